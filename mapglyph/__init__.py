@@ -1,0 +1,53 @@
+"""Read the text on scanned maps: `mapglyph.read("sheet.tif")`.
+
+The names in `__all__` are the public interface, with the functions listed in docs/methods.md.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mapglyph.errors import MapglyphError
+from mapglyph.results import Character, Label, Reading, Suggestion, Word
+
+if TYPE_CHECKING:
+    from mapglyph.api import read, separate
+    from mapglyph.evaluation import Score, evaluate
+    from mapglyph.export import load, save
+    from mapglyph.gazetteer import Area, Gazetteer, Place
+    from mapglyph.raster.georeference import Georeference
+
+__version__ = "0.1.0"
+__all__ = [
+    "Area",
+    "Character",
+    "Gazetteer",
+    "Georeference",
+    "Label",
+    "MapglyphError",
+    "Place",
+    "Reading",
+    "Score",
+    "Suggestion",
+    "Word",
+    "evaluate",
+    "load",
+    "read",
+    "save",
+    "separate",
+]
+
+# Imported on first use, so that a command which needs none of them starts at once.
+_HOMES = {
+    "api": ("read", "separate"),
+    "evaluation": ("Score", "evaluate"),
+    "export": ("load", "save"),
+    "gazetteer": ("Area", "Gazetteer", "Place"),
+    "raster.georeference": ("Georeference",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"mapglyph.{module}"), name)
+    raise AttributeError(f"module 'mapglyph' has no attribute {name!r}")

@@ -1,0 +1,79 @@
+"""The functions that programs call."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from mapglyph.gazetteer.places import Area
+from mapglyph.limits import MAX_PIXELS
+from mapglyph.pipeline.options import Options
+from mapglyph.pipeline.reading import read_scan
+from mapglyph.pipeline.separation import separate_sheet
+from mapglyph.pipeline.workers import ProgressCallback, Workers
+from mapglyph.raster.scans import Source, open_scan
+from mapglyph.results import Reading
+
+FilePath = str | os.PathLike[str]
+
+
+def read(
+    source: Source,
+    *,
+    route: str = "both",
+    script: str = "latin",
+    second_opinion: bool = False,
+    gazetteer: FilePath | bool = True,
+    area: Area | None = None,
+    crs: str | None = None,
+    gcps: FilePath | None = None,
+    locate: bool = False,
+    models: FilePath | None = None,
+    page: int = 1,
+    max_pixels: int = MAX_PIXELS,
+    explain: FilePath | None = None,
+    progress: ProgressCallback | None = None,
+) -> Reading:
+    """Read the labels of a scan, given as a path or as a grey, RGB or RGBA array.
+
+    The arguments are the options of `mapglyph read`. `gazetteer` is a file, True for the default
+    one or False for none. `progress` is called with a step's name, its work done and its total.
+    Raises `MapglyphError` for input that cannot be used.
+    """
+    places = gazetteer if isinstance(gazetteer, bool) else Path(gazetteer)
+    options = Options(
+        route,
+        script,
+        second_opinion,
+        places,
+        area or Area(),
+        crs,
+        _path(gcps),
+        locate,
+        _path(models),
+    )
+    return read_scan(
+        open_scan(source, page, max_pixels), options, Workers(progress=progress), _path(explain)
+    )
+
+
+def separate(
+    source: Source,
+    *,
+    method: str = "combined",
+    script: str = "latin",
+    models: FilePath | None = None,
+    page: int = 1,
+    max_pixels: int = MAX_PIXELS,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Split a scan's ink into boolean (h, w) masks of text and of graphics.
+
+    A pixel where a line crosses a letter is in both.
+    """
+    sheet = open_scan(source, page, max_pixels).sheet
+    text, graphics = separate_sheet(sheet, method, script, _path(models), Workers())
+    return text.read(sheet.whole) == 0, graphics.read(sheet.whole) == 0
+
+
+def _path(value: FilePath | None) -> Path | None:
+    return None if value is None else Path(value)

@@ -1,0 +1,50 @@
+"""The command line. Each command imports what it needs when it runs."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from mapglyph import __version__
+from mapglyph.cli import batch, evaluate, find, gazetteer, read, review, separate, synth, train
+from mapglyph.cli.console import say
+from mapglyph.errors import MapglyphError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (read.read, separate.separate, batch.batch, find.find, review.review):
+    app.command()(command)
+for command in (evaluate.evaluate, train.train, synth.synth):
+    app.command()(command)
+app.add_typer(gazetteer.app, name="gazetteer")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mapglyph {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Read the text on scanned maps."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin at start-up
+    try:
+        app(prog_name="mapglyph")
+    except MapglyphError as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        say("error: out of memory")
+        sys.exit(1)

@@ -1,0 +1,72 @@
+"""`mapglyph batch`"""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from mapglyph.cli import shared
+from mapglyph.cli.console import progress_bar, say
+from mapglyph.limits import MAX_PIXELS
+
+_INTERRUPTED = 130
+
+
+def batch(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder of scans, with subfolders.")],
+    out: Annotated[
+        Path, Option("--out", "--output", "-o", metavar="OUTDIR", help="For the results.")
+    ],
+    jobs: Annotated[
+        int | None, Option(min=1, help="Sheets to read at once. Default: one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Read on this Dask cluster.")
+    ] = None,
+    route: shared.Route = "both",
+    script: shared.Script = "latin",
+    second_opinion: shared.SecondOpinion = False,
+    gazetteer: shared.GazetteerFile = None,
+    no_gazetteer: shared.NoGazetteer = False,
+    countries: shared.Countries = None,
+    bbox: shared.Bbox = None,
+    crs: shared.Crs = None,
+    locate: shared.Locate = False,
+    models: shared.Models = None,
+    page: shared.Page = 1,
+    max_pixels: shared.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
+    from mapglyph.pipeline.collection.batch import Summary, read_collection
+    from mapglyph.pipeline.collection.runners import Outcome
+    from mapglyph.pipeline.options import Options
+
+    places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
+    options = Options(
+        route, script, second_opinion, places, area, crs, None, locate, models, page, max_pixels
+    )
+    started = time.monotonic()
+    try:
+        with progress_bar() as show:
+
+            def report(summary: Summary, outcome: Outcome | None) -> None:
+                done = summary.up_to_date + summary.read + len(summary.failures)
+                show(f"{done} of {summary.total} sheets", done, summary.total)
+                if outcome and outcome.reading is None:
+                    say(f"error: {outcome.error}")
+                elif outcome and outcome.reading is not None:
+                    notes = "".join(f"; {note}" for note in outcome.reading.notes)
+                    say(
+                        f"[{done}/{summary.total}] {outcome.path.name}: {len(outcome.reading)} labels{notes}"
+                    )
+
+            summary = read_collection(folder, out, options, report, jobs, scheduler)
+    except KeyboardInterrupt:
+        say("stopped; run the same command to carry on")
+        raise Exit(_INTERRUPTED) from None
+    print(
+        f"{summary.total} sheets: {summary.read} read ({summary.labels} labels), {summary.up_to_date} up to date, "
+        f"{len(summary.failures)} failed, in {time.monotonic() - started:.0f} s"
+    )
+    raise Exit(1 if summary.failures else 0)

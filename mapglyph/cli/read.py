@@ -1,0 +1,143 @@
+"""`mapglyph read`"""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mapglyph.cli import shared
+from mapglyph.cli.console import print_table, progress_bar, say
+from mapglyph.errors import MapglyphError
+from mapglyph.limits import MAX_PIXELS
+from mapglyph.results import Reading
+
+
+def read(
+    maps: Annotated[list[Path], Argument(metavar="MAP...", help="Scans to read.")],
+    out: Annotated[
+        Path | None,
+        Option("--out", "--output", "-o", help=".geojson, .gpkg, .csv or MapText .json."),
+    ] = None,
+    overlay: Annotated[
+        Path | None, Option(metavar="PNG", help="Draw the readings on the map.")
+    ] = None,
+    route: shared.Route = "both",
+    script: shared.Script = "latin",
+    second_opinion: shared.SecondOpinion = False,
+    gazetteer: shared.GazetteerFile = None,
+    no_gazetteer: shared.NoGazetteer = False,
+    countries: shared.Countries = None,
+    bbox: shared.Bbox = None,
+    crs: shared.Crs = None,
+    gcps: Annotated[
+        Path | None, Option(help="A QGIS .points file or a IIIF Georeference Annotation.")
+    ] = None,
+    locate: shared.Locate = False,
+    points: Annotated[
+        Path | None, Option(help="Where --locate saves its control points. Default: beside OUT.")
+    ] = None,
+    models: shared.Models = None,
+    page: shared.Page = 1,
+    max_pixels: shared.MaxPixels = MAX_PIXELS,
+    explain: Annotated[
+        Path | None, Option(metavar="DIR", help="Save a picture of each stage.")
+    ] = None,
+) -> None:
+    """Read the labels on scanned maps. Without -o, print them."""
+    from mapglyph.export import check_output, save
+    from mapglyph.export.pictures import check_picture
+    from mapglyph.files import replacing
+    from mapglyph.pipeline.options import Options
+    from mapglyph.pipeline.reading import check_options, read_scan
+    from mapglyph.pipeline.workers import Workers
+    from mapglyph.raster.scans import image_driver, open_scan
+
+    places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
+    options = Options(route, script, second_opinion, places, area, crs, gcps, locate, models)
+    for path in maps:
+        image_driver(path)
+    if len(maps) > 1 and (gcps or points):
+        raise MapglyphError(
+            f"{gcps or points}: control points belong to one map, and {len(maps)} were given"
+        )
+    names = _distinct_names(maps)
+    overlays = [overlay and _for_each(overlay, name, len(maps)) for name in names]
+    if out:
+        check_output(out, len(maps))
+    if overlay:
+        check_picture(overlay)
+    shared.check_targets([out, points, *overlays], [*maps, gcps, gazetteer])
+    readings = []
+    # Pictures wait as drafts until every map is read, so that a failure changes nothing.
+    with progress_bar() as show, ExitStack() as drafts:
+        for path, name, picture in zip(maps, names, overlays, strict=True):
+            show(f"{path.name}: opening", 0, 0)
+            scan = open_scan(path, page, max_pixels)
+            if not readings:
+                check_options(options, say)
+            workers = Workers(
+                progress=lambda step, done, total, sheet=path.name: show(
+                    f"{sheet}: {step}", done, total
+                )
+            )  # type: ignore[misc]
+            stages = explain and (explain / name if len(maps) > 1 else explain)
+            readings.append(reading := read_scan(scan, options, workers, stages))
+            for note in reading.notes:
+                say(f"{path}: {note}")
+            if picture:
+                from mapglyph.export.overlay import write_overlay
+
+                write_overlay(reading, scan.sheet, drafts.enter_context(replacing(picture)))
+            if locate:
+                from mapglyph.cli.located import report_location
+
+                beside = (
+                    _for_each(out.with_suffix(".points"), name, len(maps))
+                    if out
+                    else Path(f"{name}.points")
+                )
+                report_location(reading, scan.orientation, points or beside, bool(points), drafts)
+            del scan
+        if out:
+            save(readings, out)
+    if out:
+        placed = all(reading.georeference for reading in readings) and out.suffix.lower() != ".json"
+        say(f"{out}: {sum(map(len, readings))} labels, in {'WGS84' if placed else 'pixels'}")
+    else:
+        for reading in readings:
+            _print(reading, len(readings) > 1)
+
+
+def _distinct_names(maps: list[Path]) -> list[str]:
+    stems = [path.stem for path in maps]
+    return (
+        stems
+        if len(set(stems)) == len(stems)
+        else [f"{n}-{stem}" for n, stem in enumerate(stems, 1)]
+    )
+
+
+def _for_each(path: Path, name: str, count: int) -> Path:
+    return path if count == 1 else path.with_stem(f"{path.stem}-{name}")
+
+
+def _print(reading: Reading, titled: bool) -> None:
+    from mapglyph.export.features import attributes
+
+    if titled:
+        print_table([f"\n{reading.image}"], [])
+    rows = []
+    for label in reading.labels:
+        row = attributes(label, reading)
+        earth = [None if row[axis] is None else f"{row[axis]:.5f}" for axis in ("lon", "lat")]
+        position = [
+            round(row["pixel_x"]),
+            round(row["pixel_y"]),
+            *earth * bool(reading.georeference),
+        ]
+        raw = label.raw_text if label.raw_text != label.text else ""
+        place = f"{label.place.name} {label.place.country}" if label.place else ""
+        rows.append([label.text, f"{label.confidence:.2f}", *position, raw, place])
+    earth_columns = ["lon", "lat"] * bool(reading.georeference)
+    print_table(["text", "confidence", "x", "y", *earth_columns, "raw reading", "place"], rows)

@@ -1,0 +1,59 @@
+"""`mapglyph review`"""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mapglyph.cli import shared
+from mapglyph.cli.console import say
+from mapglyph.errors import needing_extra
+from mapglyph.limits import MAX_PIXELS
+
+
+def review(
+    scan: Annotated[Path, Argument(metavar="MAP")],
+    readings: Annotated[
+        Path, Argument(help="The .geojson or .json that `read` wrote. It is not changed.")
+    ],
+    port: Annotated[int, Option(min=0, max=65535, help="Default: any free port.")] = 0,
+    browser: Annotated[bool, Option(help="Open the page in your browser.")] = True,
+    export: Annotated[
+        Path | None, Option(metavar="OUT", help="Only write the reviewed labels to this file.")
+    ] = None,
+    truth: Annotated[
+        Path | None, Option(metavar="JSON", help="Only write the checked labels as MapText truth.")
+    ] = None,
+    script: shared.Script = "latin",
+    gazetteer: shared.GazetteerFile = None,
+    models: shared.Models = None,
+    page: shared.Page = 1,
+    max_pixels: shared.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
+    from mapglyph.export import check_output, save
+    from mapglyph.export.maptext import to_maptext
+    from mapglyph.files import write_text
+    from mapglyph.review.journal import open_journal
+
+    if export or truth:
+        shared.check_targets([export, truth], [scan, readings])
+        if export:
+            check_output(export, 1)
+        with closing(open_journal(scan, readings, say)) as journal:
+            if export:
+                save(journal.reading_now(), export)
+            if truth:
+                write_text(truth, to_maptext([journal.reading_now()], reviewed_only=True))
+        return
+    with needing_extra("review", "mapglyph review"):
+        from mapglyph.review.server import serve
+    from mapglyph.pipeline.networks import Networks
+    from mapglyph.raster.scans import open_scan
+    from mapglyph.review.desk import Desk
+
+    sheet, networks = open_scan(scan, page, max_pixels).sheet, Networks(script, models)
+    with closing(open_journal(scan, readings, say, (sheet.width, sheet.height))) as journal:
+        say(f"edits are saved in {journal.path}; press Ctrl-C to stop")
+        serve(Desk(sheet, journal, networks, gazetteer), port, browser)

@@ -1,0 +1,79 @@
+"""Options that several commands take."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.places import Area
+
+Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
+Script = Annotated[str, Option(help="latin, chinese, japanese, persian, or one that you trained.")]
+SecondOpinion = Annotated[
+    bool, Option("--second-opinion", help="Also show doubtful words to PP-OCR (an extra).")
+]
+GazetteerFile = Annotated[
+    Path | None, Option(metavar="DB", help="Use this gazetteer, not the default one.")
+]
+NoGazetteer = Annotated[bool, Option("--no-gazetteer", help="Use no place names or word lists.")]
+Countries = Annotated[
+    list[str] | None,
+    Option("--country", metavar="CODE", help="Keep to this country (FR); repeatable."),
+]
+Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, in degrees.")]
+Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
+Locate = Annotated[bool, Option("--locate", help="Georeference a sheet from its own place names.")]
+Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
+Page = Annotated[int, Option(min=1, help="The page of a PDF or TIFF.")]
+MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
+
+Fonts = Annotated[
+    list[Path] | None,
+    Option(help="A font file or folder; repeatable. Default: the system's fonts."),
+]
+Alphabet = Annotated[Path | None, Option(help="A text file of the characters to learn.")]
+Words = Annotated[Path | None, Option(help="A text file of words or names, one to a line.")]
+Seed = Annotated[int, Option(min=0, max=2**32, help="The same seed gives the same samples.")]
+
+
+def numbers(text: str, option: str, names: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if len(values) != names.count(",") + 1:
+        raise MapglyphError(f"{option} {text}: must be {names}")
+    return values
+
+
+def area_of(countries: list[str] | None, bbox: str | None, near: str | None = None) -> Area:
+    codes = tuple(code.strip() for group in countries or () for code in group.split(","))
+    box = point = None
+    if bbox:
+        west, south, east, north = numbers(bbox, "--bbox", "west,south,east,north")
+        box = west, south, east, north
+    if near:
+        lon, lat = numbers(near, "--near", "longitude,latitude")
+        point = lon, lat
+    return Area(codes, box, point)
+
+
+def gazetteer_choice(file: Path | None, none: bool) -> Path | bool:
+    if file and none:
+        raise MapglyphError("--gazetteer and --no-gazetteer exclude each other")
+    return file or not none
+
+
+def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, outputs that would replace an input or each other."""
+    seen = {path.resolve() for path in inputs if path}
+    for target in filter(None, targets):
+        if target.resolve() in seen:
+            raise MapglyphError(
+                f"{target}: is also an input or another output; choose another name"
+            )
+        if target.is_dir():
+            raise MapglyphError(f"{target}: is a folder, and a file name is needed")
+        seen.add(target.resolve())

@@ -1,0 +1,80 @@
+"""Labels as GIS features: one outline and a flat row of attributes each."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from mapglyph.geometry import as_shape
+from mapglyph.results import Label, Reading
+
+# QGIS shows an image without georeferencing with its top-left corner at (0, 0) and y upward.
+PIXEL_CRS = (
+    'LOCAL_CS["Image pixels, y negative downward",UNIT["unknown",1],AXIS["x",EAST],AXIS["y",NORTH]]'
+)
+
+COLUMNS: dict[str, type] = {
+    "text": str,
+    "raw_text": str,
+    "confidence": float,
+    "image": str,
+    "coordinates": str,
+    "pixel_x": float,
+    "pixel_y": float,
+    "lon": float,
+    "lat": float,
+    "place_name": str,
+    "place_lon": float,
+    "place_lat": float,
+    "suggested": str,
+    "found_by": str,
+    "review": str,
+}
+
+
+def coordinates_of(reading: Reading) -> str:
+    return "WGS84" if reading.georeference else "pixels"
+
+
+def attributes(label: Label, reading: Reading) -> dict[str, Any]:
+    place, (x, y) = label.place, label.centre
+    lon = lat = None
+    if reading.georeference:
+        lon, lat = np.round(reading.georeference.to_lonlat(np.array([(x, y)]))[0], 7).tolist()
+        lon, lat = (lon, lat) if np.isfinite([lon, lat]).all() else (None, None)
+    values = (
+        *(label.text, label.raw_text, label.confidence, reading.image, coordinates_of(reading)),
+        *(round(x, 1), round(y, 1), lon, lat),
+        *((place.name, place.lon, place.lat) if place else ("", None, None)),
+        "; ".join(dict.fromkeys(suggestion.name for suggestion in label.suggestions)),
+        " ".join(label.stages),
+        label.review,
+    )
+    return dict(zip(COLUMNS, values, strict=True))
+
+
+def label_shape(label: Label) -> shapely.Polygon:
+    """One polygon in pixels around all of a label's words."""
+    shapes = [as_shape(word.outline) for word in label.words]
+    shapes = [shape if shape.area else shape.buffer(1, 1) for shape in shapes]
+    bridges = [
+        shapely.shortest_line(a, b).buffer(a.area / a.length / 2, 1)
+        for a, b in zip(shapes, shapes[1:], strict=False)
+    ]
+    whole = shapely.union_all(shapes + bridges)
+    return shapely.Polygon(whole.exterior) if whole.geom_type == "Polygon" else whole.convex_hull
+
+
+def feature_shape(label: Label, reading: Reading) -> shapely.Geometry | None:
+    """In WGS84, or in pixels with y negative. None for a label off the edge of the world."""
+    ring = shapely.get_coordinates(label_shape(label))
+    if reading.georeference is None:
+        return shapely.orient_polygons(as_shape(np.round(ring, 2) * (1, -1)))
+    ring = np.round(reading.georeference.to_lonlat(ring), 8)
+    if not np.isfinite(ring).all():
+        return None
+    if np.ptp(ring[:, 0]) <= 180:
+        return shapely.orient_polygons(as_shape(ring))
+    ring[:, 0] %= 360  # RFC 7946 asks for a cut at the antimeridian
+    west, east = (as_shape(ring) & shapely.box(start, -90, start + 180, 90) for start in (0, 180))
+    return shapely.orient_polygons(west | shapely.transform(east, lambda points: points - (360, 0)))

@@ -1,0 +1,82 @@
+"""A picture of the sheet with each word's outline and reading."""
+
+import functools
+import math
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from mapglyph.export.pictures import picture_of, write_picture
+from mapglyph.geometry import angle_of, direction, downward
+from mapglyph.raster.sheet import Sheet
+from mapglyph.results import Reading, Word
+from mapglyph.scripts import mirror_order, writing_of
+
+_FONTS = Path(__file__).with_name("fonts")
+_SURE, _DOUBTFUL = (0, 90, 200), (215, 70, 0)  # blue and orange stay apart for colour-blind eyes
+_SURE_CONFIDENCE = 0.8
+
+
+def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> None:
+    pixels, factor = picture_of(sheet)
+    pixels = cv2.convertScaleAbs(pixels, alpha=0.7, beta=76)
+    for label in reading.labels:
+        if label.block:
+            _outline(pixels, np.array(label.block) / factor, (70, 160, 90), True)
+        outlines = [np.array(word.outline) / factor for word in label.words]
+        for word, outline in zip(label.words, outlines, strict=True):
+            _outline(pixels, outline, _colour(word), True)
+        for a, b in zip(outlines, outlines[1:], strict=False):
+            gaps = np.linalg.norm(a[:, None] - b, axis=2)
+            i, j = np.unravel_index(gaps.argmin(), gaps.shape)
+            _outline(pixels, np.array([a[i], b[j]]), _SURE, False)
+    picture = Image.fromarray(pixels)
+    for word in reading.words:
+        _caption(picture, word, np.array(word.outline) / factor)
+    write_picture(np.asarray(picture), path)
+
+
+def _colour(word: Word) -> tuple[int, int, int]:
+    return _SURE if word.confidence >= _SURE_CONFIDENCE else _DOUBTFUL
+
+
+def _outline(
+    pixels: np.ndarray, points: np.ndarray, colour: tuple[int, int, int], closed: bool
+) -> None:
+    cv2.polylines(pixels, [np.rint(points).astype(np.int32)], closed, colour, 1, cv2.LINE_AA)
+
+
+def _caption(picture: Image.Image, word: Word, outline: np.ndarray) -> None:
+    """Set the reading along the top edge of its outline."""
+    top = outline[: len(outline) // 2]
+    size = int(np.clip(0.62 * math.dist(outline[0], outline[-1]), 12, 34))
+    font, text = _font(writing_of(word.text) == "square", size), printed_form(word.text)
+    left, upper, right, lower = map(int, font.getbbox(text, stroke_width=2))
+    tag = Image.new("RGBA", (right - left + 2, lower - upper + 2), (255, 255, 255, 0))
+    ImageDraw.Draw(tag).text(
+        (1 - left, 1 - upper), text, _colour(word), font, stroke_width=2, stroke_fill="white"
+    )
+    angle = angle_of(top[-1] - top[0])
+    middle = (top[(len(top) - 1) // 2] + top[len(top) // 2]) / 2 - downward(
+        direction(angle)
+    ) * tag.height * 0.4
+    tag = tag.rotate(-angle, Image.Resampling.BICUBIC, expand=True)
+    picture.paste(tag, (round(middle[0] - tag.width / 2), round(middle[1] - tag.height / 2)), tag)
+
+
+def printed_form(text: str) -> str:
+    """Arabic script joined up and in printed order, so that no shaping library need be installed."""
+    if writing_of(text) != "joined":
+        return text
+    from arabic_reshaper import reshape
+
+    shaped = reshape(text)
+    return "".join(shaped[index] for index in mirror_order(shaped))
+
+
+@functools.cache
+def _font(square: bool, size: int) -> ImageFont.FreeTypeFont:
+    name = "overlay-cjk.otf" if square else "overlay.ttf"
+    return ImageFont.truetype(_FONTS / name, size, layout_engine=ImageFont.Layout.BASIC)

@@ -1,0 +1,108 @@
+"""Labels as plain JSON values, and back. Every stored format shares these records."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from mapglyph.errors import MapglyphError
+from mapglyph.raster.georeference import ControlPoint, Georeference
+from mapglyph.results import Character, Label, Outline, Reading, Suggestion, Word
+
+FORMAT_VERSION = 1
+Record = dict[str, Any]
+
+
+def word_record(word: Word) -> Record:
+    return {
+        "text": word.text,
+        "vertices": word.outline,
+        "raw_text": word.raw_text,
+        "confidence": word.confidence,
+        "reader": word.reader,
+        "stages": word.stages,
+        "suggestions": [asdict(suggestion) for suggestion in word.suggestions],
+        "characters": [
+            {"text": c.text, "vertices": c.outline, "confidence": c.confidence}
+            for c in word.characters
+        ],
+    }
+
+
+def word_from(record: Record) -> Word:
+    text = _text(record.get("text") or "")
+    return Word(
+        text,
+        _outline(record["vertices"]),
+        _text(record.get("raw_text", text)),
+        float(record.get("confidence", 1)),
+        tuple(
+            Character(c["text"], _outline(c["vertices"]), c["confidence"])
+            for c in record.get("characters", ())
+        ),
+        record.get("reader", ""),
+        tuple(record.get("stages", ())),
+        tuple(Suggestion(**suggestion) for suggestion in record.get("suggestions", ())),
+    )
+
+
+def about_label(label: Label) -> Record:
+    """All of a label but its words."""
+    return {
+        "suggestions": [asdict(suggestion) for suggestion in label.suggestions],
+        "place": label.place and asdict(label.place),
+        "block": label.block,
+        "review": label.review,
+    }
+
+
+def label_record(label: Label) -> Record:
+    return {**about_label(label), "words": [word_record(word) for word in label.words]}
+
+
+def label_from(record: Record) -> Label:
+    if not record["words"]:
+        raise ValueError("a label without words")
+    return Label(
+        tuple(map(word_from, record["words"])),
+        tuple(Suggestion(**suggestion) for suggestion in record.get("suggestions") or ()),
+        Suggestion(**record["place"]) if record.get("place") else None,
+        _outline(record["block"]) if record.get("block") else None,
+        record.get("review") or "",
+    )
+
+
+def about_sheet(reading: Reading) -> Record:
+    return {
+        "format_version": FORMAT_VERSION,
+        "image": reading.image,
+        "width": reading.width,
+        "height": reading.height,
+        "georeference": reading.georeference and asdict(reading.georeference),
+        "notes": reading.notes,
+    }
+
+
+def reading_from(about: Record, labels: list[Label], name: object) -> Reading:
+    if (version := about.get("format_version", FORMAT_VERSION)) > FORMAT_VERSION:
+        raise MapglyphError(f"{name}: readings format {version} is from a newer mapglyph")
+    georeference = None
+    if stored := about.get("georeference"):
+        points = tuple(ControlPoint(**point) for point in stored["control_points"])
+        georeference = Georeference(**{**stored, "control_points": points})
+    size = about.get("width", 0), about.get("height", 0)
+    return Reading(
+        tuple(labels), _text(about["image"]), *size, georeference, tuple(about.get("notes", ()))
+    )
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{value!r} is not text")
+    return value
+
+
+def _outline(vertices: Any) -> Outline:
+    outline = tuple((float(x), float(y)) for x, y in vertices)
+    if len(outline) < 3 or not all(math.isfinite(x + y) for x, y in outline):
+        raise ValueError("an outline needs three points")
+    return outline

@@ -1,0 +1,1 @@
+"""From pixels to candidate characters, strings and strips. One file to a method."""

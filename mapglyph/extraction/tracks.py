@@ -1,0 +1,90 @@
+"""A run of text on the sheet, and the straightened strip that shows it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from mapglyph.geometry import angle_of, distances_along, downward, points_along
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+
+END_MARGIN = 0.55  # text heights of ground shown past each end
+_PIECE_COLUMNS = 512  # a long strip is cut out in pieces, so that no window is large
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The middle line of a run of text, in reading order, and the text's height in pixels."""
+
+    path: np.ndarray
+    height: float
+    stage: str
+    strength: float = 1.0  # how sure its finder is
+    light: bool = False  # whether the lettering is lighter than its ground
+    writing: tuple[float, ...] = (1.0, 0.0, 0.0)  # the chance of each of scripts.WRITINGS
+    centres: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))  # of characters
+
+    @cached_property
+    def length(self) -> float:
+        return float(distances_along(self.path)[-1])
+
+    @property
+    def angle(self) -> float:
+        return angle_of(self.path[-1] - self.path[0])
+
+    def reversed(self) -> "Track":
+        return replace(self, path=self.path[::-1], centres=self.centres[::-1])
+
+    def part(self, start: float, end: float, below: float = 0.0) -> "Track":
+        """A stretch of the track, which may reach past its ends or run beside it."""
+        count = 2 + min(int((end - start) / self.height), 30) * (len(self.path) > 2)
+        points, along = points_along(self.path, np.linspace(start, end, count))
+        return replace(self, path=points + downward(along) * below)
+
+
+@dataclass(frozen=True)
+class StripView:
+    """RGB pixels in which the track runs level, with dark lettering."""
+
+    track: Track
+    pixels: np.ndarray
+    margin: float  # sheet pixels before the track's start
+    step: float  # sheet pixels for each strip pixel
+
+    def distance(self, column: float) -> float:
+        """From a column of the strip to a distance along the track."""
+        return column * self.step - self.margin
+
+    def turned(self) -> "StripView":
+        margin = self.pixels.shape[1] * self.step - self.margin - self.track.length
+        pixels = cv2.rotate(self.pixels, cv2.ROTATE_180)
+        return StripView(self.track.reversed(), pixels, margin, self.step)
+
+
+def straighten(
+    sheet: Sheet, track: Track, margin: float = END_MARGIN, zoom: float = 1.0, invert: bool = True
+) -> StripView:
+    """Cut a track out along its curve. At `zoom` 1 the strip suits the word reader."""
+    step = track.height / STRIP_TEXT_HEIGHT / zoom
+    reach = margin * track.height
+    columns = max(round((track.length + 2 * reach) / step), 8)
+    points, along = points_along(track.path, (np.arange(columns) + 0.5) * step - reach)
+    rows = round(STRIP_HEIGHT * zoom)
+    offsets = (np.arange(rows) - (rows - 1) / 2) * step
+    grid = points + offsets[:, None, None] * downward(along)
+    pieces = [grid[:, x : x + _PIECE_COLUMNS] for x in range(0, columns, _PIECE_COLUMNS)]
+    pixels = np.hstack([_sample(sheet, piece, step) for piece in pieces])
+    return StripView(track, 255 - pixels if track.light and invert else pixels, reach, step)
+
+
+def _sample(sheet: Sheet, grid: np.ndarray, step: float) -> np.ndarray:
+    window = Window.around(grid[[0, -1]], 2 + step)
+    source, where = sheet.read(window), grid - window.origin
+    if step > 1.3:  # average first, or thin strokes fall between the samples
+        shrink = 1.1 / step
+        source = cv2.resize(source, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
+        where *= shrink
+    xy = (where - 0.5).astype(np.float32)
+    return cv2.remap(source, xy[..., 0], xy[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)

@@ -1,0 +1,31 @@
+"""What an importer gives, and the account of an import."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from mapglyph.gazetteer.places import Place
+
+
+@dataclass(frozen=True)
+class OtherName:
+    """A further name for the place with this `uid`."""
+
+    uid: str
+    name: str
+    historical: bool = False
+
+
+Entry = Place | OtherName
+# Where a row is ("line 7"), and how to parse it. Parsing is put off so one bad row can be skipped.
+Row = tuple[str, Callable[[], Entry | None]]
+
+
+@dataclass
+class ImportReport:
+    places_added: int = 0
+    places_known: int = 0
+    names_added: int = 0
+    names_without_place: int = 0
+    bad_rows: int = 0
+    notes: list[str] = field(default_factory=list)
+    changed: Callable[[], None] = field(default=lambda: None, repr=False, compare=False)

@@ -1,0 +1,77 @@
+"""Ranking the places that a text may name."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from sqlalchemy import Connection
+
+from mapglyph.gazetteer.keys import name_key
+from mapglyph.gazetteer.near_keys import near_keys
+from mapglyph.gazetteer.places import LONGEST_NAME, Area
+from mapglyph.gazetteer.similarity import similarity
+from mapglyph.raster.georeference import metres_between
+from mapglyph.results import Suggestion
+
+_KEYS, _KEYS_IN_AREA = 60, 400
+_LEAST_SCORE = 0.55
+_SURE_SCORE, _CLEAR_LEAD = 0.9, 0.05
+
+
+def search(
+    connection: Connection, text: str, area: Area, limit: int, fuzzy: bool
+) -> list[Suggestion]:
+    key = name_key(text)
+    if not 0 < len(key) <= LONGEST_NAME:
+        return []
+    wanted = _KEYS_IN_AREA if area.restricts else max(_KEYS, limit)
+    keys = near_keys(connection, "names", key, wanted) if fuzzy else [key]
+    rows = _places_named(connection, keys, area) if keys else []
+    scores = {k: round(similarity(key, k), 3) for k in {row[0] for row in rows}}
+    ranked = []
+    for row_key, matched, role, place_id, name, kind, lat, lon, country, population in rows:
+        if scores[row_key] < _LEAST_SCORE:
+            continue
+        distance = math.inf if area.near else 0.0
+        if area.near and lat is not None:
+            distance = float(metres_between(np.array(area.near), np.array((lon, lat))))
+        order = -scores[row_key], distance, role > 0, -(population or 0), place_id, role, matched
+        suggestion = Suggestion(name, scores[row_key], kind, lat, lon, country, place_id, matched)
+        ranked.append((order, suggestion))
+    best: dict[int | None, Suggestion] = {}
+    for _, suggestion in sorted(ranked, key=lambda pair: pair[0]):
+        best.setdefault(suggestion.place_id, suggestion)
+    return list(best.values())[:limit]
+
+
+def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequence[Sequence]:
+    sizes = list({len(key) for key in keys})
+    conditions = [f"size IN ({_marks(sizes)})", f"key IN ({_marks(keys)})"]
+    values: list[object] = [*sizes, *keys]
+    # An entry that does not say where it lies cannot be ruled out.
+    if area.countries:
+        conditions.append(f"upper(country) IN ('', {_marks(area.countries)})")
+        values += [country.upper() for country in area.countries]
+    if area.bbox:
+        west, south, east, north = area.bbox
+        across = "AND" if west <= east else "OR"
+        conditions.append(f"(lat IS NULL OR lat BETWEEN ? AND ? AND (lon >= ? {across} lon <= ?))")
+        values += [south, north, west, east]
+    query = (
+        "SELECT key, names.name, role, id, places.name, kind, lat, lon, country, population "
+        f"FROM names JOIN places ON id = place_id WHERE {' AND '.join(conditions)}"
+    )
+    return connection.exec_driver_sql(query, tuple(values)).all()
+
+
+def _marks(values: Sequence[object]) -> str:
+    return ", ".join("?" * len(values))
+
+
+def clear_choice(suggestions: Sequence[Suggestion]) -> Suggestion | None:
+    """The first of ranked suggestions, if it fits well and no other place fits about as well."""
+    if not suggestions or suggestions[0].score < _SURE_SCORE:
+        return None
+    best = suggestions[0]
+    rivals = [s for s in suggestions[1:] if s.score > best.score - _CLEAR_LEAD]
+    return None if rivals else best

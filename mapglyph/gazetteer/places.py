@@ -1,0 +1,117 @@
+"""A gazetteer entry, and the area that a search may be kept to."""
+
+import hashlib
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from mapglyph.errors import MapglyphError
+
+LONGEST_NAME = 400
+_CONTROL = re.compile(
+    "[\0-\x1f\ud800-\udfff]"
+)  # GeoNames has the controls above 127 in a few names
+
+
+@dataclass(frozen=True)
+class Place:
+    """`uid` tells the same place on a second import; `id` is its number in one gazetteer."""
+
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    kind: str = ""
+    country: str = ""
+    population: int | None = None
+    source: str = ""
+    alternate_names: tuple[str, ...] = ()
+    historical_names: tuple[str, ...] = ()
+    uid: str = ""
+    id: int | None = None
+
+    def cleaned(self) -> "Place":
+        """The place as it is stored, or an error if a value cannot be right."""
+        name = clean_name(self.name)
+        if not name:
+            raise MapglyphError("the name is empty")
+        if (self.lat is None) != (self.lon is None):
+            raise MapglyphError("a latitude needs a longitude, and a longitude a latitude")
+        for label, value, limit in (("latitude", self.lat, 90), ("longitude", self.lon, 180)):
+            if value is not None and not abs(value) <= limit:
+                raise MapglyphError(f"{label} {value} is outside -{limit} to {limit}")
+        if self.population is not None and not 0 <= self.population < 2**63:
+            raise MapglyphError(f"population {self.population} is out of range")
+        historical = _distinct(self.historical_names, ("", name))
+        alternate = _distinct(self.alternate_names, ("", name, *historical))
+        kind, country, source = (
+            clean_name(self.kind),
+            clean_name(self.country),
+            clean_name(self.source),
+        )
+        country = country.upper() if len(country) == 2 else country
+        uid = self.uid or _content_uid(name, kind, country, self.lat, self.lon)
+        return Place(
+            name,
+            self.lat,
+            self.lon,
+            kind,
+            country,
+            self.population,
+            source,
+            alternate,
+            historical,
+            uid,
+            self.id,
+        )
+
+
+def clean_name(text: str) -> str:
+    name = " ".join(text.split())
+    if len(name) > LONGEST_NAME:
+        raise MapglyphError(f"a name is longer than {LONGEST_NAME} characters")
+    if _CONTROL.search(name):
+        raise MapglyphError(f"{name[:40]!r} holds a control character")
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def _distinct(names: tuple[str, ...], excluded: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(sorted(set(map(clean_name, names)).difference(excluded))) if names else ()
+
+
+def _content_uid(name: str, kind: str, country: str, lat: float | None, lon: float | None) -> str:
+    where = "" if lat is None else f"{lat:.5f} {lon:.5f}"
+    content = "\n".join((name, kind, country, where))
+    return "place:" + hashlib.blake2b(content.encode(), digest_size=10).hexdigest()
+
+
+@dataclass(frozen=True)
+class Area:
+    """Where to look. `bbox` is west, south, east, north; west > east crosses the antimeridian.
+
+    `countries` and `bbox` restrict; `near` (longitude, latitude) only ranks.
+    """
+
+    countries: tuple[str, ...] = ()
+    bbox: tuple[float, float, float, float] | None = None
+    near: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.bbox:
+            west, south, east, north = self.bbox
+            if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):
+                raise MapglyphError(f"--bbox {self.bbox}: must be west,south,east,north in degrees")
+        if self.near and not (abs(self.near[0]) <= 180 and abs(self.near[1]) <= 90):
+            raise MapglyphError(f"--near {self.near}: must be longitude,latitude in degrees")
+
+    @property
+    def restricts(self) -> bool:
+        return bool(self.countries or self.bbox)
+
+    def around(self, lon: float, lat: float, metres: float) -> "Area":
+        """The surroundings of a point, unless the user has drawn a box."""
+        north = metres / 111_000
+        east = min(north / max(math.cos(math.radians(lat)), 0.01), 179.9)
+        west_edge, east_edge = ((edge + 180) % 360 - 180 for edge in (lon - east, lon + east))
+        bbox = west_edge, max(lat - north, -90), east_edge, min(lat + north, 90)
+        return replace(self, bbox=self.bbox or bbox, near=(lon, lat))

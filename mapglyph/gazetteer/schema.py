@@ -1,0 +1,42 @@
+"""The gazetteer's tables."""
+
+from sqlalchemy import BigInteger, Column, Float, Index, Integer, MetaData, Table, Text
+
+from mapglyph.database import Format
+
+metadata = MetaData()
+
+places = Table(
+    "places",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("uid", Text, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("lat", Float),
+    Column("lon", Float),
+    Column("kind", Text, nullable=False),
+    Column("country", Text, nullable=False),
+    Column("population", BigInteger),
+    Column("source", Text, nullable=False),
+)
+
+MAIN, ALTERNATE, HISTORICAL = range(3)
+
+names = Table(
+    "names",
+    metadata,
+    Column("place_id", Integer, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("role", Integer, nullable=False),
+    Column("size", Integer, nullable=False),  # of the key
+    Column("key", Text, nullable=False),
+    Column("reversed_key", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+LOOK_UP_INDEXES = (
+    Index("names_by_start", names.c.size, names.c.key),
+    Index("names_by_end", names.c.size, names.c.reversed_key),
+)
+
+FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=1, metadata=metadata)

@@ -1,0 +1,143 @@
+"""The gazetteer: places in a SQLite file."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import ColumnElement, Connection, delete, func, select, true
+
+from mapglyph.database import Database
+from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer import matching
+from mapglyph.gazetteer.exporting import export_places
+from mapglyph.gazetteer.importers import ImportReport, read_entries
+from mapglyph.gazetteer.loading import insert_places, load
+from mapglyph.gazetteer.places import Area, Place
+from mapglyph.gazetteer.schema import ALTERNATE, FORMAT, HISTORICAL, names, places
+from mapglyph.results import Suggestion
+
+_ANYWHERE = Area()
+
+
+class Gazetteer:
+    """Open the gazetteer at `path`, or the default one, which is built on first use."""
+
+    def __init__(self, path: str | os.PathLike[str] | None = None, create: bool = False) -> None:
+        from mapglyph.gazetteer.default import default_gazetteer
+
+        self.path = default_gazetteer() if path is None else Path(path)
+        self._database = Database(self.path, FORMAT, create)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def search(
+        self, text: str, area: Area = _ANYWHERE, limit: int = 10, fuzzy: bool = True
+    ) -> list[Suggestion]:
+        """Places whose names are like `text`, best first."""
+        with self._database.reading() as connection:
+            return matching.search(connection, text, area, limit, fuzzy)
+
+    def get(self, place_id: int) -> Place:
+        with self._database.reading() as connection:
+            return self._get(connection, place_id)
+
+    def places(self) -> Iterator[Place]:
+        with self._database.reading() as connection:
+            yield from _select(connection, true())
+
+    def add(self, place: Place) -> Place:
+        """Store a place and return it with its `id`. One that is there already gains its names."""
+        place = place.cleaned()
+        with self._database.writing() as connection:
+            load(connection, [place], ImportReport())
+            return next(_select(connection, places.c.uid == place.uid))
+
+    def edit(self, place_id: int, **changes: Any) -> Place:
+        """Change any fields of a `Place` other than `id` and `uid`."""
+        with self._database.writing() as connection:
+            old = self._get(connection, place_id)
+            place = replace(old, **changes, id=old.id, uid=old.uid).cleaned()
+            _delete(connection, place_id)
+            insert_places(connection, [(place_id, place)])
+            return place
+
+    def remove(self, place_id: int) -> Place:
+        with self._database.writing() as connection:
+            place = self._get(connection, place_id)
+            _delete(connection, place_id)
+            return place
+
+    def add_all(self, entries: Iterable[Place]) -> ImportReport:
+        report = ImportReport()
+        with self._database.writing() as connection:
+            load(connection, (entry.cleaned() for entry in entries), report)
+        return report
+
+    def import_files(
+        self,
+        *paths: str | os.PathLike[str],
+        encoding: str | None = None,
+        skip_bad_rows: bool = False,
+        report: ImportReport | None = None,
+    ) -> ImportReport:
+        """Import all of the files or, after any error, none. `report` is filled as it goes."""
+        report = report or ImportReport()
+        with self._database.writing() as connection:
+            load(
+                connection, read_entries(map(Path, paths), encoding, skip_bad_rows, report), report
+            )
+        return report
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write every place as .csv, .tsv or .geojson."""
+        export_places(self.places(), Path(path))
+
+    def info(self) -> dict[str, Any]:
+        by_source = select(places.c.source, func.count()).group_by(places.c.source)
+        with self._database.reading() as connection:
+            sources = {source: count for source, count in connection.execute(by_source)}  # noqa: C416
+            name_count = connection.scalar(select(func.count()).select_from(names))
+        return {
+            "path": str(self.path),
+            "schema_version": FORMAT.version,
+            "places": sum(sources.values()),
+            "names": name_count,
+            "sources": sources,
+        }
+
+    def _get(self, connection: Connection, place_id: int) -> Place:
+        found = list(_select(connection, places.c.id == place_id)) if 0 <= place_id < 2**63 else []
+        if not found:
+            raise MapglyphError(f"{self.path}: no place has the id {place_id}")
+        return found[0]
+
+
+def _select(connection: Connection, condition: ColumnElement[bool]) -> Iterator[Place]:
+    query = (
+        select(places, names.c.name.label("other"), names.c.role)
+        .join(names, names.c.place_id == places.c.id)
+        .where(condition)
+        .order_by(places.c.id)
+    )
+    for _, group in groupby(connection.execute(query), key=lambda row: row.id):
+        rows = list(group)
+        yield Place(
+            **{column.name: value for column, value in zip(places.c, rows[0], strict=False)},
+            alternate_names=tuple(sorted(row.other for row in rows if row.role == ALTERNATE)),
+            historical_names=tuple(sorted(row.other for row in rows if row.role == HISTORICAL)),
+        )
+
+
+def _delete(connection: Connection, place_id: int) -> None:
+    connection.execute(delete(names).where(names.c.place_id == place_id))
+    connection.execute(delete(places).where(places.c.id == place_id))

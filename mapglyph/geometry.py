@@ -1,0 +1,78 @@
+"""Small geometry on outlines and centre lines, held as (n, 2) arrays of x and y."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from mapglyph.results import Outline
+
+
+def as_outline(points: np.ndarray) -> Outline:
+    return tuple((x, y) for x, y in np.round(points.astype(float), 1).tolist())
+
+
+def as_shape(outline: Outline | np.ndarray) -> shapely.Geometry:
+    """A valid polygon, even from an outline that crosses itself."""
+    polygon = shapely.Polygon(outline)
+    return polygon if polygon.is_valid else polygon.convex_hull
+
+
+def direction(angle: float) -> np.ndarray:
+    """The unit vector at an angle in degrees."""
+    return np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+
+
+def angle_of(vector: np.ndarray) -> float:
+    return float(np.degrees(np.arctan2(vector[1], vector[0])))
+
+
+def angle_between(a: float, b: float, period: float = 360) -> float:
+    return abs((a - b + period / 2) % period - period / 2)
+
+
+def downward(along: np.ndarray) -> np.ndarray:
+    """From reading directions to the directions in which their text's foot lies."""
+    return along[..., ::-1] * (-1, 1)
+
+
+def box(
+    centre: Sequence[float] | np.ndarray, angle: float, width: float, height: float
+) -> np.ndarray:
+    along = direction(angle)
+    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (width / 2, height / 2)
+    return corners @ np.array([along, downward(along)]) + centre
+
+
+def distances_along(path: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
+
+
+def points_along(path: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Points and unit directions at distances along a path, which runs straight on past its ends."""
+    steps = np.diff(path, axis=0)
+    lengths = np.maximum(np.hypot(*steps.T), 1e-9)
+    starts = np.concatenate([[0], np.cumsum(lengths[:-1])])
+    units = steps / lengths[:, None]
+    segment = np.clip(np.searchsorted(starts, distances) - 1, 0, len(steps) - 1)
+    points = path[segment] + units[segment] * (distances - starts[segment])[:, None]
+    smooth = np.column_stack([np.interp(distances, starts + lengths / 2, u) for u in units.T])
+    return points, smooth / np.maximum(np.hypot(*smooth.T), 1e-9)[:, None]
+
+
+def ribbon(path: np.ndarray, start: float, end: float, above: float, below: float) -> np.ndarray:
+    """The outline of a stretch of a path, with more corners the more it bends."""
+    points, along = points_along(path, np.linspace(start, end, 9))
+    sag = np.abs((points - points[0]) @ downward(along[4])).max() / max(above + below, 1e-9)
+    every = 8 if sag < 0.08 else 2 if sag < 1 else 1
+    points, down = points[::every], downward(along[::every])
+    return np.vstack([points - down * above, (points + down * below)[::-1]])
+
+
+def smooth_path(points: np.ndarray, beyond: float = 0.0) -> np.ndarray:
+    """A line, or for five points or more an arc, through ordered points and `beyond` their ends."""
+    distances = distances_along(points)
+    steps, terms = distances / max(distances[-1], 1e-9), 3 if len(points) >= 5 else 2
+    curve = np.linalg.lstsq(np.vander(steps, terms), points, rcond=None)[0]
+    reach = beyond / max(distances[-1], 1)
+    return np.vander(np.linspace(-reach, 1 + reach, 9), terms) @ curve

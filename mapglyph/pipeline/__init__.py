@@ -1,0 +1,1 @@
+"""Reading a sheet: the two routes, merging, repair, linking and batches."""

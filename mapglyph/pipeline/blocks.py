@@ -1,0 +1,53 @@
+"""Finding the house or plot that holds a label."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.ink import darkness_of
+from mapglyph.geometry import as_outline
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.results import Label
+
+_REACH = 5  # text heights from the label to the block's furthest side
+_LARGEST_WINDOW = 700
+_LEAST_SOLIDITY = 0.72  # an area between rivers and contours is more ragged than a house
+_MOST_CORNERS = 10
+
+
+def with_block(label: Label, sheet: Sheet) -> Label:
+    """The label with the outline of the small closed area that it lies in, if there is one."""
+    outlines = [np.array(word.outline) for word in label.words]
+    height = float(np.linalg.norm(outlines[0][0] - outlines[0][-1]))
+    window = Window.around(np.vstack(outlines), _REACH * height).within(sheet.whole)
+    sides = window.right - window.left, window.bottom - window.top
+    if max(sides) > _LARGEST_WINDOW or min(sides) < 8:
+        return label
+    darkness = darkness_of(sheet.read(window))
+    walls = (darkness > max(int(darkness.max()) // 4, 25)).view(np.uint8)
+    text = np.zeros_like(walls)
+    for word in label.words:
+        for outline in [np.array(character.outline) for character in word.characters]:
+            core = outline.mean(axis=0) + 0.6 * (outline - outline.mean(axis=0))
+            cv2.fillConvexPoly(text, np.rint(core - window.origin).astype(np.int32), (1,))
+    _, areas, stats, _ = cv2.connectedComponentsWithStats(1 - walls, connectivity=4)
+    votes = np.bincount(areas[(text > 0) & (walls == 0)], minlength=1)
+    left, top, width, tall, _ = stats[votes.argmax()]
+    if not votes.any() or min(left, top) == 0 or left + width == sides[0] or top + tall == sides[1]:
+        return label
+    (edge, *_), _ = cv2.findContours(
+        (areas == votes.argmax()).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
+    )
+    hull = cv2.convexHull(edge)
+    corners = cv2.approxPolyDP(edge, max(2, 0.12 * height), True)
+    if len(corners) > _MOST_CORNERS:  # letters that touch the wall make it ragged
+        corners = cv2.approxPolyDP(hull, max(2, 0.12 * height), True)
+    inside = cv2.fillConvexPoly(np.zeros_like(walls), hull, (1,))[text > 0].mean() > 0.97
+    if (
+        not inside
+        or len(corners) < 3
+        or cv2.contourArea(edge) < _LEAST_SOLIDITY * cv2.contourArea(hull)
+    ):
+        return label
+    return replace(label, block=as_outline(corners.reshape(-1, 2) + window.origin + 0.5))

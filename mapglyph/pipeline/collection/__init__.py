@@ -1,0 +1,1 @@
+"""Reading a folder of sheets, and searching what was read."""

@@ -1,0 +1,51 @@
+"""Telling whether a sheet, or the way it is to be read, has changed since the last batch."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from mapglyph import __version__
+from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.default import default_gazetteer
+from mapglyph.models import SHIPPED
+from mapglyph.pipeline.options import Options
+from mapglyph.raster.control_files import sidecars
+
+
+def stamp_of(sheet: Path) -> str:
+    """Equal stamps mean that the files are untouched. Copying a collection changes them."""
+    stats = [path.stat() for path in _files(sheet) if path.is_file()]
+    return " ".join(f"{stat.st_size}:{stat.st_mtime_ns}:{stat.st_ctime_ns}" for stat in stats)
+
+
+def digest_of(sheet: Path) -> str:
+    return _digest(path for path in _files(sheet) if path.is_file())
+
+
+def settings_digest(options: Options) -> str:
+    files = [
+        path
+        for folder in (SHIPPED, options.models)
+        if folder
+        for path in sorted(folder.glob("*.onnx"))
+    ]
+    if options.gazetteer:
+        files.append(default_gazetteer() if options.gazetteer is True else options.gazetteer)
+    plain = replace(options, gazetteer=bool(options.gazetteer), models=None, max_pixels=0)
+    return _digest(files, f"{__version__} {plain}")
+
+
+def _files(sheet: Path) -> list[Path]:
+    return [sheet, *sidecars(sheet).values()]
+
+
+def _digest(paths: Iterable[Path], text: str = "") -> str:
+    total = hashlib.sha256(text.encode())
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                total.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise MapglyphError(f"{path}: {error.strerror}") from error
+    return total.hexdigest()

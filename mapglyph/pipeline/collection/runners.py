@@ -1,0 +1,134 @@
+"""Where sheets are read: in processes on this machine, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from mapglyph.errors import MapglyphError, needing_extra
+from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
+from mapglyph.pipeline.options import Options
+from mapglyph.pipeline.reading import read_scan
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.scans import open_scan
+from mapglyph.results import Reading
+
+_CONNECT_SECONDS = 10
+_QUEUED_ON_CLUSTER = 1000
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    options: Options
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    path: Path
+    reading: Reading | None = None
+    error: str = ""
+    stamp: str = ""
+    digest: str = ""
+
+
+def run_job(job: Job) -> Outcome:
+    try:
+        # Taken first, so that a file which changes while it is being read is read again.
+        stamp, digest = stamp_of(job.path), digest_of(job.path)
+        scan = open_scan(job.path, job.options.page, job.options.max_pixels)
+        return Outcome(
+            job.path, read_scan(scan, job.options, Workers(job.threads)), "", stamp, digest
+        )
+    except MapglyphError as error:
+        return Outcome(
+            job.path, error=str(error) if str(job.path) in str(error) else f"{job.path}: {error}"
+        )
+    except Exception as error:  # whatever one sheet does, the rest must be read
+        return Outcome(
+            job.path, error=f"{job.path}: {type(error).__name__}: {error}".splitlines()[0]
+        )
+
+
+def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
+    """Each process has a pool of its own, so that a crash fails only the sheet that caused it."""
+    waiting, running = deque(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
+    idle = [_new_process() for _ in range(min(processes, len(jobs)))]
+    try:
+        while waiting or running:
+            while waiting and idle:
+                job, process = waiting.popleft(), idle.pop()
+                running[process.submit(run_job, job)] = job, process
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job, process = running.pop(future)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    idle.append(_new_process())
+                    yield Outcome(job.path, error=f"{job.path}: its process died (out of memory?)")
+                else:
+                    idle.append(process)
+                    yield future.result()
+    finally:
+        for child in multiprocessing.active_children() if running else ():
+            child.kill()
+        for process in (*idle, *(process for _, process in running.values())):
+            process.shutdown(cancel_futures=True)
+
+
+def _new_process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve_parent)
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
+    """The scheduler gives the sheets of a worker that dies to another."""
+    with needing_extra("cluster", "--scheduler"):
+        from distributed import Client, as_completed
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise MapglyphError(f"--scheduler {address}: no Dask scheduler answers there") from error
+    with client:
+        waiting, paths, finished = iter(jobs), {}, as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for job in islice(waiting, count):
+                future = client.submit(run_job, job, pure=False)
+                paths[future.key] = job.path
+                finished.add(future)
+
+        submit(_QUEUED_ON_CLUSTER)
+        for future in finished:
+            path = paths.pop(future.key)
+            try:
+                outcome = future.result()
+            except (
+                Exception
+            ) as error:  # a worker without mapglyph, or one that this sheet keeps killing
+                if client.status != "running":
+                    raise MapglyphError(
+                        f"--scheduler {address}: the connection was lost"
+                    ) from error
+                outcome = Outcome(
+                    path, error=f"{path}: failed on the cluster ({type(error).__name__})"
+                )
+            yield outcome
+            submit(1)

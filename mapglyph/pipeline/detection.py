@@ -1,0 +1,97 @@
+"""Finding the runs of text on a whole sheet, tile by tile."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.centre_lines import centre_lines
+from mapglyph.extraction.tracks import Track
+from mapglyph.groups import Groups
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition import detector as column
+from mapglyph.recognition.detector import Detection, Detector
+from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
+
+TILE = 768
+_MARGIN = 32
+# Large lettering is found on a reduced copy. Heights in the overlap are found on both.
+_REDUCTION = 3
+_TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 58, 40
+
+
+@dataclass(frozen=True)
+class Findings:
+    tracks: list[Track]
+    ink: Sheet  # the chance, from 0 to 255, that a pixel is text ink
+
+
+def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
+    tracks, ink = _detect(sheet, detector, workers, 1)
+    large, large_ink = _detect(sheet.reduced(_REDUCTION), detector, workers, _REDUCTION)
+    large = [track for track in large if track.height >= _SMALLEST_REDUCED]
+    for track in large:
+        if track.height > _TALLEST_AT_FULL_SIZE * 0.9:
+            _copy_ink(large_ink, ink, track)
+    return Findings([t for t in tracks if t.height <= _TALLEST_AT_FULL_SIZE] + large, ink)
+
+
+def _detect(
+    sheet: Sheet, detector: Detector, workers: Workers, scale: int
+) -> tuple[list[Track], Sheet]:
+    """Bands are joined across seams before they become tracks, so no word is cut or doubled."""
+    ink = Sheet(sheet.width, sheet.height, 1)
+    tiles = list(sheet.tiles(TILE, SIDE_MULTIPLE))
+
+    def detect(tile: Window) -> list[np.ndarray]:
+        found = detector.detect(sheet.read(tile.grown(_MARGIN)), _MARGIN)
+        if found is None:
+            return []
+        ink.put(tile.left, tile.top, found.ink)
+        return _bands(found, tile, sheet.whole)
+
+    bands, seams = [], Groups[int]()
+    on_edge: dict[tuple[int, int], int] = {}
+    for tile, found in zip(tiles, workers.map("Finding text", detect, tiles), strict=True):
+        for cells in found:
+            for x, y in _edge_cells(cells, tile):
+                on_edge[x, y] = len(bands)
+                for before in ((x - STRIDE, y), (x, y - STRIDE)):
+                    seams.join(len(bands), on_edge.get(before, len(bands)))
+            cells[:, :2] *= scale
+            cells[:, column.LOG_HEIGHT] += np.log(scale)
+            bands.append(cells)
+    joined = defaultdict(list)
+    for index, cells in enumerate(bands):
+        joined[seams.leader(index)].append(cells)
+    return [track for parts in joined.values() for track in centre_lines(np.vstack(parts))], ink
+
+
+def _bands(found: Detection, tile: Window, whole: Window) -> list[np.ndarray]:
+    cells = found.cells
+    cells[:, :2] += tile.origin
+    inside = (cells[:, column.X] < whole.right) & (cells[:, column.Y] < whole.bottom)
+    cells, blobs = cells[inside], found.blobs[inside]
+    order = np.argsort(blobs, kind="stable")
+    return np.split(cells[order], np.flatnonzero(np.diff(blobs[order])) + 1) if len(cells) else []
+
+
+def _edge_cells(cells: np.ndarray, tile: Window) -> list[list[int]]:
+    points = cells[:, :2]
+    edge = (points < tile.origin + STRIDE) | (points > np.array(tile[2:]) - STRIDE)
+    return points[edge.any(axis=1)].astype(int).tolist()
+
+
+def _copy_ink(reduced: Sheet, ink: Sheet, track: Track) -> None:
+    for start in np.arange(0, track.length, 4 * track.height):
+        path = track.part(start, min(start + 4 * track.height, track.length)).path / _REDUCTION
+        left, top, right, bottom = Window.around(path, 0.8 * track.height / _REDUCTION)
+        small = Window(max(left, 0), max(top, 0), right, bottom)
+        mask = np.zeros((small.bottom - small.top, small.right - small.left), np.uint8)
+        line = np.rint(path - small.origin).astype(np.int32)
+        cv2.polylines(mask, [line], False, 1, int(1.5 * track.height / _REDUCTION))
+        patch = cv2.resize(reduced.read(small) * mask, None, fx=_REDUCTION, fy=_REDUCTION)
+        window = Window(*(edge * _REDUCTION for edge in small))
+        ink.put(window.left, window.top, np.maximum(ink.read(window), patch))

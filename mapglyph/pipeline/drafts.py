@@ -1,0 +1,123 @@
+"""A word while the pipeline is still working on it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from mapglyph.extraction.tracks import StripView, Track
+from mapglyph.geometry import angle_of, as_outline, as_shape, box, points_along, ribbon
+from mapglyph.recognition.word_reader import Transcript
+from mapglyph.results import Character, Suggestion, Word
+from mapglyph.scripts import mirror_order
+
+_ABOVE, _BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
+
+
+@dataclass(frozen=True)
+class Letter:
+    text: str
+    along: float  # of its centre, from the start of the word's track
+    confidence: float
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """`track` spans just this word, and `letters` follow it from left to right as printed."""
+
+    track: Track
+    letters: tuple[Letter, ...]
+    raw_text: str
+    confidence: float
+    reader: str
+    stages: tuple[str, ...]
+    writing: str = "alphabetic"
+    frames: np.ndarray | None = field(default=None, repr=False)  # the word reader's output
+    suggestions: tuple[Suggestion, ...] = ()
+    facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
+
+    @property
+    def printed(self) -> str:
+        return "".join(letter.text for letter in self.letters)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.letters[index].text for index in self._order())
+
+    @property
+    def size(self) -> int:
+        return sum(letter.text.isalnum() for letter in self.letters)
+
+    @property
+    def pitch(self) -> float:
+        """The usual distance from one letter to the next, in text heights; 0 for a lone one."""
+        steps = np.diff([letter.along for letter in self.letters if letter.text.isalnum()])
+        return float(np.median(steps)) / self.track.height if len(steps) else 0.0
+
+    @cached_property
+    def outline(self) -> np.ndarray:
+        track = self.track
+        return ribbon(track.path, 0, track.length, _ABOVE * track.height, _BELOW * track.height)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return as_shape(self.outline)
+
+    def letter_places(self) -> tuple[np.ndarray, np.ndarray]:
+        """The centre and the reading direction of each letter."""
+        return points_along(self.track.path, np.array([letter.along for letter in self.letters]))
+
+    def after(self, stage: str) -> "Draft":
+        return self if stage in self.stages else replace(self, stages=(*self.stages, stage))
+
+    def word(self) -> Word:
+        height, along = self.track.height, np.array([letter.along for letter in self.letters])
+        edges = np.concatenate([[0], (along[1:] + along[:-1]) / 2, [self.track.length]])
+        widths = np.clip(np.diff(edges), 0.2 * height, 1.2 * height)
+        characters = [
+            Character(
+                letter.text,
+                as_outline(box(centre, angle_of(direction), width, 1.2 * height)),
+                round(min(letter.confidence, 1), 3),
+            )
+            for letter, centre, direction, width in zip(
+                self.letters, *self.letter_places(), widths, strict=True
+            )
+        ]
+        return Word(
+            self.text,
+            as_outline(self.outline),
+            self.raw_text,
+            round(self.confidence, 3),
+            tuple(characters[index] for index in self._order()),
+            self.reader,
+            self.stages,
+            self.suggestions,
+        )
+
+    def _order(self) -> list[int]:
+        return (
+            mirror_order(self.printed)
+            if self.writing == "joined"
+            else list(range(len(self.letters)))
+        )
+
+
+def draft_on(
+    track: Track, letters: list[Letter], confidence: float, reader: str, writing: str = "alphabetic"
+) -> Draft:
+    """A word from letters placed along a track, which is trimmed to them."""
+    reach = (0.52 if writing == "square" else 0.45) * track.height
+    start, end = letters[0].along - reach, letters[-1].along + reach
+    placed = tuple(replace(letter, along=letter.along - start) for letter in letters)
+    draft = Draft(track.part(start, end), placed, "", confidence, reader, (track.stage,), writing)
+    return replace(draft, raw_text=draft.text)
+
+
+def draft_from(view: StripView, transcript: Transcript, right_to_left: bool = False) -> Draft:
+    places = zip(transcript.text, transcript.columns, transcript.confidences, strict=True)
+    letters = [Letter(text, view.distance(column), sure) for text, column, sure in places]
+    writing = "joined" if right_to_left else "alphabetic"
+    draft = draft_on(view.track, letters, transcript.confidence, "words", writing)
+    return replace(draft, frames=transcript.frames)

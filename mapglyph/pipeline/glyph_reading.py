@@ -1,0 +1,107 @@
+"""From a string of candidate characters to words, with the glyph CNN alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mapglyph.extraction.components import Candidate, Verdict
+from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
+from mapglyph.extraction.tracks import StripView, Track, straighten
+from mapglyph.geometry import direction, downward
+from mapglyph.pipeline.drafts import Draft, Letter, draft_on
+from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.cuts import Cut, cut_characters, grow_rectangle
+from mapglyph.recognition.glyph_cnn import GlyphCnn
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_curve
+
+_ZOOM = 1.4
+_ROOM_TO_GROW = 3.0  # text heights past each end
+_UNSEEN = 3e-4  # the chance of a letter that no cut showed
+
+
+def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
+    view, ink, lines = _prepare(sheet, track)
+    if not 0.8 < lines.height / (_ZOOM * STRIP_TEXT_HEIGHT) < 1.15:
+        view, ink, lines = _prepare(sheet, _between(view, lines))
+    known = round(view.margin / view.step), round((view.margin + view.track.length) / view.step)
+    slack = round(0.12 * lines.height)
+    cuts = cut_characters(ink, lines, (known[0] - slack, known[1] + slack), cnn)
+    if not cuts:
+        return []
+    found = len(cuts)
+    while len(cuts) < found + 4 and (more := grow_rectangle(ink, lines, cuts[0].left, -1, cnn)):
+        cuts.insert(0, more)
+    while len(cuts) < found + 8 and (more := grow_rectangle(ink, lines, cuts[-1].right, 1, cnn)):
+        cuts.append(more)
+    view = replace(view, track=_between(view, lines))
+    stages = (track.stage, "hough", "v-lines", *["growing-rectangle"] * (len(cuts) > found))
+    return [replace(_word(view, word, cnn), stages=stages) for word in _words(cuts, lines)]
+
+
+def _prepare(sheet: Sheet, track: Track) -> tuple[StripView, np.ndarray, VLines]:
+    view = straighten(sheet, track, _ROOM_TO_GROW, _ZOOM)
+    margin, height = round(view.margin / view.step), _ZOOM * STRIP_TEXT_HEIGHT
+    known = np.s_[:, margin : max(view.pixels.shape[1] - margin, margin + 2)]
+    ink = strip_ink(view.pixels, view.pixels[known])
+    ink = unslant(ink, slant_of(ink[known]))
+    curve = v_curve(ink[known], height)
+    ink = follow_curve(ink, np.pad(curve, (margin, ink.shape[1] - margin - len(curve)), "edge"))
+    return view, ink, find_vlines(ink[known], height)
+
+
+def _between(view: StripView, lines: VLines) -> Track:
+    below = ((lines.ascender + lines.baseline) / 2 - len(view.pixels) / 2) * view.step
+    return replace(
+        view.track.part(0, view.track.length, below), height=max(lines.height * view.step, 5)
+    )
+
+
+def _words(cuts: list[Cut], lines: VLines) -> list[list[Cut]]:
+    gaps = np.array([b.left - a.right for a, b in zip(cuts, cuts[1:], strict=False)]) / lines.height
+    usual = float(np.median(gaps)) if len(gaps) else 0
+    starts = [0, *(np.flatnonzero(gaps > 0.24 + 1.5 * usual) + 1).tolist(), len(cuts)]
+    return [cuts[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+
+
+def _word(view: StripView, cuts: list[Cut], cnn: GlyphCnn) -> Draft:
+    rows = np.array([cut.chances for cut in cuts])
+    letters = [
+        Letter(
+            cnn.speller.characters[index],
+            view.distance((cut.left + cut.right) / 2),
+            float(cut.chances[index]),
+        )
+        for cut, index in zip(cuts, cnn.speller.consistent(rows), strict=True)
+    ]
+    return glyph_draft(view.track, letters, rows, cnn)
+
+
+def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: GlyphCnn) -> Draft:
+    """A word from each letter's class chances, which become CTC frames so that repair can use them."""
+    frames = np.zeros((2 * len(rows) + 1, rows.shape[1]), np.float32)
+    frames[::2, FIRST_GLYPH_CLASS:] = 0 if cnn.square else _UNSEEN
+    frames[::2, 0] = 1
+    frames[1::2] = rows + 1e-7
+    # That a cut is a character at all is doubted less once it stands in a word.
+    frames[1::2, :FIRST_GLYPH_CLASS] *= 0.3
+    frames /= frames.sum(axis=1, keepdims=True)
+    draft = draft_on(track, letters, 0, "glyphs", "square" if cnn.square else "alphabetic")
+    confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])
+    return replace(draft, frames=frames, confidence=min(confidence, 1))
+
+
+def lone_character(candidate: Candidate, verdict: Verdict, writing: str = "alphabetic") -> Draft:
+    along = direction(verdict.angle)
+    (start, end), (top, foot) = candidate.span(verdict.angle), candidate.span(verdict.angle + 90)
+    path = np.array([start * along, end * along]) + downward(along) * (top + foot) / 2
+    height = max(foot - top, end - start) if writing == "square" else foot - top
+    letter = Letter(verdict.text, (end - start) / 2, verdict.confidence)
+    draft = draft_on(
+        Track(path, height, candidate.stage),
+        [letter],
+        min(verdict.confidence, 1),
+        "glyphs",
+        writing,
+    )
+    return draft.after("rotation")

@@ -1,0 +1,166 @@
+"""The glyph route for alphabets: candidate characters, strings, and reading by cuts."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.components import Candidate, Glyph, components
+from mapglyph.extraction.hough_strings import HoughStrings, group_strings
+from mapglyph.extraction.ink import darkness_of, levelled
+from mapglyph.extraction.long_lines import LongLines
+from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characters
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_of, direction, downward
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.glyph_reading import lone_character, read_string
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.glyph_cnn import GlyphCnn
+from mapglyph.recognition.rotation import (
+    Rotation,
+    is_lettering,
+    rotate_by_recognition,
+    upright_angle,
+)
+
+_TILE, _MARGIN = 1536, 96
+# The paper's rules are for square characters; these also admit an I, and letters that touch.
+LETTERS = MultiThreshold(
+    least_pixels=14,
+    least_squareness=0.12,
+    least_density=0.08,
+    largest=160,
+    lines=LongLines(longest=34),
+)
+_STRINGS = HoughStrings(
+    level_tolerance=None,
+    angle_step=3,
+    cluster_reach=0.42,
+    least_characters=2,
+    character_gap=1.7,
+    word_gap=1.7,
+    least_variation=0.02,
+)
+_ANY_ANGLE = Rotation(step=20, reach=180, accepted=0.75)
+_SMALLEST = 6
+
+
+def threshold_glyphs(
+    sheet: Sheet, cnn: GlyphCnn, workers: Workers, settings: MultiThreshold = LETTERS
+) -> list[Glyph]:
+    """All that the glyph CNN takes for lettering, by multi-thresholding."""
+
+    def extract(window: Window) -> list[Glyph]:
+        grey = levelled(darkness_of(sheet.read(window)))
+        return extract_characters(grey, partial(_judge, cnn=cnn), settings)[0]
+
+    return tile_glyphs(sheet, extract, workers)
+
+
+def unexplained_glyphs(
+    ink: Sheet, explained: Sequence[Draft], cnn: GlyphCnn, workers: Workers
+) -> list[Glyph]:
+    """Lettering in the detector's ink that the given words do not account for."""
+    outlines = [np.rint(draft.outline).astype(np.int32) for draft in explained]
+    boxes = np.array([Window.around(outline) for outline in outlines]).reshape(-1, 4)
+
+    def extract(window: Window) -> list[Glyph]:
+        left = ink.read(window).copy()
+        for index in np.flatnonzero(
+            (boxes[:, :2] < window[2:]).all(axis=1) & (boxes[:, 2:] > window[:2]).all(axis=1)
+        ):
+            cv2.fillPoly(left, [outlines[index]], (0,), offset=(-window.left, -window.top))
+        found = components(left > 110, LETTERS.admits, left, "detector-ink")
+        return [
+            Glyph(c, verdict)
+            for c, verdict in zip(found, _judge(found, cnn), strict=True)
+            if verdict
+        ]
+
+    return tile_glyphs(ink, extract, workers)
+
+
+def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list:
+    sized = [c for c in candidates if max(c.width, c.height) >= _SMALLEST]
+    verdicts = dict(zip(sized, is_lettering(sized, cnn), strict=True))
+    return [verdicts.get(candidate) for candidate in candidates]
+
+
+def tile_glyphs(
+    sheet: Sheet, extract: Callable[[Window], list[Glyph]], workers: Workers
+) -> list[Glyph]:
+    """Tiles overlap by more than half a character, and each keeps those centred in it."""
+
+    def work(tile: Window) -> list[Glyph]:
+        window = tile.grown(_MARGIN).within(sheet.whole)
+        moved = (
+            Glyph(g.candidate.moved(window.left, window.top), g.verdict) for g in extract(window)
+        )
+        return [glyph for glyph in moved if tile.holds(glyph.candidate.centre)]
+
+    return [
+        glyph
+        for found in workers.map("Finding characters", work, sheet.tiles(_TILE))
+        for glyph in found
+    ]
+
+
+def read_glyphs(sheet: Sheet, glyphs: list[Glyph], cnn: GlyphCnn, workers: Workers) -> list[Draft]:
+    """Group characters into strings and read them. What joins no string is read alone."""
+    candidates = [glyph.candidate for glyph in glyphs]
+    strings = [(phrase.members, phrase.angle) for phrase in group_strings(candidates, _STRINGS)]
+    grouped = {member for members, _ in strings for member in members}
+    loose = [candidate for candidate in candidates if candidate not in grouped]
+
+    def read_strings(chunk: list[tuple[list[Candidate], float]]) -> list[Draft]:
+        return [
+            draft
+            for members, angle in chunk
+            for draft in read_string(sheet, _track(members, angle, cnn), cnn)
+        ]
+
+    def read_loose(chunk: list[Candidate]) -> list[Draft]:
+        drafts = []
+        for candidate, verdict in zip(
+            chunk, rotate_by_recognition(chunk, cnn, _ANY_ANGLE), strict=True
+        ):
+            if verdict:
+                drafts.append(lone_character(candidate, verdict))
+            elif (angle := _long_axis(candidate)) is not None:  # a word whose letters all touch
+                track = _track([candidate], angle, cnn)
+                drafts += read_string(sheet, track, cnn)
+        return drafts
+
+    return workers.in_chunks("Reading strings", read_strings, strings, 16) + workers.in_chunks(
+        "Reading characters", read_loose, loose
+    )
+
+
+def _long_axis(candidate: Candidate) -> float | None:
+    corners = cv2.boxPoints(cv2.minAreaRect(candidate.hull.astype(np.float32)))
+    short, long = sorted((corners[1] - corners[0], corners[2] - corners[1]), key=np.linalg.norm)
+    wide = np.linalg.norm(long) > 1.5 * np.linalg.norm(short) > 1.5 * _SMALLEST
+    return (angle_of(long) + 90) % 180 - 90 if wide else None
+
+
+def _track(members: list[Candidate], angle: float, cnn: GlyphCnn) -> Track:
+    """The middle line of a string, whose way up is settled by recognition."""
+    angle = upright_angle(members, cnn, (angle, angle + 180))
+    along, down = direction(angle), downward(direction(angle))
+    spans = np.array([member.span(angle) for member in members])
+    tops, feet = np.array([member.span(angle + 90) for member in members]).T
+    middles, height = spans.mean(axis=1), float(np.percentile(feet - tops, 80))
+    degree = 0 if len(members) < 4 else 1 if len(members) < 7 else 2
+    # Descenders pull a plain fit down, so fit again without the feet that lie far from it.
+    weights = np.ones(len(members))
+    for _ in range(2):
+        terms = np.vander((middles - middles.mean()) / height, degree + 1)
+        curve = np.linalg.lstsq(terms * weights[:, None], feet * weights, rcond=None)[0]
+        weights = 1 / (1 + ((terms @ curve - feet) / (0.1 * height)) ** 2)
+    steps = np.linspace(spans.min(), spans.max(), 2 if degree < 2 else 9)
+    rows = np.polyval(curve, (steps - middles.mean()) / height) - height / 2
+    return Track(
+        steps[:, None] * along + rows[:, None] * down, max(height, _SMALLEST), members[0].stage
+    )

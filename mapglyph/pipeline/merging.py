@@ -1,0 +1,101 @@
+"""Keeping one reading of each piece of ink, and only readings worth reporting."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from mapglyph.geometry import angle_between
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.neighbours import pairs_within
+from mapglyph.raster.sheet import Window
+from mapglyph.recognition.spelling import caseless
+
+_SAME_INK = 0.5  # of the smaller outline
+# A short string is easily seen in line work, so it must be surer than a long one.
+_LEAST_CONFIDENCE = {1: 0.55, 2: 0.45, 3: 0.35}
+_LINE_WORK_SHAPES = "OoQ0CcSsUuIiJjLlTtVvYyXxZzDerna17"
+_LEAST_CONFIDENCE_OF_LONG = 0.12
+
+
+def merit(draft: Draft) -> float:
+    """About the number of characters that are right."""
+    return float(draft.size * draft.confidence ** (1.5 / max(draft.size, 1.5)))
+
+
+def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:
+    rivals = defaultdict(list)
+    for a, b in pairs_within(drafts, 0):
+        if a < b and _same_ink(drafts[a], drafts[b]):
+            rivals[a].append(b)
+            rivals[b].append(a)
+    kept: set[int] = set()
+    for index in sorted(range(len(drafts)), key=lambda index: -merit(drafts[index])):
+        if kept.isdisjoint(rivals[index]):
+            kept.add(index)
+    return [drafts[index] for index in sorted(kept)]
+
+
+def _same_ink(a: Draft, b: Draft) -> bool:
+    small, large = sorted((a, b), key=lambda draft: draft.shape.area)
+    if (a.shape & b.shape).area < _SAME_INK * small.shape.area:
+        return False
+    if small.size < 3 or small.confidence < 0.5:
+        return True
+    # A sound word may cross a larger one, or lie between its spread letters.
+    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
+    return (
+        ratio < 1.5 and angle_between(a.track.angle, b.track.angle, 180) < 30 and large.pitch < 2.5
+    )
+
+
+def credible_words(drafts: Sequence[Draft], sheet: Window) -> list[Draft]:
+    on_sheet = [draft for draft in drafts if sheet.holds(draft.track.path.mean(axis=0))]
+    return without_duplicates(list(filter(_is_credible, on_sheet)))
+
+
+def _is_credible(draft: Draft) -> bool:
+    if not draft.size:
+        return draft.text == "&" and draft.confidence > 0.8
+    if draft.writing == "square":  # one wrong character in a long name still leaves a label
+        return float(np.mean([letter.confidence for letter in draft.letters])) > (
+            0.8 if draft.size == 1 else 0.5
+        )
+    return draft.confidence >= _LEAST_CONFIDENCE.get(draft.size, _LEAST_CONFIDENCE_OF_LONG)
+
+
+def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
+    """Whether a phrase is a label. Rings, bends and junctions make fair letters, one at a time."""
+    text = "".join(draft.text for draft in phrase)
+    first = phrase[0]
+    if first.writing == "square" or sum(draft.size for draft in phrase) > 2:
+        return True
+    if len(caseless(text)) == 2:
+        return first.confidence > 0.8 or not set(text) <= set(_LINE_WORK_SHAPES) or text.isdigit()
+    upright = angle_between(first.track.angle, forward) < 25
+    if text.isdigit():
+        return (
+            upright
+            and text != "0"
+            and first.confidence > (0.9 if text in _LINE_WORK_SHAPES else 0.6)
+        )
+    return (
+        first.size == 1
+        and upright
+        and text not in _LINE_WORK_SHAPES
+        and text.isupper()
+        and first.confidence > 0.9
+    )
+
+
+def reading_angle(drafts: Sequence[Draft]) -> float:
+    """The quarter turn that most of the sheet's text is near, for a sheet scanned sideways."""
+    angles = [
+        draft.track.angle + draft.facing
+        for draft in drafts
+        if draft.size > 2 and draft.confidence > 0.5
+    ]
+    return max(
+        (0, -90, 90, 180),
+        key=lambda turn: sum(np.cos(np.radians(np.array(angles) - turn))) + 2 * (not turn),
+    )

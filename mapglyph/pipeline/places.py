@@ -1,0 +1,79 @@
+"""Checking finished labels against the gazetteer."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.matching import clear_choice
+from mapglyph.gazetteer.places import Area
+from mapglyph.pipeline.lexicon import common_words, generic_terms
+from mapglyph.raster.georeference import Georeference, metres_between
+from mapglyph.results import Label
+
+if TYPE_CHECKING:
+    from mapglyph.gazetteer.store import Gazetteer
+
+_SUGGESTIONS = 5
+_LEAST_SCORE = 0.7
+_NEARBY = 0.12  # of the sheet's diagonal
+_NEARBY_METRES = 5000  # at least: on a town plan, the town's own point may be off the sheet
+_MISPRINT_LETTERS = 8
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Where on earth to look for the names at each spot of a sheet."""
+
+    area: Area
+    georeference: Georeference | None
+    size: tuple[int, int]
+
+    def at(self, point: np.ndarray) -> Area:
+        if self.georeference is None:
+            return self.area
+        here, aside = self.georeference.to_lonlat(np.array([point, point + 1]))
+        if not np.isfinite([here, aside]).all() or abs(here[1]) > 90:
+            return self.area
+        reach = _NEARBY * np.hypot(*self.size) * metres_between(here, aside) / np.sqrt(2)
+        return self.area.around(*here.tolist(), max(float(reach), _NEARBY_METRES))
+
+
+def may_name_a_place(label: Label) -> bool:
+    key = fold(label.text)
+    return sum(map(str.isalpha, key)) >= (3 if key.isascii() else 2) and key not in generic_terms()
+
+
+def with_places(label: Label, gazetteer: "Gazetteer", surroundings: Surroundings) -> Label:
+    """The label with its suggestions and, where one clearly fits, its place."""
+    if not may_name_a_place(label):
+        return label
+    area = surroundings.at(np.array(label.centre))
+    found = gazetteer.search(label.text, area, _SUGGESTIONS, fuzzy=False)
+    found = found or [
+        s for s in gazetteer.search(label.text, area, _SUGGESTIONS) if s.score >= _LEAST_SCORE
+    ]
+    label = replace(label, suggestions=tuple(found), place=clear_choice(found))
+    return _without_misprint(label) if area.restricts and len(label.words) == 1 else label
+
+
+def _without_misprint(label: Label) -> Label:
+    """Correct the mapmaker's own slip: a long, unknown word one letter off a single nearby name."""
+    word, key = label.words[0], fold(label.text)
+    close = [s for s in label.suggestions if Levenshtein.distance(key, fold(s.matched_name)) <= 1]
+    if (
+        len(close) != 1
+        or close[0].score == 1
+        or len(key) < _MISPRINT_LETTERS
+        or key in common_words()
+    ):
+        return label
+    name = close[0].matched_name
+    if " " in name:
+        return label
+    text = name.upper() if word.text.isupper() else name
+    return replace(
+        label, words=(replace(word, text=text, stages=(*word.stages, "misprint")),), place=close[0]
+    )

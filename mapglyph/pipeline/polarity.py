@@ -1,0 +1,25 @@
+"""Light lettering on a dark ground, as on negatives and blueprints."""
+
+import numpy as np
+
+from mapglyph.extraction.ink import luminance
+from mapglyph.raster.sheet import Sheet, Window
+
+_PATCH, _PATCHES_ACROSS = 96, 9
+
+
+def dark_on_light(sheet: Sheet) -> Sheet:
+    """The sheet itself, or its negative if its marks are lighter than their ground."""
+    lighter = darker = 0.0
+    for y in np.linspace(0, max(sheet.height - _PATCH, 0), _PATCHES_ACROSS).astype(int).tolist():
+        for x in np.linspace(0, max(sheet.width - _PATCH, 0), _PATCHES_ACROSS).astype(int).tolist():
+            low, ground, high = np.percentile(
+                luminance(sheet.read(Window(x, y, x + _PATCH, y + _PATCH))), (1, 50, 99)
+            )
+            lighter, darker = lighter + high - ground, darker + ground - low
+    if lighter <= 1.5 * darker:
+        return sheet
+    negative = Sheet(sheet.width, sheet.height)
+    for tile in sheet.tiles(2048):
+        negative.put(tile.left, tile.top, 255 - sheet.read(tile))
+    return negative

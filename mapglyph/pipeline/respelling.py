@@ -1,0 +1,78 @@
+"""Changing a draft's letters while keeping what was really seen."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from mapglyph.gazetteer.keys import fold
+from mapglyph.pipeline.drafts import Draft, Letter, draft_on
+from mapglyph.scripts import mirror_order
+
+# Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
+_WORD_BREAK = re.compile(
+    r"(?<=\w\.)(?=[A-ZÀ-Þ][a-zà-ÿ]{2})"
+    r"|(?<=[a-zà-ÿ]{3})(?=[A-ZÀ-Þ][a-zà-ÿ.])"
+    r"|(?:(?<=[A-Za-z]{2})|(?<=[A-Za-z]\.))(?=-?\d{2})"
+    r"|(?<=\d)(?=[A-ZÀ-Þ][a-zà-ÿ]{3})"
+    r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
+)
+
+
+def in_printed_order(text: str, draft: Draft) -> str:
+    return "".join(text[i] for i in mirror_order(text)) if draft.writing == "joined" else text
+
+
+def respelt(draft: Draft, spelling: str) -> Draft:
+    """The draft with another word's letters. Case, accents and punctuation stay as they were read."""
+    new = [c for c in in_printed_order(spelling, draft) if c.isalnum()]
+    places = [i for i, letter in enumerate(draft.letters) if letter.text.isalnum()]
+    old = [draft.letters[i] for i in places]
+    capitals = sum(letter.text.isupper() for letter in old[1:]) * 2 > max(len(old) - 1, 1)
+    letters: list[list[Letter]] = [[letter] for letter in draft.letters] + [[]]
+    pitch = max(draft.pitch, 0.5) * draft.track.height
+    for edit in Levenshtein.editops([fold(letter.text) for letter in old], [fold(c) for c in new]):
+        at = places[edit.src_pos] if edit.src_pos < len(old) else places[-1] + 1
+        text = "" if edit.tag == "delete" else new[edit.dest_pos]
+        upper = (
+            capitals
+            or (edit.dest_pos == 0 and not old[0].text.islower())
+            or text.isupper()
+            and edit.dest_pos == 0
+        )
+        text = text.upper()[:1] if upper else text.lower()[:1]
+        if edit.tag == "insert":
+            before = old[edit.src_pos - 1].along if edit.src_pos else old[0].along - 2 * pitch
+            after = old[edit.src_pos].along if edit.src_pos < len(old) else before + 2 * pitch
+            letters[at].insert(
+                len(letters[at]) - (at < len(draft.letters)),
+                Letter(text, (before + after) / 2, 0.5),
+            )
+        else:
+            letters[at][-1:] = [Letter(text, old[edit.src_pos].along, 0.5)] if text else []
+    flat = [letter for group in letters for letter in group]
+    along = np.sort([letter.along for letter in flat])
+    return with_letters(
+        draft, [replace(letter, along=float(a)) for letter, a in zip(flat, along, strict=True)]
+    )
+
+
+def with_letters(draft: Draft, letters: list[Letter]) -> Draft:
+    trimmed = draft_on(draft.track, letters, draft.confidence, draft.reader, draft.writing)
+    return replace(draft, track=trimmed.track, letters=trimmed.letters)
+
+
+def split_words(draft: Draft) -> list[Draft]:
+    """Part words that were set without a space."""
+    breaks = [match.start() for match in _WORD_BREAK.finditer(draft.printed)]
+    if draft.writing != "alphabetic" or not breaks or draft.printed.startswith(("Mac", "Fitz")):
+        return [draft]
+    parts = []
+    for start, end in zip([0, *breaks], [*breaks, len(draft.letters)], strict=True):
+        part = with_letters(draft, list(draft.letters[start:end]))
+        surest = float(np.prod([letter.confidence for letter in part.letters]))
+        parts.append(
+            replace(part, raw_text=part.text, confidence=max(draft.confidence, surest), frames=None)
+        )
+    return parts

@@ -1,0 +1,121 @@
+"""Splitting a sheet into a text image and a graphics image."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from mapglyph.errors import MapglyphError
+from mapglyph.extraction.area_ratio import AreaRatio
+from mapglyph.extraction.colour_layers import colour_layers
+from mapglyph.extraction.components import components, mask_of
+from mapglyph.extraction.crossings import shared_pixels
+from mapglyph.extraction.hough_strings import group_strings
+from mapglyph.extraction.house_blocks import find_blocks
+from mapglyph.extraction.ink import darkness_of, ink_mask, levelled, luminance
+from mapglyph.extraction.long_lines import remove_long_lines
+from mapglyph.extraction.multi_threshold import extract_characters
+from mapglyph.extraction.stroke_width import heavy_strokes
+from mapglyph.pipeline.detection import find_text
+from mapglyph.pipeline.glyph_route import LETTERS
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.polarity import dark_on_light
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.rotation import is_lettering
+
+_TILE, _MARGIN = 1536, 128
+_SQUARE = np.ones((3, 3), np.uint8)
+_SOLID_BLACK = 70
+
+
+@dataclass(frozen=True)
+class Tile:
+    rgb: np.ndarray
+    darkness: np.ndarray
+    ink: np.ndarray
+    text_chance: np.ndarray  # the detector's, from 0 to 255; empty for methods that do without
+    networks: Networks
+
+
+def _grown(mask: np.ndarray) -> np.ndarray:
+    return cv2.dilate(mask.view(np.uint8), _SQUARE) > 0
+
+
+def _multi_threshold(tile: Tile) -> np.ndarray:
+    cnn = tile.networks.square_glyphs if tile.networks.writing == "square" else tile.networks.glyphs
+    glyphs, _ = extract_characters(levelled(tile.darkness), partial(is_lettering, cnn=cnn), LETTERS)
+    return _grown(mask_of([glyph.candidate for glyph in glyphs], tile.ink.shape))
+
+
+def _strings(ink: np.ndarray) -> np.ndarray:
+    phrases = group_strings(components(ink, AreaRatio().admits))
+    return mask_of([member for phrase in phrases for member in phrase.members], ink.shape)
+
+
+def _colour(tile: Tile) -> np.ndarray:
+    return np.any([np.zeros_like(tile.ink), *map(_strings, colour_layers(tile.rgb))], axis=0)
+
+
+def _blocks(tile: Tile) -> np.ndarray:
+    return mask_of(
+        [part for block in find_blocks(tile.ink) for part in block.parts], tile.ink.shape
+    )
+
+
+def _combined(tile: Tile) -> np.ndarray:
+    """The detector's mask, with each component that is nearly all text, or none, made whole."""
+    text = tile.text_chance > 90
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(tile.ink.view(np.uint8))
+    inside = np.bincount(labels[tile.text_chance > 127], minlength=count)
+    share = inside / np.maximum(stats[:, cv2.CC_STAT_AREA], 1)
+    return (text | (share > 0.6)[labels] & _grown(_grown(text))) & (inside > 0)[labels]
+
+
+METHODS: dict[str, Callable[[Tile], np.ndarray]] = {
+    "combined": _combined,
+    "detector": lambda tile: tile.text_chance > 127,
+    "multi-threshold": _multi_threshold,
+    "lines": lambda tile: remove_long_lines(tile.ink, LETTERS.lines),
+    "hough": lambda tile: _strings(tile.ink),
+    "colour": _colour,
+    "blocks": _blocks,
+    "dswt": lambda tile: heavy_strokes(tile.ink),
+}
+
+
+def separate_sheet(
+    sheet: Sheet, method: str, script: str, models: Path | None, workers: Workers
+) -> tuple[Sheet, Sheet]:
+    """The text and the graphics, each as black ink on white."""
+    if method not in METHODS:
+        raise MapglyphError(f"--method {method}: choose from {', '.join(METHODS)}")
+    sheet, networks = dark_on_light(sheet), Networks(script, models)
+    chances = (
+        find_text(sheet, networks.detector, workers).ink
+        if method in ("combined", "detector")
+        else None
+    )
+    layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)
+
+    def work(core: Window) -> None:
+        window = core.grown(_MARGIN).within(sheet.whole)
+        rgb = sheet.read(window)
+        darkness = darkness_of(rgb)
+        ink = ink_mask(darkness) | (luminance(rgb) < _SOLID_BLACK)
+        chance = chances.read(window) if chances else np.zeros(0)
+        text = METHODS[method](Tile(rgb, darkness, ink, chance, networks)) & ink
+        graphics = ink & ~text
+        x, y = core.origin - window.origin
+        for layer, mask in zip(
+            layers, (text, graphics | shared_pixels(text, graphics)), strict=True
+        ):
+            own = mask[y : y + core.bottom - core.top, x : x + core.right - core.left]
+            layer.put(core.left, core.top, (~own).view(np.uint8) * 255)
+
+    for _ in workers.map("Separating", work, sheet.tiles(_TILE)):
+        pass
+    return layers

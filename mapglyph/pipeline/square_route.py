@@ -1,0 +1,166 @@
+"""The glyph route for Chinese and Japanese: house blocks, loose characters and spaced strings."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mapglyph.extraction.components import Glyph
+from mapglyph.extraction.hough_strings import HoughStrings, group_strings
+from mapglyph.extraction.house_blocks import (
+    Block,
+    BlockString,
+    HouseBlocks,
+    block_string,
+    find_blocks,
+)
+from mapglyph.extraction.ink import darkness_of, ink_mask, levelled
+from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characters
+from mapglyph.extraction.spread_strings import SpreadStrings, spread_strings
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_of, direction, distances_along
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.glyph_route import tile_glyphs
+from mapglyph.pipeline.square_reading import SquareReader
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.rotation import Rotation, rotate_by_recognition
+
+_TILE = 1536
+_CHARACTERS = MultiThreshold(blurring=(1, 2, 3), least_pixels=30, least_squareness=0.7)
+_STRINGS = HoughStrings(
+    level_tolerance=None, angle_step=3, cluster_reach=0.4, least_characters=2, least_variation=0
+)
+_SPACED = SpreadStrings(
+    furthest=6.5, height_ratio=1.25, most_tilt=20, step_ratio=1.6, least_letters=2, facings=(0, -90)
+)
+_CLOSE_PITCH = 1.6
+_LEGIBLE_BLOCK = 0.5
+
+
+def threshold_tracks(reader: SquareReader, workers: Workers) -> tuple[list[Glyph], list[Track]]:
+    """Characters by Yang and Lee's method, and the strings that they form, with no detector."""
+    judge = partial(rotate_by_recognition, cnn=reader.cnn, settings=Rotation(step=15, settled=0.7))
+
+    def extract(window: Window) -> list[Glyph]:
+        return extract_characters(
+            levelled(darkness_of(reader.sheet.read(window))), judge, _CHARACTERS
+        )[0]
+
+    glyphs = tile_glyphs(reader.sheet, extract, workers)
+    angles = {glyph.candidate: glyph.verdict.angle for glyph in glyphs}
+    strings = [(phrase.members, phrase.angle) for phrase in group_strings(list(angles), _STRINGS)]
+    grouped = {member for members, _ in strings for member in members}
+    strings += [
+        ([candidate], angle) for candidate, angle in angles.items() if candidate not in grouped
+    ]
+    tracks = []
+    for members, angle in strings:
+        size = float(
+            np.median(
+                [max(np.ptp(m.span(angles[m])), np.ptp(m.span(angles[m] + 90))) for m in members]
+            )
+        )
+        centres = np.array([member.centre for member in members])
+        tracks.append(_track_through(centres, angle, size, members[0].stage))
+    return glyphs, tracks
+
+
+def _track_through(centres: np.ndarray, angle: float, size: float, stage: str) -> Track:
+    along, middle = direction(angle), centres.mean(axis=0)
+    offsets = (centres - middle) @ along
+    path = middle + np.array([[offsets.min() - 0.4 * size], [offsets.max() + 0.4 * size]]) * along
+    return Track(path, size, stage, centres=centres)
+
+
+def read_blocks(
+    reader: SquareReader, height: float, text_ink: Sheet | None, workers: Workers
+) -> list[Draft]:
+    """Names in house blocks. With the detector's ink, blocks that hold no text are passed over."""
+    settings = HouseBlocks.for_height(height)
+
+    def work(tile: Window) -> list[Draft]:
+        window = tile.grown(min(int(settings.largest_block / 2) + 2, 400)).within(
+            reader.sheet.whole
+        )
+        blocks = find_blocks(ink_mask(darkness_of(reader.sheet.read(window))), settings)
+        chances = text_ink.read(window) if text_ink else None
+        return [
+            draft
+            for block in blocks
+            if tile.holds(block.outline.mean(axis=0) + window.origin)
+            and (chances is None or _holds_text(block, chances))
+            for draft in _read_block(reader, block, window.origin, settings)
+        ]
+
+    return [
+        draft
+        for drafts in workers.map("Reading blocks", work, reader.sheet.tiles(_TILE))
+        for draft in drafts
+    ]
+
+
+def _holds_text(block: Block, chances: np.ndarray) -> bool:
+    text = sum(np.count_nonzero(chances[part.slices][part.ink > 0] > 100) for part in block.parts)
+    return bool(text > 0.6 * sum(part.pixels for part in block.parts))
+
+
+def _read_block(
+    reader: SquareReader, block: Block, origin: np.ndarray, settings: HouseBlocks
+) -> list[Draft]:
+    def centres(string: BlockString, line: int) -> np.ndarray:
+        axes = np.array([direction(string.facing), direction(string.facing + 90)])
+        spans = [[c.span(string.facing), c.span(string.facing + 90)] for c in string.lines[line]]
+        return np.mean(spans, axis=2) @ axes + origin
+
+    def legibility(string: BlockString) -> float:
+        sample = np.vstack([centres(string, line) for line in range(len(string.lines))])[:4]
+        return reader.legibility(sample, string.size, string.facing) + 0.1 * np.cos(
+            np.radians(string.facing)
+        )
+
+    string = block_string(block, legibility, settings)
+    if string is None or string.size < 8 or legibility(string) < _LEGIBLE_BLOCK:
+        return []
+    drafts = []
+    for line in range(len(string.lines)):
+        points, angle = centres(string, line), string.facing + 90 * string.stacked
+        track = _track_through(points, angle, string.size, "house-blocks")
+        drafts += reader.read_at(
+            track, (points - track.path[0]) @ direction(angle), -90.0 * string.stacked
+        )
+    return drafts
+
+
+def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
+    """Join lone and widely spaced characters into strings."""
+    pool = [
+        d for d in drafts if d.writing == "square" and d.confidence > 0.4 and not d.text.isascii()
+    ]
+    pool = [draft for draft in pool if draft.size == 1 or draft.pitch > _CLOSE_PITCH]
+    letters = [
+        (d, centre, angle_of(along) + d.facing)
+        for d in pool
+        for centre, along in zip(*d.letter_places(), strict=True)
+    ]
+    centres, angles = (
+        np.array([centre for _, centre, _ in letters]),
+        np.array([angle for _, _, angle in letters]),
+    )
+    heights = np.array([draft.track.height for draft, _, _ in letters])
+    strings, used = [], set[Draft]()
+    for chain in spread_strings(centres, heights, angles, _SPACED):
+        members = {letters[index][0] for index in chain}
+        if len(members) > 1 and sum(len(member.letters) for member in members) == len(chain):
+            track = replace(
+                letters[chain[0]][0].track,
+                path=centres[chain],
+                height=float(np.median(heights[chain])),
+            )
+            facing = 90 * round(((angles[chain[0]] - track.angle + 180) % 360 - 180) / 90)
+            strings += [
+                d.after("spread-letters")
+                for d in reader.read_at(track, distances_along(track.path), facing)
+            ]
+            used |= members
+    return [draft for draft in drafts if draft not in used] + strings

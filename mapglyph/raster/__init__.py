@@ -1,0 +1,1 @@
+"""Opening scans, cutting them into tiles, and placing them on the earth."""

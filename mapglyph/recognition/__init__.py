@@ -1,0 +1,1 @@
+"""The networks at work: detector, glyph CNN and word reader."""

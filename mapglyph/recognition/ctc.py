@@ -1,0 +1,28 @@
+"""Decoding CTC output: an array (frames, classes) of probabilities, with the blank as class 0."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
+    """(class, first frame, frame after the last) for each symbol on the likeliest path."""
+    best = probabilities.argmax(axis=1)
+    edges = [0, *(np.flatnonzero(np.diff(best)) + 1).tolist(), len(best)]
+    return [(int(best[a]), a, b) for a, b in zip(edges, edges[1:], strict=False) if best[a]]
+
+
+def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -> np.ndarray:
+    """The probability of each sequence of classes, summed over all of its alignments."""
+    lengths = np.array([len(sequence) for sequence in sequences])
+    states = np.zeros((len(sequences), 2 * lengths.max() + 1), int)
+    for row, sequence in zip(states, sequences, strict=True):
+        row[1 : 2 * len(sequence) : 2] = sequence
+    may_skip = np.zeros(states.shape)
+    may_skip[:, 2:] = states[:, 2:] != states[:, :-2]
+    mass = np.zeros((len(sequences), states.shape[1] + 2))  # two empty states pad the left
+    mass[:, 2] = 1
+    for emitted in probabilities[:, states]:
+        mass[:, 2:] = (mass[:, 2:] + mass[:, 1:-1] + mass[:, :-2] * may_skip) * emitted
+    rows = np.arange(len(sequences))
+    return mass[rows, 2 * lengths + 2] + mass[rows, 2 * lengths + 1]

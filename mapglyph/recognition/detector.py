@@ -1,0 +1,80 @@
+"""Running the detector on a tile."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mapglyph.recognition import detector_maps as maps
+from mapglyph.recognition.runtime import Network
+
+_BAND_LOGIT = -0.6
+_CENTRE_LOGIT = -1.2
+_FLAT = 10  # grey levels: a tile with less contrast than this holds no text
+
+# Columns of `Detection.cells`.
+X, Y, BAND, COS, SIN, LOG_HEIGHT, INK, GREY, PEAK = range(9)
+WRITING = slice(9, 12)
+
+
+@dataclass(frozen=True)
+class Detection:
+    cells: np.ndarray  # a row for each cell on a text's middle line; x and y are in pixels
+    blobs: np.ndarray  # for each cell, the number of the connected band that it belongs to
+    ink: np.ndarray  # for each pixel, the chance from 0 to 255 that it is text ink
+
+
+class Detector(Network):
+    def detect(self, tile: np.ndarray, margin: int) -> Detection | None:
+        """Find text in an RGB tile, leaving out its margin. None if there is none."""
+        grey = cv2.cvtColor(tile, cv2.COLOR_RGB2GRAY)
+        darkest, lightest, _, _ = cv2.minMaxLoc(grey)
+        if lightest - darkest < _FLAT:
+            return None
+        edge = margin // maps.STRIDE
+        output = self.run(tile[None].astype(np.float32))[0]
+        crests = cv2.dilate(output[maps.CENTRE], np.ones((5, 5), np.uint8))[edge:-edge, edge:-edge]
+        output = output[:, edge:-edge, edge:-edge]
+        band = output[maps.BAND] > _BAND_LOGIT
+        rows, columns = np.nonzero(band)
+        if not rows.size:
+            return None
+        values = output[:, rows, columns]
+        ink = _ink(output[maps.INK])
+        pixel = rows * maps.STRIDE, columns * maps.STRIDE
+        centre = values[maps.CENTRE]
+        peak = (centre == crests[rows, columns]) & (centre > _CENTRE_LOGIT)
+        writing = np.exp(values[maps.WRITING] - values[maps.WRITING].max(axis=0))
+        cells = np.column_stack(
+            [
+                pixel[1] + maps.STRIDE / 2,
+                pixel[0] + maps.STRIDE / 2,
+                _sigmoid(values[maps.BAND]),
+                values[maps.COS],
+                values[maps.SIN],
+                values[maps.LOG_HEIGHT] + np.log(maps.UNIT_HEIGHT),
+                ink[pixel],
+                grey[margin:, margin:][pixel],
+                peak * _sigmoid(centre),
+                (writing / writing.sum(axis=0)).T,
+            ]
+        )
+        _, blobs = cv2.connectedComponents(band.view(np.uint8), connectivity=4)
+        return Detection(cells.astype(np.float32), blobs[rows, columns], ink)
+
+
+def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    return 1 / (1 + np.exp(-np.clip(logits, -30, 30)))
+
+
+_LOGIT_LEVELS = 16
+_INK_TABLE = np.rint(255 * _sigmoid((np.arange(256) - 128) / _LOGIT_LEVELS)).astype(np.uint8)
+
+
+def _ink(logits: np.ndarray) -> np.ndarray:
+    _, height, width = logits.shape
+    levels = np.empty((2 * height, 2 * width), np.uint8)
+    for index, plane in enumerate(logits):
+        scaled = cv2.addWeighted(plane, _LOGIT_LEVELS, plane, 0, 128, dtype=cv2.CV_8U)
+        levels[index // 2 :: 2, index % 2 :: 2] = scaled
+    return cv2.LUT(levels, _INK_TABLE)

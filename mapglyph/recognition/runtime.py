@@ -1,0 +1,39 @@
+"""Running the networks on ONNX Runtime."""
+
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+
+from mapglyph.errors import MapglyphError
+from mapglyph.models import Card
+
+
+def open_session(weights: Path) -> onnxruntime.InferenceSession:
+    """A single-threaded session: callers run whole tiles in parallel, which scales better."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    options.log_severity_level = 4
+    options.enable_mem_pattern = False
+    try:
+        return onnxruntime.InferenceSession(weights.read_bytes(), options, ["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's errors have no common base
+        cause = str(error).splitlines()[0]
+        raise MapglyphError(f"{weights}: not a usable model ({cause})") from error
+
+
+class Network:
+    """A network with its card."""
+
+    def __init__(self, weights: Path) -> None:
+        self.card = Card.load(weights)
+        self._session = open_session(weights)
+
+    def run(self, pixels: np.ndarray) -> np.ndarray:
+        return np.asarray(self._session.run(None, {"pixels": pixels})[0])
+
+
+def softmax(logits: np.ndarray) -> np.ndarray:
+    # The floor keeps the results clear of denormal numbers, which are very slow to multiply.
+    weights = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -40))
+    return weights / weights.sum(axis=-1, keepdims=True)

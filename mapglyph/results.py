@@ -1,0 +1,117 @@
+"""What reading a map gives: labels, their words and their characters.
+
+Points are (x, y) in pixels from the top-left corner of the image as a viewer shows it. An outline
+starts at the top left of its text, runs along the top and returns along the bottom. Angles are in
+degrees, clockwise from the x axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mapglyph.raster.georeference import Georeference
+
+Point = tuple[float, float]
+Outline = tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A gazetteer entry that a text may stand for.
+
+    `score` runs from 0 to 1; `matched_name` is the one of the place's names that is like the text.
+    """
+
+    name: str
+    score: float
+    kind: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    country: str = ""
+    place_id: int | None = None
+    matched_name: str = ""
+
+
+@dataclass(frozen=True)
+class Character:
+    text: str
+    outline: Outline
+    confidence: float = 1.0
+
+
+@dataclass(frozen=True)
+class Word:
+    """`raw_text` is the reading before any repair; `stages` found and repaired the word."""
+
+    text: str
+    outline: Outline
+    raw_text: str
+    confidence: float = 1.0
+    characters: tuple[Character, ...] = ()
+    reader: str = ""
+    stages: tuple[str, ...] = ()
+    suggestions: tuple[Suggestion, ...] = ()
+
+
+@dataclass(frozen=True)
+class Label:
+    """A phrase, with its words in reading order.
+
+    `place` is set when one gazetteer entry clearly fits; `block` is the outline of the house or
+    plot that holds the label; `review` is "accepted", "corrected" or "added" once a person saw it.
+    """
+
+    words: tuple[Word, ...]
+    suggestions: tuple[Suggestion, ...] = ()
+    place: Suggestion | None = None
+    block: Outline | None = None
+    review: str = ""
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+    @property
+    def raw_text(self) -> str:
+        return " ".join(word.raw_text for word in self.words if word.raw_text)
+
+    @property
+    def confidence(self) -> float:
+        return min(word.confidence for word in self.words)
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(stage for word in self.words for stage in word.stages))
+
+    @property
+    def centre(self) -> Point:
+        xs, ys = zip(*(point for word in self.words for point in word.outline), strict=True)
+        return sum(xs) / len(xs), sum(ys) / len(ys)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The labels of one sheet. Iterating, indexing and `len` give the labels."""
+
+    labels: tuple[Label, ...]
+    image: str = ""
+    width: int = 0
+    height: int = 0
+    georeference: Georeference | None = None
+    notes: tuple[str, ...] = ()  # things that the user should be told about this sheet
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for label in self.labels for word in label.words)
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self.labels)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, index: int) -> Label:
+        return self.labels[index]

@@ -1,0 +1,1 @@
+"""Synthetic data, networks and trainers. Only this package imports torch."""

@@ -1,0 +1,123 @@
+"""The three networks. Each takes channels-last pixels, as numpy and OpenCV hold them."""
+
+import unicodedata
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+from torchvision.ops import Conv2dNormActivation as Conv
+
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS
+
+
+class Residual(nn.Module):
+    def __init__(self, channels: int, kernel: tuple[int, int] = (3, 3), dilation: int = 1) -> None:
+        super().__init__()
+        self.body = Conv(channels, channels, kernel, dilation=dilation)
+
+    def forward(self, features: Tensor) -> Tensor:
+        return features + self.body(features)
+
+
+class Classifier(nn.Module):
+    """A 1 x 1 convolution in which "é" shares weights with "e" and with every other acute.
+
+    Rare accented letters then learn from the samples of common ones.
+    """
+
+    letter: Tensor
+    accent: Tensor
+
+    def __init__(self, channels: int, alphabet: str, reserved: int) -> None:
+        super().__init__()
+        split = [(f"reserved {i}", f"plain {i}") for i in range(reserved)]
+        for character in alphabet:
+            parts = unicodedata.normalize("NFD", character)
+            split.append((parts[0], parts[1:] or "plain"))
+        row = {part: i for i, part in enumerate(dict.fromkeys(p for pair in split for p in pair))}
+        self.register_buffer("letter", torch.tensor([row[letter] for letter, _ in split]))
+        self.register_buffer("accent", torch.tensor([row[accent] for _, accent in split]))
+        self.table = nn.Parameter(torch.randn(len(row), channels) * 0.02)
+        self.bias = nn.Parameter(torch.zeros(len(split)))
+
+    def forward(self, features: Tensor) -> Tensor:
+        """(..., channels) to (..., classes)."""
+        weight = self.table.index_select(0, self.letter) + self.table.index_select(0, self.accent)
+        return functional.linear(features, weight, self.bias)
+
+
+class WordReader(nn.Module):
+    """Strips (n, 32, w, 3) to CTC logits (n, w / 4, classes)."""
+
+    def __init__(self, alphabet: str, width: int = 192) -> None:
+        super().__init__()
+        self.shapes = nn.Sequential(
+            Conv(3, 32, 4, stride=2, padding=1),
+            Conv(32, 48, stride=(2, 1)),
+            Conv(48, 96, stride=(1, 2)),
+            Conv(96, 96, stride=(2, 1)),
+            Residual(96),
+        )
+        self.columns = Conv(4 * 96, width, 1)
+        self.context = nn.Sequential(*(Residual(width, (1, 3), d) for d in (1, 2, 4, 1, 8, 2)))
+        self.classes = Classifier(width, alphabet, FIRST_READER_CLASS)
+
+    def forward(self, strips: Tensor) -> Tensor:
+        shapes = self.shapes(strips.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
+        columns = torch.cat(shapes.split(1, dim=1), dim=3).permute(0, 3, 1, 2)
+        return self.classes(self.context(self.columns(columns)).permute(0, 2, 3, 1)).squeeze(1)
+
+
+class GlyphNet(nn.Module):
+    """Patches (n, 32, 32, channels) to logits (n, classes)."""
+
+    def __init__(self, alphabet: str, width: int = 48, channels: int = 1) -> None:
+        super().__init__()
+        self.shapes = nn.Sequential(
+            Conv(channels, 32, 4, stride=2, padding=1),
+            Conv(32, width, stride=2),
+            Residual(width),
+            Conv(width, 2 * width, stride=2),
+            Residual(2 * width),
+        )
+        self.summary = nn.Sequential(nn.Linear(32 * width, 160, bias=False), nn.BatchNorm1d(160))
+        self.classes = Classifier(160, alphabet, FIRST_GLYPH_CLASS)
+
+    def forward(self, patches: Tensor) -> Tensor:
+        shapes = self.shapes(patches.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
+        return self.classes(self.summary(shapes.flatten(1)))
+
+
+class Detector(nn.Module):
+    """RGB tiles (n, h, w, 3), from 0 to 255, to maps (n, 12, h / 2, w / 2).
+
+    The channels are listed in `mapglyph.recognition.detector_maps`. Sides are multiples of 32.
+    """
+
+    def __init__(self, width: int = 32) -> None:
+        super().__init__()
+        sizes = (16, width, 2 * width, 3 * width, 3 * width)
+        self.down = nn.ModuleList(
+            [
+                Conv(3, sizes[0], 4, stride=2, padding=1),
+                nn.Sequential(Conv(sizes[0], sizes[1], stride=2), Residual(sizes[1])),
+                nn.Sequential(Conv(sizes[1], sizes[2], stride=2), Residual(sizes[2])),
+                nn.Sequential(Conv(sizes[2], sizes[3], stride=2), Residual(sizes[3])),
+                nn.Sequential(Conv(sizes[3], sizes[4], stride=2), Residual(sizes[4])),
+            ]
+        )
+        self.narrow = nn.ModuleList(
+            nn.Conv2d(wide, slim, 1) for slim, wide in zip(sizes, sizes[1:], strict=False)
+        )
+        self.up = nn.ModuleList([nn.ReLU(), *(Residual(size) for size in sizes[1:4])])
+        self.maps = nn.Conv2d(sizes[0], 12, 3, padding=1)
+
+    def forward(self, tiles: Tensor) -> Tensor:
+        features, levels = (tiles.permute(0, 3, 1, 2) - 160) / 64, []
+        for down in self.down:
+            features = down(features)
+            levels.append(features)
+        for level in (3, 2, 1, 0):
+            coarse = functional.interpolate(self.narrow[level](features), scale_factor=2.0)
+            features = self.up[level](levels[level] + coarse)
+        return self.maps(features)

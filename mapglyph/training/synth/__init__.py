@@ -1,0 +1,1 @@
+"""Synthetic lettering and maps with exact truth. Nothing here needs torch."""

@@ -1,0 +1,85 @@
+"""What touches a label: the symbol it names, and lines beside or through it."""
+
+import math
+
+import numpy as np
+
+from mapglyph.training.synth.canvas import Canvas
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.lettering import Course
+from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
+from mapglyph.training.synth.symbols import draw_shield, draw_symbol
+
+
+def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """A symbol at one end of the label, often touching it."""
+    radius = height * dice.triangular(0.16, 0.62, 0.33)
+    reach = radius + height * dice.triangular(-0.08, 0.6, 0.08)
+    along = -reach if dice.chance(0.5) else length + reach
+    x, y, _ = course.at(along, height * dice.triangular(-0.7, 0.8, 0.12))
+    on_road = dice.chance(0.5)
+    if on_road:
+        angle = course.angle + math.pi / 2 + dice.gauss(0, 0.5)
+        draw_line(
+            dice, canvas, wander(dice, (x, y), angle, height * 7), height * dice.uniform(0.05, 0.12)
+        )
+    colour = canvas.palette.ink if dice.chance(0.85) else canvas.palette.roads
+    draw_symbol(dice, canvas, (x, y), radius, colour, "town" if on_road else None)
+
+
+def add_shield(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """A shield around a road's number, mostly with the road running under it."""
+    centre = course.at(length / 2)[:2]
+    if dice.chance(0.75):
+        path = wander(dice, centre, dice.uniform(0, math.pi), height * 9)
+        draw_line(dice, canvas, path, height * dice.uniform(0.06, 0.12))
+    draw_shield(dice, canvas, centre, length, height)
+
+
+def add_crossing(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """Lines through the label, no heavier than its letters can bear."""
+    for _ in range(dice.choice((1, 1, 1, 2, 3)) if length > 3 * height else 1):
+        x, y, angle = course.at(dice.uniform(0, length), dice.uniform(-0.5, 0.5) * height)
+        wiggle = height * dice.uniform(0.6, 2) * dice.chance(0.45)
+        turn = dice.uniform(0, math.pi)
+        path = wander(dice, (x, y), angle + turn, height * 9, wiggle)
+        if dice.chance(0.25):
+            draw_line(dice, canvas, path, height * dice.uniform(0.035, 0.07))
+        else:
+            colour = dice.choice((canvas.palette.ink, canvas.palette.lines, canvas.palette.water))
+            heaviest = 0.3 if math.sin(turn) > 0.75 and not wiggle else 0.13
+            canvas.stroke([path], colour, height * dice.scale(0.04, heaviest))
+
+
+def add_ridge(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """The hachures of the range that the label names."""
+    path = _parallel(course, length, 3 * height, height * dice.uniform(-1, 1), dice.gauss(0, 0.1))
+    draw_ridge(dice, canvas, path, height * dice.uniform(0.06, 0.11))
+
+
+def add_alongside(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """The road or river that the label names, running just above or below it."""
+    heavy = dice.chance(0.15)
+    below = dice.sign() * height * (dice.uniform(0.55, 1.1) + 0.15 * heavy)
+    path = _parallel(course, length, 3 * height, below, dice.gauss(0, 0.015))
+    if heavy:
+        canvas.stroke([path], canvas.palette.ink, height * dice.uniform(0.25, 0.55))
+    else:
+        draw_line(dice, canvas, path, height * dice.uniform(0.04, 0.085))
+
+
+def add_street(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """A street wide enough to hold its name."""
+    palette, width = canvas.palette, height * dice.uniform(0.7, 1.7)
+    path = _parallel(course, length, height * dice.uniform(2, 12), 0, 0)
+    canvas.stroke([path], palette.lines, width + max(2, height * 0.12))
+    canvas.stroke([path], dice.choice((palette.paper, palette.paper, *palette.tints)), width)
+
+
+def _parallel(
+    course: Course, length: float, beyond: float, below: float, drift: float
+) -> np.ndarray:
+    steps = np.arange(-beyond, length + beyond, PATH_STEP)
+    knots = np.linspace(steps[0], steps[-1], 12)
+    points = np.array([course.at(s, below + drift * (s - length / 2))[:2] for s in knots])
+    return np.column_stack([np.interp(steps, knots, axis) for axis in points.T])

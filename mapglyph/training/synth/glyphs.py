@@ -1,0 +1,147 @@
+"""Samples for the glyph CNN: rotated characters, wrong cuts and scraps of line work."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
+from mapglyph.recognition.inputs import glyph_patch, square_patch
+from mapglyph.training.synth.canvas import Canvas, overlap
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.lettering import Course, TextLine, random_style, stamp, typeset
+from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.strips import scan_line, short_line
+from mapglyph.training.synth.texts_square import SquareTexts
+from mapglyph.training.synth.wear import wear
+
+NO_CHARACTER, TURNED_OR_JOINED = "<none>", "<other>"
+_SAME_UPSIDE_DOWN = "HINOSXZlosxz08-+/:()nudpbq69一二三十中口日目田回王工井"
+_SAME_AT_ANY_ANGLE = "Oo0.+°・口田回十"
+
+
+@dataclass(frozen=True, slots=True)
+class GlyphSample:
+    patch: np.ndarray
+    text: str
+
+
+def glyph_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterator[GlyphSample]:
+    """An endless stream; each line of text that is drawn gives a dozen samples."""
+    while True:
+        if isinstance(writer.script.texts, SquareTexts):
+            yield from _square_samples(dice, writer, writer.script.texts, grounds)
+        elif dice.chance(0.07):
+            yield from _scraps(dice, dice.choice(grounds))
+        else:
+            yield from _letter_samples(dice, writer, grounds)
+
+
+def _wrong_angle(dice: Dice, text: str, least: float) -> float | None:
+    angle = dice.choice((90, 180, 270)) if dice.chance(0.4) else dice.uniform(least, 360 - least)
+    alike = text in _SAME_AT_ANY_ANGLE or (text in _SAME_UPSIDE_DOWN and abs(angle - 180) < least)
+    return None if alike else angle
+
+
+def _letter_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterator[GlyphSample]:
+    pixels, line = scan_line(dice, writer, grounds, short_line(dice, writer, dice.scale(10, 28)))
+    ink, height = strip_ink(pixels), line.style.height
+    owners = np.zeros_like(ink)
+    for number, piece in enumerate(line.pieces, 1):
+        lettering = stamp([piece], line.style, line.course)
+        window, part = overlap(owners, lettering.coverage(), lettering.origin)
+        window[part > 50] = number
+    if dice.chance(0.6):
+        slant = slant_of(ink)
+        ink, owners = unslant(ink, slant), unslant(owners, slant, cv2.INTER_NEAREST)
+    if dice.chance(0.25):
+        ink = (ink > dice.randint(80, 140)).view(np.uint8) * 255
+    # profile[i, x]: how much of character i lies left of column x
+    columns = np.array([(owners == i + 1).sum(axis=0) for i in range(len(line.pieces))])
+    profile = np.pad(columns.cumsum(axis=1), ((0, 0), (1, 0))) / (columns.sum(1)[:, None] + 1e-6)
+    for index, piece in enumerate(line.pieces):
+        own = owners == index + 1
+        if len(piece.text) > 1 or own.sum() < 4 or np.count_nonzero(ink[own]) < 0.55 * own.sum():
+            continue
+        x, y, width, tall = cv2.boundingRect(own.view(np.uint8))
+        if dice.chance(0.5):  # a connected component of its own
+            alone = (ink * cv2.dilate(own.view(np.uint8), np.ones((2, 2))))[:, x : x + width + 1]
+            yield GlyphSample(glyph_patch(alone, dice.gauss(0, 6)), piece.text)
+            if dice.chance(0.5) and (angle := _wrong_angle(dice, piece.text, 32)):
+                yield GlyphSample(glyph_patch(alone, angle), TURNED_OR_JOINED)
+        else:  # cut from its neighbours, and from what touches it, between V-lines
+            slack = [round(dice.triangular(-0.05, 0.1, 0) * height) for _ in range(2)]
+            rise, drop = (round(dice.triangular(0, 0.3, 0) * height) for _ in range(2))
+            cut = ink[
+                max(y - rise, 0) : y + tall + drop, max(x - slack[0], 0) : x + width + slack[1]
+            ]
+            if cut.size:
+                yield GlyphSample(glyph_patch(cut, dice.gauss(0, 2)), piece.text)
+        if dice.chance(0.65):
+            yield from _wrong_cut(dice, ink, profile, dice.choice((x, x, x + width // 2)), height)
+
+
+def _wrong_cut(
+    dice: Dice, ink: np.ndarray, profile: np.ndarray, left: int, height: float
+) -> Iterator[GlyphSample]:
+    right = min(left + 1 + int(height * dice.scale(0.25, 2.6)), ink.shape[1])
+    most, second = np.sort(np.append(profile[:, right] - profile[:, left], 0))[:-3:-1]
+    margin = int(len(ink) * dice.uniform(0.05, 0.2))
+    cut = ink[margin : len(ink) - margin, left:right]
+    if most < 0.62 and dice.chance(0.6):
+        yield GlyphSample(glyph_patch(cut), NO_CHARACTER)
+    elif most > 0.8 and second > 0.45:
+        angle = dice.uniform(0, 360) * dice.chance(0.3)
+        yield GlyphSample(glyph_patch(cut, angle), TURNED_OR_JOINED)
+
+
+def _scraps(dice: Dice, ground: Canvas) -> Iterator[GlyphSample]:
+    """Connected components of a map without text, and cuts through its lines."""
+    x, y = (dice.randint(0, side - 200) for side in (ground.width, ground.height))
+    palette = ground.palette
+    ink = strip_ink(
+        wear(dice, ground.pixels[y : y + 200, x : x + 200], palette.paper, palette.ink, 16)
+    )
+    solid = (ink > dice.randint(80, 220)).view(np.uint8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(solid)
+    sized = [
+        i for i, (*_, w, h, area) in enumerate(stats) if i and 7 <= max(w, h) < 110 and area > 12
+    ]
+    for index in dice.sample(sized, min(len(sized), 28)):
+        x, y, width, height, _ = stats[index]
+        window = np.s_[y : y + height, x : x + width]
+        scrap = ink[window] * (labels[window] == index)
+        yield GlyphSample(glyph_patch(scrap, dice.uniform(0, 360) * dice.chance(0.4)), NO_CHARACTER)
+    for _ in range(14):
+        x, y, height = dice.randint(0, 170), dice.randint(0, 170), dice.randint(12, 30)
+        cut = ink[y : y + height, x : x + int(height * dice.uniform(0.4, 1.3))]
+        if np.count_nonzero(cut) > 12:
+            yield GlyphSample(glyph_patch(cut), NO_CHARACTER)
+
+
+def _square_samples(
+    dice: Dice, writer: Writer, texts: SquareTexts, grounds: list[Canvas]
+) -> Iterator[GlyphSample]:
+    font = writer.fonts.pick(dice)
+    assert font is not None
+    text = "".join(c for c in (texts.character(dice) for _ in range(16)) if font.covers(c))
+    if not text:
+        return
+    height = dice.scale(9.5, 16) if dice.chance(0.65) else dice.uniform(16, 26)
+    style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.12) else None)
+    stacked, blank = dice.chance(0.35), dice.chance(0.025)
+    facing = -math.pi / 2 if stacked else None
+    line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
+    pixels, line = scan_line(dice, writer, grounds, line, blank)
+    for piece in line.pieces:
+        centre = np.array(line.course.at(piece.along)[:2]) + dice.arrays.normal(0, height * 0.05, 2)
+        angle, answer = dice.gauss(-90 * stacked, 3.5), NO_CHARACTER if blank else piece.text
+        if dice.chance(0.04) and not blank and (turn := _wrong_angle(dice, piece.text, 25)):
+            angle, answer = angle + turn, TURNED_OR_JOINED
+        elif dice.chance(0.025) and not piece.text.isascii():
+            centre[0] += dice.sign() * height * dice.uniform(0.42, 0.6)
+            answer = NO_CHARACTER
+        size = height * math.exp(dice.gauss(0, 0.07))
+        yield GlyphSample(square_patch(pixels, centre, size, angle), answer)

@@ -1,0 +1,242 @@
+"""Whole synthetic maps, with exact truth for words, characters and text ink."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import cv2
+import numpy as np
+
+from mapglyph.geometry import as_outline, ribbon
+from mapglyph.results import Character, Label, Word
+from mapglyph.training.synth.canvas import (
+    Canvas,
+    Colour,
+    Palette,
+    luminance,
+    overlap,
+    random_palette,
+)
+from mapglyph.training.synth.clutter import (
+    add_alongside,
+    add_crossing,
+    add_ridge,
+    add_shield,
+    add_street,
+    add_symbol,
+)
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.lettering import (
+    Course,
+    TextLine,
+    line_length,
+    random_style,
+    stamp,
+    typeset,
+)
+from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.terrain import draw_terrain
+from mapglyph.training.synth.wear import wear
+
+_GRID = 4  # pixels to a cell of the grid that keeps labels apart
+
+
+@dataclass
+class Scene:
+    """A map as drawn, before it is printed and scanned."""
+
+    canvas: Canvas
+    text_ink: np.ndarray
+    labels: list[Label] = field(default_factory=list)
+    lines: list[TextLine] = field(default_factory=list)
+    palest: Colour = (0, 0, 0)
+
+    @classmethod
+    def blank(cls, size: tuple[int, int], palette: Palette, track_lines: bool = False) -> "Scene":
+        canvas = Canvas.blank(size, palette, track_lines)
+        return cls(canvas, np.zeros(size[::-1], np.uint8), palest=palette.ink)
+
+    def write(self, lines: Sequence[TextLine], colour: Colour, halo: float = 0.0) -> None:
+        """Letter one label."""
+        words = []
+        for line in lines:
+            lettering = stamp(line.pieces, line.style, line.course, line.facing)
+            if halo:
+                glow = lettering.coverage(halo)
+                self.canvas.paint(glow, self.canvas.palette.paper, lettering.origin)
+                if self.canvas.line_ink is not None:
+                    window, part = overlap(self.canvas.line_ink, glow, lettering.origin)
+                    np.minimum(window, 255 - part, window)
+            ink = lettering.coverage()
+            self.canvas.paint(ink, colour, lettering.origin)
+            window, part = overlap(self.text_ink, ink, lettering.origin)
+            np.maximum(window, part, window)
+            words += _true_words(line, lettering.quads)
+        self.lines += lines
+        self.labels.append(Label(tuple(words)))
+        self.palest = max(self.palest, colour, key=luminance)
+
+    def scan(
+        self, dice: Dice, kind: str = "", window: tuple[slice, slice] | None = None
+    ) -> np.ndarray:
+        detail = min((line.style.height for line in self.lines), default=16)
+        pixels = self.canvas.pixels if window is None else self.canvas.pixels[window]
+        return wear(dice, pixels, self.canvas.palette.paper, self.palest, detail, kind)
+
+
+def _true_words(line: TextLine, quads: list[np.ndarray]) -> list[Word]:
+    starts = [i for i, piece in enumerate(line.pieces) if piece.starts_word]
+    words, height = [], line.style.height
+    for a, b in zip(starts, [*starts[1:], len(quads)], strict=True):
+        pieces = line.pieces[a:b]
+        start, end = pieces[0].along - pieces[0].width / 2, line_length(pieces)
+        outline = ribbon(line.path(start, end), 0, end - start, height * 0.6, height * 0.7)
+        text = "".join(piece.text for piece in pieces)
+        characters = [
+            Character(p.text, as_outline(q)) for p, q in zip(pieces, quads[a:b], strict=True)
+        ]
+        words.append(Word(text, as_outline(outline), text, characters=tuple(characters)))
+    return words[:: -1 if line.style.font.writing == "joined" else 1]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a map is lettered. Shares are of the labels."""
+
+    heights: tuple[float, float] = (7.5, 32)  # the range of a sheet's usual text height
+    density: tuple[float, float] = (0.25, 1.2)
+    large_share: float = 0.07
+    spread_share: float = 0.08
+    crossed_share: float = 0.2
+    inside: bool = True  # whether every label lies wholly on the sheet
+
+
+def draw_map(
+    dice: Dice,
+    writers: Sequence[Writer],
+    size: tuple[int, int],
+    layout: Layout = Layout(),  # noqa: B008
+    track_lines: bool = False,
+) -> Scene:
+    """Draw terrain and letter it, mostly with the first writer."""
+    scene = Scene.blank(size, random_palette(dice), track_lines)
+    usual = dice.scale(*layout.heights)
+    if dice.chance(0.15):
+        _show_through(dice, scene.canvas, writers[0], usual)
+    draw_terrain(dice, scene.canvas, max(0.8, usual * dice.uniform(0.05, 0.1)))
+    taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
+    haloed = dice.chance(writers[0].script.halo_share)
+    plans = []
+    for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
+        writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
+        height = max(usual * dice.scale(0.8, 1.45), layout.heights[0])
+        if dice.chance(layout.large_share):
+            height = min(height * dice.scale(1.5, 4), 110)
+        if writer.script.writing != "alphabetic":
+            height = max(height, 10 if writer.script.writing == "square" else 8)
+        lines = _plan_label(dice, writer, height, size, layout)
+        if _claim(
+            taken, lines, size, layout.inside, may_cross=not layout.inside and dice.chance(0.04)
+        ):
+            _furnish(dice, scene.canvas, lines, layout)
+            plans.append(lines)
+    for lines in plans:
+        halo = dice.uniform(0.07, 0.17) if haloed or dice.chance(0.1) else 0
+        scene.write(lines, scene.canvas.palette.text_colour(dice), halo)
+    return scene
+
+
+def _plan_label(
+    dice: Dice, writer: Writer, height: float, size: tuple[int, int], layout: Layout
+) -> list[TextLine]:
+    text, font = writer.compose(dice)
+    writing, tracking = font.writing, None
+    if writing != "joined" and dice.chance(layout.spread_share) and not text[-1].isdigit():
+        tracking = dice.scale(0.6, 6)
+        text = text.upper() if font.covers(text.upper()) and "ß" not in text else text
+    style = random_style(dice, font, height, tracking)
+    if text.isdigit() and dice.chance(0.4):
+        style = replace(style, stretch=dice.uniform(0.6, 0.85), tracking=0.02)
+    level = dice.chance(0.7 if text.isdigit() else 0.5)
+    angle = dice.gauss(0, 0.015) if level else dice.uniform(-1.75, 1.75)
+    if not level and dice.chance(0.2):
+        angle = dice.choice((-math.pi / 2, math.pi / 2, dice.uniform(0, 2 * math.pi)))
+    stacked = writing == "square" and dice.chance(0.35)
+    facing = None
+    if stacked:
+        angle = math.pi / 2 + (0 if level else dice.gauss(0, 0.3))
+        facing = angle - math.pi / 2 if dice.chance(0.7) else 0
+    elif writing == "square" and abs(angle) < 0.9 and dice.chance(0.2):
+        facing = 0
+    rows = [text]
+    if not stacked and tracking is None and dice.chance(0.3 if level else 0.05):
+        rows = text.split() if " " in text else [text]
+        extra = writer.compose(dice, font)[0]
+        rows += [extra] * (len(rows) == 1 and font.covers(extra))
+    set_rows = [typeset(dice, row, style, stacked) for row in rows]
+    length = line_length(set_rows[0])
+    bends = len(rows) == 1 and not stacked and dice.chance(0.08 if level else 0.45)
+    curvature = dice.uniform(-1.3, 1.3) / max(length, 7 * height) * bends
+    middle = Course((dice.uniform(0, size[0]), dice.uniform(0, size[1])), angle, curvature)
+    pitch, centred = height * dice.uniform(1.25, 1.9), dice.chance(0.7)
+    lines = []
+    for row, pieces in enumerate(set_rows):
+        x, y, heading = middle.at(-(line_length(pieces) if centred else length) / 2, row * pitch)
+        lines.append(TextLine(pieces, style, Course((x, y), heading, curvature), facing))
+    return lines
+
+
+def _claim(
+    taken: np.ndarray, lines: list[TextLine], size: tuple[int, int], inside: bool, may_cross: bool
+) -> bool:
+    """Reserve the room for a label, if it is free."""
+    wanted = np.zeros_like(taken)
+    for line in lines:
+        height, length = line.style.height, line_length(line.pieces)
+        # Other names may lie between widely spread letters.
+        spans = [(p.along - p.width / 2, p.along + p.width / 2) for p in line.pieces]
+        for start, end in spans if line.style.tracking > 2 and not inside else [(0, length)]:
+            path = line.path(start - 0.3 * height, end + 0.3 * height)
+            if inside and not ((path > height) & (path < np.array(size) - height)).all():
+                return False
+            thickness = max(1, round(height * (1.8 if inside else 1.15) / _GRID))
+            cv2.polylines(wanted, [np.rint(path / _GRID).astype(np.int32)], False, 1, thickness)
+    if not may_cross and (wanted & taken).any():
+        return False
+    taken |= wanted
+    return True
+
+
+def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) -> None:
+    line = lines[0]
+    height, length = line.style.height, line_length(line.pieces)
+    if height > 45 or line.style.tracking > 1.2:
+        return
+    if len(lines) == 1 and length < 2.6 * height and all(p.text.isdigit() for p in line.pieces):
+        if dice.chance(0.45):
+            add_shield(dice, canvas, line.course, length, height)
+            return
+    level = abs(line.course.angle) < 0.1
+    for add, probability in (
+        (add_ridge, 0.04),
+        (add_street, 0.12 * (len(lines) == 1)),
+        (add_alongside, (0.1 if level else 0.4) * (len(lines) == 1)),
+        (add_symbol, 0.5 if level else 0.25),
+        (add_crossing, layout.crossed_share),
+    ):
+        if dice.chance(probability):
+            add(dice, canvas, line.course, length, height)
+
+
+def _show_through(dice: Dice, canvas: Canvas, writer: Writer, height: float) -> None:
+    """Mirrored print from the back of the sheet, which is not to be read."""
+    back = Canvas.blank((canvas.width, canvas.height), canvas.palette)
+    for _ in range(dice.randint(4, 14)):
+        text, font = writer.compose(dice)
+        style = random_style(dice, font, height * dice.scale(0.8, 2.5))
+        start = dice.uniform(-100, canvas.width), dice.uniform(0, canvas.height)
+        lettering = stamp(typeset(dice, text, style), style, Course(start, 0))
+        back.paint(lettering.coverage(), canvas.palette.ink, lettering.origin)
+    ghost = cv2.GaussianBlur(cv2.flip(back.pixels, 1), (0, 0), dice.uniform(0.8, 2))
+    share = dice.uniform(0.04, 0.16)
+    canvas.pixels[:] = cv2.addWeighted(ghost, share, canvas.pixels, 1 - share, 0)

@@ -1,0 +1,88 @@
+"""Point symbols: towns, churches, peaks, trees and houses."""
+
+import numpy as np
+
+from mapglyph.training.synth.canvas import Canvas, Colour
+from mapglyph.training.synth.dice import Dice
+
+
+def _ring(corners: int, phase: float = 0.0) -> np.ndarray:
+    angles = np.linspace(0, 2 * np.pi, corners + 1) + phase
+    return np.column_stack([np.sin(angles), -np.cos(angles)])
+
+
+CIRCLE = _ring(20)
+SQUARE = _ring(4, np.pi / 4) * 1.2
+_SHAPES = {
+    "circle": CIRCLE,
+    "square": SQUARE,
+    "triangle": _ring(3) * 1.2,
+    "star": _ring(10) * np.resize([1.4, 0.55], 11)[:, None],
+}
+_STROKES = {
+    "cross": [[(-1, 0), (1, 0)], [(0, -1), (0, 1)]],
+    "saltire": [[(-0.8, -0.8), (0.8, 0.8)], [(-0.8, 0.8), (0.8, -0.8)]],
+    "church": [[(-0.7, -0.5), (0.7, -0.5)], [(0, -1.3), (0, 1.3)]],
+    "marsh": [[(-1.4, 0.6), (1.4, 0.6)], *([(x, 0.6), (x * 1.7, -0.4)] for x in (-0.6, 0, 0.6))],
+    "conifer": [[(0, -1.4), (0, 1.4)], *([(-w, w), (0, w - 1), (w, w)] for w in (0.4, 0.9))],
+}
+KINDS = (
+    ("circle", "circle", "town") * 4
+    + ("square",) * 3
+    + ("triangle", "star", "cross", *_STROKES, "tree", "icon", "icon")
+)
+
+
+def draw_symbol(
+    dice: Dice,
+    canvas: Canvas,
+    centre: tuple[float, float],
+    radius: float,
+    colour: Colour,
+    kind: str | None = None,
+) -> None:
+    kind = kind or dice.choice(KINDS)
+    width = max(0.8, radius * dice.uniform(0.14, 0.4))
+    if kind == "town":  # a ring that hides the road under it
+        canvas.fill([CIRCLE * radius + centre], colour)
+        canvas.fill([CIRCLE * max(radius - width - 0.5, 0.5) + centre], canvas.palette.paper)
+        if dice.chance(0.2):
+            canvas.fill([CIRCLE * radius * 0.25 + centre], colour)
+    elif kind in _STROKES:
+        canvas.stroke([np.array(s) * radius + centre for s in _STROKES[kind]], colour, width)
+    elif kind == "icon":  # a pictogram: a few bars, bare or on a plate
+        plate = dice.chance(0.6)
+        if plate:
+            canvas.fill([dice.choice((CIRCLE, SQUARE)) * radius * 1.3 + centre], colour)
+        bars = dice.arrays.integers(-1, 2, (dice.randint(2, 4), 2, 2)) * radius * 0.7
+        bars = np.vstack([bars, bars * (-1, 1)]) + centre
+        canvas.stroke(bars, canvas.palette.paper if plate else colour, width)
+    elif kind == "tree":
+        crown = CIRCLE * dice.arrays.uniform(0.7, 1.15, (len(CIRCLE), 1))
+        trunk = np.array([(0, 0.8), (0, 1.6), (0.8, 1.6)])
+        canvas.stroke([crown * radius + centre, trunk * radius + centre], colour, width * 0.6)
+    elif dice.chance(0.3 if kind == "circle" else 0.65):
+        canvas.fill([_SHAPES[kind] * radius * 0.75 + centre], colour)
+    else:
+        outline = _SHAPES[kind] * radius + centre
+        if dice.chance(0.6):
+            canvas.fill([outline], canvas.palette.paper)
+        canvas.stroke([outline], colour, width)
+        if dice.chance(0.25):
+            canvas.fill([CIRCLE * radius * dice.uniform(0.15, 0.45) + centre], colour)
+
+
+def draw_shield(
+    dice: Dice, canvas: Canvas, centre: tuple[float, float], width: float, height: float
+) -> None:
+    """A road shield around a number of the given size."""
+    half = np.array(
+        [width / 2 + height * dice.uniform(0.08, 0.3), height * dice.uniform(0.62, 0.95)]
+    )
+    if dice.chance(0.6):  # as high as it is wide
+        half[:] = max(np.hypot(width, height) / 2 * dice.uniform(0.95, 1.15), half[1])
+    badge = [(0, -1.1), (0.6, -1), (1, -1.1), (0.95, -0.4), (1.05, 0.5), (0.7, 1), (0, 1.3)]
+    shield = np.array(badge + [(-x, y) for x, y in badge[::-1]])
+    outline = dice.choice((CIRCLE * 1.12, CIRCLE * 1.2, SQUARE * 1.15, shield)) * half + centre
+    canvas.fill([outline], canvas.palette.paper)
+    canvas.stroke([outline], canvas.palette.ink, height * dice.uniform(0.05, 0.2))

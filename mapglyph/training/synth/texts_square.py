@@ -1,0 +1,97 @@
+"""Chinese and Japanese label texts."""
+
+import functools
+import string
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.texts import Texts, geonames, written_in
+
+_KANA = "".join(map(chr, [*range(0x3041, 0x3094), *range(0x30A1, 0x30F7)])) + "ー々・"
+_OTHERS = string.digits + string.ascii_uppercase + "()-"
+# The common characters of GB 2312, Big5 and JIS X 0208 are one block in each of those codes.
+_COMMON_BLOCKS = (("gb2312", 0xB0A1, 0xD7F9), ("big5", 0xA440, 0xC67E), ("euc_jp", 0xB0A1, 0xCFD3))
+_CHINESE_TERMS = """
+省 市 縣 區 鄉 鎮 村 里 路 街 巷 弄 大道 東路 西路 南路 北路 一段 二段 三段 山 峰 嶺 河 江 溪 湖 潭 港 灣 島
+橋 大橋 站 車站 線 公園 廣場 市場 大學 中學 小學 國小 國中 高中 學院 醫院 寺 廟 宮 門 館 中心 局 廠 水庫 機場 隧道
+"""
+_JAPANESE_TERMS = """
+都 府 県 市 区 郡 町 村 丁目 一丁目 二丁目 通 通り 街道 山 岳 峠 川 沢 谷 池 湖 沼 浜 崎 島 港 橋 駅 線 公園
+神社 寺 院 堂 城 跡 学校 小学校 中学校 高校 大学 病院 役所 会館 団地 温泉 新田 本町 ビル
+"""
+
+
+def is_han(character: str) -> bool:
+    return "\u4e00" <= character <= "\u9fff"
+
+
+@functools.cache
+def _vocabulary() -> dict[str, tuple[list[str], list[str], list[str]]]:
+    """For each written language: place names, common words and generic terms."""
+    from opencc import OpenCC
+    from wordfreq import top_n_list
+
+    traditional, simplified = OpenCC("s2tw").convert, OpenCC("t2s").convert
+    names = sorted({name for name in geonames()[1] if all(map(is_han, name))})
+    kana_names = written_in(_KANA, geonames()[1])[::8]
+    chinese = [word for word in top_n_list("zh", 20000) if all(map(is_han, word))]
+    japanese = [word for word in top_n_list("ja", 20000) if any(map(is_han, word))]
+    in_japan = [name for name in names if _encodes(name, "euc_jp")]
+
+    def converted(convert, texts):  # type: ignore[no-untyped-def]
+        return convert(" ".join(texts)).split()
+
+    return {
+        "simplified": (names, chinese, simplified(_CHINESE_TERMS).split()),
+        "traditional": (
+            converted(traditional, names[::2]),
+            converted(traditional, chinese),
+            _CHINESE_TERMS.split(),
+        ),
+        "japanese": (in_japan + kana_names, japanese, _JAPANESE_TERMS.split()),
+    }
+
+
+def _encodes(text: str, encoding: str) -> bool:
+    return len(text.encode(encoding, "ignore").decode(encoding)) == len(text)
+
+
+@functools.cache
+def default_alphabet() -> str:
+    common = {
+        code.to_bytes(2, "big").decode(encoding, "ignore")
+        for encoding, first, last in _COMMON_BLOCKS
+        for code in range(first, last + 1)
+    }
+    in_names = Counter(c for name in set(geonames()[1]) for c in name if is_han(c))
+    common |= {character for character, count in in_names.items() if count >= 4}
+    return _OTHERS + _KANA + "".join(sorted(c for c in common if len(c) == 1 and is_han(c)))
+
+
+class SquareTexts(Texts):
+    def __init__(self, alphabet: str = "", words: Sequence[str] = ()) -> None:
+        super().__init__("".join(dict.fromkeys(alphabet)) or default_alphabet())
+        own = (list(words), list(words), [""])
+        self.languages = {"own": own} if words else _vocabulary()
+        counts = Counter(
+            character
+            for names, common, terms in self.languages.values()
+            for character in "".join(names + common + terms * 30)
+        )
+        counts.update(dict.fromkeys(string.digits, 1500) | dict.fromkeys(_OTHERS[10:], 100))
+        # Common characters are drawn more often, but every character gets its turns.
+        self._shares = list(accumulate((counts[c] + 2) ** 0.5 for c in self.alphabet))
+
+    def character(self, dice: Dice) -> str:
+        return dice.choices(self.alphabet, cum_weights=self._shares)[0]
+
+    def _compose(self, dice: Dice) -> str:
+        names, words, terms = dice.choice(list(self.languages.values()))
+        if dice.chance(0.06):
+            return str(int(dice.scale(1, 2000)))
+        text = dice.choice(names if dice.chance(0.5) else words)
+        if dice.chance(0.25):
+            text += dice.choice(words)
+        return text + dice.choice(terms) * dice.chance(0.7 if len(text) > 1 else 0.9)

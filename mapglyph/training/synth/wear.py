@@ -1,0 +1,89 @@
+"""What printing, age and scanning do to a clean drawing."""
+
+import functools
+
+import cv2
+import numpy as np
+
+from mapglyph.training.synth.canvas import Colour, luminance, smooth_noise
+from mapglyph.training.synth.dice import Dice
+
+SCANS = ("colour", "grey", "faded", "bilevel")
+_NOISE_SIDE = 768
+
+
+def wear(
+    dice: Dice, pixels: np.ndarray, paper: Colour, ink: Colour, detail: float, scan: str = ""
+) -> np.ndarray:
+    """Print and scan an RGB drawing.
+
+    `ink` is the palest lettering and `detail` the smallest text height: both must stay legible.
+    """
+    scan = scan or dice.choices(SCANS, (5.5, 2.2, 1.3, 1.2 * (detail >= 10)))[0]
+    contrast = luminance(paper) - luminance(ink)
+    fine = min(detail, 30) / 16
+    picture = pixels.astype(np.float32)
+    if dice.chance(0.3):
+        picture = _rough_edges(dice, picture, fine)
+    if dice.chance(0.2):  # ink spread
+        darkest = cv2.erode(picture, np.ones((2, 2) if fine < 1.3 else (3, 3), np.uint8))
+        share = dice.uniform(0.2, 0.8) * min(fine, 1)
+        picture = cv2.addWeighted(darkest, share, picture, 1 - share, 0)
+    if scan == "faded" or dice.chance(0.15):
+        patches = smooth_noise(dice, pixels.shape, dice.scale(2, 40) * fine)
+        loss = np.clip(
+            patches * dice.uniform(0.08, 0.25) + 0.12, 0, 0.4 if scan == "bilevel" else 0.7
+        )
+        picture = cv2.blendLinear(np.full_like(picture, paper), picture, loss, 1 - loss)
+    if dice.chance(0.8):
+        picture = cv2.GaussianBlur(picture, (0, 0), 0.3 + dice.triangular(0, 0.7, 0.1) * fine)
+    if scan == "bilevel":
+        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+        grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
+        light = grey > luminance(paper) - contrast * dice.uniform(0.28, 0.5)
+        return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
+    if dice.chance(0.15):  # the scanner's sharpening
+        picture = cv2.addWeighted(picture, 1.8, cv2.GaussianBlur(picture, (0, 0), 1.3), -0.8, 0)
+    if dice.chance(0.8):
+        grain = _noise(dice, pixels.shape, dice.chance(0.5)) * (contrast * dice.scale(0.008, 0.075))
+        picture += cv2.cvtColor(grain, cv2.COLOR_GRAY2RGB)
+    gain = dice.uniform(0.45, 0.8) if scan == "faded" else dice.uniform(0.85, 1.15)
+    lift = (1 - gain) * luminance(paper) + dice.uniform(-20, 10)
+    result = cv2.convertScaleAbs(np.maximum(picture * gain + lift, 0))
+    if scan == "grey":
+        result = cv2.cvtColor(cv2.cvtColor(result, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
+    if dice.chance(0.35):
+        quality = [cv2.IMWRITE_JPEG_QUALITY, dice.randint(30 if detail > 11 else 55, 90)]
+        result = np.asarray(
+            cv2.imdecode(cv2.imencode(".jpg", result, quality)[1], cv2.IMREAD_COLOR)
+        )
+    return result
+
+
+def _rough_edges(dice: Dice, picture: np.ndarray, fine: float) -> np.ndarray:
+    """Shift pixels a little, as hand engraving and coarse paper do."""
+    cell, reach = dice.scale(2.5, 9) * fine, dice.uniform(0.15, 0.5) * fine
+    height, width = picture.shape[:2]
+    x = smooth_noise(dice, picture.shape, cell) * reach + np.arange(width, dtype=np.float32)
+    y = smooth_noise(dice, picture.shape, cell) * reach
+    y += np.arange(height, dtype=np.float32)[:, None]
+    return cv2.remap(picture, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+
+
+def _noise(dice: Dice, shape: tuple[int, ...], coarse: bool) -> np.ndarray:
+    """Unit noise, cut from a fixed sheet of it where that is large enough."""
+    height, width = shape[:2]
+    if max(height, width) > _NOISE_SIDE:
+        return _fresh_noise(dice.arrays, (height, width), coarse)
+    x, y = dice.randint(0, _NOISE_SIDE - width), dice.randint(0, _NOISE_SIDE - height)
+    return _noise_sheet(coarse)[y : y + height, x : x + width]
+
+
+@functools.cache
+def _noise_sheet(coarse: bool) -> np.ndarray:
+    return _fresh_noise(np.random.default_rng(0), (_NOISE_SIDE, _NOISE_SIDE), coarse)
+
+
+def _fresh_noise(source: np.random.Generator, shape: tuple[int, int], coarse: bool) -> np.ndarray:
+    noise = source.standard_normal(shape, np.float32)
+    return cv2.GaussianBlur(noise, (0, 0), 0.8) * 2.8 if coarse else noise

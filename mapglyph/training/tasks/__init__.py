@@ -1,0 +1,1 @@
+"""For each network: its samples, its loss and its validation."""

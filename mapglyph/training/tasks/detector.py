@@ -1,0 +1,114 @@
+"""Training the detector."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from mapglyph.recognition import detector_maps as maps
+from mapglyph.training.networks import Detector
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.maps import Layout, Scene, draw_map
+from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.tasks import detector_targets as planes
+from mapglyph.training.tasks.base import Batch, Task
+
+_SCENE, _TILE, _BATCH = 512, 256, 8
+_SCENES_PER_ROUND = 24  # drawing costs as much as training, so each scene gives eight tiles
+_LAYOUT = Layout(heights=(6.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
+
+
+class DetectorTask(Task):
+    free_axes = (0, 1, 2)
+    round_steps = 24
+    rate = 0.004
+
+    def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
+        super().__init__(writers, held_out, seed)
+        self.alphabet = ""
+
+    def network(self, **shape: int) -> nn.Module:
+        return Detector(**shape)
+
+    def draw_round(self, dice: Dice) -> list[Batch]:
+        return _batches(dice, self.writers, _SCENES_PER_ROUND, self.round_steps)
+
+    def loss(self, outputs: Tensor, *targets: Tensor) -> Tensor:
+        wanted, ink = targets
+        got = outputs.permute(0, 2, 3, 1)
+        weight = wanted[..., planes.WEIGHT]
+        # One gather and one split keep the backward pass over the large output cheap.
+        band, centre, _, inks = got.split([1, 1, 6, 4], dim=3)
+        on_text = wanted[..., planes.ON_TEXT] * weight > 0
+        loss = _mask_loss(band[..., 0], wanted[..., planes.BAND], weight, 12)
+        loss = loss + _mask_loss(centre[..., 0], wanted[..., planes.CENTRE], weight, 20)
+        loss = loss + 0.5 * _mask_loss(inks, ink, None, 8)
+        got, wanted, weight = got[on_text], wanted[on_text], weight[on_text]
+        turn = (got[:, maps.COS : maps.SIN + 1] - wanted[:, planes.COS : planes.SIN + 1]).abs()
+        size = (got[:, maps.LOG_HEIGHT] - wanted[:, planes.LOG_HEIGHT]).abs()
+        kind = functional.cross_entropy(
+            got[:, maps.WRITING], wanted[:, planes.WRITING].long(), reduction="none"
+        )
+        errors = 0.5 * turn.sum(1) + 1.5 * size + 0.2 * kind
+        return loss + (errors * weight).sum() / (weight.sum() + 100)
+
+    def validate(self, network: nn.Module, size: float) -> dict[str, float]:
+        count = max(1, int(24 * size))
+        sums = torch.zeros(2, 2)
+        for tiles, wanted, ink in _batches(Dice("validation"), self.held_out, 2 * count, count):
+            got = network(tiles).permute(0, 2, 3, 1)
+            scored = wanted[..., planes.WEIGHT] > 0
+            pairs = (got[..., maps.BAND], wanted[..., planes.BAND]), (got[..., maps.INK], ink)
+            for row, (logits, truth) in zip(sums, pairs, strict=True):
+                found, true = logits[scored] > 0, truth[scored] > 0.5
+                row += torch.stack([2 * (found & true).sum(), found.sum() + true.sum()])
+        band, ink_f1 = (sums[:, 0] / sums[:, 1].clamp(min=1)).tolist()
+        return {"centre_band_f1": band, "text_ink_f1": ink_f1}
+
+    def example(self) -> Tensor:
+        return torch.rand(2, 96, 128, 3) * 255
+
+
+def _mask_loss(logits: Tensor, truth: Tensor, weight: Tensor | None, gain: float) -> Tensor:
+    """Cross-entropy, and a Dice term because text covers little of a map."""
+    entropy = functional.binary_cross_entropy_with_logits(logits, truth, weight)
+    found = logits.sigmoid() if weight is None else logits.sigmoid() * (weight > 0)
+    agreement = (2 * (found * truth).sum() + 50) / (
+        found.square().sum() + truth.square().sum() + 50
+    )
+    return gain * entropy + 1 - agreement
+
+
+def _batches(dice: Dice, writers: Sequence[Writer], scenes: int, count: int) -> list[Batch]:
+    drawn = []
+    for _ in range(scenes):
+        # The first script has the larger share, and appears on the sheets of the others.
+        leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
+        scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), _LAYOUT)
+        drawn.append((scene, planes.detector_targets(scene)))
+    tiles = [_tile(dice, *drawn[index % scenes]) for index in range(count * _BATCH)]
+    dice.shuffle(tiles)
+    return [
+        tuple(
+            torch.from_numpy(np.stack(part, dtype=np.float32)) for part in zip(*group, strict=True)
+        )
+        for group in (tiles[i : i + _BATCH] for i in range(0, len(tiles), _BATCH))
+    ]
+
+
+def _tile(dice: Dice, scene: Scene, targets: np.ndarray) -> tuple[np.ndarray, ...]:
+    cells, free = _TILE // maps.STRIDE, (_SCENE - _TILE) // maps.STRIDE
+    x, y = (min(max(dice.randint(-free // 3, free * 4 // 3), 0), free) for _ in range(2))
+    window = np.s_[y * 2 : y * 2 + _TILE, x * 2 : x * 2 + _TILE]
+    pixels, ink = scene.scan(dice, window=window), scene.text_ink[window]
+    wanted = targets[y : y + cells, x : x + cells]
+    if dice.chance(0.06):
+        pixels = 255 - pixels
+    if dice.chance(0.2):
+        turns = dice.randint(1, 3)
+        pixels, ink, wanted = (np.rot90(part, turns).copy() for part in (pixels, ink, wanted))
+        wanted[..., planes.COS : planes.SIN + 1] *= (-1) ** turns
+    by_cell = ink.reshape(cells, 2, cells, 2).transpose(0, 2, 1, 3).reshape(cells, cells, 4)
+    return pixels, wanted, np.minimum(by_cell * np.float32(1.25 / 255), 1)
