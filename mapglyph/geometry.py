@@ -1,11 +1,14 @@
 """Small geometry on outlines and centre lines, held as (n, 2) arrays of x and y."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from mapglyph.results import Outline
+
+_NINTHS = np.linspace(0, 1, 9)
 
 
 def as_outline(points: np.ndarray) -> Outline:
@@ -20,11 +23,11 @@ def as_shape(outline: Outline | np.ndarray) -> shapely.Geometry:
 
 def direction(angle: float) -> np.ndarray:
     """The unit vector at an angle in degrees."""
-    return np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+    return np.array([math.cos(math.radians(angle)), math.sin(math.radians(angle))])
 
 
 def angle_of(vector: np.ndarray) -> float:
-    return float(np.degrees(np.arctan2(vector[1], vector[0])))
+    return math.degrees(math.atan2(vector[1], vector[0]))
 
 
 def angle_between(a: float, b: float, period: float = 360) -> float:
@@ -50,6 +53,9 @@ def distances_along(path: np.ndarray) -> np.ndarray:
 
 def points_along(path: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Points and unit directions at distances along a path, which runs straight on past its ends."""
+    if len(path) == 2:  # most are, and this is asked very often
+        unit = (path[1] - path[0]) / max(math.dist(*path.tolist()), 1e-9)
+        return path[0] + distances[:, None] * unit, np.repeat(unit[None], len(distances), 0)
     steps = np.diff(path, axis=0)
     lengths = np.maximum(np.hypot(*steps.T), 1e-9)
     starts = np.concatenate([[0], np.cumsum(lengths[:-1])])
@@ -62,7 +68,7 @@ def points_along(path: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, n
 
 def ribbon(path: np.ndarray, start: float, end: float, above: float, below: float) -> np.ndarray:
     """The outline of a stretch of a path, with more corners the more it bends."""
-    points, along = points_along(path, np.linspace(start, end, 9))
+    points, along = points_along(path, start + _NINTHS * (end - start))
     sag = np.abs((points - points[0]) @ downward(along[4])).max() / max(above + below, 1e-9)
     every = 8 if sag < 0.08 else 2 if sag < 1 else 1
     points, down = points[::every], downward(along[::every])

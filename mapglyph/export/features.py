@@ -57,10 +57,10 @@ def label_shape(label: Label) -> shapely.Polygon:
     """One polygon in pixels around all of a label's words."""
     shapes = [as_shape(word.outline) for word in label.words]
     shapes = [shape if shape.area else shape.buffer(1, 1) for shape in shapes]
-    bridges = [
-        shapely.shortest_line(a, b).buffer(a.area / a.length / 2, 1)
-        for a, b in zip(shapes, shapes[1:], strict=False)
-    ]
+    bridges = []
+    for a, b in zip(shapes, shapes[1:], strict=False):
+        reach = a.distance(b) + a.area / a.length  # the gap, and about half a text height
+        bridges.append(((a & b.buffer(reach, 2)) | (b & a.buffer(reach, 2))).convex_hull)
     whole = shapely.union_all(shapes + bridges)
     return shapely.Polygon(whole.exterior) if whole.geom_type == "Polygon" else whole.convex_hull
 

@@ -9,13 +9,14 @@ from mapglyph.geometry import distances_along, downward, points_along
 from mapglyph.recognition import detector as column
 
 _LEAST_CELLS = 4
+_LEAST_PEAK = 0.55
 _MOST_STRANDS = 24
 _LOOSE_FIT = 0.2  # text heights: a band that strays further from its curve holds several labels
 
 
 def centre_lines(cells: np.ndarray) -> Iterator[Track]:
     """The runs of text in one connected band, given as rows of `Detection.cells`."""
-    if len(cells) < _LEAST_CELLS:
+    if len(cells) < _LEAST_CELLS or cells[:, column.BAND].max() < _LEAST_PEAK:
         return
     track, looseness = _fit(cells)
     if looseness < _LOOSE_FIT:

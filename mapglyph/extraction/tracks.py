@@ -30,7 +30,16 @@ class Track:
     def length(self) -> float:
         return float(distances_along(self.path)[-1])
 
-    @property
+    @cached_property
+    def ends(self) -> tuple[complex, complex, complex, complex]:
+        """The start and the direction there, then the same for the end, each as x + iy."""
+        first, second, last_but_one, last = (
+            complex(*point) for point in self.path[[0, 1, -2, -1]].tolist()
+        )
+        entering, leaving = second - first, last - last_but_one
+        return first, entering / (abs(entering) or 1), last, leaving / (abs(leaving) or 1)
+
+    @cached_property
     def angle(self) -> float:
         return angle_of(self.path[-1] - self.path[0])
 
@@ -42,6 +51,20 @@ class Track:
         count = 2 + min(int((end - start) / self.height), 30) * (len(self.path) > 2)
         points, along = points_along(self.path, np.linspace(start, end, count))
         return replace(self, path=points + downward(along) * below)
+
+
+def track_of(outline: np.ndarray, above: float, below: float) -> Track:
+    """The track of a word's outline, which reaches `above` and `below` text heights from it."""
+    if len(outline) % 2:  # no top and bottom edge to pair up, so take its long axis
+        outline = cv2.boxPoints(cv2.minAreaRect(outline.astype(np.float32))).astype(float)
+        outline = np.roll(
+            outline,
+            int(np.linalg.norm(outline[1] - outline[0]) < np.linalg.norm(outline[2] - outline[1])),
+            0,
+        )
+    top, bottom = outline[: len(outline) // 2], outline[len(outline) // 2 :][::-1]
+    height = float(np.hypot(*(bottom - top).T).mean()) / (above + below)
+    return Track(top + (bottom - top) * above / (above + below), max(height, 3), "outline")
 
 
 @dataclass(frozen=True)

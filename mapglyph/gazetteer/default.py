@@ -14,9 +14,12 @@ from mapglyph.files import replacing
 from mapglyph.gazetteer.places import Place
 
 SOURCE = "GeoNames"
-# Names in Latin, Greek or Cyrillic letters start with a capital; the others are machine
-# romanisations and airport codes. Arabic, Chinese and Japanese names have no case.
-_READABLE_NAME = re.compile(r"[A-ZÀ-ÞĀ-ЯḀ-ỿ](?![A-Z]{2})|[\u0600-\u06ff\u3040-\u30ff\u4e00-\u9fff]")
+# Of GeoNames' million other names, these keep the build to a few seconds: Arabic, Chinese and
+# Japanese ones, and a large city's names in other languages. Those start with a capital, unlike
+# machine romanisations, and are not all capitals, unlike airport codes.
+_WELL_KNOWN = 100_000
+_CASELESS = re.compile("[\u0600-\u06ff\u3040-\u30ff\u4e00-\u9fff]")
+_CASED_OR_NOT = re.compile(f"[A-ZÀ-ÞĀ-ЯḀ-ỿ](?![A-Z]{{2}})|{_CASELESS.pattern}")
 
 
 def default_path() -> Path:
@@ -37,7 +40,8 @@ def default_gazetteer(tell: Callable[[str], None] = lambda _: None) -> Path:
 
 
 def _default_places() -> Iterator[Place]:
-    for town in geonames_records("cities500"):
+    for town in geonames_records("cities1000"):
+        wanted = _CASED_OR_NOT if town["population"] >= _WELL_KNOWN else _CASELESS
         yield Place(
             town["name"],
             town["latitude"],
@@ -46,7 +50,7 @@ def _default_places() -> Iterator[Place]:
             town["countrycode"],
             town["population"],
             SOURCE,
-            tuple(filter(_READABLE_NAME.match, town["alternatenames"])),
+            tuple(filter(wanted.match, town["alternatenames"])),
             uid=f"geonames:{town['geonameid']}",
         )
     for table, kind in (("countries", "country"), ("us_states", "state")):

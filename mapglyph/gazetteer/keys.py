@@ -85,6 +85,8 @@ def fold(text: str) -> str:
 
 def name_key(name: str) -> str:
     """`fold`, with map abbreviations spelt out: "Mt. St. Helens" as "mountsainthelens"."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
     tokens = _tokens(name)
     if len(tokens) > 1:
         tokens[0] = _LEADING.get(tokens[0], tokens[0])

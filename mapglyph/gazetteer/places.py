@@ -67,6 +67,8 @@ class Place:
 
 
 def clean_name(text: str) -> str:
+    if text.isascii() and text.isalnum() and len(text) <= LONGEST_NAME:
+        return text
     name = " ".join(text.split())
     if len(name) > LONGEST_NAME:
         raise MapglyphError(f"a name is longer than {LONGEST_NAME} characters")

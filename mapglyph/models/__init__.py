@@ -42,6 +42,11 @@ class Card:
             raise MapglyphError(f"{path}: not a model card ({error})") from error
 
 
+def quick_copy(weights: Path) -> Path:
+    """Where a network's 8-bit copy is. That one reads; the other can be trained further."""
+    return weights.with_suffix(".int8.onnx")
+
+
 def model_name(kind: str, script: str) -> str:
     return "detector" if kind == "detector" else f"{kind}-{script}"
 

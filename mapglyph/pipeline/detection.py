@@ -19,7 +19,7 @@ TILE = 768
 _MARGIN = 32
 # Large lettering is found on a reduced copy. Heights in the overlap are found on both.
 _REDUCTION = 3
-_TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 58, 40
+_SMALLEST, _TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 5, 58, 40
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
     for track in large:
         if track.height > _TALLEST_AT_FULL_SIZE * 0.9:
             _copy_ink(large_ink, ink, track)
-    return Findings([t for t in tracks if t.height <= _TALLEST_AT_FULL_SIZE] + large, ink)
+    return Findings(
+        [t for t in tracks if _SMALLEST <= t.height <= _TALLEST_AT_FULL_SIZE] + large, ink
+    )
 
 
 def _detect(
@@ -66,7 +68,14 @@ def _detect(
     joined = defaultdict(list)
     for index, cells in enumerate(bands):
         joined[seams.leader(index)].append(cells)
-    return [track for parts in joined.values() for track in centre_lines(np.vstack(parts))], ink
+    whole = (np.vstack(parts) for parts in joined.values())
+    least = np.log(0.7 * _SMALLEST_REDUCED) * (scale > 1)
+    return [
+        t
+        for cells in whole
+        if cells[:, column.LOG_HEIGHT].max() > least
+        for t in centre_lines(cells)
+    ], ink
 
 
 def _bands(found: Detection, tile: Window, whole: Window) -> list[np.ndarray]:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 import shapely
@@ -12,7 +14,7 @@ from mapglyph.recognition.word_reader import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
 
-_ABOVE, _BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
+ABOVE, BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
 
 
 @dataclass(frozen=True)
@@ -37,28 +39,28 @@ class Draft:
     suggestions: tuple[Suggestion, ...] = ()
     facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
 
-    @property
+    @cached_property
     def printed(self) -> str:
         return "".join(letter.text for letter in self.letters)
 
-    @property
+    @cached_property
     def text(self) -> str:
         return "".join(self.letters[index].text for index in self._order())
 
-    @property
+    @cached_property
     def size(self) -> int:
         return sum(letter.text.isalnum() for letter in self.letters)
 
-    @property
+    @cached_property
     def pitch(self) -> float:
         """The usual distance from one letter to the next, in text heights; 0 for a lone one."""
-        steps = np.diff([letter.along for letter in self.letters if letter.text.isalnum()])
-        return float(np.median(steps)) / self.track.height if len(steps) else 0.0
+        places = [letter.along for letter in self.letters if letter.text.isalnum()]
+        return median([b - a for a, b in pairwise(places)] or [0.0]) / self.track.height
 
     @cached_property
     def outline(self) -> np.ndarray:
         track = self.track
-        return ribbon(track.path, 0, track.length, _ABOVE * track.height, _BELOW * track.height)
+        return ribbon(track.path, 0, track.length, ABOVE * track.height, BELOW * track.height)
 
     @cached_property
     def shape(self) -> shapely.Geometry:

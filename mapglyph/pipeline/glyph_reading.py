@@ -5,22 +5,35 @@ from dataclasses import replace
 import numpy as np
 
 from mapglyph.extraction.components import Candidate, Verdict
+from mapglyph.extraction.runs import run_lengths
 from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
 from mapglyph.extraction.tracks import StripView, Track, straighten
 from mapglyph.geometry import direction, downward
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
+from mapglyph.pipeline.merging import merit
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.cuts import Cut, cut_characters, grow_rectangle
+from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_curve
 
 _ZOOM = 1.4
-_ROOM_TO_GROW = 3.0  # text heights past each end
-_UNSEEN = 3e-4  # the chance of a letter that no cut showed
+_ROOM_TO_GROW = 7.0  # text heights past each end
+_UNSEEN = 1e-4  # the chance of a letter that no cut showed
 
 
 def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
+    """A string of short letters looks like smaller capitals, so a poor reading is tried taller."""
+    words = _read_between_lines(sheet, track, cnn)
+    if sum(map(merit, words)) > 0.6 * sum(word.size for word in words) > 0:
+        return words
+    taller = replace(track.part(0, track.length, -0.22 * track.height), height=1.45 * track.height)
+    return max(
+        words, _read_between_lines(sheet, taller, cnn), key=lambda found: sum(map(merit, found))
+    )
+
+
+def _read_between_lines(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
     view, ink, lines = _prepare(sheet, track)
     if not 0.8 < lines.height / (_ZOOM * STRIP_TEXT_HEIGHT) < 1.15:
         view, ink, lines = _prepare(sheet, _between(view, lines))
@@ -30,13 +43,16 @@ def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
     if not cuts:
         return []
     found = len(cuts)
-    while len(cuts) < found + 4 and (more := grow_rectangle(ink, lines, cuts[0].left, -1, cnn)):
+    while len(cuts) < found + 7 and (more := grow_rectangle(ink, lines, cuts[0].left, -1, cnn)):
         cuts.insert(0, more)
-    while len(cuts) < found + 8 and (more := grow_rectangle(ink, lines, cuts[-1].right, 1, cnn)):
+    while len(cuts) < found + 14 and (more := grow_rectangle(ink, lines, cuts[-1].right, 1, cnn)):
         cuts.append(more)
     view = replace(view, track=_between(view, lines))
     stages = (track.stage, "hough", "v-lines", *["growing-rectangle"] * (len(cuts) > found))
-    return [replace(_word(view, word, cnn), stages=stages) for word in _words(cuts, lines)]
+    return [
+        replace(_word(view, word, cnn), stages=stages)
+        for word in _words(cuts, column_ink(ink, lines), lines.height)
+    ]
 
 
 def _prepare(sheet: Sheet, track: Track) -> tuple[StripView, np.ndarray, VLines]:
@@ -57,10 +73,17 @@ def _between(view: StripView, lines: VLines) -> Track:
     )
 
 
-def _words(cuts: list[Cut], lines: VLines) -> list[list[Cut]]:
-    gaps = np.array([b.left - a.right for a, b in zip(cuts, cuts[1:], strict=False)]) / lines.height
+def _words(cuts: list[Cut], profile: np.ndarray, height: float) -> list[list[Cut]]:
+    """Part at wide blanks. Ink that no cut could read is a damaged letter, not a space."""
+    blank = run_lengths(profile[None] == 0)[0]
+    gaps = (
+        np.array(
+            [blank[a.right : b.left].max(initial=0) for a, b in zip(cuts, cuts[1:], strict=False)]
+        )
+        / height
+    )
     usual = float(np.median(gaps)) if len(gaps) else 0
-    starts = [0, *(np.flatnonzero(gaps > 0.24 + 1.5 * usual) + 1).tolist(), len(cuts)]
+    starts = [0, *(np.flatnonzero(gaps > 0.25 + 1.6 * usual) + 1).tolist(), len(cuts)]
     return [cuts[start:end] for start, end in zip(starts, starts[1:], strict=False)]
 
 
@@ -84,7 +107,7 @@ def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: Glyp
     frames[::2, 0] = 1
     frames[1::2] = rows + 1e-7
     # That a cut is a character at all is doubted less once it stands in a word.
-    frames[1::2, :FIRST_GLYPH_CLASS] *= 0.3
+    frames[1::2, :FIRST_GLYPH_CLASS] *= 0.5 ** min(len(rows), 4)
     frames /= frames.sum(axis=1, keepdims=True)
     draft = draft_on(track, letters, 0, "glyphs", "square" if cnn.square else "alphabetic")
     confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])

@@ -6,7 +6,7 @@ from functools import partial
 import cv2
 import numpy as np
 
-from mapglyph.extraction.components import Candidate, Glyph, components
+from mapglyph.extraction.components import Candidate, Glyph, Verdict, components
 from mapglyph.extraction.hough_strings import HoughStrings, group_strings
 from mapglyph.extraction.ink import darkness_of, levelled
 from mapglyph.extraction.long_lines import LongLines
@@ -14,7 +14,7 @@ from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characte
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, direction, downward
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.glyph_reading import lone_character, read_string
+from mapglyph.pipeline.glyph_reading import lone_character
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -82,9 +82,9 @@ def unexplained_glyphs(
     return tile_glyphs(ink, extract, workers)
 
 
-def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list:
+def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list[Verdict | None]:
     sized = [c for c in candidates if max(c.width, c.height) >= _SMALLEST]
-    verdicts = dict(zip(sized, is_lettering(sized, cnn), strict=True))
+    verdicts = dict(zip(sized, is_lettering(sized, cnn, 0.75), strict=True))
     return [verdicts.get(candidate) for candidate in candidates]
 
 
@@ -107,35 +107,24 @@ def tile_glyphs(
     ]
 
 
-def read_glyphs(sheet: Sheet, glyphs: list[Glyph], cnn: GlyphCnn, workers: Workers) -> list[Draft]:
-    """Group characters into strings and read them. What joins no string is read alone."""
+def gather_glyphs(
+    glyphs: list[Glyph], cnn: GlyphCnn, workers: Workers
+) -> tuple[list[Track], list[Draft]]:
+    """Group characters into strings. What joins no string is named alone, at whatever angle."""
     candidates = [glyph.candidate for glyph in glyphs]
     strings = [(phrase.members, phrase.angle) for phrase in group_strings(candidates, _STRINGS)]
     grouped = {member for members, _ in strings for member in members}
     loose = [candidate for candidate in candidates if candidate not in grouped]
-
-    def read_strings(chunk: list[tuple[list[Candidate], float]]) -> list[Draft]:
-        return [
-            draft
-            for members, angle in chunk
-            for draft in read_string(sheet, _track(members, angle, cnn), cnn)
-        ]
-
-    def read_loose(chunk: list[Candidate]) -> list[Draft]:
-        drafts = []
-        for candidate, verdict in zip(
-            chunk, rotate_by_recognition(chunk, cnn, _ANY_ANGLE), strict=True
-        ):
-            if verdict:
-                drafts.append(lone_character(candidate, verdict))
-            elif (angle := _long_axis(candidate)) is not None:  # a word whose letters all touch
-                track = _track([candidate], angle, cnn)
-                drafts += read_string(sheet, track, cnn)
-        return drafts
-
-    return workers.in_chunks("Reading strings", read_strings, strings, 16) + workers.in_chunks(
-        "Reading characters", read_loose, loose
-    )
+    turn = partial(rotate_by_recognition, cnn=cnn, settings=_ANY_ANGLE)
+    lone = []
+    for candidate, verdict in zip(
+        loose, workers.in_chunks("Turning characters", turn, loose), strict=True
+    ):
+        if verdict:
+            lone.append(lone_character(candidate, verdict))
+        elif (angle := _long_axis(candidate)) is not None:  # a word whose letters all touch
+            strings.append(([candidate], angle))
+    return [_track(members, angle, cnn) for members, angle in strings], lone
 
 
 def _long_axis(candidate: Candidate) -> float | None:
@@ -151,7 +140,8 @@ def _track(members: list[Candidate], angle: float, cnn: GlyphCnn) -> Track:
     along, down = direction(angle), downward(direction(angle))
     spans = np.array([member.span(angle) for member in members])
     tops, feet = np.array([member.span(angle + 90) for member in members]).T
-    middles, height = spans.mean(axis=1), float(np.percentile(feet - tops, 80))
+    middles, heights = spans.mean(axis=1), feet - tops
+    height = float(heights[heights <= 1.65 * np.median(heights)].max())
     degree = 0 if len(members) < 4 else 1 if len(members) < 7 else 2
     # Descenders pull a plain fit down, so fit again without the feet that lie far from it.
     weights = np.ones(len(members))

@@ -73,20 +73,16 @@ def _as_one(sheet: Sheet, a: Draft, b: Draft, networks: Networks) -> list[Draft]
         a.track, path=smooth_path(centres, 0.35 * height), height=height, centres=centres
     )
     if a.writing == "square":
-        again = SquareReader(sheet, networks.square_glyphs, networks.script).read(track)
+        again = SquareReader(sheet, networks.square_glyphs, networks.script).read([track])
     else:
         reader, view = networks.reader_of(a), straighten(sheet, track)
         again = [
             draft_from(view, word, reader.right_to_left) for word in reader.read([view.pixels])[0]
         ]
-    gap = Succession.of(a.track, b.track).gap
-    if (
-        a.writing == "alphabetic"
-        and min(a.size, b.size) > 1
-        and gap > 1.55 * max(a.pitch, b.pitch) - 0.9
-    ):
-        if sum(word.size for word in again) <= a.size + b.size:
-            return []  # a wide gap with no letter in it is a space
+    wide = Succession.of(a.track, b.track).gap > 1.55 * max(a.pitch, b.pitch) - 0.9
+    no_new_letter = sum(word.size for word in again) <= a.size + b.size
+    if a.writing == "alphabetic" and min(a.size, b.size) > 1 and wide and no_new_letter:
+        return []  # the gap is a space
     better = (
         len(again) == 1
         and again[0].size >= a.size + b.size - 1

@@ -5,7 +5,6 @@ string is unlikely to be near a listed word by chance.
 """
 
 import functools
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -40,32 +39,42 @@ class WordList:
     def __init__(self, words: Iterable[str], free: int, most: float, stage: str) -> None:
         self._free, self._most, self._stage = free, most, stage
         self._words = {w.lower() if w.isascii() and w.isalpha() else fold(w): w for w in words}
-        self._by_length = defaultdict(list)
-        for key in self._words:
-            self._by_length[len(key)].append(key)
+        self._words.pop("", None)
+        self._keys = np.array(list(self._words), object)
+        self._lengths = np.fromiter(map(len, self._words), np.int16)
+        self._letters = _letter_sets("".join(self._words), self._lengths)
 
     def __contains__(self, key: str) -> bool:
         return key in self._words
 
+    def entry(self, key: str) -> Entry:
+        return Entry(self._words[key], _odds(len(key), self._free, self._most), self._stage)
+
     def near(self, key: str) -> list[Entry]:
-        edits = min(allowed_edits(key) + (len(key) in (2, 5)), 2)
-        matches = [
-            match
-            for length in range(len(key) - edits, len(key) + edits + 1)
-            for match in process.extract(
-                key,
-                self._by_length.get(length, []),
-                scorer=Levenshtein.distance,
-                score_cutoff=edits,
-                limit=_FROM_EACH_LIST,
-            )
-        ]
-        keys = [
-            match[0] for match in sorted(matches, key=lambda match: match[1])[: 2 * _FROM_EACH_LIST]
-        ]
-        return [
-            Entry(self._words[k], _odds(len(k), self._free, self._most), self._stage) for k in keys
-        ]
+        edits, own = (
+            min(allowed_edits(key) + (len(key) in (2, 5)), 2),
+            _letter_sets(key, np.array([len(key)])),
+        )
+        # Each edit brings in one letter at most, and takes away one: that rules out nearly all words.
+        possible = np.flatnonzero(np.bitwise_count(own & ~self._letters) <= edits)
+        possible = possible[np.bitwise_count(self._letters[possible] & ~own) <= edits]
+        possible = possible[np.abs(self._lengths[possible] - len(key)) <= edits]
+        matches = process.extract(
+            key,
+            self._keys[possible].tolist(),
+            scorer=Levenshtein.distance,
+            score_cutoff=edits,
+            limit=2 * _FROM_EACH_LIST,
+        )
+        return [self.entry(match) for match, _, _ in matches]
+
+
+def _letter_sets(joined: str, lengths: np.ndarray) -> np.ndarray:
+    """For each of several words written end to end, a bit for each letter that it holds."""
+    bits = np.uint32(1) << (np.frombuffer(joined.encode("utf-32-le"), np.uint32) & 31)
+    return (
+        np.bitwise_or.reduceat(bits, np.cumsum(lengths, dtype=int) - lengths) if len(bits) else bits
+    )
 
 
 @functools.cache
@@ -88,18 +97,34 @@ class Lexicon:
         area_at: Callable[[np.ndarray], Area],
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
-        self._lists = [WordList(sure_words, 1, 6, "same-sheet")]
-        self._lists += [generic_terms(), common_words()] if gazetteer else []
+        self._on_sheet = WordList(sure_words, 1, 6, "same-sheet")
+
+    def _vocabulary(self, key: str) -> list[WordList]:
+        return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
 
     def knows(self, text: str, point: np.ndarray) -> bool:
-        if any(fold(text) in words for words in self._lists[1:]):
+        if any(fold(text) in words for words in self._vocabulary(fold(text))):
             return True
         return bool(
             self._gazetteer and self._gazetteer.search(text, self._area_at(point), 1, fuzzy=False)
         )
 
+    def odds_of_word(self, text: str) -> float:
+        key = fold(text)
+        return max(
+            (
+                words.entry(key).odds
+                for words in (self._on_sheet, *self._vocabulary(key))
+                if key in words
+            ),
+            default=0,
+        )
+
     def near(self, text: str, point: np.ndarray) -> list[Entry]:
-        entries = [entry for words in self._lists for entry in words.near(fold(text))]
+        key = fold(text)
+        entries = [
+            entry for words in (self._on_sheet, *self._vocabulary(key)) for entry in words.near(key)
+        ]
         if self._gazetteer:
             area = self._area_at(point)
             # Few places lie nearby, so each is far likelier than one of the whole world's.

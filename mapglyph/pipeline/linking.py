@@ -62,7 +62,13 @@ def _styles_differ(a: Draft, b: Draft) -> bool:
 def _along_cost(a: Draft, b: Draft) -> float:
     """Under 1 if `b` carries on the line of `a`."""
     step = Succession.of(a.track, b.track)
-    if step.gap < -0.8 or step.size_ratio > 1.35 or _styles_differ(a, b):
+    if (
+        step.gap < -0.8
+        or step.turn > 40
+        or step.offset > 2
+        or step.size_ratio > 1.35
+        or _styles_differ(a, b)
+    ):
         return np.inf
     spacing = max(min(a.pitch or b.pitch, b.pitch or a.pitch) - 0.9, 0)
     reach = _WORD_GAP + 2.6 * spacing

@@ -16,6 +16,7 @@ _SAME_INK = 0.5  # of the smaller outline
 _LEAST_CONFIDENCE = {1: 0.55, 2: 0.45, 3: 0.35}
 _LINE_WORK_SHAPES = "OoQ0CcSsUuIiJjLlTtVvYyXxZzDerna17"
 _LEAST_CONFIDENCE_OF_LONG = 0.12
+_LEAST_CONFIDENCE_OF_CUTS = 0.25  # without context, the glyph CNN finds letters in anything
 
 
 def merit(draft: Draft) -> float:
@@ -61,6 +62,8 @@ def _is_credible(draft: Draft) -> bool:
         return float(np.mean([letter.confidence for letter in draft.letters])) > (
             0.8 if draft.size == 1 else 0.5
         )
+    if draft.reader == "glyphs" and draft.confidence < _LEAST_CONFIDENCE_OF_CUTS:
+        return False
     return draft.confidence >= _LEAST_CONFIDENCE.get(draft.size, _LEAST_CONFIDENCE_OF_LONG)
 
 

@@ -1,13 +1,13 @@
 """How two words lie to each other."""
 
+import cmath
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import shapely
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import angle_between, angle_of, downward, points_along
 from mapglyph.pipeline.drafts import Draft
 
 
@@ -22,18 +22,15 @@ class Succession:
 
     @classmethod
     def of(cls, a: Track, b: Track) -> "Succession":
-        (end,), (leaving,) = points_along(a.path, np.array([a.length]))
-        (start,), (entering,) = points_along(b.path, np.array([0.0]))
+        (_, _, end, leaving), (start, entering, _, _) = a.ends, b.ends
         # A short track shows its direction poorly, so it has less say.
-        trust = [min(track.length / track.height, 3) ** 2 for track in (a, b)]
-        along = leaving * trust[0] + entering * trust[1]
-        along /= max(np.hypot(*along), 1e-9)
-        height = (a.height + b.height) / 2
+        along = (
+            leaving * min(a.length / a.height, 3) ** 2 + entering * min(b.length / b.height, 3) ** 2
+        )
+        step = (start - end) * along.conjugate() / (abs(along) or 1) / ((a.height + b.height) / 2)
+        turn = abs(math.degrees(cmath.phase(entering * leaving.conjugate())))
         return cls(
-            float((start - end) @ along / height),
-            float(abs((start - end) @ downward(along)) / height),
-            angle_between(angle_of(leaving), angle_of(entering)),
-            max(a.height, b.height) / min(a.height, b.height),
+            step.real, abs(step.imag), turn, max(a.height, b.height) / min(a.height, b.height)
         )
 
 

@@ -23,13 +23,15 @@ from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.results import Suggestion
 
-SURE = 0.97
-_HOPELESS = 0.003
+SURE, _FAIRLY_SURE = 0.97, 0.7
+_HOPELESS, _HOPELESS_IF_SHORT = 0.003, 0.12
 _SUGGESTIONS = 4
 
 
 def is_doubtful(draft: Draft) -> bool:
-    return draft.frames is not None and draft.size > 0 and _HOPELESS < draft.confidence < SURE
+    # No list helps with a lone character, and a second look rarely makes a faint one credible.
+    least = _HOPELESS if draft.size > 2 else _HOPELESS_IF_SHORT
+    return draft.frames is not None and draft.size > 0 and least < draft.confidence < SURE
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,13 @@ class Repairer:
     lexicon: Lexicon
 
     def repair(self, draft: Draft) -> Draft:
+        weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
+        if (
+            draft.confidence > _FAIRLY_SURE
+            and draft.text.isascii()
+            and weight > 100 * (1 - draft.confidence)
+        ):
+            return replace(draft, confidence=float(weight / (weight + 1 - draft.confidence)))
         cuts = (
             self._other_cuts(draft, self.networks.reader_of(draft))
             if draft.reader == "words"

@@ -1,6 +1,7 @@
 """Running the word route and the glyph route, for each way of writing."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.detection import Findings, find_text
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.glyph_route import read_glyphs, threshold_glyphs, unexplained_glyphs
+from mapglyph.pipeline.glyph_reading import read_string
+from mapglyph.pipeline.glyph_route import gather_glyphs, threshold_glyphs, unexplained_glyphs
 from mapglyph.pipeline.joining import join_fragments
-from mapglyph.pipeline.merging import without_duplicates
+from mapglyph.pipeline.merging import merit, without_duplicates
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.spread_words import gather_spread_words
 from mapglyph.pipeline.square_reading import SquareReader
@@ -21,7 +23,7 @@ from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 from mapglyph.scripts import WRITINGS
 
-_POSSIBLE = 0.12  # the chance of a way of writing at which a run of text is read that way
+_POSSIBLE, _LIKELY = 0.04, 0.9  # chances that a run of text is in some way of writing
 _EXPLAINED = 0.05  # the confidence at which a word keeps the glyph route off its ink
 _USUAL_HEIGHT = 20
 _ADVICE = {
@@ -54,28 +56,30 @@ class Routes:
 
     def read(self, tracks: list[Track]) -> list[Draft]:
         """Each track in the sheet's script and, as maps are often bilingual, in the alphabet."""
-        writing = self.networks.writing
-        own = [track for track in tracks if track.writing[WRITINGS.index(writing)] > _POSSIBLE]
-        alphabetic = (
-            tracks
-            if writing == "alphabetic"
-            else [t for t in tracks if t.writing[0] > 3 * _POSSIBLE]
-        )
-        drafts = read_tracks(self.sheet, alphabetic, self.networks.reader, self.workers)
-        if writing == "joined":
-            drafts += read_tracks(self.sheet, own, self.networks.joined_reader, self.workers)
-        return drafts + self._read_squares(own) if writing == "square" else drafts
+        writing, drafts = self.networks.writing, []
+        if writing != "alphabetic":
+            own = [track for track in tracks if track.writing[WRITINGS.index(writing)] > _POSSIBLE]
+            joined = writing == "joined"
+            drafts = (
+                read_tracks(self.sheet, own, self.networks.joined_reader, self.workers)
+                if joined
+                else self._read_squares(own)
+            )
+            # A draft keeps its track's `writing`, which tells which tracks have been read well.
+            settled = {d.track.writing for d in drafts if merit(d) > 2.5 and not d.text.isascii()}
+            tracks = [
+                t
+                for t in tracks
+                if t.writing[0] > _LIKELY or (t.writing[0] > _POSSIBLE and t.writing not in settled)
+            ]
+        return drafts + read_tracks(self.sheet, tracks, self.networks.reader, self.workers)
 
     @property
     def _squares(self) -> SquareReader:
         return SquareReader(self.sheet, self.networks.square_glyphs, self.networks.script)
 
     def _read_squares(self, tracks: list[Track]) -> list[Draft]:
-        return [
-            d
-            for drafts in self.workers.map("Reading characters", self._squares.read, tracks)
-            for d in drafts
-        ]
+        return self.workers.in_chunks("Reading characters", self._squares.read, tracks, 24)
 
     def _with_glyphs(self, drafts: list[Draft], found: Findings) -> list[Draft]:
         if self.networks.writing == "square":
@@ -89,9 +93,12 @@ class Routes:
         explained = [draft for draft in drafts if draft.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(found.ink, explained, self.networks.glyphs, self.workers)
         self.explainer.glyphs("candidates", glyphs)
-        return self._gather(
-            drafts, read_glyphs(self.sheet, glyphs, self.networks.glyphs, self.workers), True
-        )
+        strings, lone = gather_glyphs(glyphs, self.networks.glyphs, self.workers)
+        words = [
+            word.after("hough")
+            for word in read_tracks(self.sheet, strings, self.networks.reader, self.workers)
+        ]
+        return self._gather(drafts, words + lone, True)
 
     def _glyphs_alone(self) -> list[Draft]:
         if self.networks.writing == "joined":
@@ -106,7 +113,13 @@ class Routes:
             )
         else:
             glyphs = threshold_glyphs(self.sheet, self.networks.glyphs, self.workers)
-            drafts = read_glyphs(self.sheet, glyphs, self.networks.glyphs, self.workers)
+            strings, drafts = gather_glyphs(glyphs, self.networks.glyphs, self.workers)
+            read = partial(read_string, self.sheet, cnn=self.networks.glyphs)
+            drafts += [
+                word
+                for words in self.workers.map("Cutting strings", read, strings)
+                for word in words
+            ]
         self.explainer.glyphs("candidates", glyphs)
         return self._gather([], drafts, False)
 

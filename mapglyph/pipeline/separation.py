@@ -67,12 +67,12 @@ def _blocks(tile: Tile) -> np.ndarray:
 
 
 def _combined(tile: Tile) -> np.ndarray:
-    """The detector's mask, with each component that is nearly all text, or none, made whole."""
-    text = tile.text_chance > 90
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(tile.ink.view(np.uint8))
-    inside = np.bincount(labels[tile.text_chance > 127], minlength=count)
-    share = inside / np.maximum(stats[:, cv2.CC_STAT_AREA], 1)
-    return (text | (share > 0.6)[labels] & _grown(_grown(text))) & (inside > 0)[labels]
+    """The detector's mask on the ink, with the crumbs that it leaves on letters' edges."""
+    text = (tile.text_chance > 110) & tile.ink
+    rest = tile.ink & ~text
+    count, labels = cv2.connectedComponents(rest.view(np.uint8))
+    reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
+    return text | (rest & ~reaches_away[labels] & (tile.text_chance > 25))
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {

@@ -12,12 +12,18 @@ from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.glyph_reading import glyph_draft
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
-from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, square_patch
+from mapglyph.recognition.han_context import in_context
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
+from mapglyph.recognition.together import Asking, Result, run_together
 
-_SETTLED = 0.9
-_LEAST, _LEAST_GROWN = 0.2, 0.75  # confidence in a character, and in one that the finder missed
+_SETTLED = 0.85
+_CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
+_LEAST, _LEAST_AT_END, _LEAST_GROWN = 0.02, 0.4, 0.75
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
-_FRAMINGS = ((-0.14, 0, 1), (0.14, 0, 1), (0, -0.11, 1), (0, 0.11, 1), (0, 0, 0.87), (0, 0, 1.14))
+_FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
+_MOST_GROWN = 4
+_CLOSE_SET = 1.4
+_LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
 _FOREIGN_ODDS = 0.03
 _CODES = {"chinese": ("gb2312", "big5"), "japanese": ("euc_jp",)}
 
@@ -26,10 +32,8 @@ _CODES = {"chinese": ("gb2312", "big5"), "japanese": ("euc_jp",)}
 class Square:
     along: float
     chances: np.ndarray
-
-    @property
-    def confidence(self) -> float:
-        return float(self.chances[FIRST_GLYPH_CLASS:].max())
+    text: str
+    confidence: float
 
 
 @dataclass(frozen=True)
@@ -38,100 +42,158 @@ class SquareReader:
     cnn: GlyphCnn
     script: str
 
-    def read(self, track: Track) -> list[Draft]:
-        """The string along a track, whichever way it runs and its characters face."""
-        places = _places(track)
-        sample = places[np.unique(np.linspace(0, len(places) - 1, 3).round().astype(int))]
-        ways = _ways(track)
-        looks = [
-            self._look(way, sample if way is track else track.length - sample, facing)
-            for way, facing in ways
-        ]
-        merits = [
-            np.mean([square.confidence for square in look])
-            + 0.15 * np.cos(np.radians(way.angle + facing))
-            for (way, facing), look in zip(ways, looks, strict=True)
-        ]
-        way, facing = ways[int(np.argmax(merits))]
-        if max(square.confidence for look in looks for square in look) < _LEAST / 2:
-            return []
-        return self.read_at(
-            way, places if way is track else track.length - places[::-1], facing, grow=True
-        )
+    def read(self, tracks: list[Track]) -> list[Draft]:
+        """The string along each track, whichever way it runs and its characters face."""
+        return [draft for drafts in self._run(*map(self._read, tracks)) for draft in drafts]
 
-    def read_at(
-        self, track: Track, places: np.ndarray, facing: float, grow: bool = False
-    ) -> list[Draft]:
+    def read_at(self, track: Track, places: np.ndarray, facing: float) -> list[Draft]:
         """Characters at distances along a track, turned from it by `facing` degrees."""
-        squares = _apart(self._settle(track, places, facing), track.height, self.cnn)
-        if not squares:
-            return []
-        steps = np.diff([square.along for square in squares])
-        pitch = max(float(np.median(steps)) if len(steps) else 0, 1.08 * track.height)
-        for end, step in ((0, -pitch), (-1, pitch)) if grow else ():
-            for _ in range(3):
-                (more,) = self._settle(track, np.array([squares[end].along + step]), facing)
-                if (
-                    more.confidence < _LEAST_GROWN
-                    or not self._text(more).isalpha()
-                    or self._text(more) in "一ー丨Iノ"
-                ):
-                    break
-                squares.insert(len(squares) if end else 0, more)
-        letters = [
-            Letter(self._text(square), square.along, square.confidence) for square in squares
-        ]
-        rows = np.array([square.chances for square in squares])
-        return [replace(glyph_draft(track, letters, rows, self.cnn), facing=facing)]
+        (squares,) = self._run(self._look(track, places, facing))
+        return self._draft(track, self._run(self._settle(track, squares, facing))[0], facing)
 
     def legibility(self, centres: np.ndarray, size: float, angle: float) -> float:
-        rows = self._classify(centres, [size] * len(centres), [angle] * len(centres))
+        rows = self._classify([self._patch(centre, size, angle) for centre in centres])
         return float(rows[:, FIRST_GLYPH_CLASS:].max(axis=1).mean())
 
-    def _text(self, square: Square) -> str:
-        return self.cnn.speller.characters[
-            FIRST_GLYPH_CLASS + int(square.chances[FIRST_GLYPH_CLASS:].argmax())
-        ]
-
-    def _look(self, track: Track, places: np.ndarray, facing: float) -> list[Square]:
-        points, along = points_along(track.path, places)
-        rows = self._classify(
-            points, [track.height] * len(points), [angle_of(a) + facing for a in along]
+    def agreement(self, track: Track, places: np.ndarray, facing: float, text: str) -> float:
+        """How well the squares along a track match a known text, in nats."""
+        classes = [self.cnn.speller.characters.index(character) for character in text]
+        (squares,) = self._run(self._look(track, places, facing))
+        return float(
+            sum(np.log(s.chances[i] + 1e-9) for s, i in zip(squares, classes, strict=True))
         )
-        return [Square(float(place), row) for place, row in zip(places, rows, strict=True)]
 
-    def _settle(self, track: Track, places: np.ndarray, facing: float) -> list[Square]:
-        """Look at each square, and again in other framings where the first look leaves doubt."""
-        squares, (shifts, drops, sizes) = self._look(track, places, facing), np.array(_FRAMINGS).T
-        for index, square in enumerate(squares):
-            if square.confidence < _SETTLED and square.chances[0] < 0.995:
-                points, along = points_along(track.path, square.along + shifts * track.height)
-                points = points + downward(along) * drops[:, None] * track.height
-                rows = self._classify(
-                    points, (sizes * track.height).tolist(), [angle_of(a) + facing for a in along]
-                )
-                rows = np.vstack([rows, square.chances])
-                weights = rows[:, FIRST_GLYPH_CLASS:].max(axis=1) ** 3 + 1e-9
-                weights /= weights.sum()
-                squares[index] = Square(
-                    square.along + float(weights[:-1] @ shifts) * track.height, weights @ rows
-                )
+    def _run(self, *jobs: Asking[Result]) -> list[Result]:
+        return run_together(jobs, self._classify)
+
+    def _read(self, track: Track) -> Asking[list[Draft]]:
+        places, looks = _places(track), []
+        pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
+        if (
+            pitch < _CLOSE_SET * track.height
+        ):  # then the pitch is a better measure than the finder's
+            track = replace(track, height=max(track.height, 0.84 * pitch))
+        for way, facing in _ways(track):
+            along = places if way is track else track.length - places[::-1]
+            squares = yield from self._look(
+                way, along if not looks else along[len(along) // 3 :][:2], facing
+            )
+            merit = float(np.mean([square.confidence for square in squares]))
+            looks.append(
+                (merit + 0.2 * np.cos(np.radians(way.angle + facing)), way, facing, along, squares)
+            )
+            if (
+                merit > _CLEAR_WAY
+                or min(square.chances[NOT_A_CHARACTER] for square in looks[0][4]) > 0.9
+            ):
+                break
+        _, way, facing, along, squares = max(looks, key=lambda look: look[0])
+        if max(square.confidence for square in squares) < 0.15:
+            return []
+        if len(squares) < len(along):
+            squares = yield from self._look(way, along, facing)
+        squares = _apart((yield from self._settle(way, squares, facing)), way.height)
+        if any(square.confidence > _SETTLED for square in squares):
+            squares = yield from self._grow(way, squares, facing)
+        return self._draft(way, squares, facing)
+
+    def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
+        """Characters that the finder missed at the ends. The last square tried is left to `_draft`."""
+        steps = np.diff([square.along for square in squares])
+        pitch = max(float(np.median(steps)) if len(steps) else 0, 1.08 * track.height)
+        for end, step in ((0, -pitch), (-1, pitch)):
+            for _ in range(_MOST_GROWN):
+                first = yield from self._look(track, np.array([squares[end].along + step]), facing)
+                (more,) = yield from self._settle(track, first, facing)
+                if more.confidence > _LEAST:
+                    squares.insert(len(squares) if end else 0, more)
+                if more.confidence < _LEAST_GROWN:
+                    break
         return squares
 
-    def _classify(self, centres: np.ndarray, sizes: list[float], angles: list[float]) -> np.ndarray:
-        patches = []
-        for centre, size, angle in zip(centres, sizes, angles, strict=True):
-            window, shrink = Window.around(centre, size + 2), min(26 / size, 1)
-            pixels = self.sheet.read(window)
-            if shrink < 1:
-                pixels = cv2.resize(
-                    pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA
-                )
-            patches.append(
-                square_patch(pixels, (centre - window.origin) * shrink, size * shrink, angle)
+    def _draft(self, track: Track, squares: list[Square], facing: float) -> list[Draft]:
+        squares = _apart(squares, track.height)
+        if not squares:
+            return []
+        rows = in_context(
+            np.array([square.chances for square in squares]), self.cnn.speller.characters
+        )
+        squares = [
+            self._square(square.along, row) for square, row in zip(squares, rows, strict=True)
+        ]
+        # Symbols and line work stand at a name's ends, where no neighbour vouches for them.
+        for end in (0, -1):
+            while squares and squares[end].confidence < _least_at_end(squares[end]):
+                squares.pop(end)
+        if not squares:
+            return []
+        letters = [Letter(square.text, square.along, square.confidence) for square in squares]
+        return [
+            replace(
+                glyph_draft(track, letters, np.array([s.chances for s in squares]), self.cnn),
+                facing=facing,
             )
-        rows = self.cnn.classify(patches) * _script_odds(self.cnn.speller.characters, self.script)
-        return rows / rows.sum(axis=1, keepdims=True)
+        ]
+
+    def _square(self, along: float, chances: np.ndarray) -> Square:
+        best = FIRST_GLYPH_CLASS + int(chances[FIRST_GLYPH_CLASS:].argmax())
+        return Square(along, chances, self.cnn.speller.characters[best], float(chances[best]))
+
+    def _look(self, track: Track, places: np.ndarray, facing: float) -> Asking[list[Square]]:
+        places_and_ways = zip(*points_along(track.path, places), strict=True)
+        rows = yield [
+            self._patch(point, track.height, angle_of(along) + facing)
+            for point, along in places_and_ways
+        ]
+        return [self._square(float(place), row) for place, row in zip(places, rows, strict=True)]
+
+    def _settle(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
+        """Look again, in other framings, at the squares that leave doubt."""
+        shifts, drops, sizes = _FRAMINGS.T * track.height
+        doubtful = [
+            i
+            for i, s in enumerate(squares)
+            if s.confidence < _SETTLED and s.chances[NOT_A_CHARACTER] < 0.97
+        ]
+        patches = []
+        for index in doubtful:
+            points, along = points_along(track.path, squares[index].along + shifts)
+            points = points + downward(along) * drops[:, None]
+            patches += [
+                self._patch(p, size, angle_of(a) + facing)
+                for p, size, a in zip(points, sizes, along, strict=True)
+            ]
+        answers, settled = (yield patches) if patches else [], list(squares)
+        for number, index in enumerate(doubtful):
+            rows = np.vstack(
+                [answers[number * len(shifts) : (number + 1) * len(shifts)], squares[index].chances]
+            )
+            weights = rows[:, FIRST_GLYPH_CLASS:].max(axis=1) ** 2 + 1e-9
+            weights /= weights.sum()
+            settled[index] = self._square(
+                squares[index].along + float(weights[:-1] @ shifts), weights @ rows
+            )
+        return settled
+
+    def _patch(self, centre: np.ndarray, size: float, angle: float) -> np.ndarray:
+        (x, y), reach, shrink = centre.astype(int).tolist(), int(size) + 3, min(26 / size, 1)
+        pixels = self.sheet.read(Window(x - reach, y - reach, x + reach, y + reach))
+        if shrink < 1:
+            pixels = cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
+        return square_patch(
+            pixels, (centre - (x - reach, y - reach)) * shrink, size * shrink, angle
+        )
+
+    def _classify(self, patches: list[np.ndarray]) -> np.ndarray:
+        return self.cnn.classify(patches, _script_odds(self.cnn.speller.characters, self.script))
+
+
+def _least_at_end(square: Square) -> float:
+    return (
+        0.92
+        if square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
+        else _LEAST_AT_END
+    )
 
 
 def _places(track: Track) -> np.ndarray:
@@ -154,31 +216,41 @@ def _places(track: Track) -> np.ndarray:
         np.linspace(a, b, max(round((b - a) / pitch), 1) + 1)[1:]
         for a, b in zip(known, known[1:], strict=False)
     )
-    return np.concatenate([known[:1], *between])
+    places = np.concatenate([known[:1], *between])
+    if len(places) < 4:
+        return places
+    # A character of two halves draws the finder to one of them, but the pitch is even.
+    steps = np.diff(places)
+    before = np.concatenate(
+        [
+            [2 * places[1] - places[2]],
+            places[:-2] + steps[:-1] / 2 + steps[1:] / 2,
+            [2 * places[-2] - places[-3]],
+        ]
+    )
+    return np.where(np.abs(before - places) < 0.3 * pitch, (before + places) / 2, places)
 
 
 def _ways(track: Track) -> list[tuple[Track, float]]:
-    """Tracks in reading order, with the turn of their characters: across, stacked or upright."""
+    """Tracks in reading order, with the turn of their characters; the most upright first."""
     ways = [(way, facing) for way in (track, track.reversed()) for facing in (0.0, -90.0)]
+    ways.sort(key=lambda way: angle_between(way[0].angle + way[1], 0))
     if angle_between(track.angle, 0, 90) > 14:
         way = min((way for way, _ in ways), key=lambda way: angle_between(way.angle, 35))
-        ways.append((way, -way.angle))
+        ways.insert(1, (way, -way.angle))
     return ways
 
 
-def _apart(squares: list[Square], height: float, cnn: GlyphCnn) -> list[Square]:
+def _apart(squares: list[Square], height: float) -> list[Square]:
     """Drop squares that hold no character, and the less sure of two that overlap."""
 
-    def width(square: Square) -> float:
-        narrow = cnn.speller.characters[int(square.chances.argmax())].isascii()
-        return (0.4 if narrow else 0.75) * height
+    def reach(square: Square) -> float:
+        return (0.2 if square.text.isascii() and square.confidence > 0.5 else 0.375) * height
 
     kept: list[Square] = []
     for square in sorted(squares, key=lambda square: -square.confidence):
-        # Among sound neighbours, a character is there even if it is hard to name.
-        credible = square.confidence > _LEAST or square.chances[:FIRST_GLYPH_CLASS].sum() < 0.4
-        if credible and all(
-            abs(square.along - o.along) > (width(square) + width(o)) / 2 for o in kept
+        if square.confidence > _LEAST and all(
+            abs(square.along - o.along) > reach(square) + reach(o) for o in kept
         ):
             kept.append(square)
     return sorted(kept, key=lambda square: square.along)
@@ -186,13 +258,11 @@ def _apart(squares: list[Square], height: float, cnn: GlyphCnn) -> list[Square]:
 
 @functools.cache
 def _script_odds(characters: tuple[str, ...], script: str) -> np.ndarray:
-    """One network serves both scripts, so the characters of the other are made less likely."""
+    """One network serves both scripts, so the characters of the other get lower log odds."""
 
     def is_native(character: str) -> bool:
         if script == "chinese" and "\u3040" <= character <= "\u30ff":
             return False
         return not character or any(character.encode(code, "ignore") for code in _CODES[script])
 
-    return np.array(
-        [1 if is_native(character) else _FOREIGN_ODDS for character in characters], np.float32
-    )
+    return np.log([1 if is_native(c) else _FOREIGN_ODDS for c in characters], dtype=np.float32)

@@ -1,5 +1,7 @@
 """The word route: straighten each run of text and read it the right way up."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mapglyph.extraction.tracks import StripView, Track, straighten
@@ -11,6 +13,8 @@ from mapglyph.recognition.word_reader import Transcript, WordReader
 
 _SURE = 0.8
 _SURE_LETTERS = 4
+_DARK_GROUND = 110
+_SHORT = 1.8  # text heights
 _UPRIGHT_WEIGHT = 0.9  # how strongly a short text, such as 6 or 9, is read as the sheet's others
 
 Sided = tuple[StripView, list[Transcript]]
@@ -46,16 +50,34 @@ def _drafts(view: StripView, words: list[Transcript], reader: WordReader) -> lis
 
 
 def _read_both_ways(sheet: Sheet, tracks: list[Track], reader: WordReader) -> list[list[Sided]]:
-    """Each track left to right, and also upside down unless that first reading is beyond doubt."""
+    """Each track left to right, and in other ways too unless that first reading is beyond doubt."""
     views = [straighten(sheet, t if abs(t.angle + 5) <= 90 else t.reversed()) for t in tracks]
     results = [[side] for side in zip(views, reader.read([v.pixels for v in views]), strict=True)]
-    unsure = [sides for sides in results if not _beyond_doubt(sides[0][1])]
-    turned = [sides[0][0].turned() for sides in unsure]
-    for sides, view, words in zip(
-        unsure, turned, reader.read([v.pixels for v in turned]), strict=True
+    others = [
+        (sides, view)
+        for sides in results
+        if not _beyond_doubt(sides[0][1])
+        for view in _other_views(sheet, sides[0][0])
+    ]
+    for (sides, view), words in zip(
+        others, reader.read([view.pixels for _, view in others]), strict=True
     ):
         sides.append((view, words))
     return results
+
+
+def _other_views(sheet: Sheet, view: StripView) -> list[StripView]:
+    views, track = [view.turned()], view.track
+    if np.median(view.pixels[::3, ::3]) < _DARK_GROUND:
+        negative = replace(
+            view, track=replace(track, light=not track.light), pixels=255 - view.pixels
+        )
+        views += [negative, negative.turned()]
+    if track.length < _SHORT * track.height and abs(track.angle) > 6:
+        # One or two characters hardly show their direction, and most stand level.
+        level = track.path.mean(axis=0) + np.array([(-0.5, 0), (0.5, 0)]) * track.length
+        views.append(straighten(sheet, replace(track, path=level)))
+    return views
 
 
 def _beyond_doubt(words: list[Transcript]) -> bool:

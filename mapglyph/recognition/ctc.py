@@ -12,6 +12,16 @@ def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
     return [(int(best[a]), a, b) for a, b in zip(edges, edges[1:], strict=False) if best[a]]
 
 
+def shortened(probabilities: np.ndarray) -> np.ndarray:
+    """Without the frames that only prolong a certain blank. Likelihoods hardly change."""
+    blank = probabilities[:, 0] > 0.9995
+    return (
+        probabilities[~(blank & np.roll(blank, 1) & np.roll(blank, -1))]
+        if not blank.all()
+        else probabilities[:3]
+    )
+
+
 def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -> np.ndarray:
     """The probability of each sequence of classes, summed over all of its alignments."""
     lengths = np.array([len(sequence) for sequence in sequences])
@@ -26,3 +36,16 @@ def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -
         mass[:, 2:] = (mass[:, 2:] + mass[:, 1:-1] + mass[:, :-2] * may_skip) * emitted
     rows = np.arange(len(sequences))
     return mass[rows, 2 * lengths + 2] + mass[rows, 2 * lengths + 1]
+
+
+def align(probabilities: np.ndarray, sequence: Sequence[int]) -> np.ndarray:
+    """The frame at which each symbol of a known sequence most likely lies, in order."""
+    gains = np.log(probabilities[:, sequence] + 1e-6) - np.log(probabilities[:, :1] + 1e-2)
+    totals = np.full(gains.shape, -np.inf)
+    totals[:, 0] = gains[:, 0]
+    for symbol in range(1, len(sequence)):
+        totals[1:, symbol] = np.maximum.accumulate(totals[:-1, symbol - 1]) + gains[1:, symbol]
+    frames = [len(gains)]
+    for symbol in reversed(range(len(sequence))):
+        frames.append(int(totals[: max(frames[-1], 1), symbol].argmax()))
+    return np.array(frames[:0:-1])

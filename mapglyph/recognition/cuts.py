@@ -29,10 +29,10 @@ class CutSettings:
     nearest_cuts: float = 0.11
     sure: float = 0.85  # no further V-line cut is tried for a letter as sure as this
     tight_cut_odds: float = 0.5  # a cut that drops ink is less likely than one that keeps it
-    ink_cost: float = 9.0  # for leaving a square text height of ink unread
-    letter_cost: float = 0.1
-    growth_gap: float = 0.45
-    growth_confidence: float = 0.6
+    ink_cost: float = 12.0  # for leaving a square text height of ink unread
+    gap_cost: float = 1.2  # for a letter with blank columns in it, such as "ll" taken for H
+    growth_gap: float = 0.5
+    growth_confidence: float = 0.4
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,11 @@ class Cut:
 
     @property
     def confidence(self) -> float:
-        return float(self.chances[FIRST_GLYPH_CLASS:].max())
+        return float(self.chances[self.best])
+
+    @property
+    def best(self) -> int:
+        return FIRST_GLYPH_CLASS + int(self.chances[FIRST_GLYPH_CLASS:].argmax())
 
 
 def cut_characters(
@@ -55,7 +59,7 @@ def cut_characters(
 ) -> list[Cut]:
     """The likeliest characters, from left to right, between the `known` columns of a strip's ink."""
     settings = settings or CutSettings()
-    profile = _profile(ink, lines)
+    profile = column_ink(ink, lines)
     edges = [x for x in _edges(profile, lines, settings) if known[0] < x < known[1]]
     edges = [max(known[0], 0), *edges, min(known[1], len(profile))]
     spans = {}
@@ -80,7 +84,8 @@ def cut_characters(
         options = [(best[j - 1][0] + mass[edges[j]] - mass[edges[j - 1]], best[j - 1][1])]
         for i in range(j):
             if cut := cuts.get((i, j)):
-                cost = settings.letter_cost - np.log(cut.confidence + 1e-9)
+                broken = not profile[cut.left : cut.right].all()
+                cost = settings.gap_cost * broken - np.log(cut.confidence + 1e-9)
                 options.append((best[i][0] + cost, [*best[i][1], cut]))
         best.append(min(options, key=lambda option: option[0]))
     return best[-1][1]
@@ -96,12 +101,12 @@ def grow_rectangle(
 ) -> Cut | None:
     """The character beyond a word's end: `anchor` is that column, `side` -1 (left) or 1 (right)."""
     settings = settings or CutSettings()
-    profile = _profile(ink, lines)
+    profile = column_ink(ink, lines)
     beyond = profile[anchor:] if side > 0 else profile[:anchor][::-1]
     inked = np.flatnonzero(beyond[: int(settings.growth_gap * lines.height) + 1])
     if not inked.size:
         return None
-    step = max(round(lines.height / 14), 1)
+    step = max(round(lines.height / 11), 1)
     widths = np.arange(max(2, 2 * step), settings.widest * lines.height, step).astype(int)
     near = anchor + side * int(inked[0])
     grown = (
@@ -111,6 +116,7 @@ def grow_rectangle(
     cuts = judge_spans(ink, lines, sorted({span for span in grown if span}), cnn, settings)
     # Of good rectangles the widest is right: the stem of an M is a good I.
     good = [cut for cut in cuts if cut.confidence >= settings.growth_confidence]
+    good = [cut for cut in good if cnn.speller.characters[cut.best].isalnum()]
     return max(
         good,
         key=lambda cut: cut.confidence + 0.4 * (cut.right - cut.left) / lines.height,
@@ -146,7 +152,7 @@ def judge_spans(
     tighter = _judge(ink, lines, [(spans[index], rows) for index, rows in retries], cnn)
     for (index, rows), chances in zip(retries, tighter, strict=True):
         odds = settings.tight_cut_odds if rows.start > lines.ascender else 0.9
-        np.maximum(whole[index], chances * odds, whole[index])
+        np.maximum(whole[index], chances * odds, out=whole[index])
     return [Cut(*span, chances) for span, chances in zip(spans, whole, strict=True)]
 
 
@@ -171,7 +177,7 @@ def _placed(chances: np.ndarray, extents: np.ndarray, lines: VLines, cnn: GlyphC
     fit = np.exp(-np.minimum(np.square(misfit / 0.14).sum(axis=2), 5)).astype(np.float32)
     # Shapes that differ only in size pool their chances first, and size then decides.
     same = _same_shapes(cnn.speller.characters)
-    shares = chances * fit + 1e-12
+    shares = chances**0.15 * fit + 1e-12
     fitted = np.minimum(fit @ same, 1)
     return (chances @ same) * shares / (shares @ same) * fitted
 
@@ -220,8 +226,10 @@ def _same_shapes(characters: tuple[str, ...]) -> np.ndarray:
     return (shapes[:, None] == shapes).astype(np.float32)
 
 
-def _profile(ink: np.ndarray, lines: VLines) -> np.ndarray:
-    return (ink[max(round(lines.ascender), 0) : max(round(lines.baseline), 1)] > _SOLID).sum(axis=0)
+def column_ink(ink: np.ndarray, lines: VLines) -> np.ndarray:
+    """The pixels of ink in each column, between the ascender line and the baseline."""
+    top = max(round(lines.ascender - 0.08 * lines.height), 0)
+    return (ink[top : max(round(lines.baseline), 1)] > _SOLID).sum(axis=0)
 
 
 def _trimmed(profile: np.ndarray, left: int, right: int) -> tuple[int, int] | None:

@@ -12,7 +12,7 @@ from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, glyph_patch, square_b
 from mapglyph.recognition.runtime import Network, softmax
 from mapglyph.recognition.spelling import Speller
 
-_BATCH = 128
+_BATCH = 64
 
 
 class GlyphCnn(Network):
@@ -23,13 +23,15 @@ class GlyphCnn(Network):
         self.square = self.card.shape.get("channels") == 3
         self.speller = Speller(self.card.alphabet, FIRST_GLYPH_CLASS)
 
-    def classify(self, patches: Sequence[np.ndarray]) -> np.ndarray:
+    def classify(
+        self, patches: Sequence[np.ndarray], log_odds: np.ndarray | float = 0
+    ) -> np.ndarray:
         """Probabilities (n, classes) for patches from `glyph_patch` or `square_patch`."""
         results = np.empty((len(patches), len(self.speller.characters)), np.float32)
         for start in range(0, len(patches), _BATCH):
             part = list(patches[start : start + _BATCH])
             pixels = square_batch(part) if self.square else np.array(part)[..., None]
-            results[start : start + _BATCH] = softmax(self.run(pixels))
+            results[start : start + _BATCH] = softmax(self.run(pixels) + log_odds)
         return results
 
     def look(self, candidates: Sequence[Candidate], angles: Sequence[float]) -> np.ndarray:

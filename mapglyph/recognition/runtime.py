@@ -6,7 +6,7 @@ import numpy as np
 import onnxruntime
 
 from mapglyph.errors import MapglyphError
-from mapglyph.models import Card
+from mapglyph.models import Card, quick_copy
 
 
 def open_session(weights: Path) -> onnxruntime.InferenceSession:
@@ -23,11 +23,13 @@ def open_session(weights: Path) -> onnxruntime.InferenceSession:
 
 
 class Network:
-    """A network with its card."""
+    """A network with its card. It runs its 8-bit copy, if it has one."""
 
     def __init__(self, weights: Path) -> None:
         self.card = Card.load(weights)
-        self._session = open_session(weights)
+        self._session = open_session(
+            quick_copy(weights) if quick_copy(weights).is_file() else weights
+        )
 
     def run(self, pixels: np.ndarray) -> np.ndarray:
         return np.asarray(self._session.run(None, {"pixels": pixels})[0])
@@ -35,5 +37,7 @@ class Network:
 
 def softmax(logits: np.ndarray) -> np.ndarray:
     # The floor keeps the results clear of denormal numbers, which are very slow to multiply.
-    weights = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -40))
-    return weights / weights.sum(axis=-1, keepdims=True)
+    weights = logits - logits.max(axis=-1, keepdims=True)
+    np.exp(np.maximum(weights, -40, out=weights), out=weights)
+    weights /= weights.sum(axis=-1, keepdims=True)
+    return weights

@@ -24,15 +24,24 @@ class Speller:
         self.characters = ("",) * reserved + tuple(alphabet)
         self._index = {character: index for index, character in enumerate(self.characters)}
         self._groups = functools.cache(self._group_classes)
+
+    @functools.cached_property
+    def _patterns(self) -> np.ndarray:
+        """Costs (pattern, first or later character, class): capitals, a word, a number, anything."""
         upper, lower, digit, other = (
             np.array([bool(c) and test(c) for c in self.characters])
             for test in (str.isupper, str.islower, str.isdigit, lambda c: not c.isalnum())
         )
-        uncased = np.array([c.isalpha() for c in self.characters]) & ~upper & ~lower
+        every = np.array([bool(c) for c in self.characters])
+        uncased = every & ~(upper | lower | digit)
+        allowed = [
+            [upper | uncased] * 2,
+            [every & ~digit, lower | uncased],
+            [digit | other] * 2,
+            [every] * 2,
+        ]
         accented = [c.isalpha() and not c.isascii() and fold(c).isascii() for c in self.characters]
-        self._accent_costs = _ACCENT_COST * np.array(accented)
-        self._any = upper | lower | digit | other | uncased
-        self._kinds = upper | other | uncased, lower | other | uncased, digit | other
+        return np.where(allowed, _ACCENT_COST * np.array(accented), np.inf).astype(np.float32)
 
     def alike(self, index: int) -> list[int]:
         """A class, and its other case if it has one."""
@@ -40,15 +49,9 @@ class Speller:
 
     def consistent(self, rows: np.ndarray) -> list[int]:
         """A class for each row (characters, classes), preferring words in one case, and numbers."""
-        scores = np.log(rows + 1e-12) - self._accent_costs
-        upper, lower, digit = self._kinds
-        patterns = [(upper, upper), (upper | lower, lower), (digit, digit), (self._any, self._any)]
-        best: tuple[float, list[int]] = (-np.inf, [])
-        for first, rest in patterns:
-            allowed = np.where(np.vstack([first, *[rest] * (len(rows) - 1)]), scores, -np.inf)
-            total = allowed.max(axis=1).sum() - _MIXED_CASE_COST * (first is self._any)
-            best = max(best, (float(total), allowed.argmax(axis=1).tolist()))
-        return best[1]
+        scores = np.log(rows + 1e-12) - self._patterns[:, np.minimum(np.arange(len(rows)), 1)]
+        totals = scores.max(axis=2).sum(axis=1) - (0, 0, 0, _MIXED_CASE_COST)
+        return scores[totals.argmax()].argmax(axis=1).tolist()
 
     def likelihoods(
         self, frames: np.ndarray, texts: Sequence[str], accents: bool = True
@@ -56,16 +59,14 @@ class Speller:
         """How likely CTC frames make each text, whatever its case and punctuation."""
         folder = caseless if accents else fold
         groups, columns = self._groups(folder), {"": 0}  # punctuation joins the blank
-        sequences = [
-            [columns.setdefault(f, len(columns)) for f in map(folder, text) if f] for text in texts
-        ]
+        sequences = [[columns.setdefault(c, len(columns)) for c in folder(text)] for text in texts]
         sums = np.zeros((frames.shape[1], len(columns)), np.float32)
         for folded, column in columns.items():
             sums[groups.get(folded, []), column] = 1
-        return ctc.likelihoods(frames @ sums, sequences)
+        return ctc.likelihoods(ctc.shortened(frames @ sums), sequences)
 
     def _group_classes(self, folder: Callable[[str], str]) -> dict[str, list[int]]:
         groups = defaultdict(list)
         for index, character in enumerate(self.characters):
-            groups[folder(character)].append(index)
+            groups[folder(character)[:1]].append(index)
         return dict(groups)

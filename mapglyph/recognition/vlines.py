@@ -55,15 +55,13 @@ def find_vlines(ink: np.ndarray, height: float, settings: VLineSettings | None =
     )
     rises, standing = baseline - tops, weights * (np.abs(feet - baseline) < 0.45 * height)
     common = _most_common(rises, standing * (rises < 1.3 * height), tolerance, height)
-    if common > 0.84 * height:  # capitals, or mostly tall letters
-        tall = common
-        short = _most_common(
-            rises, standing * (rises < 0.82 * tall), tolerance, settings.x_height * tall
-        )
+    taller = standing * (rises > 1.2 * common) * (rises < 1.85 * common)
+    shorter = standing * (rises > 0.5 * common) * (rises < 0.82 * common)
+    # The commonest height is the x-height if other letters rise above it.
+    if common < 0.84 * height or (taller.any() and taller.sum() > shorter.sum()):
+        short, tall = common, _most_common(rises, taller, tolerance, common / settings.x_height)
     else:
-        short = common
-        taller = standing * (rises > 1.2 * short) * (rises < 1.9 * short)
-        tall = _most_common(rises, taller, tolerance, short / settings.x_height)
+        short, tall = _most_common(rises, shorter, tolerance, settings.x_height * common), common
     return VLines(baseline - tall, baseline - short, baseline, baseline + settings.descent * tall)
 
 
@@ -74,12 +72,13 @@ def v_curve(ink: np.ndarray, height: float, settings: VLineSettings | None = Non
     overall = find_vlines(ink, height, settings).baseline
     length = settings.block_length * height
     knots = np.linspace(0, ink.shape[1], int(2 * ink.shape[1] / length) + 2)
-    rows = []
+    known = {}
     for knot in knots:
         near = (np.abs(columns - knot) < length / 2) & (np.abs(feet - overall) < 0.25 * height)
-        enough = weights * near if weights[near].sum() >= 2.5 else weights * 0
-        rows.append(_most_common(feet, enough, settings.tolerance * height, overall))
-    return np.interp(np.arange(ink.shape[1]), knots, rows)
+        if weights[near].sum() >= 2.5:  # fewer letters could all be descenders
+            row = _most_common(feet, weights * near, settings.tolerance * height, overall)
+            known[float(columns[near].mean())] = row
+    return np.interp(np.arange(ink.shape[1]), list(known) or [0], list(known.values()) or [overall])
 
 
 def follow_curve(image: np.ndarray, baseline: np.ndarray) -> np.ndarray:

@@ -46,6 +46,7 @@ def export(network: nn.Module, example: Tensor, free_axes: tuple[int, ...], targ
         )
     assert program is not None
     model = program.model_proto
+    _drop_zero_biases(model.graph, set(network.state_dict()))
     _strip_and_halve(model, set(network.state_dict()))
     with torch.no_grad():
         expected = network(example).numpy()
@@ -56,6 +57,18 @@ def export(network: nn.Module, example: Tensor, free_axes: tuple[int, ...], targ
         if not difference < _TOLERANCE:
             raise MapglyphError(f"{target}: the export differs from torch by {difference:.2g}")
     return difference
+
+
+def _drop_zero_biases(graph: onnx.GraphProto, weights: set[str]) -> None:
+    """The exporter computes a missing bias at run time, which keeps the next layer from fusing."""
+    needed = {output.name for output in graph.output}
+    for index, node in reversed(list(enumerate(graph.node))):
+        if node.op_type == "Conv" and weights.isdisjoint(node.input[2:]):
+            del node.input[2:]
+        if needed.isdisjoint(node.output):
+            del graph.node[index]
+        else:
+            needed.update(node.input)
 
 
 def _strip_and_halve(model: onnx.ModelProto, weights: set[str]) -> None:

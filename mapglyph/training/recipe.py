@@ -11,11 +11,23 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.models import SHIPPED, Card, find_weights, model_name
+from mapglyph.models import SHIPPED, Card, find_weights, model_name, quick_copy
+from mapglyph.pipeline.networks import Networks
+from mapglyph.scripts import WRITING_OF
 from mapglyph.training.export import export, load_weights
+from mapglyph.training.labelled import load_labelled
+from mapglyph.training.quantise import quantise
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.tasks.base import Task
+from mapglyph.training.tasks.detector import DetectorTask
+from mapglyph.training.tasks.glyphs import GlyphsTask
+from mapglyph.training.tasks.words import WordsTask
 from mapglyph.training.trainer import Budget, Progress, fit
+
+_TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
+_UNSUITED = {"words": "square", "glyphs": "joined"}
+_CALIBRATION_BATCHES = 8
+_FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.0005
 
 
 @dataclass(frozen=True)
@@ -30,54 +42,86 @@ class Recipe:
     from_models: str | None = None  # a folder, or "shipped"
     labelled: Path | None = None
 
-    def command(self, steps: int) -> str:
-        """The command that repeats this run."""
-        words = ["mapglyph", "train", self.kind, "--out", str(self.out), *self.material.options()]
-        for option, value in (("--from-models", self.from_models), ("--rate", self.rate)):
-            if value is not None:
-                words += [option, str(value)]
-        return shlex.join([*words, "--seed", str(self.seed), "--steps", str(steps)])
+    @property
+    def start(self) -> Path | None:
+        return (
+            SHIPPED
+            if self.from_models == "shipped"
+            else Path(self.from_models)
+            if self.from_models
+            else None
+        )
+
+    def options(self) -> list[str]:
+        """All that decides what is learnt, but for how long."""
+        given = (
+            ("--from-models", self.from_models),
+            ("--labelled", self.labelled),
+            ("--rate", self.rate),
+        )
+        words = [
+            word for option, value in given if value is not None for word in (option, str(value))
+        ]
+        return [*self.material.options(), *words, "--seed", str(self.seed)]
+
+    def budget(self) -> Budget:
+        usual = _FINE_TUNING_RATE if self.labelled else _FURTHER_RATE if self.start else _FRESH_RATE
+        return Budget(self.minutes, self.steps, self.rate or usual)
 
 
 def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_: None) -> Card:
     """Train, validate and export. `report` gets the share of the budget spent after each step."""
+    _check(recipe)
     cv2.setNumThreads(1)  # samples are too small to gain from threads
     torch.manual_seed(recipe.seed)
     writers, held_out = recipe.material.writers()
-    task = _task(recipe.kind)(writers, held_out, recipe.seed)
+    task = _TASKS[recipe.kind](writers, held_out, recipe.seed)
     script = "+".join(writer.script.name for writer in writers)
     name = model_name(recipe.kind, script)
-    network, shape, stages = _starting_point(
-        task, name, recipe.from_models and str(recipe.from_models)
-    )
-    budget = Budget(recipe.minutes, recipe.steps, recipe.rate or task.rate)
-    identity = hashlib.sha256(f"{name} {recipe.seed} {task.alphabet}".encode()).hexdigest()
+    network, earlier = _starting_point(task, name, recipe.start)
+    scores = {}
+    if recipe.labelled:
+        networks = Networks(recipe.material.scripts[0], recipe.start)
+        task.labelled = load_labelled(recipe.labelled, networks, task.alphabet)
+        with torch.no_grad():
+            scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
+    budget = recipe.budget()
+    identity = hashlib.sha256(repr((name, task.alphabet, recipe.options())).encode()).hexdigest()
+    checkpoint, weights = recipe.out / f"{name}.checkpoint.npz", recipe.out / f"{name}.onnx"
     progress = fit(
-        task,
-        network,
-        budget,
-        recipe.out / f"{name}.checkpoint.npz",
-        identity,
-        lambda progress: report(min(progress.share(budget), 1), progress),
+        task, network, budget, checkpoint, identity, lambda p: report(min(p.share(budget), 1), p)
     )
-    weights = recipe.out / f"{name}.onnx"
+    quick_copy(weights).unlink(missing_ok=True)
     difference = export(network, task.example(), task.free_axes, weights)
+    quantise(
+        weights,
+        quick_copy(weights),
+        (task.batch(step)[0].numpy() for step in range(_CALIBRATION_BATCHES)),
+    )
     with torch.no_grad():
-        scores = task.validate(network, min(max(progress.step / 500, 0.05), 1))
+        scores |= (
+            {"held_aside_accuracy_after": task.labelled_accuracy(network)}
+            if recipe.labelled
+            else {}
+        )
+        scores |= task.validate(network, min(max(progress.step / 500, 0.05), 1))
+    command = ["mapglyph", "train", recipe.kind, "--out", str(recipe.out), *recipe.options()]
     stage = {
-        "command": recipe.command(progress.step),
+        "command": shlex.join([*command, "--steps", str(progress.step)]),
         "seed": recipe.seed,
         "samples": progress.samples,
         "minutes": round(progress.seconds / 60, 1),
         "export_difference": float(f"{difference:.1e}"),
     }
+    rounded = {name: round(score, 4) for name, score in scores.items()}
+    stages = [*earlier.stages, stage]
     card = Card(
         recipe.kind,
         script,
         task.alphabet,
-        shape,
-        [*stages, stage],
-        {name: round(score, 4) for name, score in scores.items()},
+        earlier.shape,
+        stages,
+        rounded,
         _font_names(writers),
         _font_names(held_out),
     )
@@ -85,37 +129,35 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
     return card
 
 
-def _task(kind: str) -> type[Task]:
-    if kind == "words":
-        from mapglyph.training.tasks.words import WordsTask
+def _check(recipe: Recipe) -> None:
+    scripts = recipe.material.scripts
+    if len(scripts) > 1 and recipe.kind != "detector":
+        raise MapglyphError("--script: only the detector learns several scripts at once")
+    if recipe.kind in _UNSUITED and WRITING_OF.get(scripts[0]) == _UNSUITED[recipe.kind]:
+        other = "glyphs" if recipe.kind == "words" else "words"
+        raise MapglyphError(
+            f"--script {scripts[0]}: this script is read by the other network; train {other}"
+        )
+    if recipe.labelled and (recipe.kind == "detector" or not recipe.start):
+        raise MapglyphError(
+            "--labelled fine-tunes glyphs or words; start from --from-models shipped, or a folder"
+        )
+    if recipe.out.exists() and not recipe.out.is_dir():
+        raise MapglyphError(f"{recipe.out}: not a folder")
 
-        return WordsTask
-    if kind == "glyphs":
-        from mapglyph.training.tasks.glyphs import GlyphsTask
 
-        return GlyphsTask
-    from mapglyph.training.tasks.detector import DetectorTask
-
-    return DetectorTask
-
-
-def _starting_point(
-    task: Task, name: str, folder: str | None
-) -> tuple[nn.Module, dict[str, int], list[dict[str, object]]]:
+def _starting_point(task: Task, name: str, folder: Path | None) -> tuple[nn.Module, Card]:
     if folder is None:
-        return task.network(**task.shape()), task.shape(), []
-    place = None if folder == "shipped" else Path(folder)
-    if not any((p / f"{name}.onnx").is_file() for p in (place or SHIPPED, SHIPPED)):
+        return task.network(**task.shape()), Card("", "", "", task.shape())
+    if not any((place / f"{name}.onnx").is_file() for place in (folder, SHIPPED)):
         name = model_name(
             name.partition("-")[0], "latin"
         )  # a new script starts from Latin's strokes
-    weights = find_weights(name, place)
+    weights = find_weights(name, folder)
     card = Card.load(weights)
-    if card.shape.get("channels") != task.shape().get("channels"):
-        raise MapglyphError(f"{weights}: is for another kind of script")
     network = task.network(**card.shape)
     load_weights(network, weights, with_classes=card.alphabet == task.alphabet)
-    return network, card.shape, card.stages
+    return network, card
 
 
 def _font_names(writers: list[Writer]) -> list[str]:

@@ -35,11 +35,11 @@ class Palette:
     roads: Colour
     tints: tuple[Colour, ...]
 
-    def text_colour(self, dice: Dice) -> Colour:
-        if dice.chance(0.75):
+    def text_colour(self, dice: Dice, coloured: float = 0.25) -> Colour:
+        if not dice.chance(coloured):
             return self.ink
         colour = dice.choice((self.relief, self.water, self.roads))
-        if self.water != self.ink and dice.chance(0.25):
+        if self.water != self.ink and dice.chance(0.5):
             colour = (dice.uniform(0, 150), dice.uniform(0, 150), dice.uniform(0, 150))
         while luminance(self.paper) - luminance(colour) < 70:
             colour = mix(colour, (0, 0, 0), 0.15)
@@ -123,7 +123,7 @@ class Canvas:
         """Paint line work that was computed for the whole sheet."""
         self.paint(coverage, colour)
         if self.line_ink is not None:
-            np.maximum(self.line_ink, coverage, self.line_ink)
+            np.maximum(self.line_ink, coverage, out=self.line_ink)
 
 
 def overlap(

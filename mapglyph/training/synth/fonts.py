@@ -62,7 +62,21 @@ class Font:
             self._face = self._sized_face()
         except Exception as error:  # fontTools and FreeType raise many unrelated types
             raise MapglyphError(f"{path}: not a usable font ({error})") from error
+        self._at_size = functools.cache(lambda size: self._face.font_variant(size=size))
         self.glyph = functools.lru_cache(2000 if writing == "joined" else None)(self._render)
+
+    def hinted(self, character: str, height: float, sharp: bool) -> np.ndarray:
+        """Ink fitted to the pixel grid, as on a screen, in a square cell of two heights."""
+        face, side = (
+            self._at_size(round(self._face.size * height / FIELD_HEIGHT / _OVERSAMPLE)),
+            2 * round(height),
+        )
+        picture = Image.new("L", (side, side))
+        pen = ImageDraw.Draw(picture)
+        pen.fontmode = "1" if sharp else "L"
+        baseline = round((side + height) / 2 - self._drop * height / FIELD_HEIGHT / _OVERSAMPLE)
+        pen.text((side // 2, baseline), character, 255, face, "ms")
+        return np.asarray(picture)
 
     def covers(self, text: str) -> bool:
         return self.characters.issuperset(text)

@@ -11,9 +11,11 @@ from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
 from mapglyph.recognition.inputs import glyph_patch, square_patch
 from mapglyph.training.synth.canvas import Canvas, overlap
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.fonts import Font
 from mapglyph.training.synth.lettering import Course, TextLine, random_style, stamp, typeset
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import scan_line, short_line
+from mapglyph.training.synth.symbols import draw_symbol
 from mapglyph.training.synth.texts_square import SquareTexts
 from mapglyph.training.synth.wear import wear
 
@@ -25,13 +27,16 @@ _SAME_AT_ANY_ANGLE = "Oo0.+°・口田回十"
 @dataclass(frozen=True, slots=True)
 class GlyphSample:
     patch: np.ndarray
-    text: str
+    text: str  # the class: a character, or one of the two names above
+    shown: str = ""  # the character, if it is a whole one, even when it is turned
+    angle: float = 0.0  # how far it is turned, anticlockwise
 
 
 def glyph_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterator[GlyphSample]:
     """An endless stream; each line of text that is drawn gives a dozen samples."""
     while True:
         if isinstance(writer.script.texts, SquareTexts):
+            yield from _square_scraps(dice, dice.choice(grounds)) if dice.chance(0.2) else ()
             yield from _square_samples(dice, writer, writer.script.texts, grounds)
         elif dice.chance(0.07):
             yield from _scraps(dice, dice.choice(grounds))
@@ -68,9 +73,10 @@ def _letter_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterat
         x, y, width, tall = cv2.boundingRect(own.view(np.uint8))
         if dice.chance(0.5):  # a connected component of its own
             alone = (ink * cv2.dilate(own.view(np.uint8), np.ones((2, 2))))[:, x : x + width + 1]
-            yield GlyphSample(glyph_patch(alone, dice.gauss(0, 6)), piece.text)
+            tilt = dice.gauss(0, 6)
+            yield GlyphSample(glyph_patch(alone, tilt), piece.text, piece.text, tilt)
             if dice.chance(0.5) and (angle := _wrong_angle(dice, piece.text, 32)):
-                yield GlyphSample(glyph_patch(alone, angle), TURNED_OR_JOINED)
+                yield GlyphSample(glyph_patch(alone, angle), TURNED_OR_JOINED, piece.text, angle)
         else:  # cut from its neighbours, and from what touches it, between V-lines
             slack = [round(dice.triangular(-0.05, 0.1, 0) * height) for _ in range(2)]
             rise, drop = (round(dice.triangular(0, 0.3, 0) * height) for _ in range(2))
@@ -78,7 +84,8 @@ def _letter_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterat
                 max(y - rise, 0) : y + tall + drop, max(x - slack[0], 0) : x + width + slack[1]
             ]
             if cut.size:
-                yield GlyphSample(glyph_patch(cut, dice.gauss(0, 2)), piece.text)
+                tilt = dice.gauss(0, 2)
+                yield GlyphSample(glyph_patch(cut, tilt), piece.text, piece.text, tilt)
         if dice.chance(0.65):
             yield from _wrong_cut(dice, ink, profile, dice.choice((x, x, x + width // 2)), height)
 
@@ -121,6 +128,74 @@ def _scraps(dice: Dice, ground: Canvas) -> Iterator[GlyphSample]:
             yield GlyphSample(glyph_patch(cut), NO_CHARACTER)
 
 
+def _square_scraps(dice: Dice, ground: Canvas) -> Iterator[GlyphSample]:
+    """Symbols as large as a character, and the ground between them."""
+    x, y = (dice.randint(0, side - 96) for side in (ground.width, ground.height))
+    canvas, size = (
+        Canvas(ground.pixels[y : y + 24, x : x + 96].copy(), ground.palette),
+        dice.uniform(10, 17),
+    )
+    centres = [np.array([12.0 + 24 * index, 12]) for index in range(4)]
+    for centre in centres[:3]:
+        radius, colour = size * dice.uniform(0.3, 0.55), canvas.palette.text_colour(dice, 0.6)
+        draw_symbol(
+            dice,
+            canvas,
+            (centre[0], centre[1]),
+            radius,
+            colour,
+            "icon" if dice.chance(0.6) else "star" if dice.chance(0.1) else "town",
+        )
+    pixels = wear(dice, canvas.pixels, canvas.palette.paper, canvas.palette.ink, 7)
+    for centre in centres:
+        yield GlyphSample(
+            square_patch(pixels, centre + dice.arrays.normal(0, 1.2, 2), size, 0), NO_CHARACTER
+        )
+
+
+def _screen_samples(
+    dice: Dice, font: Font, text: str, height: float, ground: Canvas
+) -> Iterator[GlyphSample]:
+    """Small hinted characters, as web maps and screen captures have them."""
+    side, pitch, stacked = (
+        2 * round(height),
+        math.ceil(height * dice.uniform(1.05, 1.3)),
+        dice.chance(0.3),
+    )
+    step = np.array((0, pitch) if stacked else (pitch, 0))
+    size = side + step * (len(text) - 1)
+    x, y = (
+        dice.randint(0, limit - extent)
+        for limit, extent in zip((ground.width, ground.height), size, strict=True)
+    )
+    canvas = Canvas(ground.pixels[y : y + size[1], x : x + size[0]].copy(), ground.palette)
+    ink, sharp = np.zeros(size[::-1], np.uint8), dice.chance(0.15) and height > 10.5
+    for index, character in enumerate(text):
+        window, part = overlap(ink, font.hinted(character, height, sharp), tuple(step * index))
+        np.maximum(window, part, out=window)
+    if dice.chance(0.4):  # placed between pixels
+        shift = np.array([[1, 0, dice.uniform(-0.5, 0.5)], [0, 1, dice.uniform(-0.5, 0.5)]])
+        ink = cv2.warpAffine(ink, shift, ink.shape[::-1])
+    halo = cv2.dilate(ink, np.ones((3, 3), np.uint8), iterations=dice.randint(1, 2))
+    canvas.paint(
+        cv2.convertScaleAbs(halo, alpha=dice.uniform(0.6, 2)),
+        dice.choice((canvas.palette.paper, (255, 255, 255))),
+    )
+    colour = canvas.palette.text_colour(dice, 0.6)
+    canvas.paint(cv2.convertScaleAbs(ink, alpha=dice.uniform(0.8, 1.3)), colour)
+    pixels = (
+        wear(dice, canvas.pixels, canvas.palette.paper, colour, 2, "colour")
+        if dice.chance(0.5)
+        else canvas.pixels
+    )
+    for index, character in enumerate(text):
+        centre = side / 2 + step * index + dice.arrays.normal(0, height * 0.055, 2)
+        patch = square_patch(
+            pixels, centre, height * math.exp(dice.gauss(0, 0.08)), dice.gauss(0, 3)
+        )
+        yield GlyphSample(patch, character, character)
+
+
 def _square_samples(
     dice: Dice, writer: Writer, texts: SquareTexts, grounds: list[Canvas]
 ) -> Iterator[GlyphSample]:
@@ -129,8 +204,11 @@ def _square_samples(
     text = "".join(c for c in (texts.character(dice) for _ in range(16)) if font.covers(c))
     if not text:
         return
-    height = dice.scale(9.5, 16) if dice.chance(0.65) else dice.uniform(16, 26)
+    height = dice.scale(9, 15) if dice.chance(0.7) else dice.uniform(16, 26)
     style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.12) else None)
+    if height < 15 and dice.chance(0.4):
+        yield from _screen_samples(dice, font, text, height, dice.choice(grounds))
+        return
     stacked, blank = dice.chance(0.35), dice.chance(0.025)
     facing = -math.pi / 2 if stacked else None
     line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
@@ -144,4 +222,7 @@ def _square_samples(
             centre[0] += dice.sign() * height * dice.uniform(0.42, 0.6)
             answer = NO_CHARACTER
         size = height * math.exp(dice.gauss(0, 0.07))
-        yield GlyphSample(square_patch(pixels, centre, size, angle), answer)
+        shown = piece.text * (answer != NO_CHARACTER)
+        yield GlyphSample(
+            square_patch(pixels, centre, size, angle), answer, shown, angle + 90 * stacked
+        )

@@ -196,7 +196,9 @@ def stamp(pieces: list[Piece], style: Style, course: Course, facing: float | Non
     spans = (np.hstack([lows - origin, highs - origin]) * over).tolist()
     for piece, matrix, (x0, y0, x1, y1) in zip(pieces, matrices, spans, strict=True):
         window = field[y0:y1, x0:x1]
-        np.maximum(window, cv2.warpAffine(piece.glyph.field, matrix, (x1 - x0, y1 - y0)), window)
+        np.maximum(
+            window, cv2.warpAffine(piece.glyph.field, matrix, (x1 - x0, y1 - y0)), out=window
+        )
     return Stamp((int(origin[0]), int(origin[1])), field, over, style, list(quads))
 
 

@@ -66,11 +66,11 @@ class Scene:
                 self.canvas.paint(glow, self.canvas.palette.paper, lettering.origin)
                 if self.canvas.line_ink is not None:
                     window, part = overlap(self.canvas.line_ink, glow, lettering.origin)
-                    np.minimum(window, 255 - part, window)
+                    np.minimum(window, 255 - part, out=window)
             ink = lettering.coverage()
             self.canvas.paint(ink, colour, lettering.origin)
             window, part = overlap(self.text_ink, ink, lettering.origin)
-            np.maximum(window, part, window)
+            np.maximum(window, part, out=window)
             words += _true_words(line, lettering.quads)
         self.lines += lines
         self.labels.append(Label(tuple(words)))
@@ -123,9 +123,12 @@ def draw_map(
     usual = dice.scale(*layout.heights)
     if dice.chance(0.15):
         _show_through(dice, scene.canvas, writers[0], usual)
-    draw_terrain(dice, scene.canvas, max(0.8, usual * dice.uniform(0.05, 0.1)))
-    taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
     haloed = dice.chance(writers[0].script.halo_share)
+    # Halos are what lets street maps set names over close-built blocks.
+    draw_terrain(
+        dice, scene.canvas, max(0.8, usual * dice.uniform(0.05, 0.1)), 0.55 if haloed else 0.06
+    )
+    taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
     plans = []
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
         writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
@@ -142,7 +145,7 @@ def draw_map(
             plans.append(lines)
     for lines in plans:
         halo = dice.uniform(0.07, 0.17) if haloed or dice.chance(0.1) else 0
-        scene.write(lines, scene.canvas.palette.text_colour(dice), halo)
+        scene.write(lines, scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25), halo)
     return scene
 
 
@@ -212,10 +215,10 @@ def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) 
     height, length = line.style.height, line_length(line.pieces)
     if height > 45 or line.style.tracking > 1.2:
         return
-    if len(lines) == 1 and length < 2.6 * height and all(p.text.isdigit() for p in line.pieces):
-        if dice.chance(0.45):
-            add_shield(dice, canvas, line.course, length, height)
-            return
+    number = len(lines) == 1 and all(piece.text.isdigit() for piece in line.pieces)
+    if number and length < 2.6 * height and dice.chance(0.45):
+        add_shield(dice, canvas, line.course, length, height)
+        return
     level = abs(line.course.angle) < 0.1
     for add, probability in (
         (add_ridge, 0.04),

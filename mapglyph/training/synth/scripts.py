@@ -33,9 +33,12 @@ def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Scr
         return Script("cjk", "square", SquareTexts(alphabet, words), "中山", 0.55)
     if name == "persian":
         return Script(name, "joined", JoinedTexts(alphabet, words), "ابگ", 0.4)
+    if not name.isalnum():
+        raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
     if not alphabet and name != "latin":
         raise MapglyphError(f"--script {name}: not built in; give its letters with --alphabet")
-    letters = "".join(dict.fromkeys(DIGITS_AND_MARKS + alphabet)) if alphabet else LATIN_ALPHABET
+    both_cases = DIGITS_AND_MARKS + alphabet + alphabet.lower() + alphabet.upper()
+    letters = "".join(dict.fromkeys(both_cases)) if alphabet else LATIN_ALPHABET
     sample = "".join(c for c in letters if c.isalpha())[:3]
     return Script(name, "alphabetic", AlphabeticTexts(letters, words), sample, 0.1)
 

@@ -40,11 +40,11 @@ class Strip:
     centres: tuple[float, ...] = ()  # each character's column, where known
 
 
-def backdrops(dice: Dice, count: int) -> list[Canvas]:
+def backdrops(dice: Dice, count: int, urban: float = 0.1) -> list[Canvas]:
     """Sheets without lettering, to cut the ground of many strips from."""
     sheets = [Canvas.blank((_BACKDROP_SIDE,) * 2, random_palette(dice)) for _ in range(count)]
     for sheet in sheets:
-        draw_terrain(dice, sheet, dice.scale(0.9, 1.9))
+        draw_terrain(dice, sheet, dice.scale(0.9, 1.9), urban)
     return sheets
 
 
@@ -115,7 +115,7 @@ def scan_line(
     course = Course(
         (left, middle - tilt * length / 2), tilt + (2 * rise - 4 * sag) / span, 8 * sag / span**2
     )
-    colour = canvas.palette.text_colour(dice)
+    colour = canvas.palette.text_colour(dice, max(writer.script.halo_share, 0.25))
     _surround(dice, canvas, writer, course, length, height, colour)
     if all(p.text.isdigit() for p in line.pieces) and short and dice.chance(0.45):
         add_shield(dice, canvas, course, length, height)

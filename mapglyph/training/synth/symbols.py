@@ -29,7 +29,7 @@ _STROKES = {
 KINDS = (
     ("circle", "circle", "town") * 4
     + ("square",) * 3
-    + ("triangle", "star", "cross", *_STROKES, "tree", "icon", "icon")
+    + ("triangle", "star", "cross", *_STROKES, "tree", "icon", "icon", "icon")
 )
 
 
@@ -50,13 +50,8 @@ def draw_symbol(
             canvas.fill([CIRCLE * radius * 0.25 + centre], colour)
     elif kind in _STROKES:
         canvas.stroke([np.array(s) * radius + centre for s in _STROKES[kind]], colour, width)
-    elif kind == "icon":  # a pictogram: a few bars, bare or on a plate
-        plate = dice.chance(0.6)
-        if plate:
-            canvas.fill([dice.choice((CIRCLE, SQUARE)) * radius * 1.3 + centre], colour)
-        bars = dice.arrays.integers(-1, 2, (dice.randint(2, 4), 2, 2)) * radius * 0.7
-        bars = np.vstack([bars, bars * (-1, 1)]) + centre
-        canvas.stroke(bars, canvas.palette.paper if plate else colour, width)
+    elif kind == "icon":
+        _draw_icon(dice, canvas, centre, radius, colour)
     elif kind == "tree":
         crown = CIRCLE * dice.arrays.uniform(0.7, 1.15, (len(CIRCLE), 1))
         trunk = np.array([(0, 0.8), (0, 1.6), (0.8, 1.6)])
@@ -70,6 +65,32 @@ def draw_symbol(
         canvas.stroke([outline], colour, width)
         if dice.chance(0.25):
             canvas.fill([CIRCLE * radius * dice.uniform(0.15, 0.45) + centre], colour)
+
+
+def _draw_icon(
+    dice: Dice, canvas: Canvas, centre: tuple[float, float], radius: float, colour: Colour
+) -> None:
+    """A pictogram: bars that are mirrored or turned, bare, ringed or on a plate; or a silhouette."""
+    form, width = dice.random(), max(1.0, radius * dice.uniform(0.18, 0.36))
+    if form < 0.22:
+        rows = np.linspace(-1.2, 1.2, dice.randint(3, 7))
+        side = np.column_stack([dice.arrays.uniform(0.15, 1.1, len(rows)), rows])
+        side[0, 0] *= dice.chance(0.4)
+        canvas.fill([np.vstack([side, side[::-1] * (-1, 1)]) * radius + centre], colour)
+        return
+    bars = dice.arrays.integers(-1, 2, (dice.randint(1, 4), 2, 2)).astype(float)
+    if dice.chance(0.3):
+        bars = np.vstack([bars[:2], bars[:2, :, ::-1] * (-1, 1)])
+        bars = np.vstack([bars, -bars])
+    else:
+        bars = np.vstack([bars, bars * (-1, 1)])
+    frame = dice.choice((CIRCLE, CIRCLE, SQUARE)) * radius * 1.15 + centre
+    if form < 0.45:
+        canvas.fill([frame], colour)
+    elif form < 0.65:
+        canvas.stroke([frame], colour, width)
+    reach = radius * (0.65 if form < 0.65 else 0.95)
+    canvas.stroke(bars * reach + centre, canvas.palette.paper if form < 0.45 else colour, width)
 
 
 def draw_shield(

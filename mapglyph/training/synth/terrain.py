@@ -11,8 +11,11 @@ from mapglyph.training.synth.linework import draw_line, draw_ridge, wander
 from mapglyph.training.synth.symbols import KINDS, SQUARE, draw_symbol
 
 
-def draw_terrain(dice: Dice, canvas: Canvas, unit: float) -> None:
-    """Cover the canvas with a random choice of features. `unit` is an ordinary line's width."""
+def draw_terrain(dice: Dice, canvas: Canvas, unit: float, urban: float = 0.1) -> None:
+    """Cover the canvas with a random choice of features.
+
+    `unit` is an ordinary line's width, and `urban` the chance of a close-built city.
+    """
     busy = dice.uniform(0.35, 1.35)
     layers = (
         (_tints, 0.55),
@@ -21,11 +24,12 @@ def draw_terrain(dice: Dice, canvas: Canvas, unit: float) -> None:
         (_contours, 0.42),
         (_scatter, 0.35),
         (_ridges, 0.3),
-        (_city, 0.1),
+        (_city, urban),
         (_streets, 0.3),
         (_grid, 0.4),
         (_rivers, 0.6),
         (_routes, 0.95),
+        (_pictograms, 0.08 + urban),
     )
     for draw, probability in layers:
         if dice.chance(probability * busy):
@@ -103,6 +107,15 @@ def _scatter(dice: Dice, canvas: Canvas, unit: float) -> None:
             draw_symbol(dice, canvas, centre, radius, colour, kind)
 
 
+def _pictograms(dice: Dice, canvas: Canvas, unit: float) -> None:
+    radius = unit * dice.uniform(3.5, 7)
+    for _ in range(_count(dice, canvas, unit, 45)):
+        colour = canvas.palette.text_colour(dice)
+        draw_symbol(
+            dice, canvas, _spot(dice, canvas), radius * dice.uniform(0.8, 1.2), colour, "icon"
+        )
+
+
 def _ridges(dice: Dice, canvas: Canvas, unit: float) -> None:
     for _ in range(_count(dice, canvas, unit, 3)):
         crest = wander(dice, _spot(dice, canvas), dice.uniform(0, 7), dice.uniform(80, 500), 70)
@@ -137,16 +150,22 @@ def _city(dice: Dice, canvas: Canvas, unit: float) -> None:
     """Close-built blocks over the whole sheet, as street maps show them."""
     palette, angle = canvas.palette, dice.uniform(0, math.pi) * dice.chance(0.6)
     turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
-    pitch, reach = unit * dice.scale(6, 22), (canvas.width + canvas.height) * 0.36
+    pitch, reach = unit * dice.scale(4.5, 20), (canvas.width + canvas.height) * 0.36
     axis = np.arange(-reach, reach, pitch)
-    axis = axis[np.arange(len(axis)) % dice.randint(3, 6) > 0]
+    block = dice.randint(3, 6)
+    axis = axis[np.arange(len(axis)) % block > 0]
     plots = np.stack(np.meshgrid(axis, axis), axis=2).reshape(-1, 1, 2)
     plots = plots[dice.arrays.random(len(plots)) < dice.uniform(0.6, 1)]
     sides = dice.arrays.uniform(0.45, 1.05, plots.shape) * pitch
     houses = (plots + np.sign(SQUARE) / 2 * sides) @ turn + (canvas.width / 2, canvas.height / 2)
     colour = dice.choice((palette.roads, palette.relief, palette.lines))
-    canvas.fill(houses, mix(palette.paper, colour, dice.uniform(0.1, 0.5)))
-    canvas.stroke(houses, mix(palette.paper, colour, dice.uniform(0.3, 0.9)), unit * 0.7)
+    canvas.fill(houses, mix(palette.paper, colour, dice.uniform(0.1, 0.6)))
+    canvas.stroke(houses, mix(palette.paper, colour, dice.uniform(0.3, 1)), unit * 0.7)
+    if dice.chance(0.6):  # the kerbs
+        kerbs = np.arange(-reach, reach, pitch)[::block, None] + np.array([-0.3, 0.3]) * pitch
+        level = np.array([[(-reach, y), (reach, y)] for y in kerbs.ravel()])
+        lines = np.vstack([level, level[..., ::-1]]) @ turn + (canvas.width / 2, canvas.height / 2)
+        canvas.stroke(lines, mix(palette.paper, palette.ink, dice.uniform(0.3, 0.8)), unit * 0.7)
 
 
 def _grid(dice: Dice, canvas: Canvas, unit: float) -> None:

@@ -13,11 +13,11 @@ _KANA = "".join(map(chr, [*range(0x3041, 0x3094), *range(0x30A1, 0x30F7)])) + "�
 _OTHERS = string.digits + string.ascii_uppercase + "()-"
 # The common characters of GB 2312, Big5 and JIS X 0208 are one block in each of those codes.
 _COMMON_BLOCKS = (("gb2312", 0xB0A1, 0xD7F9), ("big5", 0xA440, 0xC67E), ("euc_jp", 0xB0A1, 0xCFD3))
-_CHINESE_TERMS = """
+CHINESE_TERMS = """
 省 市 縣 區 鄉 鎮 村 里 路 街 巷 弄 大道 東路 西路 南路 北路 一段 二段 三段 山 峰 嶺 河 江 溪 湖 潭 港 灣 島
 橋 大橋 站 車站 線 公園 廣場 市場 大學 中學 小學 國小 國中 高中 學院 醫院 寺 廟 宮 門 館 中心 局 廠 水庫 機場 隧道
 """
-_JAPANESE_TERMS = """
+JAPANESE_TERMS = """
 都 府 県 市 区 郡 町 村 丁目 一丁目 二丁目 通 通り 街道 山 岳 峠 川 沢 谷 池 湖 沼 浜 崎 島 港 橋 駅 線 公園
 神社 寺 院 堂 城 跡 学校 小学校 中学校 高校 大学 病院 役所 会館 団地 温泉 新田 本町 ビル
 """
@@ -44,13 +44,13 @@ def _vocabulary() -> dict[str, tuple[list[str], list[str], list[str]]]:
         return convert(" ".join(texts)).split()
 
     return {
-        "simplified": (names, chinese, simplified(_CHINESE_TERMS).split()),
+        "simplified": (names, chinese, simplified(CHINESE_TERMS).split()),
         "traditional": (
             converted(traditional, names[::2]),
             converted(traditional, chinese),
-            _CHINESE_TERMS.split(),
+            CHINESE_TERMS.split(),
         ),
-        "japanese": (in_japan + kana_names, japanese, _JAPANESE_TERMS.split()),
+        "japanese": (in_japan + kana_names, japanese, JAPANESE_TERMS.split()),
     }
 
 

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from torch import Tensor, nn
 
+from mapglyph.training.labelled import LabelledSet
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 
+LABELLED_SHARE = 0.4
 Batch = tuple[Tensor, ...]  # the network's input, then the targets
 
 
@@ -16,11 +18,11 @@ class Task(ABC):
 
     free_axes: tuple[int, ...]  # the input's axes whose size may vary
     round_steps: int
-    rate: float
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         self.writers, self.held_out, self.seed = writers, held_out, seed
         self.alphabet = writers[0].script.texts.alphabet
+        self.labelled: LabelledSet | None = None  # real words, to mix in with the synthetic ones
         self._round: tuple[int, Sequence[Batch]] = (-1, [])
 
     def batch(self, step: int) -> Batch:
@@ -46,6 +48,10 @@ class Task(ABC):
     @abstractmethod
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
         """Scores on fonts that were not trained on. `size` scales the number of samples."""
+
+    def labelled_accuracy(self, network: nn.Module) -> float:
+        """The share that is right of the labelled words, or their characters, that were held aside."""
+        raise NotImplementedError
 
     @abstractmethod
     def example(self) -> Tensor:

@@ -1,6 +1,7 @@
 """Training the detector."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -16,14 +17,13 @@ from mapglyph.training.tasks import detector_targets as planes
 from mapglyph.training.tasks.base import Batch, Task
 
 _SCENE, _TILE, _BATCH = 512, 256, 8
-_SCENES_PER_ROUND = 24  # drawing costs as much as training, so each scene gives eight tiles
+_SCENES_PER_ROUND = 24  # drawing costs as much as training, so each scene gives nine tiles
 _LAYOUT = Layout(heights=(6.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
 
 
 class DetectorTask(Task):
     free_axes = (0, 1, 2)
-    round_steps = 24
-    rate = 0.004
+    round_steps = 27
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
@@ -51,7 +51,7 @@ class DetectorTask(Task):
         kind = functional.cross_entropy(
             got[:, maps.WRITING], wanted[:, planes.WRITING].long(), reduction="none"
         )
-        errors = 0.5 * turn.sum(1) + 1.5 * size + 0.2 * kind
+        errors = 0.5 * turn.sum(1) + 1.5 * size + 0.7 * kind
         return loss + (errors * weight).sum() / (weight.sum() + 100)
 
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
@@ -86,7 +86,9 @@ def _batches(dice: Dice, writers: Sequence[Writer], scenes: int, count: int) -> 
     for _ in range(scenes):
         # The first script has the larger share, and appears on the sheets of the others.
         leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
-        scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), _LAYOUT)
+        small = leader.script.writing != "alphabetic" and dice.chance(0.5)
+        layout = replace(_LAYOUT, heights=(8, 16), density=(0.4, 1.6)) if small else _LAYOUT
+        scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), layout)
         drawn.append((scene, planes.detector_targets(scene)))
     tiles = [_tile(dice, *drawn[index % scenes]) for index in range(count * _BATCH)]
     dice.shuffle(tiles)

@@ -91,4 +91,4 @@ def _spot(plane: np.ndarray, centre: np.ndarray, spread: float) -> None:
         for o, c in zip((x, y), centre, strict=True)
     )
     window, part = overlap(plane, np.outer(down, across).astype(np.float32), (x, y))
-    np.maximum(window, part, window)
+    np.maximum(window, part, out=window)

@@ -8,13 +8,18 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.recognition.inputs import (
     FIRST_GLYPH_CLASS,
     NOT_A_CHARACTER,
     OTHER_LETTERING,
     PATCH_SIZE,
+    STRIP_TEXT_HEIGHT,
+    glyph_patch,
     square_batch,
+    square_patch,
 )
+from mapglyph.training.labelled import LabelledWord
 from mapglyph.training.networks import GlyphNet
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.glyphs import (
@@ -25,7 +30,7 @@ from mapglyph.training.synth.glyphs import (
 )
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import backdrops
-from mapglyph.training.tasks.base import Batch, Task
+from mapglyph.training.tasks.base import LABELLED_SHARE, Batch, Task
 
 _BATCH = 384
 
@@ -33,7 +38,6 @@ _BATCH = 384
 class GlyphsTask(Task):
     free_axes = (0,)
     round_steps = 16
-    rate = 0.004
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
@@ -48,12 +52,16 @@ class GlyphsTask(Task):
         return GlyphNet(self.alphabet, **shape)
 
     def draw_round(self, dice: Dice) -> list[Batch]:
-        samples = self._samples(dice, self.writers[0], _BATCH * self.round_steps)
+        count, samples = _BATCH * self.round_steps, list[GlyphSample]()
+        # Half the usual share, as a few hundred words hold few different characters.
+        while self.labelled and len(samples) < count * LABELLED_SHARE / 2:
+            samples += self._cut_up(dice.choice(self.labelled.training), dice)
+        samples += self._samples(dice, self.writers[0], count - len(samples))
         dice.shuffle(samples)
         return [self._batch(samples[i : i + _BATCH]) for i in range(0, len(samples), _BATCH)]
 
     def _samples(self, dice: Dice, writer: Writer, count: int) -> list[GlyphSample]:
-        stream = glyph_samples(dice, writer, backdrops(dice, 12))
+        stream = glyph_samples(dice, writer, backdrops(dice, 12, 0.45 if self._square else 0.1))
         return list(islice((sample for sample in stream if sample.text in self._classes), count))
 
     def _batch(self, samples: list[GlyphSample]) -> Batch:
@@ -66,21 +74,44 @@ class GlyphsTask(Task):
 
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
         samples = self._samples(Dice("validation"), self.held_out[0], int(6000 * size))
-        patches, truth = self._batch(samples)
-        logits = torch.cat([network(part) for part in patches.split(_BATCH)])
-        is_character = truth >= FIRST_GLYPH_CLASS
-        letters = logits[is_character, FIRST_GLYPH_CLASS:].argmax(1).tolist()
-        wanted = (truth[is_character] - FIRST_GLYPH_CLASS).tolist()
-        # A patch does not show size, which is all that tells "o" from "O".
-        same = [
-            self.alphabet[a].lower() == self.alphabet[b].lower()
-            for a, b in zip(letters, wanted, strict=True)
-        ]
-        rejected = logits[~is_character].argmax(1) < FIRST_GLYPH_CLASS
+        others = [sample for sample in samples if len(sample.text) > 1]
+        rejected = self._logits(network, others).argmax(1) < FIRST_GLYPH_CLASS
         return {
-            "caseless_accuracy": sum(same) / max(len(same), 1),
-            "non_characters_rejected": rejected.sum().item() / max(len(rejected), 1),
+            "caseless_accuracy": self._accuracy(network, [s for s in samples if len(s.text) == 1]),
+            "non_characters_rejected": rejected.float().mean().item(),
         }
+
+    def labelled_accuracy(self, network: nn.Module) -> float:
+        assert self.labelled
+        return self._accuracy(
+            network, [s for word in self.labelled.held_aside for s in self._cut_up(word)]
+        )
+
+    def _accuracy(self, network: nn.Module, samples: list[GlyphSample]) -> float:
+        """A patch does not show size, which is all that tells "o" from "O"."""
+        best = self._logits(network, samples)[:, FIRST_GLYPH_CLASS:].argmax(1).tolist()
+        return sum(
+            self.alphabet[i].lower() == s.text.lower() for i, s in zip(best, samples, strict=True)
+        ) / len(samples)
+
+    def _logits(self, network: nn.Module, samples: list[GlyphSample]) -> Tensor:
+        return torch.cat([network(part) for part in self._batch(samples)[0].split(_BATCH)])
+
+    def _cut_up(self, word: LabelledWord, dice: Dice | None = None) -> list[GlyphSample]:
+        """A labelled word's characters, each framed a little differently if given dice."""
+        ink, middle, samples = strip_ink(word.pixels), len(word.pixels) // 2, []
+        for text, centre, left, right in zip(
+            word.text, word.centres, word.edges, word.edges[1:], strict=False
+        ):
+            x, y, turn, zoom = dice.arrays.normal(0, (0.8, 0.8, 3, 0.06)) if dice else (0, 0, 0, 0)
+            if self._square:
+                place, size = np.array([centre + x, middle + y]), STRIP_TEXT_HEIGHT * (1 + zoom)
+                patch = square_patch(word.pixels, place, size, word.facing + turn)
+            else:
+                cut = ink[middle - 13 : middle + 15, max(round(left + x), 0) : round(right + y)]
+                patch = glyph_patch(cut, turn)
+            samples += [GlyphSample(patch, text)] * (text in self._classes)
+        return samples
 
     def example(self) -> Tensor:
         return torch.rand(4, PATCH_SIZE, PATCH_SIZE, self.shape()["channels"])

@@ -8,6 +8,7 @@ from rapidfuzz.distance import Levenshtein
 from torch import Tensor, nn
 from torch.nn import functional
 
+from mapglyph.evaluation import same_text
 from mapglyph.recognition.inputs import (
     CTC_BLANK,
     FIRST_READER_CLASS,
@@ -15,11 +16,12 @@ from mapglyph.recognition.inputs import (
     padded_width,
     strip_batch,
 )
+from mapglyph.training.labelled import varied_strip
 from mapglyph.training.networks import WordReader
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import Strip, backdrops, render_strip
-from mapglyph.training.tasks.base import Batch, Task
+from mapglyph.training.tasks.base import LABELLED_SHARE, Batch, Task
 
 _BATCH_COLUMNS = 7168
 _UNKNOWN = -100
@@ -28,7 +30,6 @@ _UNKNOWN = -100
 class WordsTask(Task):
     free_axes = (0, 2)
     round_steps = 32
-    rate = 0.004
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
@@ -41,7 +42,10 @@ class WordsTask(Task):
     def draw_round(self, dice: Dice) -> list[Batch]:
         grounds, strips, columns = backdrops(dice, 16), [], 0
         while columns < _BATCH_COLUMNS * self.round_steps:
-            strips.append(render_strip(dice, self.writers[0], grounds))
+            if self.labelled and dice.chance(LABELLED_SHARE):
+                strips.append(varied_strip(dice, self.labelled.training))
+            else:
+                strips.append(render_strip(dice, self.writers[0], grounds))
             columns += padded_width(strips[-1].pixels.shape[1])
         # Batches of like widths waste little on padding.
         strips.sort(key=lambda strip: strip.pixels.shape[1])
@@ -87,6 +91,13 @@ class WordsTask(Task):
             "label_accuracy": sum(truth == text for truth, text in pairs) / len(pairs),
             "character_error_rate": errors / sum(len(truth) for truth, _ in pairs),
         }
+
+    def labelled_accuracy(self, network: nn.Module) -> float:
+        assert self.labelled
+        words = self.labelled.held_aside
+        return sum(same_text(w.text, self.transcribe(network, w.plain())) for w in words) / len(
+            words
+        )
 
     def transcribe(self, network: nn.Module, pixels: np.ndarray) -> str:
         best = network(torch.from_numpy(strip_batch([pixels])))[0].argmax(1).unique_consecutive()

@@ -1,0 +1,97 @@
+"""Fine-tuning on 200 corrected words: `python benchmarks/fine_tuning.py FONT [MINUTES]`
+
+FONT is a lettering style that was never trained on. Word errors are counted by `mapglyph.read`,
+without a gazetteer, on other maps in that style. Needs the fonts that `make fonts` gathers.
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, islice
+from pathlib import Path
+
+import numpy as np
+from measure import MAPGLYPH, print_table, run
+
+import mapglyph
+from mapglyph.evaluation import score_sheet
+from mapglyph.export.pictures import write_picture
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.maps import Layout, draw_map
+from mapglyph.training.synth.scripts import Material
+
+WORDS, TEST_MAPS = 200, 14
+LAYOUT = Layout(heights=(16, 26), large_share=0, spread_share=0, density=(0.8, 1.2))
+
+
+def maps(fonts: Path, purpose: str) -> Iterator[tuple[mapglyph.Reading, np.ndarray]]:
+    writers = Material(fonts=(fonts,)).all_font_writers()
+    for number in count():
+        dice = Dice("benchmark", purpose, number)
+        scene = draw_map(dice, writers, (768, 768), LAYOUT)
+        yield mapglyph.Reading(tuple(scene.labels), f"{number}.png"), scene.scan(dice)
+
+
+def write_corrections(font: Path, truth: Path) -> None:
+    sheets, left = [], WORDS
+    for sheet, pixels in maps(font, "corrections"):
+        words = sheet.words[:left]
+        sheets.append(replace(sheet, labels=tuple(mapglyph.Label((word,)) for word in words)))
+        write_picture(pixels, truth.with_name(sheet.image))
+        if not (left := left - len(words)):
+            return mapglyph.save(sheets, truth)
+    return None
+
+
+def word_errors(sheets: list[tuple[mapglyph.Reading, np.ndarray]], models: Path | None) -> float:
+    scores = [
+        score_sheet(truth, mapglyph.read(pixels, gazetteer=False, models=models))
+        for truth, pixels in sheets
+    ]
+    return 1 - sum(score.read_words for score in scores) / sum(score.true_words for score in scores)
+
+
+if __name__ == "__main__":
+    style, minutes = Path(sys.argv[1]), sys.argv[2] if sys.argv[2:] else 10
+    with tempfile.TemporaryDirectory() as scratch:
+        corrections, tuned = Path(scratch, "truth.json"), Path(scratch, "models")
+        write_corrections(style, corrections)
+        options = (
+            "--from-models",
+            "shipped",
+            "--labelled",
+            corrections,
+            "--minutes",
+            minutes,
+            "-o",
+            tuned,
+        )
+        run(
+            [
+                *MAPGLYPH,
+                "train",
+                "words",
+                *options,
+                "--fonts",
+                "fonts/latin",
+                "--validation-fonts",
+                "fonts/latin-validation",
+            ]
+        )
+        tests = {style.stem: style, "other unseen fonts": Path("fonts/latin-validation")}
+        drawn = {
+            name: list(islice(maps(fonts, "test"), TEST_MAPS)) for name, fonts in tests.items()
+        }
+        print_table(
+            ["Lettering", "Words", "Errors before", "Errors after"],
+            [
+                (
+                    name,
+                    sum(len(t.words) for t, _ in sheets),
+                    word_errors(sheets, None),
+                    word_errors(sheets, tuned),
+                )
+                for name, sheets in drawn.items()
+            ],
+        )

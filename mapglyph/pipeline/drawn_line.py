@@ -1,0 +1,63 @@
+"""Reading the label along a line that a person has drawn."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import distances_along, points_along, smooth_path
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.explain import Explainer
+from mapglyph.pipeline.merging import merit, without_duplicates
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.places import Surroundings
+from mapglyph.pipeline.reading import Finisher
+from mapglyph.pipeline.routes import Routes
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet
+
+if TYPE_CHECKING:
+    from mapglyph.gazetteer.store import Gazetteer
+
+_HEIGHTS = np.geomspace(8, 150, 11)
+_MOST_HEIGHTS_LONG = 45
+
+
+def read_along(
+    sheet: Sheet,
+    path: np.ndarray,
+    networks: Networks,
+    gazetteer: "Gazetteer | None",
+    where: Surroundings,
+) -> list[Draft]:
+    """The line says nothing of the text's height and may run off its middle, so both are searched."""
+    routes = Routes(sheet, networks, Workers(1), Explainer(None, sheet))
+    even = points_along(path, np.linspace(0, distances_along(path)[-1], 12))[0]
+    line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1))
+
+    def read(height: float, below: float) -> tuple[float, float, float, list[Draft]]:
+        track = replace(line, height=height)
+        drafts = without_duplicates(routes.read([track.part(0, track.length, below)]))
+        return sum(map(merit, drafts)), height, below, drafts
+
+    def score(attempt: tuple[float, float, float, list[Draft]]) -> float:
+        return attempt[0]
+
+    heights = [h for h in _HEIGHTS.tolist() if 0.6 < line.length / h < _MOST_HEIGHTS_LONG]
+    if not heights:
+        return []
+    _, height, below, _ = max(
+        (read(h, shift * h) for h in heights for shift in (-0.3, 0, 0.3)), key=score
+    )
+    finer = (
+        read(height * zoom, below + shift * height)
+        for zoom in (0.88, 1, 1.14)
+        for shift in (-0.12, 0, 0.12)
+    )
+    drafts = [
+        d
+        for d in Finisher(routes, gazetteer).repaired(max(finer, key=score)[3], where)
+        if d.size and d.confidence > 0.02
+    ]
+    return drafts[:: -1 if any(draft.writing == "joined" for draft in drafts) else 1]

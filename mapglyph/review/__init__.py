@@ -1,0 +1,1 @@
+"""Checking and correcting labels in a browser."""

@@ -1,0 +1,199 @@
+"""Words that people have labelled on real maps, cut out for fine-tuning."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PureWindowsPath
+from unicodedata import normalize
+
+import cv2
+import numpy as np
+
+from mapglyph.errors import MapglyphError
+from mapglyph.export import load_truth
+from mapglyph.extraction.tracks import Track, straighten, track_of
+from mapglyph.pipeline.drafts import ABOVE, BELOW
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.polarity import dark_on_light
+from mapglyph.pipeline.square_reading import SquareReader
+from mapglyph.raster.scans import open_scan
+from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition import ctc
+from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_STRIDE, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.word_reader import WordReader
+from mapglyph.scripts import mirror_order
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.strips import Strip
+from mapglyph.training.synth.wear import wear
+
+_LEAST_WORDS = 10
+_HELD_ASIDE = 5  # one text in this many
+_ROOM = 1.5  # a crop is this much taller than a strip, to be shifted and scaled within
+_MARGIN = 0.8  # text heights past each end
+
+
+@dataclass(frozen=True)
+class LabelledWord:
+    """RGB pixels with lettering of the reader's height, and each character's column."""
+
+    pixels: np.ndarray
+    text: str  # from left to right
+    centres: np.ndarray
+    facing: float = 0.0
+
+    @property
+    def edges(self) -> np.ndarray:
+        """The columns between characters, and at the word's ends."""
+        reach = 0.55 * STRIP_TEXT_HEIGHT
+        ends = max(self.centres[0] - reach, 0), min(self.centres[-1] + reach, self.pixels.shape[1])
+        return np.rint([ends[0], *(self.centres[1:] + self.centres[:-1]) / 2, ends[1]]).astype(int)
+
+    def plain(self) -> np.ndarray:
+        top, trim = (
+            (len(self.pixels) - STRIP_HEIGHT) // 2,
+            round((_MARGIN - 0.4) * STRIP_TEXT_HEIGHT),
+        )
+        return self.pixels[top : top + STRIP_HEIGHT, trim:-trim]
+
+
+@dataclass(frozen=True)
+class LabelledSet:
+    training: list[LabelledWord]
+    held_aside: list[LabelledWord]
+
+
+def load_labelled(path: Path, networks: Networks, alphabet: str) -> LabelledSet:
+    """Images are looked for beside the truth file. The same text is never on both sides."""
+    words = []
+    for truth, unscored in load_truth(path):
+        usable = [
+            (w, normalize("NFC", w.text).replace("’", "'").strip())
+            for i, w in enumerate(truth.words)
+            if i not in unscored
+        ]
+        usable = [(word, text) for word, text in usable if text and set(text) <= set(alphabet)]
+        if usable:
+            sheet = dark_on_light(open_scan(_find_image(path, truth.image)).sheet)
+            cut = (_cut_out(sheet, np.array(word.outline), text, networks) for word, text in usable)
+            words += [word for word in cut if word]
+    texts = sorted(
+        {word.text.casefold() for word in words}, key=lambda text: zlib.crc32(text.encode())
+    )
+    if len(texts) < _LEAST_WORDS:
+        raise MapglyphError(
+            f"{path}: {len(texts)} different legible words in the model's alphabet; {_LEAST_WORDS} are needed"
+        )
+    held = set(texts[::_HELD_ASIDE])
+    return LabelledSet(
+        *([w for w in words if (w.text.casefold() in held) == side] for side in (False, True))
+    )
+
+
+def _find_image(truth: Path, name: str) -> Path:
+    for candidate in (truth.parent / name, truth.parent / PureWindowsPath(name).name, Path(name)):
+        if candidate.is_file():
+            return candidate
+    raise MapglyphError(f"{truth}: its image {name} is not beside it")
+
+
+def _cut_out(
+    sheet: Sheet, outline: np.ndarray, text: str, networks: Networks
+) -> LabelledWord | None:
+    tracks = [
+        t
+        for t in _guesses(outline)
+        if t.length >= 0.2 * t.height * len(text) and t.length < 60 * t.height
+    ]
+    if not tracks:
+        return None
+    if networks.writing == "square":
+        return _cut_squares(sheet, tracks, text, networks)
+    reader: WordReader = networks.joined_reader if networks.writing == "joined" else networks.reader
+    printed = "".join(text[i] for i in mirror_order(text)) if reader.right_to_left else text
+    frames = reader.frames([straighten(sheet, track, _MARGIN).pixels for track in tracks])
+    # The outline's own reading of itself wins unless another is clearly better.
+    fits = [
+        reader.speller.likelihoods(f, [printed])[0] * (1 if i else 20) for i, f in enumerate(frames)
+    ]
+    best = int(np.argmax(fits)) if max(fits) > 1e-7 else 0
+    if len(frames[best]) < len(printed) or not set(printed) <= set(reader.card.alphabet):
+        return None
+    places = ctc.align(frames[best], [reader.speller.characters.index(c) for c in printed])
+    return LabelledWord(_crop(sheet, tracks[best]), printed, (places + 0.5) * STRIP_STRIDE)
+
+
+def _cut_squares(sheet: Sheet, tracks: list[Track], text: str, networks: Networks) -> LabelledWord:
+    reader = SquareReader(sheet, networks.square_glyphs, networks.script)
+    shares = (np.arange(len(text)) + 0.5) / len(text)
+    options = [(track, facing) for track in tracks for facing in (0.0, -90.0)]
+    track, facing = max(
+        options, key=lambda o: reader.agreement(o[0], shares * o[0].length, o[1], text)
+    )
+    centres = (shares * track.length / track.height + _MARGIN) * STRIP_TEXT_HEIGHT
+    return LabelledWord(_crop(sheet, track), text, centres, facing)
+
+
+def _guesses(outline: np.ndarray) -> Iterator[Track]:
+    """Data sets differ in which corner an outline starts at, and in how loosely it is drawn."""
+    for corner in range(4) if len(outline) == 4 else (0, len(outline) // 2):
+        track = track_of(np.roll(outline, -corner, axis=0), ABOVE, BELOW)
+        for scale in (1, 0.8, 1.22):
+            yield replace(track, height=track.height * scale)
+
+
+def _crop(sheet: Sheet, track: Track) -> np.ndarray:
+    return straighten(
+        sheet, replace(track, height=track.height * _ROOM), _MARGIN / _ROOM, _ROOM
+    ).pixels
+
+
+def varied_strip(dice: Dice, words: list[LabelledWord]) -> Strip:
+    """A labelled word, or a new one spliced from pieces of several, framed and worn afresh.
+
+    Splicing keeps the reader from learning a few hundred words by heart instead of their letters.
+    """
+    word = _spliced(dice, words) if dice.chance(0.6) else dice.choice(words)
+    start, end = (
+        word.edges[[0, -1]]
+        + np.array([-dice.uniform(0, 0.4), dice.uniform(0, 0.4)]) * STRIP_TEXT_HEIGHT
+    )
+    tall = math.exp(dice.gauss(0, 0.09))
+    wide, shear = tall * math.exp(dice.gauss(0, 0.08)), dice.gauss(0, 0.06)
+    middle, tilt = len(word.pixels) / 2 + dice.gauss(0, 1.1), dice.gauss(0, 1.5) / (end - start)
+    matrix = np.array(
+        [
+            [wide, shear, -wide * start - shear * middle],
+            [tilt, tall, STRIP_HEIGHT / 2 - tall * middle - tilt * (start + end) / 2],
+        ]
+    )
+    size = max(round((end - start) * wide), 8), STRIP_HEIGHT
+    pixels = cv2.warpAffine(word.pixels, matrix, size, borderMode=cv2.BORDER_REPLICATE)
+    if dice.chance(0.5):
+        ink, paper = (
+            tuple(colour) for colour in np.percentile(pixels, (3, 70), axis=(0, 1)).tolist()
+        )
+        pixels = wear(dice, pixels, paper, ink, 9)
+    return Strip(pixels, word.text, tuple(np.maximum((word.centres - start) * wide, 0).tolist()))
+
+
+def _spliced(dice: Dice, words: list[LabelledWord]) -> LabelledWord:
+    parts, text, centres, width = [], "", list[float](), 0
+    count = dice.randint(2, 4)
+    for index in range(count):
+        word = dice.choice(words)
+        length = min(dice.randint(1, 4), len(word.text))
+        first = (
+            0
+            if index == 0
+            else len(word.text) - length
+            if index == count - 1
+            else dice.randint(0, len(word.text) - length)
+        )
+        left = 0 if index == 0 else word.edges[first]
+        right = word.pixels.shape[1] if index == count - 1 else word.edges[first + length]
+        parts.append(word.pixels[:, left:right])
+        text += word.text[first : first + length]
+        centres += (word.centres[first : first + length] - left + width).tolist()
+        width += right - left
+    return LabelledWord(np.hstack(parts), text, np.array(centres))

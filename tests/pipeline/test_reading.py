@@ -1,0 +1,140 @@
+import subprocess
+import sys
+
+import cv2
+import numpy as np
+import pytest
+from sheets import NAMES, SANS, Paper, read, texts, village
+
+import mapglyph
+from mapglyph.geometry import as_shape
+from mapglyph.pipeline.detection import TILE
+
+
+@pytest.mark.parametrize("route", ["both", "words", "glyphs"])
+def test_each_route_reads_a_small_map(route):
+    reading = read(village(), route=route)
+    assert texts(reading) == NAMES
+    assert {word.reader for word in reading.words} == {"glyphs" if route == "glyphs" else "words"}
+    assert ("multi-threshold" if route == "glyphs" else "detector") in reading[0].stages
+
+
+def test_words_and_characters_lie_where_they_were_drawn():
+    paper = Paper()
+    box = paper.text("Belmont", (240, 160), 24)
+    (word,) = read(paper).words
+    assert as_shape(word.outline).bounds == pytest.approx(box, abs=8)
+    assert "".join(character.text for character in word.characters) == word.raw_text == "Belmont"
+    assert np.all(np.diff([as_shape(c.outline).centroid.x for c in word.characters]) > 0)
+    assert word.confidence > 0.9
+
+
+@pytest.mark.parametrize("angle", [30, 90, -90, 135, 180])
+def test_any_angle(angle):
+    paper = Paper()
+    paper.text("Hartfield", (240, 160), angle=angle)
+    assert texts(read(paper)) == ["Hartfield"]
+
+
+@pytest.mark.parametrize("height", [8, 12, 30, 50, 64, 100, 150])
+def test_any_height_needs_no_setting(height):
+    paper = Paper(9 * height + 100, 3 * height + 100)
+    paper.text("Hartland", np.array(paper.image.size) / 2, height, font=SANS)
+    assert texts(read(paper)) == ["Hartland"]
+
+
+@pytest.mark.parametrize("route", ["both", "glyphs"])
+def test_words_on_a_seam_and_on_a_corner_come_out_once_and_whole(route):
+    side = 2 * TILE + 64 * (route == "glyphs")  # which makes two tiles each way on either route
+    paper = Paper(side, side)
+    paper.text("Crossroads", (side / 2, side / 2), angle=-30)
+    paper.text("Northampton", (side / 2, 200))
+    paper.text("Westmorland", (300, side / 2))
+    assert texts(read(paper, route=route)) == ["Crossroads", "Northampton", "Westmorland"]
+
+
+@pytest.mark.parametrize("route", ["both", "words", "glyphs"])
+def test_blank_and_contour_only_sheets_have_no_labels(route):
+    paper = Paper()
+    assert texts(read(paper, route=route)) == []
+    turns = np.linspace(0, 2 * np.pi, 200)
+    for radius in range(25, 300, 14):
+        wavy = radius * (1 + 0.12 * np.sin(5 * turns + radius / 40))
+        paper.line(
+            np.column_stack([240 + wavy * np.cos(turns), 160 + wavy * np.sin(turns)]),
+            1,
+            (160, 90, 40),
+        )
+    assert texts(read(paper, route=route)) == []
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 300, 3), (300, 2, 4)])
+def test_tiny_images_are_valid(shape):
+    for route in ("both", "glyphs"):
+        assert len(mapglyph.read(np.zeros(shape, np.uint8), gazetteer=False, route=route)) == 0
+
+
+def test_accents_numbers_and_punctuation():
+    paper = Paper()
+    for row, text in enumerate(["Peñón", "Château", "St. Mary's", "1274"]):
+        paper.text(text, (240, 45 + 75 * row), 24)
+    assert texts(read(paper)) == ["1274", "Château", "Peñón", "St. Mary's"]
+
+
+def test_phrases_link_along_a_line_a_curve_and_over_two_lines():
+    paper = Paper(700, 420)
+    paper.arc("Lone Pine Canyon", (220, 400), 330)
+    paper.text("Cedar", (560, 200))
+    paper.text("Springs", (560, 232))
+    paper.text("Dover", (100, 350))
+    paper.text("Salem", (330, 350))
+    assert texts(read(paper)) == ["Cedar Springs", "Dover", "Lone Pine Canyon", "Salem"]
+
+
+@pytest.mark.parametrize("route", ["both", "glyphs"])
+def test_letters_spread_across_the_sheet_are_one_word(route):
+    paper = Paper(1300, 300)
+    paper.letters("HIGHLAND", (90, 110), (160, 12), 30, 4)
+    paper.text("Dover", (500, 240), 14)
+    paper.line([(700, 0), (735, 300)], 1)
+    reading = read(paper, route=route)
+    assert texts(reading) == ["Dover", "HIGHLAND"]
+    assert "spread-letters" in reading[0].stages
+
+
+@pytest.mark.parametrize(
+    "turn", [cv2.ROTATE_90_CLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_COUNTERCLOCKWISE]
+)
+def test_a_sheet_scanned_sideways(turn):
+    assert texts(mapglyph.read(cv2.rotate(village().pixels, turn), gazetteer=False)) == NAMES
+
+
+@pytest.mark.parametrize("route", ["both", "glyphs"])
+def test_light_lettering_on_a_dark_ground(route):
+    assert texts(mapglyph.read(255 - village().pixels, gazetteer=False, route=route)) == NAMES
+
+
+def test_a_light_name_on_a_dark_lake():
+    paper = village()
+    paper.draw.rectangle((330, 200, 480, 290), (30, 60, 120))
+    paper.text("Marlow", (405, 245), colour=(255, 255, 255), font=SANS)
+    assert texts(read(paper)) == [*NAMES, "Marlow"]
+
+
+def test_a_very_long_strip(tmp_path):
+    paper = Paper(33_000, 300)
+    paper.text("Ashford", (200, 150))
+    paper.text("Belmont", (32_850, 150))
+    assert texts(mapglyph.read(paper.save(tmp_path / "strip.png"), gazetteer=False)) == NAMES[:2]
+
+
+@pytest.mark.parametrize("route", ["both", "glyphs"])
+def test_a_halftone_screen_gives_no_words(route):
+    screen = np.full((1000, 1000), 255, np.uint8)
+    screen[::2, ::2] = 0  # a quarter of a million components
+    assert len(mapglyph.read(screen, gazetteer=False, route=route)) == 0
+
+
+def test_reading_does_not_import_torch(scan):
+    code = f"import sys, mapglyph; mapglyph.read({str(scan)!r}); sys.exit('torch' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

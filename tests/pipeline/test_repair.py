@@ -1,0 +1,57 @@
+import pytest
+from sheets import SANS, Paper, read, sized, texts
+
+from mapglyph import Area, Place
+
+
+def blotted(text, index, centre=(240, 160), paper=None):
+    """A word with one letter under a blot."""
+    paper = paper or Paper()
+    left, top, _, foot = paper.text(text, centre, 22, font=SANS)
+    face = sized(SANS, 22)
+    start, end = (left + face.getlength(text[:i]) for i in (index, index + 1))
+    paper.draw.rectangle((start, top + 4, end - 2, foot), "black")
+    return paper
+
+
+def test_the_gazetteer_restores_a_damaged_name_and_the_raw_reading_is_kept(gazetteer):
+    gazetteer.add(Place("Zumbrakenvit", 10, 10, country="XX"))
+    paper = blotted("Zumbrakenvit", 9)
+    (plain,) = read(paper)
+    (label,) = read(paper, gazetteer=gazetteer.path, area=Area(("XX",)))
+    assert label.text == label.place.name == "Zumbrakenvit"
+    assert label.raw_text == plain.raw_text != "Zumbrakenvit"
+
+
+def test_a_clear_twin_elsewhere_on_the_sheet_helps():
+    paper = blotted("Zumbrakenvit", 9)
+    paper.text("Zumbrakenvit", (240, 60), 22, font=SANS)
+    assert texts(read(paper)) == ["Zumbrakenvit"] * 2
+
+
+def test_a_clear_reading_survives_a_similar_listed_name(gazetteer):
+    gazetteer.add(Place("Marsdon", 10, 10))
+    paper = Paper()
+    paper.text("Marsden", (240, 160))
+    (label,) = read(paper, gazetteer=gazetteer.path)
+    assert (label.text, label.place) == ("Marsden", None)
+    assert [suggestion.name for suggestion in label.suggestions] == ["Marsdon"]
+
+
+@pytest.mark.parametrize(("area", "latitude"), [(None, None), (Area(("GB",)), 51)])
+def test_an_ambiguous_name_is_linked_only_once_the_area_settles_it(gazetteer, area, latitude):
+    gazetteer.add_all(
+        [Place("Ashford", 51, 1, country="GB"), Place("Ashford", 31, -85, country="US")]
+    )
+    paper = Paper()
+    paper.text("Ashford", (240, 160))
+    (label,) = read(paper, gazetteer=gazetteer.path, area=area)
+    assert (label.place and label.place.lat) == latitude
+    assert len(label.suggestions) == (1 if area else 2)
+
+
+def test_the_default_gazetteer_is_built_from_geonames():
+    paper = Paper()
+    paper.text("Ouagadougou", (240, 160))
+    (label,) = read(paper, gazetteer=True)
+    assert (label.place.lat, label.place.lon) == pytest.approx((12.37, -1.53), abs=0.05)

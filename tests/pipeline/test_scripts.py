@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from sheets import CJK, PERSIAN, Paper, read, texts, village
+
+from mapglyph import Place
+from mapglyph.export.overlay import printed_form
+
+
+def east_asian():
+    paper = Paper(520, 420, "white")
+    paper.text("中山公園", (110, 50), 18, font=CJK)
+    paper.letters("北野神社", (450, 60), (0, 21), 18, font=CJK)
+    paper.text("東海大学前", (220, 200), 16, -35, CJK)
+    paper.letters("千代田区", (80, 360), (95, 0), 24, font=CJK)
+    paper.text("Station", (420, 260), 16)
+    return paper
+
+
+def persian():
+    paper = Paper(520, 360, "white")
+    for text, centre, angle in (
+        ("خیابان کوهستان", (160, 60), 0),
+        ("میدان ۲۴", (380, 140), 0),
+        ("دریاچه", (130, 220), 30),
+    ):
+        paper.text(text, centre, 20, angle, PERSIAN)
+    paper.text("Airport", (380, 290), 16)
+    return paper
+
+
+def test_strings_across_stacked_slanted_and_spaced():
+    assert texts(read(east_asian(), script="japanese")) == sorted(
+        ["中山公園", "北野神社", "東海大学前", "千代田区", "Station"]
+    )
+
+
+def test_simplified_and_traditional_chinese_from_eleven_pixels():
+    paper = Paper(300, 160, "white")
+    paper.text("长江大桥", (80, 50), 11, font=CJK)
+    paper.text("臺南車站", (200, 110), 14, font=CJK)
+    assert texts(read(paper, script="chinese")) == ["臺南車站", "长江大桥"]
+
+
+def test_persian_comes_in_logical_order_beside_latin():
+    assert texts(read(persian(), script="persian")) == sorted(
+        ["خیابان کوهستان", "میدان ۲۴", "دریاچه", "Airport"]
+    )
+
+
+def test_variant_forms_match_in_the_gazetteer(gazetteer):
+    gazetteer.add_all([Place("中山公园", 30, 120), Place("درياچه", 35, 51)])
+    for paper, script, name in (
+        (east_asian(), "chinese", "中山公园"),
+        (persian(), "persian", "درياچه"),
+    ):
+        reading = read(paper, script=script, gazetteer=gazetteer.path)
+        assert [label.place.name for label in reading if label.place] == [name]
+
+
+@pytest.mark.parametrize(
+    ("draw", "asked", "advice"),
+    [
+        (east_asian, "latin", "--script japanese"),
+        (persian, "latin", "--script persian"),
+        (village, "persian", "--script latin"),
+    ],
+)
+def test_the_wrong_script_is_pointed_out(draw, asked, advice):
+    (note,) = read(draw(), script=asked).notes
+    assert advice in note
+
+
+def test_the_right_script_draws_no_note():
+    assert read(village()).notes == read(persian(), script="persian").notes == ()
+
+
+def test_the_overlay_joins_persian_letters_from_right_to_left():
+    assert printed_form("سلام ۱۲") == "۱۲ \ufee1\ufefc\ufeb3"
+
+
+def test_the_second_opinion_reads_a_letter_that_our_alphabet_lacks():
+    paper = Paper(400, 200, "white")
+    paper.letters("南投县", (330, 50), (0, 24), 20, font=CJK)
+    paper.text("Ash#7Rd", (130, 100), 20, font=CJK)
+    noisy = np.clip(paper.pixels + np.random.default_rng(0).normal(0, 6, (200, 400, 1)), 0, 255)
+    paper.image.frombytes(noisy.astype(np.uint8).tobytes())
+    reading = read(paper, script="chinese", second_opinion=True)
+    assert "南投县" in texts(reading)
+    assert any("second-opinion" in word.stages for word in reading.words)

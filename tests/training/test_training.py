@@ -1,0 +1,156 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from sheets import CJK, NAMES, SANS, SERIF, Paper, read, texts, village
+
+import mapglyph
+from mapglyph.models import SHIPPED, Card
+from mapglyph.recognition.runtime import open_session
+from mapglyph.training import trainer
+from mapglyph.training.export import load_weights
+from mapglyph.training.networks import Detector, GlyphNet, WordReader
+from mapglyph.training.recipe import Recipe, train
+from mapglyph.training.synth.scripts import Material
+
+FONTS = "--fonts", SANS, "--fonts", SERIF
+
+
+def test_a_stopped_run_resumes_to_the_same_weights_and_learns(tmp_path, monkeypatch):
+    recipe = Recipe("glyphs", tmp_path / "whole", Material(fonts=(SANS, SERIF)), seed=5, steps=14)
+    losses = []
+    card = train(recipe, lambda _, progress: losses.append(progress.loss))
+    assert losses[-1] < losses[0] - 0.1
+    assert {card.fonts[0], card.validation_fonts[0]} == {SANS.name, SERIF.name}
+
+    def stop(_, progress):
+        if progress.step == 9:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(trainer, "_CHECKPOINT_SECONDS", 0)
+    with pytest.raises(KeyboardInterrupt):
+        train(replace(recipe, out=tmp_path / "parts"), stop)
+    steps = []
+    train(replace(recipe, out=tmp_path / "parts"), lambda _, progress: steps.append(progress.step))
+    assert steps[0] == 9
+    assert (tmp_path / "parts/glyphs-latin.onnx").read_bytes() == (
+        tmp_path / "whole/glyphs-latin.onnx"
+    ).read_bytes()
+    with pytest.raises(mapglyph.MapglyphError, match="other settings"):
+        train(replace(recipe, seed=6))
+
+
+def test_the_detector_trains_on_within_a_time_budget(cli, tmp_path):
+    run = cli(
+        "train", "detector", "--from-models", "shipped", "--minutes", 0.02, "-o", "own", *FONTS
+    )
+    assert run.status == 0
+    assert Card.load(tmp_path / "own/detector.onnx").scores["centre_band_f1"] > 0.5
+    assert texts(read(village(), models=tmp_path / "own")) == NAMES
+
+
+@pytest.mark.parametrize("kind", ["words", "glyphs"])
+def test_fine_tuning_on_labelled_words(cli, tmp_path, kind):
+    paper = Paper(600, 520)
+    for index, name in enumerate(
+        [
+            *NAMES,
+            "Dover",
+            "Salem",
+            "Marlow",
+            "Kendal",
+            "Corby",
+            "Elgin",
+            "Norton",
+            "Hexham",
+            "Oakham",
+        ]
+    ):
+        paper.text(name, (150 + 300 * (index % 2), 50 + 80 * (index // 2)))
+    mapglyph.save(
+        mapglyph.read(paper.save(tmp_path / "sheet.png"), gazetteer=False), tmp_path / "truth.json"
+    )
+    run = cli(
+        "train",
+        kind,
+        "--from-models",
+        "shipped",
+        "--labelled",
+        "truth.json",
+        "--steps",
+        2,
+        "-o",
+        "own",
+        *FONTS,
+    )
+    assert "held aside accuracy before" in run.out
+    assert Card.load(tmp_path / f"own/{kind}-latin.onnx").scores["held_aside_accuracy_after"] > 0.6
+    assert texts(read(village(), models=tmp_path / "own")) == NAMES
+
+
+def test_an_alphabet_of_ones_own(cli, tmp_path):
+    (tmp_path / "letters.txt").write_text("абвгдеклмнорст", "utf-16")
+    (tmp_path / "names.txt").write_text("Москва\nОрел\n", "utf-8")
+    options = (
+        "--script",
+        "russian",
+        "--alphabet",
+        "letters.txt",
+        "--words",
+        "names.txt",
+        "--steps",
+        1,
+    )
+    font = CJK.with_name("overlay.ttf")
+    assert (
+        cli(
+            "train", "words", *options, "--fonts", font, "--validation-fonts", font, "-o", "own"
+        ).status
+        == 0
+    )
+    assert {"б", "Б", "7"} <= set(Card.load(tmp_path / "own/words-russian.onnx").alphabet)
+    assert (
+        cli(
+            "read",
+            village().save(tmp_path / "a.png"),
+            "--script",
+            "russian",
+            "--models",
+            "own",
+            "--no-gazetteer",
+        ).status
+        == 0
+    )
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [card.with_suffix(".onnx") for card in sorted(SHIPPED.glob("*.json"))],
+    ids=lambda path: path.stem,
+)
+def test_shipped_weights_load_back_into_torch(weights):
+    card = Card.load(weights)
+    network, shape = {
+        "detector": (lambda: Detector(**card.shape), (1, 64, 64, 3)),
+        "words": (lambda: WordReader(card.alphabet, **card.shape), (1, 32, 64, 3)),
+        "glyphs": (
+            lambda: GlyphNet(card.alphabet, **card.shape),
+            (2, 32, 32, card.shape.get("channels")),
+        ),
+    }[card.kind]
+    network, pixels = (
+        network().eval(),
+        torch.rand(shape, generator=torch.Generator().manual_seed(0)),
+    )
+    load_weights(network, weights)
+    (exported,) = open_session(weights).run(None, {"pixels": pixels.numpy()})
+    assert np.allclose(network(pixels).detach(), exported, atol=0.02)
+    assert card.stages[-1]["command"].startswith(f"mapglyph train {card.kind}")
+    assert set(card.fonts).isdisjoint(card.validation_fonts)
+
+
+def test_the_shipped_alphabets_and_size():
+    assert set("éñāøßłşőč°&'7") <= set(Card.load(SHIPPED / "words-latin.onnx").alphabet)
+    assert len(Card.load(SHIPPED / "glyphs-cjk.onnx").alphabet) > 6000
+    assert sum(path.stat().st_size for path in SHIPPED.glob("*.onnx")) < 30e6
