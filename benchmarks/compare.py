@@ -75,7 +75,8 @@ def print_gazetteer_effect(with_it: list[Score], without: list[Score]) -> None:
     )
     right_before = sum(score.read_words for score in without)
     print(
-        f"\nThe gazetteer mends {len(wrong_before - wrong)} words and spoils {len(wrong - wrong_before)} of {right_before}."
+        f"\nThe gazetteer mends {len(wrong_before - wrong)} words "
+        f"and spoils {len(wrong - wrong_before)} of {right_before}."
     )
 
 

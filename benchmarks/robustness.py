@@ -1,4 +1,4 @@
-"""read_f1 on turned and scaled copies of maps with truth: `python benchmarks/robustness.py FOLDER`"""
+"""read_f1 on turned and scaled maps: `python benchmarks/robustness.py FOLDER`"""
 
 import sys
 from dataclasses import replace

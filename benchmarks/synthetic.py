@@ -63,7 +63,7 @@ def recognised(truth: str, text: str) -> set[int]:
 
 
 def touched() -> None:
-    """Every letter and digit that a line or symbol touches. One in a missed word counts as wrong."""
+    """Every letter and digit that a line or symbol touches. One in a missed word is wrong."""
     total = before = after = 0
     for scene, pixels in maps("touched"):
         words = mapglyph.read(pixels).words

@@ -15,5 +15,6 @@ def needing_extra(extra: str, feature: str) -> Iterator[None]:
         yield
     except ModuleNotFoundError as error:
         raise MapglyphError(
-            f'{feature} needs {error.name}: install mapglyph[{extra}] (in a clone, pip install ".[{extra}]")'
+            f"{feature} needs {error.name}: install mapglyph[{extra}] "
+            f'(in a clone, pip install ".[{extra}]")'
         ) from error

@@ -52,7 +52,7 @@ def distances_along(path: np.ndarray) -> np.ndarray:
 
 
 def points_along(path: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Points and unit directions at distances along a path, which runs straight on past its ends."""
+    """Points and unit directions at distances along a path, which runs on past its ends."""
     if len(path) == 2:  # most are, and this is asked very often
         unit = (path[1] - path[0]) / max(math.dist(*path.tolist()), 1e-9)
         return path[0] + distances[:, None] * unit, np.repeat(unit[None], len(distances), 0)

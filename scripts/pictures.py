@@ -25,7 +25,7 @@ from mapglyph.training.synth.texts import AlphabeticTexts
 
 ROOT = Path(__file__).parent.parent
 PICTURES, SAMPLE = ROOT / "docs/pictures", ROOT / "examples/sample-map.jpg"
-SEED, SIZE = 0, (1200, 720)
+SEED, SIZE = 8, (1200, 720)
 TERMS = "River Creek Hill Ridge Mill Farm Lake Valley Road Bridge".split()  # noqa: SIM905
 CROP = np.s_[:300, :400]
 

@@ -13,10 +13,14 @@ from mapglyph.cli.console import say
 from mapglyph.errors import MapglyphError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (read.read, separate.separate, batch.batch, find.find, review.review):
-    app.command()(command)
-for command in (evaluate.evaluate, train.train, synth.synth):
-    app.command()(command)
+app.command()(read.read)
+app.command()(separate.separate)
+app.command()(batch.batch)
+app.command()(find.find)
+app.command()(review.review)
+app.command()(evaluate.evaluate)
+app.command()(train.train)
+app.command()(synth.synth)
 app.add_typer(gazetteer.app, name="gazetteer")
 
 

@@ -58,7 +58,8 @@ def batch(
                 elif outcome and outcome.reading is not None:
                     notes = "".join(f"; {note}" for note in outcome.reading.notes)
                     say(
-                        f"[{done}/{summary.total}] {outcome.path.name}: {len(outcome.reading)} labels{notes}"
+                        f"[{done}/{summary.total}] {outcome.path.name}: "
+                        f"{len(outcome.reading)} labels{notes}"
                     )
 
             summary = read_collection(folder, out, options, report, jobs, scheduler)
@@ -66,7 +67,8 @@ def batch(
         say("stopped; run the same command to carry on")
         raise Exit(_INTERRUPTED) from None
     print(
-        f"{summary.total} sheets: {summary.read} read ({summary.labels} labels), {summary.up_to_date} up to date, "
+        f"{summary.total} sheets: {summary.read} read ({summary.labels} labels), "
+        f"{summary.up_to_date} up to date, "
         f"{len(summary.failures)} failed, in {time.monotonic() - started:.0f} s"
     )
     raise Exit(1 if summary.failures else 0)

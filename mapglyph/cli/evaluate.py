@@ -21,8 +21,8 @@ def evaluate(
     from mapglyph import evaluation
 
     scores = evaluation.evaluate(truth, readings)
-    rows = [
-        {"image": s.image, "words": s.true_words} | {f: getattr(s, f) for f in _FIGURES}
+    rows: list[dict[str, object]] = [
+        {"image": s.image, "words": s.true_words, **{f: getattr(s, f) for f in _FIGURES}}
         for s in scores
     ]
     mean = {figure: fmean(getattr(score, figure) for score in scores) for figure in _FIGURES}
@@ -39,7 +39,7 @@ def evaluate(
             [(*r[:3], *map(round, r[3].outline[0])) for r in wrong],
         )
         print()
-    rows.append({"image": "mean over maps", "words": ""} | mean)
+    rows.append({"image": "mean over maps", "words": "", **mean})
     print_table(
         list(rows[0]),
         [[f"{v:.3f}" if isinstance(v, float) else v for v in row.values()] for row in rows],

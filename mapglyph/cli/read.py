@@ -1,6 +1,8 @@
 """`mapglyph read`"""
 
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -68,7 +70,7 @@ def read(
     if overlay:
         check_picture(overlay)
     shared.check_targets([out, points, *overlays], [*maps, gcps, gazetteer])
-    readings = []
+    readings: list[Reading] = []
     # Pictures wait as drafts until every map is read, so that a failure changes nothing.
     with progress_bar() as show, ExitStack() as drafts:
         for path, name, picture in zip(maps, names, overlays, strict=True):
@@ -76,11 +78,7 @@ def read(
             scan = open_scan(path, page, max_pixels)
             if not readings:
                 check_options(options, say)
-            workers = Workers(
-                progress=lambda step, done, total, sheet=path.name: show(
-                    f"{sheet}: {step}", done, total
-                )
-            )  # type: ignore[misc]
+            workers = Workers(progress=partial(_show_step, show, path.name))
             stages = explain and (explain / name if len(maps) > 1 else explain)
             readings.append(reading := read_scan(scan, options, workers, stages))
             for note in reading.notes:
@@ -107,6 +105,12 @@ def read(
     else:
         for reading in readings:
             _print(reading, len(readings) > 1)
+
+
+def _show_step(
+    show: Callable[[str, float, float], None], sheet: str, step: str, done: int, total: int
+) -> None:
+    show(f"{sheet}: {step}", done, total)
 
 
 def _distinct_names(maps: list[Path]) -> list[str]:

@@ -67,7 +67,7 @@ def _caption(picture: Image.Image, word: Word, outline: np.ndarray) -> None:
 
 
 def printed_form(text: str) -> str:
-    """Arabic script joined up and in printed order, so that no shaping library need be installed."""
+    """Arabic script joined up and in printed order, which needs no system library."""
     if writing_of(text) != "joined":
         return text
     from arabic_reshaper import reshape

@@ -78,7 +78,7 @@ Rule = Callable[[np.ndarray], np.ndarray]
 
 
 def blur(mask: np.ndarray, factor: int) -> np.ndarray:
-    """Yang and Lee's blurring: a cell of factor x factor pixels turns to ink if any pixel is ink."""
+    """Yang and Lee's blurring: a cell of factor x factor pixels turns to ink if it holds any."""
     if factor == 1:
         return mask
     spread = cv2.dilate(mask.view(np.uint8), np.ones((factor, factor), np.uint8), anchor=(0, 0))

@@ -1,4 +1,4 @@
-"""Grouping components into words and phrases with the Hough transform, after Fletcher and Kasturi."""
+"""Hough grouping of components into words and phrases, after Fletcher and Kasturi."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -51,7 +51,7 @@ def group_strings(
         passes.insert(
             0, all_angles[np.abs((all_angles + 45) % 90 - 45) <= settings.level_tolerance]
         )
-    phrases = []
+    phrases: list[Phrase] = []
     for members in _neighbourhoods(candidates, settings):
         if len(members) >= settings.least_characters:
             free = np.ones(len(members), bool)

@@ -32,4 +32,4 @@ def _tall_components(mask: np.ndarray, settings: LongLines) -> np.ndarray:
     linked[::2], linked[1::2] = mask, shorter > settings.likeness * longer
     _, labels, stats, _ = cv2.connectedComponentsWithStats(linked, connectivity=4)
     tall = (stats[:, cv2.CC_STAT_HEIGHT] + 1) / 2 > settings.longest
-    return tall[labels[::2]] & mask
+    return np.take(tall, np.asarray(labels[::2], np.int32)) & mask

@@ -80,7 +80,7 @@ def _look(candidate: Candidate) -> tuple[int, ...]:
 
 
 def _subtract(grey: np.ndarray, candidate: Candidate) -> None:
-    """Blank a character with its soft edge, which would come back as a ring at a later threshold."""
+    """Blank a character with its soft edge, which a later threshold would show as a ring."""
     grown = cv2.dilate(np.pad(candidate.ink, 1), np.ones((3, 3), np.uint8))
     top, left = int(candidate.top == 0), int(candidate.left == 0)
     window = grey[candidate.top - 1 + top :, candidate.left - 1 + left :]

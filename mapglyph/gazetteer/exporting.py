@@ -11,8 +11,8 @@ from mapglyph.files import replacing
 from mapglyph.gazetteer.places import Place
 from mapglyph.tables import as_cell
 
-_FIELDS = ("name", "lat", "lon", "kind", "country", "population", "source")
-_FIELDS += ("alternate_names", "historical_names", "uid")  # type: ignore[assignment]
+_FIELDS = ["name", "lat", "lon", "kind", "country", "population", "source"]
+_FIELDS += ["alternate_names", "historical_names", "uid"]
 
 
 def export_places(places: Iterable[Place], path: Path) -> None:

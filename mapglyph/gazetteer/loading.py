@@ -86,7 +86,8 @@ def _insert_names(connection: Connection, rows: list[NameRow]) -> int:
     # GeoNames lists a former name among the plain alternates first, and flags it in another file.
     if former := [row[:2] for row in rows if row[2] == HISTORICAL]:
         connection.exec_driver_sql(
-            f"UPDATE names SET role = {HISTORICAL} WHERE place_id = ? AND name = ? AND role = {ALTERNATE}",
+            f"UPDATE names SET role = {HISTORICAL} "
+            f"WHERE place_id = ? AND name = ? AND role = {ALTERNATE}",
             former,
         )
     return added

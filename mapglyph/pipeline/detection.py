@@ -54,7 +54,7 @@ def _detect(
         ink.put(tile.left, tile.top, found.ink)
         return _bands(found, tile, sheet.whole)
 
-    bands, seams = [], Groups[int]()
+    bands, seams = list[np.ndarray](), Groups[int]()
     on_edge: dict[tuple[int, int], int] = {}
     for tile, found in zip(tiles, workers.map("Finding text", detect, tiles), strict=True):
         for cells in found:

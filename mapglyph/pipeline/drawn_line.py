@@ -31,7 +31,7 @@ def read_along(
     gazetteer: "Gazetteer | None",
     where: Surroundings,
 ) -> list[Draft]:
-    """The line says nothing of the text's height and may run off its middle, so both are searched."""
+    """The text's height, and how far the line runs off its middle, are found by trying."""
     routes = Routes(sheet, networks, Workers(1), Explainer(None, sheet))
     even = points_along(path, np.linspace(0, distances_along(path)[-1], 12))[0]
     line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1))

@@ -101,7 +101,7 @@ def _word(view: StripView, cuts: list[Cut], cnn: GlyphCnn) -> Draft:
 
 
 def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: GlyphCnn) -> Draft:
-    """A word from each letter's class chances, which become CTC frames so that repair can use them."""
+    """A word from each letter's class chances, which become CTC frames for repair to use."""
     frames = np.zeros((2 * len(rows) + 1, rows.shape[1]), np.float32)
     frames[::2, FIRST_GLYPH_CLASS:] = 0 if cnn.square else _UNSEEN
     frames[::2, 0] = 1

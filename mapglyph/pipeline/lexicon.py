@@ -55,7 +55,8 @@ class WordList:
             min(allowed_edits(key) + (len(key) in (2, 5)), 2),
             _letter_sets(key, np.array([len(key)])),
         )
-        # Each edit brings in one letter at most, and takes away one: that rules out nearly all words.
+        # Each edit brings in one letter at most, and takes away one: that rules out nearly all
+        # words.
         possible = np.flatnonzero(np.bitwise_count(own & ~self._letters) <= edits)
         possible = possible[np.bitwise_count(self._letters[possible] & ~own) <= edits]
         possible = possible[np.abs(self._lengths[possible] - len(key)) <= edits]

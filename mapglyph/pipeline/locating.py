@@ -184,6 +184,6 @@ def _doubt(
 def _georeference(matches: Matches, agreed: np.ndarray, pixels: np.ndarray) -> Georeference:
     rows = zip(np.round(pixels, 2).tolist(), matches.lonlat[agreed].tolist(), agreed, strict=True)
     points = tuple(
-        ControlPoint(*pixel, *lonlat, matches.places[index].name) for pixel, lonlat, index in rows
+        ControlPoint(x, y, lon, lat, matches.places[i].name) for (x, y), (lon, lat), i in rows
     )
     return Georeference(points, "EPSG:4326", SOURCE, best_order(pixels, matches.lonlat[agreed]))

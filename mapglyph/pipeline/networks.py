@@ -3,7 +3,7 @@
 import functools
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from mapglyph.errors import MapglyphError
 from mapglyph.models import find_weights
@@ -85,5 +85,5 @@ class Networks:
 
 
 @functools.lru_cache(8)
-def _opened(kind: type[Network], weights: Path, _changed: int) -> Network:
+def _opened(kind: Any, weights: Path, _changed: int) -> Network:
     return kind(weights)

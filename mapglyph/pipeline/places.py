@@ -38,7 +38,7 @@ class Surroundings:
         if not np.isfinite([here, aside]).all() or abs(here[1]) > 90:
             return self.area
         reach = _NEARBY * np.hypot(*self.size) * metres_between(here, aside) / np.sqrt(2)
-        return self.area.around(*here.tolist(), max(float(reach), _NEARBY_METRES))
+        return self.area.around(float(here[0]), float(here[1]), max(float(reach), _NEARBY_METRES))
 
 
 def may_name_a_place(label: Label) -> bool:

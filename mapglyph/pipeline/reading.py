@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:
-    """Fail now on what would fail for every sheet, and build the default gazetteer if it is needed."""
+    """Fail now on what would fail for every sheet, and build the default gazetteer if need be."""
     find_weights("detector", Networks(options.script, options.models).folder)
     if options.crs:
         parse_crs(options.crs)

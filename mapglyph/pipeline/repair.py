@@ -131,7 +131,8 @@ class Repairer:
                 if cut.frames is not None
             ]
         )
-        # Between the mean, which one good cut decides, and the geometric mean, which one bad cut does.
+        # Between the mean, which one good cut decides, and the geometric mean, which one bad cut
+        # does.
         support = np.mean(table**0.25, axis=0) ** 4
         weights = support * np.exp([entries[key].odds if key in entries else 0 for key in keys])
         chances = weights / (weights.sum() + max(1 - support.sum(), 0) + 1e-12)
@@ -157,7 +158,7 @@ class Repairer:
 
 
 def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
-    """The listed word's accents, if the pixels allow them nearly as well as those that were read."""
+    """The listed word's accents, if the pixels allow them nearly as well as those read."""
     marks = [c for c in listed if c.isalnum()]
     if (
         draft.frames is None

@@ -25,7 +25,7 @@ def in_printed_order(text: str, draft: Draft) -> str:
 
 
 def respelt(draft: Draft, spelling: str) -> Draft:
-    """The draft with another word's letters. Case, accents and punctuation stay as they were read."""
+    """The draft with another word's letters. Case, accents and punctuation stay as read."""
     new = [c for c in in_printed_order(spelling, draft) if c.isalnum()]
     places = [i for i, letter in enumerate(draft.letters) if letter.text.isalnum()]
     old = [draft.letters[i] for i in places]

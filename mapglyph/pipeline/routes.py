@@ -28,7 +28,8 @@ _EXPLAINED = 0.05  # the confidence at which a word keeps the glyph route off it
 _USUAL_HEIGHT = 20
 _ADVICE = {
     "alphabetic": "the lettering looks Latin; read it with --script latin",
-    "square": "the lettering looks Chinese or Japanese; read it with --script chinese or --script japanese",
+    "square": "the lettering looks Chinese or Japanese; "
+    "read it with --script chinese or --script japanese",
     "joined": "the lettering looks Persian or Arabic; read it with --script persian",
 }
 

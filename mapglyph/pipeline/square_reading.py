@@ -67,7 +67,8 @@ class SquareReader:
         return run_together(jobs, self._classify)
 
     def _read(self, track: Track) -> Asking[list[Draft]]:
-        places, looks = _places(track), []
+        places = _places(track)
+        looks: list[tuple[float, Track, float, np.ndarray, list[Square]]] = []
         pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
         if (
             pitch < _CLOSE_SET * track.height
@@ -98,7 +99,7 @@ class SquareReader:
         return self._draft(way, squares, facing)
 
     def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
-        """Characters that the finder missed at the ends. The last square tried is left to `_draft`."""
+        """Characters that the finder missed at the ends. `_draft` judges the last one tried."""
         steps = np.diff([square.along for square in squares])
         pitch = max(float(np.median(steps)) if len(steps) else 0, 1.08 * track.height)
         for end, step in ((0, -pitch), (-1, pitch)):
@@ -163,7 +164,7 @@ class SquareReader:
                 self._patch(p, size, angle_of(a) + facing)
                 for p, size, a in zip(points, sizes, along, strict=True)
             ]
-        answers, settled = (yield patches) if patches else [], list(squares)
+        answers, settled = (yield patches) if patches else np.zeros(0), list(squares)
         for number, index in enumerate(doubtful):
             rows = np.vstack(
                 [answers[number * len(shifts) : (number + 1) * len(shifts)], squares[index].chances]

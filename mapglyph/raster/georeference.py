@@ -148,7 +148,7 @@ def metres_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def from_points(
     rows: np.ndarray, crs: str, source: str, orientation: Orientation, order: int | None = None
 ) -> Georeference:
-    """From rows of (x, y, east, north), with x and y in pixels as stored, which GIS programs use."""
+    """From rows of (x, y, east, north), with x and y in pixels as stored, as in QGIS."""
     table = np.hstack([orientation.shown(rows[:, :2]), rows[:, 2:]])
     points = tuple(ControlPoint(*row) for row in table.tolist())
     return Georeference(points, crs, source, order or best_order(table[:, :2], table[:, 2:]))

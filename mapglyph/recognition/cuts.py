@@ -57,7 +57,7 @@ def cut_characters(
     cnn: GlyphCnn,
     settings: CutSettings | None = None,
 ) -> list[Cut]:
-    """The likeliest characters, from left to right, between the `known` columns of a strip's ink."""
+    """The likeliest characters, left to right, between the `known` columns of a strip's ink."""
     settings = settings or CutSettings()
     profile = column_ink(ink, lines)
     edges = [x for x in _edges(profile, lines, settings) if known[0] < x < known[1]]
@@ -131,13 +131,13 @@ def judge_spans(
     cnn: GlyphCnn,
     settings: CutSettings | None = None,
 ) -> list[Cut]:
-    """Classify each span of columns, trying the V-line cuts on those that are not clear as they are."""
+    """Classify each span of columns, and try the V-line cuts on those that are not clear."""
     settings = settings or CutSettings()
     whole = _judge(ink, lines, [(span, slice(0, len(ink))) for span in spans], cnn)
     retries = []
     for index in np.flatnonzero(
         whole[:, FIRST_GLYPH_CLASS:].max(axis=1, initial=0) < settings.sure
-    ):
+    ).tolist():
         left, right = spans[index]
         profile = (ink[:, left:right] > _SOLID).sum(axis=1)
         kept = {int(profile.sum())}

@@ -27,7 +27,7 @@ class Speller:
 
     @functools.cached_property
     def _patterns(self) -> np.ndarray:
-        """Costs (pattern, first or later character, class): capitals, a word, a number, anything."""
+        """Costs (pattern, first or later character, class): capitals, a word, a number, any."""
         upper, lower, digit, other = (
             np.array([bool(c) and test(c) for c in self.characters])
             for test in (str.isupper, str.islower, str.isdigit, lambda c: not c.isalnum())

@@ -83,7 +83,7 @@ def v_curve(ink: np.ndarray, height: float, settings: VLineSettings | None = Non
 
 def follow_curve(image: np.ndarray, baseline: np.ndarray) -> np.ndarray:
     """Shift each column so that a V-curve becomes a V-line."""
-    rows, columns = np.indices(image.shape[:2], np.float32)
+    columns, rows = np.meshgrid(*(np.arange(n, dtype=np.float32) for n in image.shape[1::-1]))
     shifted = rows + (baseline - np.median(baseline)).astype(np.float32)
     return cv2.remap(image, columns, shifted, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
 

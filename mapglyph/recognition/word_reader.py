@@ -44,7 +44,7 @@ class WordReader(Network):
         by_width = defaultdict(list)
         for index, strip in enumerate(strips):
             by_width[padded_width(strip.shape[1])].append(index)
-        results = {}
+        results: dict[int, np.ndarray] = {}
         for width, indices in by_width.items():
             count = max(_BATCH_COLUMNS // width, 1)
             for batch in (indices[i : i + count] for i in range(0, len(indices), count)):

@@ -20,7 +20,7 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.places import Surroundings
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.raster.sheet import Sheet, Window
-from mapglyph.results import Label, Word
+from mapglyph.results import Label, Suggestion, Word
 from mapglyph.review.journal import Journal
 from mapglyph.scripts import writing_of
 
@@ -87,6 +87,7 @@ class Desk:
         area = self._surroundings.at(np.array(label.centre))
         places = [s for s in self.gazetteer.search(label.text, area, _CHOICES) if s.score >= 0.6]
         style = str.upper if label.text.isupper() else str
+        ranked: list[tuple[float, str, Suggestion | None]]
         ranked = [(s.score, style(s.matched_name), s) for s in places]
         texts = [word.text for word in label.words]
         for index, word in enumerate(label.words):

@@ -134,7 +134,8 @@ def open_journal(
     reading = replace(own[0], image=scan.name)
     if size and reading.width and size != (reading.width, reading.height):
         raise MapglyphError(
-            f"{readings}: is of a sheet of {reading.width} x {reading.height} pixels, and {scan} has {size[0]} x {size[1]}"
+            f"{readings}: is of a sheet of {reading.width} x {reading.height} pixels, "
+            f"and {scan} has {size[0]} x {size[1]}"
         )
     if size:
         reading = replace(reading, width=size[0], height=size[1])
@@ -143,6 +144,7 @@ def open_journal(
     )
     if not journal.start(reading):
         tell(
-            f"{readings} has changed since your corrections, which are kept; move {journal.path} away to start anew"
+            f"{readings} has changed since your corrections, which are kept; "
+            f"move {journal.path} away to start anew"
         )
     return journal

@@ -55,7 +55,7 @@ def make_app(desk: Desk, port: int) -> FastAPI:
     async def own_page_only(
         request: Request, handle: Callable[[Request], Awaitable[Response]]
     ) -> Response:
-        """Other sites in the same browser can reach loopback too, directly or by rebinding a name."""
+        """Other sites in the browser can reach loopback too, directly or by rebinding a name."""
         host = request.headers.get("host")
         foreign = request.headers.get("origin", f"http://{host}") != f"http://{host}"
         embedded = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")

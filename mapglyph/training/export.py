@@ -7,6 +7,7 @@ They are stored as float16; ONNX Runtime widens and fuses them when it opens the
 import logging
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import onnx
@@ -74,7 +75,8 @@ def _drop_zero_biases(graph: onnx.GraphProto, weights: set[str]) -> None:
 def _strip_and_halve(model: onnx.ModelProto, weights: set[str]) -> None:
     graph = model.graph
     # The exporter's notes hold stack traces, with the paths of the machine that trained.
-    for item in (model, graph, *graph.node, *graph.input, *graph.output, *graph.initializer):
+    noted: list[Any] = [model, graph, *graph.node, *graph.input, *graph.output, *graph.initializer]
+    for item in noted:
         item.ClearField("metadata_props")
     graph.ClearField("value_info")
     for tensor in graph.initializer:

@@ -82,7 +82,8 @@ def load_labelled(path: Path, networks: Networks, alphabet: str) -> LabelledSet:
     )
     if len(texts) < _LEAST_WORDS:
         raise MapglyphError(
-            f"{path}: {len(texts)} different legible words in the model's alphabet; {_LEAST_WORDS} are needed"
+            f"{path}: {len(texts)} different legible words in the model's alphabet; "
+            f"{_LEAST_WORDS} are needed"
         )
     held = set(texts[::_HELD_ASIDE])
     return LabelledSet(

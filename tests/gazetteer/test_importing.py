@@ -12,16 +12,19 @@ from hypothesis import strategies as st
 from mapglyph import Gazetteer, MapglyphError, Place
 from mapglyph.gazetteer.importers.fields import coordinate
 
-TABLE = "name,lat,lon,kind\nZürich,47.37,8.54,town\nSaint-Étienne,45.43,4.39,town\nNan,18.78,100.77,town\n"
+TABLE = "name,lat,lon,kind\nZürich,47.37,8.54,town\n"
+TABLE += "Saint-Étienne,45.43,4.39,town\nNan,18.78,100.77,town\n"
 ROWS = [("Zürich", 47.37, 8.54), ("Saint-Étienne", 45.43, 4.39), ("Nan", 18.78, 100.77)]
 GEONAMES = (
-    '1\t"Big Rock\tBig Rock\tRoca,Großfels\t10.5\t-20.25\tT\tRK\tXX\t\t\t\t\t\t0\t\t1\tUTC\t2020-01-01\n'
+    '1\t"Big Rock\tBig Rock\tRoca,Großfels\t10.5\t-20.25'
+    "\tT\tRK\tXX\t\t\t\t\t\t0\t\t1\tUTC\t2020-01-01\n"
     "2\tAsia\tAsia\t\t29.8\t89.3\tL\tCONT\t\t\t\t\t\t\t3812366000\t\t1\tUTC\t2020-01-01\n"
 )
 OTHER_NAMES = "7\t1\ten\tRoca\t\t\t\t1\t\t\n8\t1\tlink\thttps://example.org\t\t\t\t\t\t\n9\t55\ten\tElsewhere\t\t\t\t\t\t\n"
 GNIS = (
     "feature_id|feature_name|feature_class|state_name|prim_lat_dec|prim_long_dec\n"
-    '11|"A" Mountain|Summit|Arizona|32.2|-110.99\n12|Lost Mill (historical)|Locale|Arizona|0.0|0.0\n'
+    '11|"A" Mountain|Summit|Arizona|32.2|-110.99\n'
+    "12|Lost Mill (historical)|Locale|Arizona|0.0|0.0\n"
 )
 
 
@@ -147,9 +150,17 @@ def test_a_killed_import_leaves_the_gazetteer_as_it_was(gazetteer):
 
 names = st.text("aZé東 |\\,;\"'=-@#\t6", min_size=1, max_size=8).filter(str.strip)
 places = st.builds(
-    Place, names, st.floats(-90, 90), st.floats(-180, 180), st.just("") | names, st.just(""),
-    st.none() | st.integers(0, 2**40), st.just("") | names, st.lists(names, max_size=2).map(tuple), st.lists(names, max_size=2).map(tuple),
-)  # fmt: skip
+    Place,
+    names,
+    st.floats(-90, 90),
+    st.floats(-180, 180),
+    st.just("") | names,
+    st.just(""),
+    st.none() | st.integers(0, 2**40),
+    st.just("") | names,
+    st.lists(names, max_size=2).map(tuple),
+    st.lists(names, max_size=2).map(tuple),
+)
 
 
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -11,7 +11,8 @@ from mapglyph.pipeline.locating import locate
 from mapglyph.pipeline.places import Surroundings
 from mapglyph.raster.georeference import metres_between
 
-TOWNS = "Arden Belmont Corby Denton Elgin Fenwick Garston Hexham Ibstock Jarrow Kendal Ludlow Marlow Norton Oakham Pendle".split()  # noqa: SIM905
+TOWNS = ["Arden", "Belmont", "Corby", "Denton", "Elgin", "Fenwick", "Garston", "Hexham"]
+TOWNS += ["Ibstock", "Jarrow", "Kendal", "Ludlow", "Marlow", "Norton", "Oakham", "Pendle"]
 SHEET = Surroundings(Area(), None, (1000, 800))
 CONIC = Proj("+proj=lcc +lat_1=45 +lat_2=60 +lat_0=52 +lon_0=20")
 

@@ -144,7 +144,8 @@ def test_a_huge_header_is_refused_and_names_the_option(cli, scan, tmp_path):
 
 def test_a_file_cannot_point_at_another(cli, scan, tmp_path):
     band = f"<SimpleSource><SourceFilename>{scan}</SourceFilename></SimpleSource>"
-    vrt = f'<VRTDataset rasterXSize="480" rasterYSize="320"><VRTRasterBand dataType="Byte" band="1">{band}</VRTRasterBand></VRTDataset>'
+    band = f'<VRTRasterBand dataType="Byte" band="1">{band}</VRTRasterBand>'
+    vrt = f'<VRTDataset rasterXSize="480" rasterYSize="320">{band}</VRTDataset>'
     (tmp_path / "trap.tif").write_text(vrt)
     assert cli("read", "trap.tif").refused("trap.tif", "not an image")
     (tmp_path / "marked.tif").write_bytes(b"II*\0" + vrt.encode())

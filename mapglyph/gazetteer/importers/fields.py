@@ -13,7 +13,8 @@ from mapglyph.tables import parse_number
 _HEADERS = {
     "name": "name placename featurename toponym names placenames nom nombre nome naam nazwa nazev "
     "ortsname название نام 名称 地名 place ort town city locality settlement label title",
-    "lat": "lat latitude latitud latitudine breite breitengrad primlatdec decimallatitude 纬度 y ycoord",
+    "lat": "lat latitude latitud latitudine breite breitengrad primlatdec "
+    "decimallatitude 纬度 y ycoord",
     "lon": "lon longitude long lng longitud longitudine lange laenge langengrad primlongdec "
     "decimallongitude 经度 x xcoord",
     "kind": "kind type featureclass featuretype placetype class category typ art tipo",

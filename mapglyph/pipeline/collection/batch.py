@@ -102,7 +102,7 @@ def find_sheets(folder: Path, out: Path) -> dict[str, Path]:
 
 
 def _output_names(sheets: dict[str, Path], done: dict[str, Done]) -> dict[str, str]:
-    """a.tif gives a.geojson, or a.tif.geojson beside an a.jpg. A sheet keeps the name that it has."""
+    """a.tif gives a.geojson, or a.tif.geojson beside an a.jpg. Names, once given, stay."""
     stems = Counter(name.rpartition(".")[0].casefold() for name in sheets)
     names = {name: record.output for name, record in done.items()}
     taken = {output.casefold() for output in names.values()}

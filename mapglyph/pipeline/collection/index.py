@@ -142,7 +142,7 @@ class CollectionIndex(Database):
 
 
 def _keys(label: Label) -> set[str]:
-    """Every run of words, so that "Pine" finds "Lone Pine Canyon". Chinese has no spaces to go by."""
+    """Every run of words, or of Chinese characters, so that "Pine" finds "Lone Pine Canyon"."""
     keys = {name_key(label.text)}
     for text in (label.text, label.raw_text):
         units = list(fold(text)) if writing_of(text) == "square" else text.replace("-", " ").split()

@@ -32,7 +32,7 @@ def write_dataset(
     if kind in ("maps", "houses"):
         yield from _write_maps(kind, folder, writer, seed, count, size, scan)
         return
-    truth = []
+    truth: list[dict[str, object]] = []
     for pixels, about in islice(_samples(kind, writer, Dice(seed)), count):
         truth.append({"image": f"{kind}-{len(truth):05}.png", **about})
         write_picture(pixels, folder / str(truth[-1]["image"]))

@@ -19,7 +19,7 @@ _SHAPES = {
     "triangle": _ring(3) * 1.2,
     "star": _ring(10) * np.resize([1.4, 0.55], 11)[:, None],
 }
-_STROKES = {
+_STROKES: dict[str, list[list[tuple[float, float]]]] = {
     "cross": [[(-1, 0), (1, 0)], [(0, -1), (0, 1)]],
     "saltire": [[(-0.8, -0.8), (0.8, 0.8)], [(-0.8, 0.8), (0.8, -0.8)]],
     "church": [[(-0.7, -0.5), (0.7, -0.5)], [(0, -1.3), (0, 1.3)]],
@@ -70,7 +70,7 @@ def draw_symbol(
 def _draw_icon(
     dice: Dice, canvas: Canvas, centre: tuple[float, float], radius: float, colour: Colour
 ) -> None:
-    """A pictogram: bars that are mirrored or turned, bare, ringed or on a plate; or a silhouette."""
+    """A pictogram: mirrored or turned bars, bare, ringed or on a plate; or a silhouette."""
     form, width = dice.random(), max(1.0, radius * dice.uniform(0.18, 0.36))
     if form < 0.22:
         rows = np.linspace(-1.2, 1.2, dice.randint(3, 7))

@@ -22,7 +22,7 @@ def wear(
     scan = scan or dice.choices(SCANS, (5.5, 2.2, 1.3, 1.2 * (detail >= 10)))[0]
     contrast = luminance(paper) - luminance(ink)
     fine = min(detail, 30) / 16
-    picture = pixels.astype(np.float32)
+    picture: np.ndarray = pixels.astype(np.float32)
     if dice.chance(0.3):
         picture = _rough_edges(dice, picture, fine)
     if dice.chance(0.2):  # ink spread

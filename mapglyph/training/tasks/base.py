@@ -50,7 +50,7 @@ class Task(ABC):
         """Scores on fonts that were not trained on. `size` scales the number of samples."""
 
     def labelled_accuracy(self, network: nn.Module) -> float:
-        """The share that is right of the labelled words, or their characters, that were held aside."""
+        """The share of the held-aside labelled words, or characters, that is read right."""
         raise NotImplementedError
 
     @abstractmethod
