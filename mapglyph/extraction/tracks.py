@@ -10,7 +10,7 @@ from mapglyph.geometry import angle_of, distances_along, downward, points_along
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 
-END_MARGIN = 0.55  # text heights of ground shown past each end
+END_MARGIN = 0.75  # text heights of ground shown past each end
 _PIECE_COLUMNS = 512  # a long strip is cut out in pieces, so that no window is large
 
 

@@ -9,7 +9,6 @@ from mapglyph.geometry import angle_between
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.neighbours import pairs_within
 from mapglyph.raster.sheet import Window
-from mapglyph.recognition.spelling import caseless
 
 _SAME_INK = 0.5  # of the smaller outline
 # A short string is easily seen in line work, so it must be surer than a long one.
@@ -69,11 +68,11 @@ def _is_credible(draft: Draft) -> bool:
 
 def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
     """Whether a phrase is a label. Rings, bends and junctions make fair letters, one at a time."""
-    text = "".join(draft.text for draft in phrase)
+    text = "".join(c for draft in phrase for c in draft.text if c.isalnum())
     first = phrase[0]
-    if first.writing == "square" or sum(draft.size for draft in phrase) > 2:
+    if first.writing == "square" or len(text) > 2:
         return True
-    if len(caseless(text)) == 2:
+    if len(text) == 2:
         return first.confidence > 0.8 or not set(text) <= set(_LINE_WORK_SHAPES) or text.isdigit()
     upright = angle_between(first.track.angle, forward) < 25
     if text.isdigit():
@@ -87,6 +86,7 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
         and upright
         and text not in _LINE_WORK_SHAPES
         and text.isupper()
+        and text.isascii()
         and first.confidence > 0.9
     )
 

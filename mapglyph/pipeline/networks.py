@@ -79,7 +79,7 @@ class Networks:
 
     def _open(self, kind: type[Kind], name: str) -> Kind:
         weights = find_weights(name, self.folder)
-        network = _opened(kind, weights, weights.stat().st_mtime_ns)
+        network = _opened(kind, weights, weights.stat().st_mtime_ns)  # type: ignore[arg-type]
         assert isinstance(network, kind)
         return network
 

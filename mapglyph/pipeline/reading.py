@@ -21,7 +21,7 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.places import Surroundings, with_places
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.repair import SURE, Repairer, is_doubtful
+from mapglyph.pipeline.repair import SURE, Repairer, accent_odds, is_doubtful
 from mapglyph.pipeline.respelling import split_words
 from mapglyph.pipeline.routes import Routes
 from mapglyph.pipeline.second_opinion import SecondOpinion
@@ -117,7 +117,9 @@ class Finisher:
         lexicon = Lexicon(sure_words, self.gazetteer, where.at)
         doubtful = list(filter(is_doubtful, drafts))
         repairs = workers.map(
-            "Repairing words", Repairer(sheet, networks, lexicon).repair, doubtful
+            "Repairing words",
+            Repairer(sheet, networks, lexicon, accent_odds(drafts)).repair,
+            doubtful,
         )
         repaired = dict(zip(doubtful, repairs, strict=True))
         words = [repaired.get(draft, draft) for draft in drafts]

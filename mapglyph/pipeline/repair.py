@@ -18,7 +18,7 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.respelling import in_printed_order, respelt
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
-from mapglyph.recognition.spelling import Speller, caseless
+from mapglyph.recognition.spelling import Speller, caseless, has_accent
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.results import Suggestion
@@ -26,6 +26,15 @@ from mapglyph.results import Suggestion
 SURE, _FAIRLY_SURE = 0.97, 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.003, 0.12
 _SUGGESTIONS = 4
+_RARE_ACCENT = 0.02
+
+
+def accent_odds(drafts: list[Draft]) -> float:
+    """On a sheet whose clear words have no accents, a mark over a letter is likely line work."""
+    clear = [draft.text for draft in drafts if draft.confidence > 0.9 and draft.size > 3]
+    return (
+        _RARE_ACCENT if len(clear) > 12 and sum(map(has_accent, clear)) <= len(clear) // 40 else 1
+    )
 
 
 def is_doubtful(draft: Draft) -> bool:
@@ -39,6 +48,7 @@ class Repairer:
     sheet: Sheet
     networks: Networks
     lexicon: Lexicon
+    accent_odds: float
 
     def repair(self, draft: Draft) -> Draft:
         weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
@@ -53,7 +63,10 @@ class Repairer:
             if draft.reader == "words"
             else []
         )
-        return self._choose([draft, *cuts], self.networks.speller_of(draft))
+        stray_accent = cuts and self.accent_odds < 1 and has_accent(draft.text)
+        return self._choose(
+            cuts if stray_accent else [draft, *cuts], self.networks.speller_of(draft)
+        )
 
     def _other_cuts(self, draft: Draft, reader: WordReader) -> list[Draft]:
         track, height = draft.track, draft.track.height
@@ -67,7 +80,9 @@ class Repairer:
             views["v-lines"] = self._between_vlines(draft)
         cuts = []
         for (stage, view), words in zip(
-            views.items(), reader.read([v.pixels for v in views.values()]), strict=True
+            views.items(),
+            reader.read([v.pixels for v in views.values()], self.accent_odds),
+            strict=True,
         ):
             # A grown rectangle may take in a neighbour too.
             same = [

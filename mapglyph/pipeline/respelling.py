@@ -63,9 +63,30 @@ def with_letters(draft: Draft, letters: list[Letter]) -> Draft:
     return replace(draft, track=trimmed.track, letters=trimmed.letters)
 
 
+def _change_of_spacing(draft: Draft) -> list[int]:
+    """Spaced capitals keep their pitch, so a long step or a new pitch starts another name."""
+    if not draft.printed.isupper() or not draft.printed.isalpha() or not 1.3 < draft.pitch < 2.4:
+        return []
+    steps = np.diff([letter.along for letter in draft.letters])
+    best = (1.0, 0)
+    for at in range(4, len(draft.letters) - 3):
+        before, after = np.median(steps[: at - 1]), np.median(steps[at:])
+        best = max(
+            best,
+            (
+                float(
+                    max(before / after, after / before, steps[at - 1] / max(before, after) / 1.1)
+                ),
+                at,
+            ),
+        )
+    return [best[1]] if best[0] > 1.35 else []
+
+
 def split_words(draft: Draft) -> list[Draft]:
     """Part words that were set without a space."""
     breaks = [match.start() for match in _WORD_BREAK.finditer(draft.printed)]
+    breaks = breaks or _change_of_spacing(draft)
     if draft.writing != "alphabetic" or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
     parts = []

@@ -17,6 +17,10 @@ def caseless(text: str) -> str:
     return "".join(c.lower()[0] for c in text if c.isalnum())
 
 
+def has_accent(text: str) -> bool:
+    return any(c.isalpha() and not c.isascii() and fold(c).isascii() for c in text)
+
+
 class Speller:
     """For classes of which the first `reserved` are no characters and the rest are `alphabet`."""
 
@@ -24,6 +28,10 @@ class Speller:
         self.characters = ("",) * reserved + tuple(alphabet)
         self._index = {character: index for index, character in enumerate(self.characters)}
         self._groups = functools.cache(self._group_classes)
+
+    @functools.cached_property
+    def accented(self) -> np.ndarray:
+        return np.array([has_accent(character) for character in self.characters])
 
     @functools.cached_property
     def _patterns(self) -> np.ndarray:
@@ -40,8 +48,7 @@ class Speller:
             [digit | other] * 2,
             [every] * 2,
         ]
-        accented = [c.isalpha() and not c.isascii() and fold(c).isascii() for c in self.characters]
-        return np.where(allowed, _ACCENT_COST * np.array(accented), np.inf).astype(np.float32)
+        return np.where(allowed, _ACCENT_COST * self.accented, np.inf).astype(np.float32)
 
     def alike(self, index: int) -> list[int]:
         """A class, and its other case if it has one."""

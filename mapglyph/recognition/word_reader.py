@@ -52,9 +52,11 @@ class WordReader(Network):
                 results.update(zip(batch, output, strict=True))
         return [results[index] for index in range(len(strips))]
 
-    def read(self, strips: Sequence[np.ndarray]) -> list[list[Transcript]]:
-        """The words of each strip."""
-        return [self.transcribe(frames) for frames in self.frames(strips)]
+    def read(self, strips: Sequence[np.ndarray], accent_odds: float = 1) -> list[list[Transcript]]:
+        """The words of each strip. `accent_odds` under 1 make accented letters less likely."""
+        weights = np.where(self.speller.accented, np.float32(accent_odds), np.float32(1))
+        weighted = (frames * weights for frames in self.frames(strips))
+        return [self.transcribe(frames / frames.sum(axis=1, keepdims=True)) for frames in weighted]
 
     def transcribe(self, frames: np.ndarray) -> list[Transcript]:
         words, first, lettered = [], 0, False
