@@ -12,8 +12,8 @@ from mapglyph.results import Label
 
 _REACH = 5  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700
-_LEAST_SOLIDITY = 0.72  # an area between rivers and contours is more ragged than a house
-_MOST_CORNERS = 10
+_MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
+_NEARLY_A_RECTANGLE = 0.85
 
 
 def with_block(label: Label, sheet: Sheet) -> Label:
@@ -39,15 +39,13 @@ def with_block(label: Label, sheet: Sheet) -> Label:
     (edge, *_), _ = cv2.findContours(
         (areas == votes.argmax()).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
     )
-    hull = cv2.convexHull(edge)
-    corners = cv2.approxPolyDP(edge, max(2, 0.12 * height), True)
+    rectangle = cv2.minAreaRect(edge)
+    corners = cv2.approxPolyDP(edge, max(2, 0.08 * height), True)
     if len(corners) > _MOST_CORNERS:  # letters that touch the wall make it ragged
-        corners = cv2.approxPolyDP(hull, max(2, 0.12 * height), True)
-    inside = cv2.fillConvexPoly(np.zeros_like(walls), hull, (1,))[text > 0].mean() > 0.97
-    if (
-        not inside
-        or len(corners) < 3
-        or cv2.contourArea(edge) < _LEAST_SOLIDITY * cv2.contourArea(hull)
-    ):
+        if cv2.contourArea(edge) < _NEARLY_A_RECTANGLE * rectangle[1][0] * rectangle[1][1]:
+            return label
+        corners = cv2.boxPoints(rectangle)
+    inside = cv2.fillConvexPoly(np.zeros_like(walls), cv2.convexHull(edge), (1,))[text > 0].mean()
+    if inside < 0.97 or len(corners) < 3:
         return label
     return replace(label, block=as_outline(corners.reshape(-1, 2) + window.origin + 0.5))

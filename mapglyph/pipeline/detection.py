@@ -19,6 +19,8 @@ TILE = 768
 _MARGIN = 32
 # Large lettering is found on a reduced copy. Heights in the overlap are found on both.
 _REDUCTION = 3
+# A sheet in small print is looked at enlarged as well, if that does not take too long.
+_SMALL_PRINT, _MOST_ENLARGED = 11.5, 12_000_000
 _SMALLEST, _TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 5, 58, 40
 
 
@@ -30,6 +32,19 @@ class Findings:
 
 def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
     tracks, ink = _detect(sheet, detector, workers, 1)
+    heights = [
+        track.height for track in tracks if track.strength > 0.7 and track.length > 2 * track.height
+    ]
+    if (
+        heights
+        and np.median(heights) < _SMALL_PRINT
+        and sheet.width * sheet.height < _MOST_ENLARGED
+    ):
+        small, small_ink = _detect(sheet.enlarged(2), detector, workers, 0.5)
+        tracks = [t for t in tracks if t.height > _SMALL_PRINT + 2] + [
+            t for t in small if t.height < _SMALL_PRINT + 4
+        ]
+        ink = small_ink.reduced(2)
     large, large_ink = _detect(sheet.reduced(_REDUCTION), detector, workers, _REDUCTION)
     large = [track for track in large if track.height >= _SMALLEST_REDUCED]
     for track in large:
@@ -41,7 +56,7 @@ def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
 
 
 def _detect(
-    sheet: Sheet, detector: Detector, workers: Workers, scale: int
+    sheet: Sheet, detector: Detector, workers: Workers, scale: float
 ) -> tuple[list[Track], Sheet]:
     """Bands are joined across seams before they become tracks, so no word is cut or doubled."""
     ink = Sheet(sheet.width, sheet.height, 1)

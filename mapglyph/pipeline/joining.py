@@ -26,66 +26,63 @@ def join_fragments(sheet: Sheet, drafts: list[Draft], networks: Networks) -> lis
     ]
     result = []
     for chain in chains(links, len(drafts)):
-        result.append(drafts[chain[0]])
-        for index in chain[1:]:
-            result[-1:] = _as_one(sheet, result[-1], drafts[index], networks) or [
-                result[-1],
-                drafts[index],
-            ]
+        parts = [drafts[index] for index in chain]
+        if len(parts) > 2 and (whole := _as_one(sheet, parts, networks)):
+            result.append(whole)
+            continue
+        result.append(parts[0])
+        for part in parts[1:]:
+            pair = [result[-1], part]
+            result[-1:] = [whole] if (whole := _as_one(sheet, pair, networks)) else pair
     return result
 
 
 def _gap(a: Draft, b: Draft) -> float:
-    step = Succession.of(a.track, b.track)
-    in_line = (
-        step.gap > -0.7
-        and step.offset < 0.35 + 0.1 * step.gap
-        and step.turn < 35
-        and step.size_ratio < 1.3
-    )
-    if not in_line or a.writing != b.writing or min(a.size, b.size) == 0 or max(a.size, b.size) < 2:
+    """The gap between two drafts, or infinity if they cannot be parts of one word."""
+    if a.writing != b.writing or min(a.size, b.size) == 0:
+        return np.inf
+    step, pitch = Succession.of(a.track, b.track), max(a.pitch, b.pitch)
+    lone = min(a.size, b.size) == 1  # whose direction and height are known only roughly
+    in_line = step.gap > -0.7 and step.offset < 0.35 + 0.1 * step.gap
+    if not in_line or step.turn > 35 + 15 * lone or step.size_ratio > 1.3 + 0.1 * lone:
         return np.inf
     if a.writing == "square":
         return (
-            step.gap
-            if abs(a.facing - b.facing) < 20 and step.gap < max(a.pitch, b.pitch) + 0.4
-            else np.inf
+            step.gap if abs(a.facing - b.facing) < 20 and step.gap < max(pitch, 1) + 0.4 else np.inf
         )
-    new_word = (
-        a.writing == "alphabetic" and b.size > 1 and b.text[0].isupper() and not b.text.isupper()
-    )
+    capitals = a.text.isupper() and b.text.isupper()
+    spaced = capitals and (pitch > 1.3 or not pitch)
+    new_word = b.size > 1 and b.text[0].isupper() and not b.text.isupper()
     # Two words from one strip have had the reader's verdict on their space already.
     same_strip = a.track.strength == b.track.strength and a.track.height == b.track.height
-    spaced_capitals = a.text.isupper() and b.text.isupper() and max(a.pitch, b.pitch) > 1.3
-    if new_word or (same_strip and not spaced_capitals) or max(a.pitch, b.pitch) > _WIDEST_PITCH:
+    if new_word or (same_strip and not spaced) or pitch > _WIDEST_PITCH or not (pitch or capitals):
         return np.inf
-    return (
-        step.gap
-        if step.gap < (2 * max(a.pitch, b.pitch) - 0.6 if spaced_capitals else 1.2)
-        else np.inf
-    )
+    return step.gap if step.gap < max(2 * pitch * spaced - 0.6, 1.3) else np.inf
 
 
-def _as_one(sheet: Sheet, a: Draft, b: Draft, networks: Networks) -> list[Draft]:
-    centres = np.vstack([a.letter_places()[0], b.letter_places()[0]])
-    height = (a.track.height * a.size + b.track.height * b.size) / (a.size + b.size)
+def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | None:
+    first, sizes = parts[0], [part.size for part in parts]
+    centres = np.vstack([part.letter_places()[0] for part in parts])
+    height = float(np.average([part.track.height for part in parts], weights=sizes))
     track = replace(
-        a.track, path=smooth_path(centres, 0.35 * height), height=height, centres=centres
+        first.track, path=smooth_path(centres, 0.35 * height), height=height, centres=centres
     )
-    if a.writing == "square":
+    if first.writing == "square":
         again = SquareReader(sheet, networks.square_glyphs, networks.script).read([track])
     else:
-        reader, view = networks.reader_of(a), straighten(sheet, track)
+        reader, view = networks.reader_of(first), straighten(sheet, track)
         again = [
             draft_from(view, word, reader.right_to_left) for word in reader.read([view.pixels])[0]
         ]
+    again = [word for word in again if word.size]
+    if len(again) != 1 or again[0].size < max(sum(sizes) - 1, 3):
+        return None
+    if again[0].size <= sum(sizes) and any(map(_is_space, parts, parts[1:])):
+        return None
+    return again[0].after("joining") if merit(again[0]) > 0.75 * sum(map(merit, parts)) else None
+
+
+def _is_space(a: Draft, b: Draft) -> bool:
+    """Whether the gap is wider than the letters' own, unless a letter was missed in it."""
     wide = Succession.of(a.track, b.track).gap > 1.55 * max(a.pitch, b.pitch) - 0.9
-    no_new_letter = sum(word.size for word in again) <= a.size + b.size
-    if a.writing == "alphabetic" and min(a.size, b.size) > 1 and wide and no_new_letter:
-        return []  # the gap is a space
-    better = (
-        len(again) == 1
-        and again[0].size >= a.size + b.size - 1
-        and merit(again[0]) > 0.8 * (merit(a) + merit(b))
-    )
-    return [again[0].after("joining")] if better else []
+    return a.writing == "alphabetic" and min(a.size, b.size) > 1 and wide

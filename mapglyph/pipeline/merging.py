@@ -14,7 +14,7 @@ _SAME_INK = 0.5  # of the smaller outline
 # A short string is easily seen in line work, so it must be surer than a long one.
 _LEAST_CONFIDENCE = {1: 0.55, 2: 0.45, 3: 0.35}
 _LINE_WORK_SHAPES = "OoQ0CcSsUuIiJjLlTtVvYyXxZzDerna17"
-_LEAST_CONFIDENCE_OF_LONG = 0.12
+_LEAST_CONFIDENCE_OF_LONG = 0.18
 _LEAST_CONFIDENCE_OF_CUTS = 0.25  # without context, the glyph CNN finds letters in anything
 
 

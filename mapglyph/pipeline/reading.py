@@ -122,7 +122,7 @@ class Finisher:
             doubtful,
         )
         repaired = dict(zip(doubtful, repairs, strict=True))
-        words = [repaired.get(draft, draft) for draft in drafts]
+        words = [word for draft in drafts for word in repaired.get(draft, [draft])]
         if self.second_opinion:
             words = list(
                 workers.map(

@@ -9,24 +9,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import StripView, straighten
 from mapglyph.gazetteer.keys import fold
-from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.lexicon import Entry, Lexicon
+from mapglyph.pipeline.merging import merit
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.recuts import recuts
 from mapglyph.pipeline.respelling import in_printed_order, respelt
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.spelling import Speller, caseless, has_accent
-from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
-from mapglyph.recognition.word_reader import WordReader
 from mapglyph.results import Suggestion
 
 SURE, _FAIRLY_SURE = 0.97, 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.003, 0.12
 _SUGGESTIONS = 4
+
 _RARE_ACCENT = 0.02
+_LISTED_ACCENT_ODDS = 20
 
 
 def accent_odds(drafts: list[Draft]) -> float:
@@ -50,126 +49,91 @@ class Repairer:
     lexicon: Lexicon
     accent_odds: float
 
-    def repair(self, draft: Draft) -> Draft:
-        weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
-        if (
-            draft.confidence > _FAIRLY_SURE
-            and draft.text.isascii()
-            and weight > 100 * (1 - draft.confidence)
-        ):
-            return replace(draft, confidence=float(weight / (weight + 1 - draft.confidence)))
-        cuts = (
-            self._other_cuts(draft, self.networks.reader_of(draft))
-            if draft.reader == "words"
-            else []
-        )
-        stray_accent = cuts and self.accent_odds < 1 and has_accent(draft.text)
-        return self._choose(
-            cuts if stray_accent else [draft, *cuts], self.networks.speller_of(draft)
-        )
-
-    def _other_cuts(self, draft: Draft, reader: WordReader) -> list[Draft]:
-        track, height = draft.track, draft.track.height
-        views = {
-            "resizing": straighten(self.sheet, replace(track, height=height * 0.86), 0.4),
-            "growing-rectangle": straighten(
-                self.sheet, replace(track, height=height * 1.1), max(draft.pitch, 0.9) + 0.1
-            ),
-        }
-        if draft.writing == "alphabetic":
-            views["v-lines"] = self._between_vlines(draft)
+    def repair(self, draft: Draft) -> list[Draft]:
+        """The word as it most likely is, or the words if it turns out to be several."""
+        if boosted := self._plainly_listed(draft):
+            return [boosted]
         cuts = []
-        for (stage, view), words in zip(
-            views.items(),
-            reader.read([v.pixels for v in views.values()], self.accent_odds),
-            strict=True,
-        ):
-            # A grown rectangle may take in a neighbour too.
-            same = [
-                w
-                for w in words
-                if any(0 <= view.distance(column) <= track.length for column in w.columns)
-            ]
-            same = [word for word in same if fold(word.text)]
-            if same:
-                again = draft_from(
-                    view, max(same, key=lambda word: len(word.text)), reader.right_to_left
-                )
-                cuts.append(
-                    replace(again, raw_text=draft.raw_text, stages=draft.after(stage).stages)
-                )
-        return cuts
-
-    def _between_vlines(self, draft: Draft) -> StripView:
-        """The word centred and sized by its own V-lines, with what lies outside them blanked."""
-        first = straighten(self.sheet, draft.track, 0.3)
-        lines = find_vlines(strip_ink(first.pixels), STRIP_TEXT_HEIGHT)
-        below = ((lines.ascender + lines.baseline) / 2 - len(first.pixels) / 2) * first.step
-        height = float(np.clip(lines.height / STRIP_TEXT_HEIGHT, 0.8, 1.25)) * draft.track.height
-        view = straighten(
-            self.sheet, replace(draft.track.part(0, draft.track.length, below), height=height), 0.5
-        )
-        pixels = follow_curve(view.pixels, v_curve(strip_ink(view.pixels), STRIP_TEXT_HEIGHT))
-        paper = np.percentile(pixels, 75, axis=(0, 1))
-        margin = (len(pixels) - STRIP_TEXT_HEIGHT) // 2 - 2
-        pixels[: margin if draft.text.isascii() else 1] = paper
-        if not any(character.islower() or character in "QJ" for character in draft.text):
-            pixels[-margin:] = paper
-        return replace(view, pixels=pixels)
-
-    def _choose(self, cuts: list[Draft], speller: Speller) -> Draft:
-        first, point = cuts[0], cuts[0].track.path.mean(axis=0)
-        seen = {fold(cut.text): cut for cut in reversed(cuts) if fold(cut.text)}
-        if not seen:
-            return first
-        likeliest = sorted(seen.values(), key=lambda cut: -cut.confidence)[:2]
-        entries: dict[str, Entry] = {}
-        for entry in (
-            e
-            for cut in likeliest
-            if not fold(cut.text).isdigit()
-            for e in self.lexicon.near(cut.text, point)
-        ):
-            if entry.odds > entries.setdefault(fold(entry.text), entry).odds:
-                entries[fold(entry.text)] = entry
-        if first.writing == "square" and first.size <= 2:
-            entries = {}  # half of such a name would be a guess
-        keys = list(dict.fromkeys([*seen, *entries]))
-        texts = [
-            in_printed_order(seen[key].text if key in seen else entries[key].text, first)
-            for key in keys
+        if draft.reader == "words":
+            cuts = recuts(self.sheet, draft, self.networks.reader_of(draft), self.accent_odds)
+        parted = [
+            words for words in cuts if len(words) > 1 and min(word.size for word in words) > 1
         ]
+        if len(parted) > 1 and sum(
+            map(merit, best := max(parted, key=lambda words: sum(map(merit, words))))
+        ) > 0.9 * merit(draft):
+            return [self._choose([word]) for word in best]
+        whole = [max(words, key=merit) for words in cuts if words]
+        whole = [
+            replace(cut, raw_text=draft.raw_text) for cut in whole if cut.size >= 0.7 * draft.size
+        ]
+        stray_accent = whole and self.accent_odds < 1 and has_accent(draft.text)
+        return [self._choose(whole if stray_accent else [draft, *whole])]
+
+    def _plainly_listed(self, draft: Draft) -> Draft | None:
+        """A fairly sure reading of a listed word needs no second look, unless it may lack an accent."""
+        weight, doubt = (
+            draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text)),
+            1 - draft.confidence,
+        )
+        plain = draft.confidence > _FAIRLY_SURE and draft.text.isascii() and self.accent_odds < 1
+        return (
+            replace(draft, confidence=float(weight / (weight + doubt)))
+            if plain and weight > 100 * doubt
+            else None
+        )
+
+    def _choose(self, cuts: list[Draft]) -> Draft:
+        speller = self.networks.speller_of(cuts[0])
+        seen = {
+            fold(cut.text): cut
+            for cut in sorted(cuts, key=lambda cut: cut.confidence + (cut is cuts[0]))
+        }
+        entries = self._entries(sorted(seen.values(), key=lambda cut: -cut.confidence)[:2])
+        keys = list(dict.fromkeys([*seen, *entries]))
+        texts = [in_printed_order((seen.get(key) or entries[key]).text, cuts[0]) for key in keys]
         table = np.array(
             [
-                speller.likelihoods(cut.frames, texts, accents=False)
-                for cut in cuts
-                if cut.frames is not None
+                speller.likelihoods(c.frames, texts, accents=False)
+                for c in cuts
+                if c.frames is not None
             ]
         )
-        # Between the mean, which one good cut decides, and the geometric mean, which one bad cut
-        # does.
-        support = np.mean(table**0.25, axis=0) ** 4
+        # A clear cut has more say than a muddled one. The root lets neither decide alone.
+        say = np.sqrt(table.max(axis=1)) + 1e-9
+        support = np.average(np.sqrt(table), axis=0, weights=say) ** 2
         weights = support * np.exp([entries[key].odds if key in entries else 0 for key in keys])
         chances = weights / (weights.sum() + max(1 - support.sum(), 0) + 1e-12)
-        ranking = np.argsort(-chances, kind="stable").tolist()
-        key = keys[ranking[0]]
-        if key in seen:
-            best = seen[key]
-        else:
-            best = respelt(cuts[int(table[:, ranking[0]].argmax())], entries[key].text)
-        if key in entries and ranking[0] != support.argmax() or key not in seen:
-            best = best.after(entries[key].stage)
-        if key in entries:
-            best = _with_accents(best, entries[key].text, speller)
-        others = [
-            Suggestion(
-                (seen.get(keys[i]) or respelt(first, entries[keys[i]].text)).text,
-                round(float(chances[i]), 3),
-            )
-            for i in ranking[1 : 1 + _SUGGESTIONS]
+        first, *others = np.argsort(-chances, kind="stable")[: 1 + _SUGGESTIONS].tolist()
+
+        def spelt(index: int) -> Draft:
+            key = keys[index]
+            return seen.get(key) or respelt(cuts[int(table[:, index].argmax())], entries[key].text)
+
+        best, entry = spelt(first), entries.get(keys[first])
+        if entry and (keys[first] not in seen or first != support.argmax()):
+            best = best.after(entry.stage)
+        if entry and (self.accent_odds == 1 or not has_accent(entry.text)):
+            best = _with_accents(best, entry.text, speller)
+        suggestions = (
+            Suggestion(spelt(i).text, round(float(chances[i]), 3))
+            for i in others
             if chances[i] > 0.002
+        )
+        return replace(best, confidence=float(chances[first]), suggestions=tuple(suggestions))
+
+    def _entries(self, readings: list[Draft]) -> dict[str, Entry]:
+        """By their folded text, the listed words that are like the readings."""
+        # Half of a two-character name would be a guess.
+        names = [
+            d
+            for d in readings
+            if not fold(d.text).isdigit() and (d.writing != "square" or d.size > 2)
         ]
-        return replace(best, confidence=float(chances[ranking[0]]), suggestions=tuple(others))
+        found = [
+            entry for d in names for entry in self.lexicon.near(d.text, d.track.path.mean(axis=0))
+        ]
+        return {fold(entry.text): entry for entry in sorted(found, key=lambda entry: entry.odds)}
 
 
 def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
@@ -183,7 +147,7 @@ def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
     ):
         return draft
     as_read, as_listed = speller.likelihoods(draft.frames, [draft.text, listed])
-    if as_listed * 6 <= as_read:
+    if as_listed * (_LISTED_ACCENT_ODDS if has_accent(listed) else 3) <= as_read:
         return draft
     marked = iter(marks)
     letters = tuple(

@@ -21,7 +21,7 @@ from mapglyph.recognition.vlines import VLines
 _WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
 _SMALLEST = 9
-_FOUND, _FOUND_BETWEEN = 0.6, 0.3  # a letter is more to be expected between two others
+_FOUND, _FOUND_BETWEEN = 0.62, 0.25  # a letter is more to be expected between two others
 _MOST_GROWN = 16
 _WORD_GAP = 1.45  # times the usual step
 
@@ -104,7 +104,9 @@ def _is_word(draft: Draft) -> bool:
     """Rings and dashes in a row are symbols."""
     telling = set(draft.text.upper()) - set("OILC")
     sure = np.median([letter.confidence for letter in draft.letters]) > 0.8
-    return bool(draft.size >= 3 + (draft.pitch > 3.5) and len(telling) >= 2 and sure)
+    return bool(
+        draft.size >= 3 + (draft.pitch > 3.5) and len(telling) >= 1 + (draft.size < 4) and sure
+    )
 
 
 class _Chain:
@@ -192,11 +194,10 @@ class _Chain:
                 chances, reader.frames([view.pixels for view in views]), strict=True
             ):
                 row += (
-                    2
-                    * _as_capitals(frames[2:6].max(axis=0)[index], cnn.speller.characters)
+                    _as_capitals(frames[2:6].max(axis=0)[index], cnn.speller.characters)
                     * self.capitals
                 )
-            chances /= 3
+            chances /= 2
         chances[:, 0] = np.maximum(1 - chances.sum(axis=1), 0)
         return [Spot(place, row) for place, row in zip(places, chances, strict=True)]
 

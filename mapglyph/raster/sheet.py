@@ -115,6 +115,15 @@ class Sheet:
             for left in range(0, self.width, width):
                 yield Window(left, top, left + width, top + height)
 
+    def enlarged(self, factor: int) -> "Sheet":
+        large, edge = Sheet(self.width * factor, self.height * factor, self._channels), 2 * factor
+        for tile in self.tiles(1024):
+            block = cv2.resize(
+                self.read(tile.grown(2)), None, fx=factor, fy=factor, interpolation=cv2.INTER_CUBIC
+            )
+            large.put(tile.left * factor, tile.top * factor, block[edge:-edge, edge:-edge])
+        return large
+
     def reduced(self, factor: int) -> "Sheet":
         small = Sheet(-(-self.width // factor), -(-self.height // factor), self._channels)
         for tile in small.tiles(max(2048 // factor, 1)):

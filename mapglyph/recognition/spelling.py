@@ -10,7 +10,6 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.recognition import ctc
 
 _MIXED_CASE_COST = 3.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
-_ACCENT_COST = 1.0  # specks and line work over a letter are more common than accents
 
 
 def caseless(text: str) -> str:
@@ -48,7 +47,7 @@ class Speller:
             [digit | other] * 2,
             [every] * 2,
         ]
-        return np.where(allowed, _ACCENT_COST * self.accented, np.inf).astype(np.float32)
+        return np.where(allowed, 0, np.inf).astype(np.float32)
 
     def alike(self, index: int) -> list[int]:
         """A class, and its other case if it has one."""

@@ -1,0 +1,55 @@
+"""Cutting a doubtful word out of the sheet again, in ways that may show it better."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mapglyph.extraction.strip_ink import strip_ink
+from mapglyph.extraction.tracks import StripView, straighten
+from mapglyph.gazetteer.keys import fold
+from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
+from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
+from mapglyph.recognition.word_reader import WordReader
+
+
+def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -> list[list[Draft]]:
+    """For each cut, the words that it shows where the draft lies."""
+    track, height = draft.track, draft.track.height
+    views = {
+        "resizing": straighten(sheet, replace(track, height=height * 0.88), 0.6),
+        "growing-rectangle": straighten(
+            sheet, replace(track, height=height * 1.12), max(draft.pitch, 0.9) + 0.1
+        ),
+    }
+    if draft.writing == "alphabetic":
+        views["v-lines"] = _between_vlines(sheet, draft)
+    cuts = []
+    for (stage, view), words in zip(
+        views.items(), reader.read([v.pixels for v in views.values()], accent_odds), strict=True
+    ):
+        # A grown rectangle may take in a neighbour too.
+        inside = [
+            w
+            for w in words
+            if np.mean([0 <= view.distance(x) <= track.length for x in w.columns]) >= 0.4
+        ]
+        again = (draft_from(view, word, reader.right_to_left) for word in inside if fold(word.text))
+        cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
+    return cuts
+
+
+def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:
+    """The word centred, sized and levelled by its own V-lines, with what lies under them blanked."""
+    track, first = draft.track, straighten(sheet, draft.track, 0.3)
+    lines = find_vlines(strip_ink(first.pixels), STRIP_TEXT_HEIGHT)
+    below = ((lines.ascender + lines.baseline) / 2 - len(first.pixels) / 2) * first.step
+    height = float(np.clip(lines.height / STRIP_TEXT_HEIGHT, 0.85, 1.2)) * track.height
+    view = straighten(sheet, replace(track.part(0, track.length, below), height=height), 0.45)
+    pixels = follow_curve(view.pixels, v_curve(strip_ink(view.pixels), STRIP_TEXT_HEIGHT))
+    if not any(character.islower() or character in "QJ" for character in draft.text):
+        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + 2 :] = np.percentile(
+            pixels, 75, axis=(0, 1)
+        )
+    return replace(view, pixels=pixels)
