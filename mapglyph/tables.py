@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -45,7 +46,9 @@ def _evenness(sample: list[str], delimiter: str) -> int:
 
 def parse_number(text: str) -> float:
     """A finite number with a decimal point or a decimal comma."""
-    number = float(text.strip().replace(",", ".").replace("\u2212", "-"))
+    number = float(
+        unicodedata.normalize("NFKC", text).strip().replace(",", ".").replace("\u2212", "-")
+    )
     if not math.isfinite(number):
         raise ValueError(text)
     return number

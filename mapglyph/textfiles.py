@@ -52,11 +52,11 @@ def detect_encoding(stream: BinaryIO) -> str:
     # The first letter outside ASCII may come late in a long file.
     while head and head.isascii():
         head = stream.read(_SAMPLE)
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _likeliest_code_page(head)
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    # Mostly sound UTF-8 is damaged UTF-8, which must fail and not turn into another script.
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return "utf-8" if 3 * damaged <= sound else _likeliest_code_page(head)
 
 
 def _likeliest_code_page(sample: bytes) -> str:

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 _PAPER_CELL, _PAPER_CELLS = 4, 11  # strokes up to 44 pixels wide stand out from their paper
-_FAINTEST = 30
+_FAINTEST, _GRAINY = 30, 10
+_STROKE_EDGE = 0.5
 _PAPER_LEVEL = 245
 
 
@@ -39,7 +40,13 @@ def levelled(darkness: np.ndarray) -> np.ndarray:
 
 
 def ink_mask(darkness: np.ndarray) -> np.ndarray:
-    """Pixels at least half as dark as the stroke that they lie on, so faint lines count too."""
-    stroke = cv2.dilate(darkness, np.ones((5, 5), np.uint8))
-    grain = 4 * int(np.percentile(darkness[::4, ::4], 35))
-    return (darkness > stroke // 2) & (stroke > min(max(_FAINTEST, grain), 70))
+    """Pixels over half as dark as the stroke that they lie on, so faint lines count too."""
+    # On a grainy scan the paper itself has some darkness, as its tone is that of its lightest
+    # grains.
+    grain = min(int(np.percentile(darkness[::3, ::3], 40)), _FAINTEST)
+    smooth = cv2.GaussianBlur(darkness, (0, 0), 0.7) if grain > _GRAINY else darkness
+    above = cv2.subtract(smooth, np.full_like(smooth, grain))
+    stroke = cv2.dilate(above, np.ones((5, 5), np.uint8))
+    return (above > cv2.convertScaleAbs(stroke, alpha=_STROKE_EDGE)) & (
+        stroke > max(0.8 * _FAINTEST, 1.3 * grain)
+    )

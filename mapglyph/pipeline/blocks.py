@@ -4,19 +4,42 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
+import shapely
 
-from mapglyph.extraction.ink import darkness_of
-from mapglyph.geometry import as_outline
+from mapglyph.extraction.ink import darkness_of, ink_mask
+from mapglyph.geometry import as_outline, as_shape
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label
 
-_REACH = 5  # text heights from the label to the block's furthest side
+_REACH = 6  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700
 _MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
 _NEARLY_A_RECTANGLE = 0.85
 
 
-def with_block(label: Label, sheet: Sheet) -> Label:
+def in_blocks(label: Label, sheet: Sheet) -> list[Label]:
+    """The label with its block; or several, if its words turn out to name neighbouring houses."""
+    whole = _with_block(label, sheet)
+    if whole.block or len(label.words) == 1:
+        return [whole]
+    parts = [_with_block(Label((word,)), sheet) for word in label.words]
+    if sum(part.block is not None for part in parts) < 2:
+        return [label]
+    merged = parts[:1]
+    for part in parts[1:]:
+        last = merged[-1]
+        if (
+            last.block
+            and part.block
+            and not as_shape(last.block).contains(shapely.Point(part.centre))
+        ):
+            merged.append(part)
+        else:
+            merged[-1] = Label(last.words + part.words, block=last.block and part.block)
+    return merged
+
+
+def _with_block(label: Label, sheet: Sheet) -> Label:
     """The label with the outline of the small closed area that it lies in, if there is one."""
     outlines = [np.array(word.outline) for word in label.words]
     height = float(np.linalg.norm(outlines[0][0] - outlines[0][-1]))
@@ -24,8 +47,8 @@ def with_block(label: Label, sheet: Sheet) -> Label:
     sides = window.right - window.left, window.bottom - window.top
     if max(sides) > _LARGEST_WINDOW or min(sides) < 8:
         return label
-    darkness = darkness_of(sheet.read(window))
-    walls = (darkness > max(int(darkness.max()) // 4, 25)).view(np.uint8)
+    ink = ink_mask(darkness_of(sheet.read(window))).view(np.uint8)
+    walls = cv2.dilate(ink, np.ones((2, 2), np.uint8))  # mends a faint line's holes
     text = np.zeros_like(walls)
     for word in label.words:
         for outline in [np.array(character.outline) for character in word.characters]:

@@ -10,6 +10,7 @@ import shapely
 
 from mapglyph.extraction.tracks import StripView, Track
 from mapglyph.geometry import angle_of, as_outline, as_shape, box, points_along, ribbon
+from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.word_reader import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
@@ -35,7 +36,7 @@ class Draft:
     reader: str
     stages: tuple[str, ...]
     writing: str = "alphabetic"
-    frames: np.ndarray | None = field(default=None, repr=False)  # the word reader's output
+    frames: PackedFrames | None = field(default=None, repr=False)  # what its reader saw
     suggestions: tuple[Suggestion, ...] = ()
     facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
 
@@ -122,4 +123,4 @@ def draft_from(view: StripView, transcript: Transcript, right_to_left: bool = Fa
     letters = [Letter(text, view.distance(column), sure) for text, column, sure in places]
     writing = "joined" if right_to_left else "alphabetic"
     draft = draft_on(view.track, letters, transcript.confidence, "words", writing)
-    return replace(draft, frames=transcript.frames)
+    return replace(draft, frames=PackedFrames(transcript.frames))

@@ -12,6 +12,7 @@ from mapglyph.geometry import direction, downward
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.pipeline.merging import merit
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
@@ -19,6 +20,7 @@ from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_cur
 
 _ZOOM = 1.4
 _ROOM_TO_GROW = 7.0  # text heights past each end
+_MOST_GROWN, _GROWN = 7, 0.4  # letters at each end, and the least confidence in one
 _UNSEEN = 1e-4  # the chance of a letter that no cut showed
 
 
@@ -42,17 +44,34 @@ def _read_between_lines(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft
     cuts = cut_characters(ink, lines, (known[0] - slack, known[1] + slack), cnn)
     if not cuts:
         return []
-    found = len(cuts)
-    while len(cuts) < found + 7 and (more := grow_rectangle(ink, lines, cuts[0].left, -1, cnn)):
-        cuts.insert(0, more)
-    while len(cuts) < found + 14 and (more := grow_rectangle(ink, lines, cuts[-1].right, 1, cnn)):
-        cuts.append(more)
+    found, doubtful = len(cuts), {}
+    for side in (-1, 1):
+        for _ in range(_MOST_GROWN):
+            more = grow_rectangle(
+                ink, lines, cuts[-1].right if side > 0 else cuts[0].left, side, cnn
+            )
+            if more is None or more.confidence < _GROWN:
+                doubtful[side] = more
+                break
+            cuts.insert(len(cuts) if side > 0 else 0, more)
     view = replace(view, track=_between(view, lines))
     stages = (track.stage, "hough", "v-lines", *["growing-rectangle"] * (len(cuts) > found))
-    return [
-        replace(_word(view, word, cnn), stages=stages)
-        for word in _words(cuts, column_ink(ink, lines), lines.height)
-    ]
+    words = [_word(view, word, cnn) for word in _words(cuts, column_ink(ink, lines), lines.height)]
+    for side, cut in doubtful.items():
+        end = min(-side, 0)
+        words[end] = _with_possible_letter(words[end], cut, side) if cut else words[end]
+    return [replace(word, stages=stages) for word in words]
+
+
+def _with_possible_letter(word: Draft, cut: Cut, side: int) -> Draft:
+    """A letter too doubtful to read, which the gazetteer may yet choose in repair."""
+    assert word.frames is not None
+    frame = cut.chances[None].copy()
+    frame[0, 0] += max(1 - frame.sum(), 0)
+    frames = np.vstack([word.frames.unpacked(), frame][::side])
+    return replace(
+        word, frames=PackedFrames(frames), confidence=word.confidence * (1 - 0.5 * cut.confidence)
+    )
 
 
 def _prepare(sheet: Sheet, track: Track) -> tuple[StripView, np.ndarray, VLines]:
@@ -111,7 +130,7 @@ def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: Glyp
     frames /= frames.sum(axis=1, keepdims=True)
     draft = draft_on(track, letters, 0, "glyphs", "square" if cnn.square else "alphabetic")
     confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])
-    return replace(draft, frames=frames, confidence=min(confidence, 1))
+    return replace(draft, frames=PackedFrames(frames), confidence=min(confidence, 1))
 
 
 def lone_character(candidate: Candidate, verdict: Verdict, writing: str = "alphabetic") -> Draft:

@@ -6,6 +6,7 @@ from functools import partial
 import cv2
 import numpy as np
 
+from mapglyph.extraction.colour_layers import colour_layers
 from mapglyph.extraction.components import Candidate, Glyph, Verdict, components
 from mapglyph.extraction.hough_strings import HoughStrings, group_strings
 from mapglyph.extraction.ink import darkness_of, levelled
@@ -53,10 +54,20 @@ def threshold_glyphs(
     """All that the glyph CNN takes for lettering, by multi-thresholding."""
 
     def extract(window: Window) -> list[Glyph]:
-        grey = levelled(darkness_of(sheet.read(window)))
+        grey = levelled(_without_line_colours(sheet.read(window)))
         return extract_characters(grey, partial(_judge, cnn=cnn), settings)[0]
 
     return tile_glyphs(sheet, extract, workers)
+
+
+def _without_line_colours(rgb: np.ndarray) -> np.ndarray:
+    """Darkness, less any coloured ink that outweighs the black: that is contours, not lettering."""
+    darkness, (black, *coloured) = darkness_of(rgb), colour_layers(rgb) or [np.zeros(0)]
+    for layer in coloured:
+        if layer.sum() > 1.5 * black.sum():
+            beside_black = cv2.dilate(black.view(np.uint8), np.ones((3, 3))) > 0
+            darkness[(cv2.dilate(layer.view(np.uint8), np.ones((3, 3))) > 0) & ~beside_black] = 0
+    return darkness
 
 
 def unexplained_glyphs(

@@ -23,6 +23,11 @@ def merit(draft: Draft) -> float:
     return float(draft.size * draft.confidence ** (1.5 / max(draft.size, 1.5)))
 
 
+def _priority(draft: Draft) -> float:
+    """Between equal readings, that of a block wins: it is known to end at the walls."""
+    return merit(draft) * (1.1 if "house-blocks" in draft.stages else 1)
+
+
 def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:
     rivals = defaultdict(list)
     for a, b in pairs_within(drafts, 0):
@@ -30,7 +35,7 @@ def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:
             rivals[a].append(b)
             rivals[b].append(a)
     kept: set[int] = set()
-    for index in sorted(range(len(drafts)), key=lambda index: -merit(drafts[index])):
+    for index in sorted(range(len(drafts)), key=lambda index: -_priority(drafts[index])):
         if kept.isdisjoint(rivals[index]):
             kept.add(index)
     return [drafts[index] for index in sorted(kept)]
@@ -73,7 +78,11 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
     if first.writing == "square" or len(text) > 2:
         return True
     if len(text) == 2:
-        return first.confidence > 0.8 or not set(text) <= set(_LINE_WORK_SHAPES) or text.isdigit()
+        return (
+            (first.confidence > 0.8 and len(phrase) == 1)
+            or not set(text) <= set(_LINE_WORK_SHAPES)
+            or text.isdigit()
+        )
     upright = angle_between(first.track.angle, forward) < 25
     if text.isdigit():
         return (

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.models import find_weights
-from mapglyph.pipeline.blocks import with_block
+from mapglyph.pipeline.blocks import in_blocks
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.lexicon import Lexicon
@@ -79,7 +80,6 @@ def read_scan(
             notes = [note]
             if georeference:
                 labels = finisher.labels(drafts, replace(where, georeference=georeference))
-        labels = list(workers.map("Finding blocks", lambda label: with_block(label, sheet), labels))
     labels.sort(key=lambda label: label.centre[::-1])
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
     reading = Reading(
@@ -103,6 +103,10 @@ class Finisher:
         forward = reading_angle(words)
         phrases = [phrase for phrase in link_phrases(words) if stands_alone(phrase, forward)]
         labels = [Label(tuple(draft.word() for draft in phrase)) for phrase in phrases]
+        housed = self.routes.workers.map(
+            "Finding blocks", partial(in_blocks, sheet=self.routes.sheet), labels
+        )
+        labels = [label for parts in housed for label in parts]
         if (gazetteer := self.gazetteer) is None:
             return labels
         return list(

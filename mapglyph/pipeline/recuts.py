@@ -41,7 +41,7 @@ def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -
 
 
 def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:
-    """The word centred, sized and levelled by its own V-lines, with what lies under them blanked."""
+    """The word centred, sized and levelled by its V-lines, and blank below capitals."""
     track, first = draft.track, straighten(sheet, draft.track, 0.3)
     lines = find_vlines(strip_ink(first.pixels), STRIP_TEXT_HEIGHT)
     below = ((lines.ascender + lines.baseline) / 2 - len(first.pixels) / 2) * first.step

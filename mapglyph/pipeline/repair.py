@@ -71,7 +71,7 @@ class Repairer:
         return [self._choose(whole if stray_accent else [draft, *whole])]
 
     def _plainly_listed(self, draft: Draft) -> Draft | None:
-        """A fairly sure reading of a listed word needs no second look, unless it may lack an accent."""
+        """A fairly sure listed word needs no second look, unless it may lack an accent."""
         weight, doubt = (
             draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text)),
             1 - draft.confidence,
@@ -94,7 +94,7 @@ class Repairer:
         texts = [in_printed_order((seen.get(key) or entries[key]).text, cuts[0]) for key in keys]
         table = np.array(
             [
-                speller.likelihoods(c.frames, texts, accents=False)
+                speller.likelihoods(c.frames.unpacked(), texts, accents=False)
                 for c in cuts
                 if c.frames is not None
             ]
@@ -146,7 +146,7 @@ def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
         or caseless(listed) == caseless(draft.text)
     ):
         return draft
-    as_read, as_listed = speller.likelihoods(draft.frames, [draft.text, listed])
+    as_read, as_listed = speller.likelihoods(draft.frames.unpacked(), [draft.text, listed])
     if as_listed * (_LISTED_ACCENT_ODDS if has_accent(listed) else 3) <= as_read:
         return draft
     marked = iter(marks)

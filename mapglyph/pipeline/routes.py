@@ -17,7 +17,12 @@ from mapglyph.pipeline.merging import merit, without_duplicates
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.spread_words import gather_spread_words
 from mapglyph.pipeline.square_reading import SquareReader
-from mapglyph.pipeline.square_route import gather_spaced, read_blocks, threshold_tracks
+from mapglyph.pipeline.square_route import (
+    gather_spaced,
+    outside_blocks,
+    read_blocks,
+    threshold_tracks,
+)
 from mapglyph.pipeline.word_route import read_tracks
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
@@ -126,7 +131,7 @@ class Routes:
 
     def _gather(self, words: list[Draft], glyphs: list[Draft], use_reader: bool) -> list[Draft]:
         self.explainer.drafts("glyph-route", glyphs)
-        drafts = without_duplicates(words + glyphs)
+        drafts = without_duplicates(outside_blocks(words + glyphs))
         if self.networks.writing == "square":
             drafts = gather_spaced(self._squares, drafts)
         else:

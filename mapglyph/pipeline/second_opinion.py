@@ -78,7 +78,9 @@ class SecondOpinion:
     def _own_likelihood(self, draft: Draft, text: str) -> float:
         if draft.frames is None:
             return 0
-        return float(self.networks.speller_of(draft).likelihoods(draft.frames, [text])[0])
+        return float(
+            self.networks.speller_of(draft).likelihoods(draft.frames.unpacked(), [text])[0]
+        )
 
     def _strip(self, draft: Draft) -> np.ndarray:
         height = _TEXT_HEIGHT[draft.writing]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import shapely
 
 from mapglyph.errors import MapglyphError
 from mapglyph.extraction.area_ratio import AreaRatio
@@ -20,9 +21,11 @@ from mapglyph.extraction.long_lines import remove_long_lines
 from mapglyph.extraction.multi_threshold import extract_characters
 from mapglyph.extraction.stroke_width import heavy_strokes
 from mapglyph.pipeline.detection import find_text
+from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.glyph_route import LETTERS
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
+from mapglyph.pipeline.routes import Routes
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import is_lettering
@@ -38,6 +41,7 @@ class Tile:
     darkness: np.ndarray
     ink: np.ndarray
     text_chance: np.ndarray  # the detector's, from 0 to 255; empty for methods that do without
+    words: list[np.ndarray]  # the outlines of those that were read
     networks: Networks
 
 
@@ -67,12 +71,15 @@ def _blocks(tile: Tile) -> np.ndarray:
 
 
 def _combined(tile: Tile) -> np.ndarray:
-    """The detector's mask on the ink, with the crumbs that it leaves on letters' edges."""
-    text = (tile.text_chance > 110) & tile.ink
+    """The detector's mask, trusted further where a word was read, with its crumbs."""
+    in_word = np.zeros(tile.ink.shape, np.uint8)
+    for outline in tile.words:
+        cv2.fillPoly(in_word, [np.rint(outline).astype(np.int32)], (1,))
+    text = (tile.text_chance > np.where(in_word, 75, 130)) & tile.ink
     rest = tile.ink & ~text
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
-    return text | (rest & ~reaches_away[labels] & (tile.text_chance > 25))
+    return text | (rest & ~reaches_away[labels] & (tile.text_chance > 60))
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {
@@ -94,11 +101,13 @@ def separate_sheet(
     if method not in METHODS:
         raise MapglyphError(f"--method {method}: choose from {', '.join(METHODS)}")
     sheet, networks = dark_on_light(sheet), Networks(script, models)
-    chances = (
-        find_text(sheet, networks.detector, workers).ink
-        if method in ("combined", "detector")
-        else None
+    found = (
+        find_text(sheet, networks.detector, workers) if method in ("combined", "detector") else None
     )
+    routes = Routes(sheet, networks, workers, Explainer(None, sheet))
+    drafts = routes.read(found.tracks) if found and method == "combined" else []
+    words = [draft for draft in drafts if draft.confidence > 0.1]
+    tree = shapely.STRtree([word.shape for word in words])
     layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)
 
     def work(core: Window) -> None:
@@ -106,8 +115,9 @@ def separate_sheet(
         rgb = sheet.read(window)
         darkness = darkness_of(rgb)
         ink = ink_mask(darkness) | (luminance(rgb) < _SOLID_BLACK)
-        chance = chances.read(window) if chances else np.zeros(0)
-        text = METHODS[method](Tile(rgb, darkness, ink, chance, networks)) & ink
+        chance = found.ink.read(window) if found else np.zeros(0)
+        near = [words[i].outline - window.origin for i in tree.query(shapely.box(*window))]
+        text = METHODS[method](Tile(rgb, darkness, ink, chance, near, networks)) & ink
         graphics = ink & ~text
         x, y = core.origin - window.origin
         for layer, mask in zip(

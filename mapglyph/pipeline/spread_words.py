@@ -1,95 +1,81 @@
 """Gathering letters that are spread across the sheet into words."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
-import cv2
 import numpy as np
+import shapely
 
 from mapglyph.extraction.spread_strings import spread_strings
-from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import Track, straighten
-from mapglyph.geometry import angle_of, distances_along, points_along, smooth_path
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_of, distances_along, downward, points_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.glyph_reading import glyph_draft
 from mapglyph.pipeline.merging import merit
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.spread_letters import LetterFinder, Spot
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.cuts import judge_spans
-from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_HEIGHT, STRIP_TEXT_HEIGHT
-from mapglyph.recognition.vlines import VLines
 
 _WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
 _SMALLEST = 9
-_FOUND, _FOUND_BETWEEN = 0.62, 0.25  # a letter is more to be expected between two others
-_MOST_GROWN = 16
+_FOUND, _FOUND_BETWEEN = 0.58, 0.25  # a letter is more to be expected between two others
+_MOST_LETTERS = 40
 _WORD_GAP = 1.45  # times the usual step
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A letter's place along a chain, with the chance of each of the glyph CNN's classes."""
-
-    along: float
-    chances: np.ndarray
-
-    @property
-    def confidence(self) -> float:
-        return float(self.chances[FIRST_GLYPH_CLASS:].max())
 
 
 def gather_spread_words(
     sheet: Sheet, drafts: list[Draft], networks: Networks, use_reader: bool
 ) -> list[Draft]:
     """The drafts, with lone and widely spaced letters replaced by the words that they form."""
-    centres, heights, angles, stages = [], [], [], []
-    for draft in filter(_may_be_spread, drafts):
-        for letter, centre, along in zip(draft.letters, *draft.letter_places(), strict=True):
-            if letter.text.isalnum():
-                centres.append(centre)
-                heights.append(draft.track.height)
-                angles.append(
-                    np.nan
-                    if draft.size == 1 and letter.text in _SAME_WHEN_TURNED
-                    else angle_of(along)
-                )
-                stages.append(draft.track.stage)
+    letters = [
+        (
+            draft,
+            centre,
+            np.nan if draft.size == 1 and letter.text in _SAME_WHEN_TURNED else angle_of(along),
+        )
+        for draft in filter(_may_be_spread, drafts)
+        for letter, centre, along in zip(draft.letters, *draft.letter_places(), strict=True)
+        if letter.text.isalnum()
+    ]
+    centres, angles = (
+        np.array([centre for _, centre, _ in letters]),
+        np.array([angle for _, _, angle in letters]),
+    )
+    heights = np.array([draft.track.height for draft, _, _ in letters])
     words: list[Draft] = []
-    for chain in spread_strings(np.array(centres), np.array(heights), np.array(angles)):
-        points, height = (
-            np.array([centres[i] for i in chain]),
-            float(np.median([heights[i] for i in chain])),
-        )
-        if not _on_letters(points, words).any():
-            track = Track(points, height, stages[chain[0]])
-            ways = (
-                [track, track.reversed()]
-                if np.isfinite([angles[i] for i in chain]).sum() < 2
-                else [track]
+    points = shapely.points(centres.reshape(-1, 2))
+    used = np.zeros(len(letters), bool)  # a chain that grows takes in the chains ahead of it
+    for chain in spread_strings(centres, heights, angles):
+        if not used[chain].any():
+            track = Track(
+                centres[chain], float(np.median(heights[chain])), letters[chain[0]][0].track.stage
             )
-            best = max(
-                (_Chain(sheet, way, networks, use_reader).words() for way in ways),
-                key=lambda w: sum(map(merit, w)),
+            ways = [track, track.reversed()] if np.isfinite(angles[chain]).sum() < 2 else [track]
+            read = (
+                _Chain(LetterFinder(sheet, way, networks, use_reader), centres).words()
+                for way in ways
             )
-            words += [word for word in best if word.size > 1] if any(map(_is_word, best)) else []
-    return [
-        d
-        for d in drafts
-        if not (
-            _on_letters(d.letter_places()[0], words).mean() > 0.5 and d.track.height > _SMALLEST
-        )
-    ] + words
+            best = max(read, key=lambda found: sum(map(merit, found)))
+            if any(map(_is_word, best)):
+                words += best
+                used[_letter_zones(best).query(points, "within")[0]] = True
+    taken = _letter_zones(words)
+    near = set(taken.query(np.array([draft.shape for draft in drafts], object))[0].tolist())
+    return [d for i, d in enumerate(drafts) if i not in near or not _is_part_of(d, taken)] + words
 
 
-def _on_letters(points: np.ndarray, words: list[Draft]) -> np.ndarray:
-    """Which points lie on a letter of one of the words."""
-    near = np.zeros(len(points), bool)
-    for word in words:
-        near |= (
-            np.linalg.norm(points[:, None] - word.letter_places()[0], axis=2).min(axis=1)
-            < 0.75 * word.track.height
-        )
-    return near
+def _letter_zones(words: list[Draft]) -> shapely.STRtree:
+    zones = (
+        shapely.buffer(shapely.points(w.letter_places()[0]), 0.75 * w.track.height, quad_segs=3)
+        for w in words
+    )
+    return shapely.STRtree([zone for of_word in zones for zone in of_word])
+
+
+def _is_part_of(draft: Draft, taken: shapely.STRtree) -> bool:
+    covered = set(taken.query(shapely.points(draft.letter_places()[0]), "within")[0].tolist())
+    return draft.track.height > _SMALLEST and len(covered) > len(draft.letters) / 2
 
 
 def _may_be_spread(draft: Draft) -> bool:
@@ -102,142 +88,95 @@ def _may_be_spread(draft: Draft) -> bool:
 
 def _is_word(draft: Draft) -> bool:
     """Rings and dashes in a row are symbols."""
-    telling = set(draft.text.upper()) - set("OILC")
+    telling = set(draft.text) - set("OILC")
     sure = np.median([letter.confidence for letter in draft.letters]) > 0.8
-    return bool(
-        draft.size >= 3 + (draft.pitch > 3.5) and len(telling) >= 1 + (draft.size < 4) and sure
-    )
+    return bool(draft.size >= 3 + (draft.pitch > 3.5) and len(telling) > (draft.size < 4) and sure)
 
 
+@dataclass
 class _Chain:
     """Reads the letters of a chain, and looks for those that the spacing says are missing."""
 
-    def __init__(self, sheet: Sheet, track: Track, networks: Networks, use_reader: bool) -> None:
-        self.sheet, self.networks, self.use_reader = sheet, networks, use_reader
-        self.known = distances_along(track.path)
-        # Letters may wobble about their line, and a wobble must not steer the search past its ends.
-        line = smooth_path(track.path)
-        fits = np.abs(points_along(line, self.known)[0] - track.path).max() < 0.3 * track.height
-        self.track = replace(track, path=line) if fits else track
-        self.capitals = np.array([c.isupper() for c in networks.glyphs.speller.characters])
+    finder: LetterFinder
+    loose: np.ndarray  # the centres of all lone letters on the sheet
+
+    def __post_init__(self) -> None:
+        steps = np.diff(distances_along(self.finder.track.path))
+        multiples = np.maximum(np.rint(steps / max(steps.min(), 0.45 * np.median(steps))), 1)
+        self.pitch = float(np.median(steps / multiples))
 
     def words(self) -> list[Draft]:
-        known, steps = self.known, np.diff(self.known)
-        pitch = float(
-            np.median(
-                steps / np.maximum(np.rint(steps / max(steps.min(), 0.45 * np.median(steps))), 1)
+        known = self.finder.track.path
+        spots = self.finder.look(known[:1], _heading(known[:3]))
+        for before, after in pairwise(known):
+            along, count = (
+                _heading(np.array([before, after])),
+                round(np.hypot(*(after - before)) / self.pitch),
             )
-        )
-        spots = [spot for spot in self._look(known.tolist()) if spot.confidence > _FOUND_BETWEEN]
-        for before, after in zip(known, known[1:], strict=False):
-            for expected in np.linspace(before, after, max(round((after - before) / pitch), 1) + 1)[
-                1:-1
-            ]:
-                spots += self._search(expected, pitch, _FOUND_BETWEEN)
-        spots = sorted(
-            spots + self._grow(known[0], -pitch) + self._grow(known[-1], pitch),
-            key=lambda s: s.along,
-        )
-        gaps = np.flatnonzero(np.diff([spot.along for spot in spots]) > _WORD_GAP * pitch) + 1
-        return [
-            self._word(spots[a:b])
-            for a, b in zip([0, *gaps], [*gaps, len(spots)], strict=True)
-            if spots
-        ]
+            spots += [
+                self._find(point, along)
+                for point in np.linspace(before, after, max(count, 1) + 1)[1:-1]
+            ]
+            spots += self.finder.look(after[None], along)
+        spots = [spot for spot in spots if spot.confidence > _FOUND_BETWEEN]
+        for end in (0, -1):
+            while spots and spots[end].confidence < 0.8 * _FOUND:
+                spots.pop(end)
+        if len(spots) < 2:
+            return []
+        spots = self._grown(self._grown(spots, 1)[::-1], -1)[::-1]
+        steps = np.diff(distances_along(np.array([spot.point for spot in spots])))
+        starts = [0, *(np.flatnonzero(steps > _WORD_GAP * self.pitch) + 1).tolist(), len(spots)]
+        return [self._word(spots[start:end]) for start, end in pairwise(starts) if end - start > 1]
 
-    def _grow(self, end: float, step: float) -> list[Spot]:
-        """Further letters past an end; past a gap, only if two stand in a row."""
-        spots: list[Spot] = []
-        while len(spots) < _MOST_GROWN:
-            more = self._search(end + step, abs(step), _FOUND)
-            if not more and (first := self._search(end + 2 * step, abs(step), _FOUND)):
-                second = self._search(first[0].along + step, abs(step), _FOUND)
-                more = (
-                    second and self._search(end + step, abs(step), _FOUND_BETWEEN) + first + second
-                )
-            if not more:
-                break
-            spots, end = spots + more, more[-1].along
+    def _grown(self, spots: list[Spot], sense: int) -> list[Spot]:
+        """With further letters past the last. `sense` is -1 if the spots run backward."""
+
+        def beyond(line: list[Spot], steps: int) -> Spot:
+            onward = _heading(np.array([spot.point for spot in line[-4:]]))
+            return self._find(line[-1].point + onward * self.pitch * steps, onward * sense)
+
+        while len(spots) < _MOST_LETTERS:
+            more = [beyond(spots, 1)]
+            if more[0].evidence < _FOUND:
+                more.append(beyond(spots, 2))
+                if more[1].evidence < _FOUND:
+                    break
+                if more[0].evidence < _FOUND_BETWEEN:  # a space, if a second letter follows it
+                    more = [more[1], beyond([*spots, more[1]], 1)]
+                    if more[1].evidence < _FOUND:
+                        break
+            spots = spots + more
         return spots
 
-    def _search(self, expected: float, pitch: float, least: float) -> list[Spot]:
-        reach = min(0.2 * pitch, 0.9 * self.track.height)
-        places = expected + np.linspace(
-            -reach, reach, 2 * round(reach / self.track.height / 0.3) + 1
+    def _find(self, expected: np.ndarray, along: np.ndarray) -> Spot:
+        height = self.finder.track.height
+        reach, offsets = min(0.2 * self.pitch, 0.9 * height), self.loose - expected
+        near = (np.abs(offsets @ along) < 1.5 * reach) & (
+            np.abs(offsets @ downward(along)) < 0.7 * height
         )
-        best = max(self._look(places.tolist()), key=self._telling)
-        return [best] if self._telling(best) > least else []
-
-    def _telling(self, spot: Spot) -> float:
-        """Any line that crosses the chain is a fair I, so an I must be surer."""
-        letter = self.networks.glyphs.speller.characters[
-            FIRST_GLYPH_CLASS + int(spot.chances[FIRST_GLYPH_CLASS:].argmax())
-        ]
-        return spot.confidence * (0.65 if letter in "IL" else 1)
-
-    def _look(self, places: list[float]) -> list[Spot]:
-        height, cnn = self.track.height, self.networks.glyphs
-        points, directions = points_along(self.track.path, np.array(places))
-        stubs = [
-            replace(self.track, path=np.array([p - d, p + d]))
-            for p, d in zip(points, directions, strict=True)
-        ]
-        views = [straighten(self.sheet, stub, 0.85 - 1 / height) for stub in stubs]
-        chances = np.array([self._by_cuts(view.pixels) for view in views])
-        if self.use_reader:
-            reader = self.networks.reader
-            index = [
-                reader.speller.characters.index(c) if c in reader.speller.characters else 0
-                for c in cnn.speller.characters
-            ]
-            for row, frames in zip(
-                chances, reader.frames([view.pixels for view in views]), strict=True
-            ):
-                row += (
-                    _as_capitals(frames[2:6].max(axis=0)[index], cnn.speller.characters)
-                    * self.capitals
-                )
-            chances /= 2
-        chances[:, 0] = np.maximum(1 - chances.sum(axis=1), 0)
-        return [Spot(place, row) for place, row in zip(places, chances, strict=True)]
-
-    def _by_cuts(self, pixels: np.ndarray) -> np.ndarray:
-        cnn, ink = self.networks.glyphs, strip_ink(pixels)
-        top, middle = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) / 2, ink.shape[1] // 2
-        lines = VLines(
-            top, top + 0.3 * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - top, STRIP_HEIGHT - top + 1
-        )
-        # The component at the middle, and the whole cell for a letter that is broken.
-        _, labels = cv2.connectedComponents((ink > 110).view(np.uint8))
-        central = np.bincount(
-            labels[int(top) : -int(top), middle - 5 : middle + 5].ravel(), minlength=2
-        )[1:]
-        own = ink * cv2.dilate((labels == central.argmax() + 1).view(np.uint8), np.ones((3, 3)))
-        cuts = [
-            judge_spans(part, lines, [(middle - reach, middle + reach)], cnn)[0]
-            for part, reach in ((own, middle), (ink, 11))
-        ]
-        return (
-            _as_capitals(np.maximum(*(cut.chances for cut in cuts)), cnn.speller.characters)
-            * self.capitals
-        )
+        seen = self.finder.look(self.loose[near], along) if near.any() else []
+        if not any(spot.evidence > _FOUND for spot in seen):
+            seen.append(self.finder.search(expected, along, reach))
+        return max(seen, key=lambda spot: spot.evidence)
 
     def _word(self, spots: list[Spot]) -> Draft:
-        cnn, rows = self.networks.glyphs, np.array([spot.chances for spot in spots])
-        best = rows[:, FIRST_GLYPH_CLASS:].argmax(axis=1) + FIRST_GLYPH_CLASS
+        points = np.array([spot.point for spot in spots])
+        places, line = distances_along(points), smooth_path(points)
+        straight_enough = (
+            np.abs(points_along(line, places)[0] - points).max() < 0.3 * self.finder.track.height
+        )
+        track = replace(self.finder.track, path=line if straight_enough else points)
         letters = [
-            Letter(cnn.speller.characters[i], s.along, s.confidence)
-            for i, s in zip(best, spots, strict=True)
+            Letter(s.text, along, s.confidence)
+            for s, along in zip(spots, places.tolist(), strict=True)
         ]
-        return glyph_draft(self.track, letters, rows, cnn).after("spread-letters")
+        rows = np.array([spot.chances for spot in spots])
+        return glyph_draft(track, letters, rows, self.finder.networks.glyphs).after(
+            "spread-letters"
+        )
 
 
-def _as_capitals(chances: np.ndarray, characters: tuple[str, ...]) -> np.ndarray:
-    """Spread names are in capitals, so look-alikes count for the capital."""
-    merged = chances.copy()
-    for capital, alikes in (("I", "l1"), ("O", "o0"), *zip("CSUVWXZ", "csuvwxz", strict=True)):
-        if capital in characters:
-            merged[characters.index(capital)] += sum(
-                chances[characters.index(c)] for c in alikes if c in characters
-            )
-    return np.minimum(merged, 1)
+def _heading(points: np.ndarray) -> np.ndarray:
+    step = points[-1] - points[0]
+    return step / max(np.hypot(*step), 1e-9)

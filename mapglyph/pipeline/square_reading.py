@@ -18,7 +18,7 @@ from mapglyph.recognition.together import Asking, Result, run_together
 
 _SETTLED = 0.85
 _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
-_LEAST, _LEAST_AT_END, _LEAST_GROWN = 0.02, 0.4, 0.75
+_LEAST, _LEAST_GROWN = 0.02, 0.75
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
 _MOST_GROWN = 4
@@ -124,7 +124,7 @@ class SquareReader:
         ]
         # Symbols and line work stand at a name's ends, where no neighbour vouches for them.
         for end in (0, -1):
-            while squares and squares[end].confidence < _least_at_end(squares[end]):
+            while squares and squares[end].confidence < _least_at_end(squares[end], track):
                 squares.pop(end)
         if not squares:
             return []
@@ -189,12 +189,13 @@ class SquareReader:
         return self.cnn.classify(patches, _script_odds(self.cnn.speller.characters, self.script))
 
 
-def _least_at_end(square: Square) -> float:
-    return (
-        0.92
-        if square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
-        else _LEAST_AT_END
+def _least_at_end(square: Square, track: Track) -> float:
+    common_shape = (
+        square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
     )
+    if 0 <= square.along <= track.length:  # the finder vouches for it too
+        return 0.7 if common_shape else 0.2
+    return 0.95 if common_shape else 0.55
 
 
 def _places(track: Track) -> np.ndarray:

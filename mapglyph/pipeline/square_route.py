@@ -3,7 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
+import cv2
 import numpy as np
+import shapely
 
 from mapglyph.extraction.components import Glyph
 from mapglyph.extraction.hough_strings import HoughStrings, group_strings
@@ -21,6 +23,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, direction, distances_along
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.glyph_route import tile_glyphs
+from mapglyph.pipeline.merging import merit
 from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
@@ -32,8 +35,9 @@ _STRINGS = HoughStrings(
     level_tolerance=None, angle_step=3, cluster_reach=0.4, least_characters=2, least_variation=0
 )
 _SPACED = SpreadStrings(
-    furthest=6.5, height_ratio=1.25, most_tilt=20, step_ratio=1.6, least_letters=2, facings=(0, -90)
+    furthest=6.5, height_ratio=1.4, most_tilt=20, step_ratio=1.6, least_letters=2, facings=(0, -90)
 )
+_SAME_WHEN_TURNED = set("一二三十口中日目田回王工井川")
 _CLOSE_PITCH = 1.6
 _LEGIBLE_BLOCK = 0.5
 
@@ -83,7 +87,9 @@ def read_blocks(
         window = tile.grown(min(int(settings.largest_block / 2) + 2, 400)).within(
             reader.sheet.whole
         )
-        blocks = find_blocks(ink_mask(darkness_of(reader.sheet.read(window))), settings)
+        # Closing mends walls that a faint or grainy scan has left with holes.
+        ink = ink_mask(darkness_of(reader.sheet.read(window))).view(np.uint8)
+        blocks = find_blocks(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((3, 3))) > 0, settings)
         chances = text_ink.read(window) if text_ink else None
         return [
             draft
@@ -132,14 +138,34 @@ def _read_block(
     return drafts
 
 
+def outside_blocks(drafts: list[Draft]) -> list[Draft]:
+    """Without the strings that run through the walls between names read in their blocks."""
+    housed = [draft for draft in drafts if is_housed(draft) and merit(draft) > 0.6 * draft.size > 1]
+    tree = shapely.STRtree([draft.shape for draft in housed])
+
+    def crosses(draft: Draft) -> bool:
+        inside = tree.query(shapely.points(draft.letter_places()[0]), "within")[1]
+        return not is_housed(draft) and len(set(inside.tolist())) > 1
+
+    return [draft for draft in drafts if not crosses(draft)]
+
+
+def is_housed(draft: Draft) -> bool:
+    return "house-blocks" in draft.stages
+
+
 def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
     """Join lone and widely spaced characters into strings."""
     pool = [
         d for d in drafts if d.writing == "square" and d.confidence > 0.4 and not d.text.isascii()
     ]
-    pool = [draft for draft in pool if draft.size == 1 or draft.pitch > _CLOSE_PITCH]
+    pool = [
+        draft
+        for draft in pool
+        if (draft.size == 1 or draft.pitch > _CLOSE_PITCH) and not is_housed(draft)
+    ]
     letters = [
-        (d, centre, angle_of(along) + d.facing)
+        (d, centre, np.nan if d.text in _SAME_WHEN_TURNED else angle_of(along) + d.facing)
         for d in pool
         for centre, along in zip(*d.letter_places(), strict=True)
     ]
@@ -157,7 +183,8 @@ def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
                 path=centres[chain],
                 height=float(np.median(heights[chain])),
             )
-            facing = 90 * round(((angles[chain[0]] - track.angle + 180) % 360 - 180) / 90)
+            upright = next(iter(angles[chain][np.isfinite(angles[chain])]), 0)
+            facing = 90 * round(((upright - track.angle + 180) % 360 - 180) / 90)
             strings += [
                 d.after("spread-letters")
                 for d in reader.read_at(track, distances_along(track.path), facing)

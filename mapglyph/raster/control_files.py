@@ -87,7 +87,7 @@ def read_control_points(path: Path, orientation: Orientation) -> Georeference:
 
 def _read_qgis_points(path: Path, text: str, orientation: Orientation) -> Georeference:
     system = re.search(r"^\s*#CRS:(.*)$", text, re.MULTILINE)
-    lines = ["" if line.lstrip().startswith("#") else line for line in text.splitlines()]
+    lines = ["" if re.match(r"\s*#(CRS:|\s|$)", line) else line for line in text.splitlines()]
     header: list[str] = []
     rows = []
     for number, cells in split_rows(lines, path):

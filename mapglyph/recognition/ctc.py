@@ -4,6 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+_NO_CHANCE = 1e-6
+
+
+class PackedFrames:
+    """Frames without the classes that never stand a chance, as a large sheet holds many words."""
+
+    def __init__(self, probabilities: np.ndarray) -> None:
+        self._width = probabilities.shape[1]
+        self._classes = np.flatnonzero(probabilities.max(axis=0, initial=0) > _NO_CHANCE)
+        self._values = probabilities[:, self._classes]
+
+    def unpacked(self) -> np.ndarray:
+        probabilities = np.full((len(self._values), self._width), _NO_CHANCE / 100, np.float32)
+        probabilities[:, self._classes] = self._values
+        return probabilities
+
 
 def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
     """(class, first frame, frame after the last) for each symbol on the likeliest path."""

@@ -32,7 +32,7 @@ class CutSettings:
     ink_cost: float = 12.0  # for leaving a square text height of ink unread
     gap_cost: float = 1.2  # for a letter with blank columns in it, such as "ll" taken for H
     growth_gap: float = 0.5
-    growth_confidence: float = 0.4
+    growth_confidence: float = 0.04
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,15 @@ def cut_characters(
     """The likeliest characters, left to right, between the `known` columns of a strip's ink."""
     settings = settings or CutSettings()
     profile = column_ink(ink, lines)
-    edges = [x for x in _edges(profile, lines, settings) if known[0] < x < known[1]]
-    edges = [max(known[0], 0), *edges, min(known[1], len(profile))]
+    # A letter that was found in pieces reaches past the known columns.
+    reach = round(0.9 * lines.height)
+    first, last = max(known[0], 0), min(known[1], len(profile))
+    while first > max(known[0] - reach, 0) and profile[first - 1 : first + 1].all():
+        first -= 1
+    while last < min(known[1] + reach, len(profile)) and profile[last - 1 : last + 1].all():
+        last += 1
+    edges = [x for x in _edges(profile, lines, settings) if first < x < last]
+    edges = [first, *edges, last]
     spans = {}
     for i, left in enumerate(edges):
         for j in range(i + 1, len(edges)):
@@ -81,7 +88,9 @@ def cut_characters(
     mass = np.concatenate([[0], np.cumsum(profile)]) * settings.ink_cost / lines.height**2
     best: list[tuple[float, list[Cut]]] = [(0.0, [])]
     for j in range(1, len(edges)):
-        options = [(best[j - 1][0] + mass[edges[j]] - mass[edges[j - 1]], best[j - 1][1])]
+        # Ink within a word is nearly always a letter, even a bare stem that looks like a line.
+        inner = 2.5 if known[0] < edges[j - 1] and edges[j] < known[1] else 0.8
+        options = [(best[j - 1][0] + inner * (mass[edges[j]] - mass[edges[j - 1]]), best[j - 1][1])]
         for i in range(j):
             if cut := cuts.get((i, j)):
                 broken = not profile[cut.left : cut.right].all()
@@ -119,7 +128,7 @@ def grow_rectangle(
     good = [cut for cut in good if cnn.speller.characters[cut.best].isalnum()]
     return max(
         good,
-        key=lambda cut: cut.confidence + 0.4 * (cut.right - cut.left) / lines.height,
+        key=lambda cut: cut.confidence * (1 + 0.6 * (cut.right - cut.left) / lines.height),
         default=None,
     )
 
@@ -179,7 +188,14 @@ def _placed(chances: np.ndarray, extents: np.ndarray, lines: VLines, cnn: GlyphC
     same = _same_shapes(cnn.speller.characters)
     shares = chances**0.15 * fit + 1e-12
     fitted = np.minimum(fit @ same, 1)
-    return (chances @ same) * shares / (shares @ same) * fitted
+    # In a cut, what stands over a letter is line work far more often than an accent.
+    return (
+        (chances @ same)
+        * shares
+        / (shares @ same)
+        * fitted
+        * np.where(cnn.speller.accented, 0.2, 1)
+    )
 
 
 @functools.cache

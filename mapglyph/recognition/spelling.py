@@ -9,7 +9,7 @@ import numpy as np
 from mapglyph.gazetteer.keys import fold
 from mapglyph.recognition import ctc
 
-_MIXED_CASE_COST = 3.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
+_MIXED_CASE_COST = 4.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
 
 
 def caseless(text: str) -> str:

@@ -70,6 +70,18 @@ def test_other_code_pages(gazetteer, encoding, names):
     ] == names
 
 
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (TABLE.encode() + "Éze,43.7,7.4,Café".encode() + b"\x92\n", "--encoding"),
+        ("lat,lon,kind\n47,8,town\n", "no header"),
+    ],
+)
+def test_a_stray_byte_or_a_missing_name_column_is_refused(gazetteer, content, cause):
+    with pytest.raises(MapglyphError, match=cause):
+        imported(gazetteer, "a.csv", content)
+
+
 def test_a_plain_list_keeps_its_commas(gazetteer):
     assert [p.name for p in imported(gazetteer, "a.txt", "Dover\n\nWashington, D.C.\nSalem\n")] == [
         "Dover",

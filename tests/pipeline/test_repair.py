@@ -1,5 +1,5 @@
 import pytest
-from sheets import SANS, Paper, read, sized, texts
+from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
 
@@ -24,9 +24,11 @@ def test_the_gazetteer_restores_a_damaged_name_and_the_raw_reading_is_kept(gazet
 
 
 def test_a_clear_twin_elsewhere_on_the_sheet_helps():
-    paper = blotted("Zumbrakenvit", 9)
+    paper = blotted("Zumbrakenvit", 7)
     paper.text("Zumbrakenvit", (240, 60), 22, font=SANS)
-    assert texts(read(paper)) == ["Zumbrakenvit"] * 2
+    clear, damaged = read(paper).words
+    assert clear.text == damaged.text == "Zumbrakenvit" != damaged.raw_text
+    assert "same-sheet" in damaged.stages
 
 
 def test_a_clear_reading_survives_a_similar_listed_name(gazetteer):

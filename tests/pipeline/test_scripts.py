@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from sheets import CJK, PERSIAN, Paper, read, texts, village
 
@@ -78,12 +77,12 @@ def test_the_overlay_joins_persian_letters_from_right_to_left():
     assert printed_form("سلام ۱۲") == "۱۲ \ufee1\ufefc\ufeb3"
 
 
-def test_the_second_opinion_reads_a_letter_that_our_alphabet_lacks():
-    paper = Paper(400, 200, "white")
-    paper.letters("南投县", (330, 50), (0, 24), 20, font=CJK)
-    paper.text("Ash#7Rd", (130, 100), 20, font=CJK)
-    noisy = np.clip(paper.pixels + np.random.default_rng(0).normal(0, 6, (200, 400, 1)), 0, 255)
-    paper.image.frombytes(noisy.astype(np.uint8).tobytes())
-    reading = read(paper, script="chinese", second_opinion=True)
-    assert "南投县" in texts(reading)
-    assert any("second-opinion" in word.stages for word in reading.words)
+def test_the_second_opinion_reads_a_stacked_character_that_our_network_lacks():
+    paper = Paper(300, 200, "white")
+    paper.text("中山公園", (90, 100), 20, font=CJK)
+    paper.letters("南@投县", (230, 50), (0, 24), 20, font=CJK)
+    assert "南@投县" not in texts(read(paper, script="chinese"))
+    words = {
+        word.text: word.reader for word in read(paper, script="chinese", second_opinion=True).words
+    }
+    assert words == {"中山公園": "glyphs", "南@投县": "pp-ocr"}

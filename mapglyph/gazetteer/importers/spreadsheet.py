@@ -20,7 +20,11 @@ def table_rows(lines: Iterable[str], path: Path) -> Iterator[Row]:
     head_rows = list(split_rows(head, path))
     # A title may stand above the header, so take the row that names the most fields.
     candidates = [(number, cells, match_headers(cells)) for number, cells in head_rows]
-    candidates = [candidate for candidate in candidates if "name" in candidate[2]]
+    candidates = [
+        c
+        for c in candidates
+        if "name" in c[2] and (len(c[2]) > 1 or not any(map(_is_number, c[1])))
+    ]
     start, header, fields = max(candidates, key=lambda c: len(c[2]), default=(0, [], {}))
     widest = max((sum(map(bool, cells)) for _, cells in head_rows), default=0)
     if (
@@ -50,10 +54,14 @@ def table_rows(lines: Iterable[str], path: Path) -> Iterator[Row]:
             yield f"line {number}", Place(name, source=path.name).cleaned
 
 
+def _is_number(cell: str) -> bool:
+    return cell[-1:].isdigit() and not any(map(str.isalpha, cell))
+
+
 def _holds_columns(rows: list[tuple[int, list[str]]], path: Path) -> bool:
     """Names may hold commas ("Washington, D.C."), but a table has them in nearly every row."""
     split = [cells for _, cells in rows if len(cells) > 1]
-    numeric = any(cell[-1:].isdigit() for cells in split for cell in cells)
+    numeric = any(_is_number(cell) for cells in split for cell in cells)
     return len(split) > len(rows) / 2 and (numeric or path.suffix.lower() in (".csv", ".tsv"))
 
 

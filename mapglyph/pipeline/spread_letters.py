@@ -1,0 +1,101 @@
+"""Looking for one capital at a given spot of the sheet."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.strip_ink import strip_ink
+from mapglyph.extraction.tracks import Track, straighten
+from mapglyph.geometry import downward
+from mapglyph.pipeline.networks import Networks
+from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.cuts import judge_spans
+from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.vlines import VLines
+
+_TOP = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) // 2
+_LINES = VLines(_TOP, _TOP + 0.3 * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1)
+_LOOK_ALIKES = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A letter's centre, with the chance of each of the glyph CNN's classes."""
+
+    point: np.ndarray
+    chances: np.ndarray
+    text: str
+    confidence: float
+
+    @property
+    def evidence(self) -> float:
+        """Any line that crosses there is a fair I or L, so those must be surer."""
+        return self.confidence * (0.65 if self.text in "IL" else 1)
+
+
+@dataclass(frozen=True)
+class LetterFinder:
+    """Finds capitals like those of `track`, with the glyph CNN and, if allowed, the word reader."""
+
+    sheet: Sheet
+    track: Track
+    networks: Networks
+    use_reader: bool
+
+    def search(self, expected: np.ndarray, along: np.ndarray, reach: float) -> Spot:
+        """The best letter within `reach` pixels along the line, or a little off it."""
+        step = 0.3 * self.track.height
+        shifts = np.arange(-round(reach / step), round(reach / step) + 1)[:, None] * step
+        best = max(self.look(expected + shifts * along, along), key=lambda spot: spot.evidence)
+        if best.confidence > 0.9:
+            return best
+        aside = self.look(best.point + np.array([[-0.7], [0.7]]) * step * downward(along), along)
+        return max(best, *aside, key=lambda spot: spot.evidence)
+
+    def look(self, points: np.ndarray, along: np.ndarray) -> list[Spot]:
+        """`along` is the reading direction: one for all points, or one for each."""
+        stubs = [
+            replace(self.track, path=path)
+            for path in np.stack([points - along, points + along], axis=1)
+        ]
+        strips = [straighten(self.sheet, stub, 0.85 - 1 / stub.height).pixels for stub in stubs]
+        characters = self.networks.glyphs.speller.characters
+        views = [np.array([self._by_cuts(strip) for strip in strips])]
+        if self.use_reader:
+            reader = self.networks.reader
+            own = {character: index for index, character in enumerate(reader.speller.characters)}
+            middles = np.array([frames[2:6].max(axis=0) for frames in reader.frames(strips)])
+            views.append(middles[:, [own.get(character, 0) for character in characters]])
+        rows = np.mean([_as_capitals(view, characters) for view in views], axis=0)
+        best = rows.argmax(axis=1).tolist()
+        rows[:, 0] = np.maximum(1 - rows.sum(axis=1), 0)
+        return [
+            Spot(p, row, characters[i], float(row[i]) * bool(i))
+            for p, row, i in zip(points, rows, best, strict=True)
+        ]
+
+    def _by_cuts(self, pixels: np.ndarray) -> np.ndarray:
+        """The better of the component at the middle and, for a broken letter, the whole cell."""
+        cnn, ink = self.networks.glyphs, strip_ink(pixels)
+        middle = ink.shape[1] // 2
+        _, labels = cv2.connectedComponents((ink > 110).view(np.uint8))
+        central = np.bincount(labels[_TOP:-_TOP, middle - 5 : middle + 5].ravel(), minlength=2)[1:]
+        own = ink * cv2.dilate((labels == central.argmax() + 1).view(np.uint8), np.ones((3, 3)))
+        (alone,) = judge_spans(own, _LINES, [(0, 2 * middle)], cnn)
+        if alone.confidence > 0.9:
+            return alone.chances
+        return np.maximum(
+            alone.chances, judge_spans(ink, _LINES, [(middle - 11, middle + 11)], cnn)[0].chances
+        )
+
+
+def _as_capitals(rows: np.ndarray, characters: tuple[str, ...]) -> np.ndarray:
+    """Spread names are in capitals, so look-alikes count for those, and nothing else does."""
+    merged = rows * np.array([character.isupper() for character in characters])
+    for capital, alikes in _LOOK_ALIKES.items():
+        if capital in characters:
+            merged[:, characters.index(capital)] += rows[
+                :, [characters.index(c) for c in alikes if c in characters]
+            ].sum(axis=1)
+    return np.minimum(merged, 1)

@@ -1,0 +1,60 @@
+"""Files that earlier releases wrote must open whole. Add to stored/, and never rewrite it."""
+
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mapglyph
+from mapglyph.pipeline.collection.index import CollectionIndex
+from mapglyph.recognition.word_reader import WordReader
+from mapglyph.review.journal import Journal
+from mapglyph.training import networks
+from mapglyph.training.export import load_weights
+
+
+@pytest.fixture
+def first(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("stored") / "version-1", tmp_path / "copy")
+
+
+@pytest.mark.parametrize("name", ["readings.geojson", "readings.json"])
+def test_readings(first, name):
+    (reading,) = mapglyph.load(first / name)
+    assert [label.text for label in reading] == ["Ashford", "Belmont", "Kingsley"]
+    assert reading[0].place.lat == 51.148
+    assert len(reading.words[0].characters) == 7
+    assert reading.georeference.to_lonlat(np.zeros((1, 2)))[0] == pytest.approx((0.85, 51.16))
+
+
+def test_gazetteer(first):
+    with mapglyph.Gazetteer(first / "gazetteer.sqlite") as gazetteer:
+        assert gazetteer.get(1).historical_names == ("Essetesford",)
+        for typed, name in (
+            ("Ashfort", "Ashford"),
+            ("Mt. St. Michel", "Mount Saint Michel"),
+            ("台北", "臺北"),
+        ):
+            assert gazetteer.search(typed)[0].name == name
+
+
+def test_review_journal(first):
+    with closing(Journal(first / "readings.geojson.review")) as journal:
+        assert journal.reading_now()[1].text == "Bellmont"
+        journal.undo()
+        assert journal.reading_now()[1].text == "Belmont"
+
+
+def test_batch_index(first):
+    with closing(CollectionIndex(first)) as index:
+        assert [hit.sheet for hit in index.find("Kingsly")] == ["village.png"]
+
+
+def test_a_trained_model_reads_and_trains_on(first):
+    reader = WordReader(first / "words-tiny.onnx")
+    assert reader.frames([np.zeros((32, 64, 3), np.uint8)])[0].shape == (16, 5)
+    network = networks.WordReader(reader.card.alphabet, **reader.card.shape)
+    load_weights(network, first / "words-tiny.onnx")
+    assert network.classes.bias.tolist() == [0.5] * 5
