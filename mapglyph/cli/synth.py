@@ -42,7 +42,7 @@ def synth(
         from mapglyph.training.synth.datasets import write_dataset
         from mapglyph.training.synth.scripts import Material
 
-    (writer,) = Material((script,), tuple(fonts or ()), (), alphabet, words).all_font_writers()
+        (writer,) = Material((script,), tuple(fonts or ()), (), alphabet, words).all_font_writers()
     with progress_bar() as show:
         for done in write_dataset(kind.value, out, writer, seed, count, size, scan or ""):
             show("Rendering", done, count)

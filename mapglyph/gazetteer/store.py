@@ -34,6 +34,10 @@ class Gazetteer:
     def close(self) -> None:
         self._database.close()
 
+    def __fspath__(self) -> str:
+        """So that it can be passed wherever a gazetteer's path can."""
+        return str(self.path)
+
     def __enter__(self) -> Self:
         return self
 

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from mapglyph.errors import MapglyphError
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.detection import Findings, find_text
 from mapglyph.pipeline.drafts import Draft
@@ -65,12 +64,10 @@ class Routes:
         writing, drafts = self.networks.writing, []
         if writing != "alphabetic":
             own = [track for track in tracks if track.writing[WRITINGS.index(writing)] > _POSSIBLE]
-            joined = writing == "joined"
-            drafts = (
-                read_tracks(self.sheet, own, self.networks.joined_reader, self.workers)
-                if joined
-                else self._read_squares(own)
-            )
+            if writing == "joined":
+                drafts = read_tracks(self.sheet, own, self.networks.joined_reader, self.workers)
+            else:
+                drafts = self._read_squares(own)
             # A draft keeps its track's `writing`, which tells which tracks have been read well.
             settled = {d.track.writing for d in drafts if merit(d) > 2.5 and not d.text.isascii()}
             tracks = [
@@ -107,10 +104,6 @@ class Routes:
         return self._gather(drafts, words + lone, True)
 
     def _glyphs_alone(self) -> list[Draft]:
-        if self.networks.writing == "joined":
-            raise MapglyphError(
-                "--route glyphs: joined-up writing has no separate characters to read"
-            )
         if self.networks.writing == "square":
             glyphs, tracks = threshold_tracks(self._squares, self.workers)
             height = float(np.median([track.height for track in tracks] or [_USUAL_HEIGHT]))

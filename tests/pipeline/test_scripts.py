@@ -1,4 +1,5 @@
 import pytest
+from PIL import features
 from sheets import CJK, PERSIAN, Paper, read, texts, village
 
 from mapglyph import Place
@@ -16,6 +17,8 @@ def east_asian():
 
 
 def persian():
+    if not features.check("raqm"):
+        pytest.skip("drawing Persian needs FriBiDi")
     paper = Paper(520, 360, "white")
     for text, centre, angle in (
         ("خیابان کوهستان", (160, 60), 0),

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
+from PIL import features
+
 from mapglyph.errors import MapglyphError
 from mapglyph.scripts import WRITING_OF, mirror_order
 from mapglyph.textfiles import read_text
@@ -32,6 +34,8 @@ def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Scr
     if WRITING_OF.get(name) == "square":
         return Script("cjk", "square", SquareTexts(alphabet, words), "中山", 0.55)
     if name == "persian":
+        if not features.check("raqm"):
+            raise MapglyphError("--script persian: Pillow cannot join letters; install FriBiDi")
         return Script(name, "joined", JoinedTexts(alphabet, words), "ابگ", 0.4)
     if not name.isalnum():
         raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
