@@ -54,41 +54,38 @@ def mistyped(name: str, dice: random.Random) -> str:
     )
 
 
+def look_up(database: Path, names: list[str], dice: random.Random) -> None:
+    times, in_ten, in_hundred = [], 0, 0
+    with mapglyph.Gazetteer(database) as gazetteer:
+        for name in names:
+            typed, started = mistyped(name, dice), time.perf_counter()
+            first_ten = gazetteer.search(typed)
+            times.append(1000 * (time.perf_counter() - started))
+            in_ten += name_key(name) in [name_key(found.name) for found in first_ten]
+            in_hundred += name_key(name) in [
+                name_key(f.name) for f in gazetteer.search(typed, limit=100)
+            ]
+    speed = f"{median(times):.1f}", f"{quantiles(times, n=20)[-1]:.1f}"
+    print_table(
+        ["Median ms", "95th percentile ms", "In the first 10", "In the first 100"],
+        [(*speed, in_ten / len(names), in_hundred / len(names))],
+    )
+
+
+def build(folder: Path, count: int) -> list[str]:
+    names = write_dump(folder / "dump.txt", count, random.Random(0))
+    seconds, megabytes = run(
+        [*MAPGLYPH, "gazetteer", "import", folder / "dump.txt", "--db", folder / "db"]
+    )
+    size = (folder / "db").stat().st_size / 2**20
+    print_table(
+        ["Names", "Import seconds", "Peak MB", "File MB"],
+        [(count, *map(round, (seconds, megabytes, size)))],
+    )
+    return names
+
+
 if __name__ == "__main__":
-    total, seeded = int(sys.argv[1]) if sys.argv[1:] else 5_000_000, random.Random(0)
-    with tempfile.TemporaryDirectory() as folder:
-        dump_file, database = Path(folder, "dump.txt"), Path(folder, "places.sqlite")
-        names = write_dump(dump_file, total, seeded)
-        seconds, megabytes = run([*MAPGLYPH, "gazetteer", "import", dump_file, "--db", database])
-        times, found = [], 0
-        with mapglyph.Gazetteer(database) as gazetteer:
-            for wanted in names:
-                typed, started = mistyped(wanted, seeded), time.perf_counter()
-                results = gazetteer.search(typed)
-                times.append(1000 * (time.perf_counter() - started))
-                found += name_key(wanted) in [name_key(result.name) for result in results]
-        row = (
-            f"{total:,}",
-            f"{seconds:.0f}",
-            f"{megabytes:.0f}",
-            f"{database.stat().st_size / 2**20:.0f}",
-        )
-        print_table(
-            [
-                "Names",
-                "Import s",
-                "Import peak MB",
-                "File MB",
-                "Median ms",
-                "95th percentile ms",
-                "In the first ten",
-            ],
-            [
-                (
-                    *row,
-                    f"{median(times):.1f}",
-                    f"{quantiles(times, n=20)[-1]:.1f}",
-                    found / len(names),
-                )
-            ],
-        )
+    with tempfile.TemporaryDirectory() as scratch:
+        sample = build(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else 5_000_000)
+        look_up(Path(scratch, "db"), sample, random.Random(1))

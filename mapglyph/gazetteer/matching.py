@@ -1,6 +1,7 @@
 """Ranking the places that a text may name."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from mapglyph.raster.georeference import metres_between
 from mapglyph.results import Suggestion
 
 _KEYS, _KEYS_IN_AREA = 60, 400
-_LEAST_SCORE = 0.55
+_LEAST_SCORE, _NEARLY_AS_GOOD = 0.55, 0.15
 _SURE_SCORE, _CLEAR_LEAD = 0.9, 0.05
 
 
@@ -41,7 +42,19 @@ def search(
     best: dict[int | None, Suggestion] = {}
     for _, suggestion in sorted(ranked, key=lambda pair: pair[0]):
         best.setdefault(suggestion.place_id, suggestion)
-    return list(best.values())[:limit]
+    found = list(best.values())
+    if len(found) <= limit:
+        return found
+    # Namesakes of a near miss make room for other spellings; two are enough to show ambiguity.
+    seen, repeats = Counter[str](), []
+    for suggestion in found:
+        seen[spelling := name_key(suggestion.matched_name)] += 1
+        repeats.append(0 if suggestion.score == 1 else seen[spelling] - 1)
+    least = found[limit - 1].score
+    order = sorted(
+        range(len(found)), key=lambda i: repeats[i] > 1 or found[i].score < least - _NEARLY_AS_GOOD
+    )
+    return [found[index] for index in sorted(order[:limit])]
 
 
 def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequence[Sequence]:

@@ -6,16 +6,17 @@ from mapglyph.gazetteer.vocabulary import data_words
 
 NOTHING = "_"  # in confusions.txt: a character was dropped or added
 _SWAP_COST = 0.9
+_LEAST_COST = 0.55  # so that any one edit ranks above any two
 
 
 @functools.cache
 def _costs() -> dict[tuple[str, str], float]:
     entries = (entry.split(":") for entry in data_words("confusions.txt"))
-    return {(printed, read): float(cost) for printed, read, cost in entries}
+    return {(printed, read): max(float(cost), _LEAST_COST) for printed, read, cost in entries}
 
 
 def similarity(read: str, printed: str) -> float:
-    """From 0 to 1: one minus the cost of the cheapest edits, per character."""
+    """From 0 to 1: one minus the cost of the cheapest edits, per character read."""
     if read == printed:
         return 1.0
     cost = _costs().get
@@ -39,4 +40,4 @@ def similarity(read: str, printed: str) -> float:
             if i and j and letter == read[j - 1] and character == printed[i - 1]:
                 best = min(best, earlier[j - 1] + _SWAP_COST)
             row.append(best)
-    return max(0.0, 1 - row[-1] / max(len(read), len(printed)))
+    return max(0.0, 1 - row[-1] / max(len(read), 1))

@@ -101,13 +101,12 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
 
 
 def reading_angle(drafts: Sequence[Draft]) -> float:
-    """The quarter turn that most of the sheet's text is near, for a sheet scanned sideways."""
-    angles = [
-        draft.track.angle + draft.facing
-        for draft in drafts
-        if draft.size > 2 and draft.confidence > 0.5
-    ]
-    return max(
-        (0, -90, 90, 180),
-        key=lambda turn: sum(np.cos(np.radians(np.array(angles) - turn))) + 2 * (not turn),
-    )
+    """The angle of the sheet's level text, which is not 0 if it was scanned askew or sideways."""
+    sure = [draft for draft in drafts if draft.size > 2 and draft.confidence > 0.5]
+    # Names along roads and rivers are more often in capitals, and crowd in one direction too.
+    angles = [draft.track.angle + draft.facing for draft in sure if not draft.text.isupper()]
+    angles = angles if len(angles) >= 3 else [draft.track.angle + draft.facing for draft in sure]
+    candidates = np.arange(-180, 180, 3)
+    votes = np.bincount(np.rint((np.array(angles) + 180) / 3).astype(int) % 120, minlength=120)
+    smooth = votes + 0.7 * (np.roll(votes, 1) + np.roll(votes, -1))
+    return float(candidates[np.argmax(smooth + (candidates == 0) * (1.5 + 0.5 * smooth))])

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from mapglyph.extraction.tracks import StripView, Track, straighten
-from mapglyph.geometry import direction
+from mapglyph.geometry import angle_between, direction
 from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.merging import reading_angle
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.word_reader import Transcript, WordReader
+from mapglyph.recognition.word_reader import WordReader
 
 _SURE = 0.8
 _SURE_LETTERS = 4
@@ -17,87 +18,67 @@ _DARK_GROUND = 110
 _SHORT = 1.8  # text heights
 _UPRIGHT_WEIGHT = 0.9  # how strongly a short text, such as 6 or 9, is read as the sheet's others
 
-Sided = tuple[StripView, list[Transcript]]
-
 
 def read_tracks(
     sheet: Sheet, tracks: list[Track], reader: WordReader, workers: Workers
 ) -> list[Draft]:
-    def read_chunk(chunk: list[Track]) -> list[list[tuple[float, float, list[Draft]]]]:
+    """Each track from left to right, and in other ways too unless that reading is beyond doubt."""
+
+    def read(views: list[StripView]) -> list[list[Draft]]:
+        strips = zip(views, reader.read([view.pixels for view in views]), strict=True)
         return [
-            [
-                (_evidence(words), view.track.angle, _drafts(view, words, reader))
-                for view, words in sides
-            ]
-            for sides in _read_both_ways(sheet, chunk, reader)
+            [draft_from(view, word, reader.right_to_left) for word in words]
+            for view, words in strips
         ]
 
-    readings = workers.in_chunks("Reading words", read_chunk, sorted(tracks, key=_strip_width))
-    forward = _reading_direction([max(sides, key=lambda side: side[0]) for sides in readings])
-    best = (
-        max(sides, key=lambda side: side[0] + _UPRIGHT_WEIGHT * direction(side[1]) @ forward)
-        for sides in readings
+    def read_first(chunk: list[Track]) -> list[list[Draft]]:
+        return read([straighten(sheet, track) for track in chunk])
+
+    def read_again(chunk: list[int]) -> list[list[list[Draft]]]:
+        views = [_other_views(sheet, straighten(sheet, tracks[index]), level) for index in chunk]
+        results = iter(read([view for of_track in views for view in of_track]))
+        return [[next(results) for _ in of_track] for of_track in views]
+
+    tracks = sorted(
+        (t if abs(t.angle + 5) <= 90 else t.reversed() for t in tracks),
+        key=lambda t: t.length / t.height,
     )
-    return [draft for _, _, drafts in best for draft in drafts]
-
-
-def _strip_width(track: Track) -> float:
-    return track.length / track.height
-
-
-def _drafts(view: StripView, words: list[Transcript], reader: WordReader) -> list[Draft]:
-    return [draft_from(view, word, reader.right_to_left) for word in words]
-
-
-def _read_both_ways(sheet: Sheet, tracks: list[Track], reader: WordReader) -> list[list[Sided]]:
-    """Each track left to right, and in other ways too unless that first reading is beyond doubt."""
-    views = [straighten(sheet, t if abs(t.angle + 5) <= 90 else t.reversed()) for t in tracks]
-    results = [[side] for side in zip(views, reader.read([v.pixels for v in views]), strict=True)]
-    others = [
-        (sides, view)
-        for sides in results
-        if not _beyond_doubt(sides[0][1])
-        for view in _other_views(sheet, sides[0][0])
-    ]
-    for (sides, view), words in zip(
-        others, reader.read([view.pixels for _, view in others]), strict=True
+    ways = [[words] for words in workers.in_chunks("Reading words", read_first, tracks)]
+    level = reading_angle([word for (words,) in ways for word in words])
+    unsure = [index for index, (words,) in enumerate(ways) if not _beyond_doubt(words)]
+    for index, others in zip(
+        unsure, workers.in_chunks("Turning words", read_again, unsure), strict=True
     ):
-        sides.append((view, words))
-    return results
+        ways[index] += others
+    forward = reading_angle([word for of_track in ways for word in max(of_track, key=_evidence)])
+
+    def likelihood(words: list[Draft]) -> float:
+        upright = np.cos(np.radians(words[0].track.angle - forward)) if words else -1
+        return float(_evidence(words) + _UPRIGHT_WEIGHT * upright)
+
+    return [word for of_track in ways for word in max(of_track, key=likelihood)]
 
 
-def _other_views(sheet: Sheet, view: StripView) -> list[StripView]:
+def _other_views(sheet: Sheet, view: StripView, level: float) -> list[StripView]:
     views, track = [view.turned()], view.track
     if np.median(view.pixels[::3, ::3]) < _DARK_GROUND:
         negative = replace(
             view, track=replace(track, light=not track.light), pixels=255 - view.pixels
         )
         views += [negative, negative.turned()]
-    if track.length < _SHORT * track.height and abs(track.angle) > 6:
+    if track.length < _SHORT * track.height and angle_between(track.angle, level) > 6:
         # One or two characters hardly show their direction, and most stand level.
-        level = track.path.mean(axis=0) + np.array([(-0.5, 0), (0.5, 0)]) * track.length
-        views.append(straighten(sheet, replace(track, path=level)))
+        path = track.path.mean(axis=0) + np.outer((-0.5, 0.5), direction(level)) * track.length
+        views.append(straighten(sheet, replace(track, path=path)))
     return views
 
 
-def _beyond_doubt(words: list[Transcript]) -> bool:
+def _beyond_doubt(words: list[Draft]) -> bool:
     return any(
         w.confidence > _SURE and sum(map(str.isalpha, w.text)) >= _SURE_LETTERS for w in words
     )
 
 
-def _evidence(words: list[Transcript]) -> float:
+def _evidence(words: list[Draft]) -> float:
     """About the number of characters that were read surely."""
-    total = 0.0
-    for word in words:
-        count = sum(map(str.isalnum, word.text))
-        total += count * word.confidence ** (2 / max(count, 2))
-    return total
-
-
-def _reading_direction(readings: list[tuple[float, float, list[Draft]]]) -> np.ndarray:
-    """The way most of the sheet's text runs, so that a sheet scanned sideways reads as well."""
-    total = direction(0) * 4
-    for evidence, angle, _ in readings:
-        total = total + direction(angle) * (evidence >= _SURE_LETTERS - 0.5)
-    return total / max(np.hypot(*total), 1e-9)
+    return float(sum(word.size * word.confidence ** (2 / max(word.size, 2)) for word in words))
