@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import fmean, median, quantiles
 
 from measure import MAPGLYPH, print_table, run
 
@@ -55,20 +55,27 @@ def mistyped(name: str, dice: random.Random) -> str:
 
 
 def look_up(database: Path, names: list[str], dice: random.Random) -> None:
-    times, in_ten, in_hundred = [], 0, 0
+    times, in_ten, in_hundred = [], [], 0
     with mapglyph.Gazetteer(database) as gazetteer:
         for name in names:
             typed, started = mistyped(name, dice), time.perf_counter()
             first_ten = gazetteer.search(typed)
             times.append(1000 * (time.perf_counter() - started))
-            in_ten += name_key(name) in [name_key(found.name) for found in first_ten]
+            in_ten.append(name_key(name) in [name_key(found.name) for found in first_ten])
             in_hundred += name_key(name) in [
                 name_key(f.name) for f in gazetteer.search(typed, limit=100)
             ]
+    long = [found for found, name in zip(in_ten, names, strict=True) if len(name_key(name)) >= 7]
     speed = f"{median(times):.1f}", f"{quantiles(times, n=20)[-1]:.1f}"
     print_table(
-        ["Median ms", "95th percentile ms", "In the first 10", "In the first 100"],
-        [(*speed, in_ten / len(names), in_hundred / len(names))],
+        [
+            "Median ms",
+            "95th percentile ms",
+            "In the first 100",
+            "In the first 10",
+            "The same, 7 letters up",
+        ],
+        [(*speed, in_hundred / len(names), fmean(in_ten), fmean(long))],
     )
 
 

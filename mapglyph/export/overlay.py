@@ -53,6 +53,8 @@ def _caption(picture: Image.Image, word: Word, outline: np.ndarray) -> None:
     top = outline[: len(outline) // 2]
     size = int(np.clip(0.62 * math.dist(outline[0], outline[-1]), 12, 34))
     font, text = _font(writing_of(word.text) == "square", size), printed_form(word.text)
+    if (excess := font.getlength(text) / (math.dist(top[0], top[-1]) + 4)) > 1:
+        font = _font(writing_of(word.text) == "square", max(int(size / excess), 9))
     left, upper, right, lower = map(int, font.getbbox(text, stroke_width=2))
     tag = Image.new("RGBA", (right - left + 2, lower - upper + 2), (255, 255, 255, 0))
     ImageDraw.Draw(tag).text(
@@ -70,9 +72,9 @@ def printed_form(text: str) -> str:
     """Arabic script joined up and in printed order, which needs no system library."""
     if writing_of(text) != "joined":
         return text
-    from arabic_reshaper import reshape
+    from arabic_reshaper import ArabicReshaper
 
-    shaped = reshape(text)
+    shaped = ArabicReshaper({"ARABIC LIGATURE ALLAH": False}).reshape(text)  # the font lacks it
     return "".join(shaped[index] for index in mirror_order(shaped))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from mapglyph.extraction.tracks import straighten
 from mapglyph.geometry import angle_of
@@ -16,12 +17,14 @@ from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition import ctc
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.ppocr import STRIP_HEIGHT, shared_ppocr
-from mapglyph.recognition.spelling import caseless
+from mapglyph.recognition.spelling import Speller, caseless
 from mapglyph.scripts import writing_of
 
-_DOUBTFUL = 0.002, 0.95
+_DOUBTFUL = 1e-5, 0.995
 _TEXT_HEIGHT = {"alphabetic": 30, "square": 38}  # in a strip of 48 pixels
-_KNOWN_WORD_ODDS = 6
+_KNOWN_WORD_ODDS = 5
+# Our glyph CNN is surer of small, dense characters than it has a right to be.
+_IT_MAY_ERR, _WE_MAY_ERR = 1e-3, {"alphabetic": 1e-3, "square": 0.1}
 
 
 @dataclass(frozen=True)
@@ -38,42 +41,41 @@ class SecondOpinion:
         ):
             return draft  # its model has no Arabic letters
         ppocr = shared_ppocr()
-        frames = ppocr.frames(self._strip(draft))
-        path = [
-            (ppocr.speller.characters[symbol], frames[a:b, symbol].max())
-            for symbol, a, b in ctc.best_path(frames)
+        views = [ppocr.frames(strip) for strip in self._strips(draft)]
+        theirs = [_transcribe(frames, ppocr.speller) for frames in views]
+        theirs = [
+            t
+            for t in theirs
+            if caseless(t) and (draft.writing == "square" or writing_of(t) == draft.writing)
         ]
-        read = [
-            (c, float(sure))
-            for text, sure in path
-            for c in unicodedata.normalize("NFKC", text).strip()
-        ]
-        text = "".join(character for character, _ in read)
-        if not caseless(text) or (
-            writing_of(text) != draft.writing and draft.writing == "alphabetic"
-        ):
-            return draft
-        texts = [draft.text, text]
-        theirs = ppocr.speller.likelihoods(frames, texts)
-        if caseless(text) == caseless(draft.text):
-            agreed = 1 - (1 - draft.confidence) * (1 - 0.8 * min(float(theirs[0]), 1))
-            return replace(draft, confidence=agreed).after("second-opinion")
-        ours = np.array([draft.confidence, self._own_likelihood(draft, text)])
-        known = [
-            self.lexicon.knows(option, draft.track.path[0]) and len(option) > 3 for option in texts
-        ]
-        weights = np.sqrt((theirs + 1e-4) * (ours + 2e-3)) * np.where(known, _KNOWN_WORD_ODDS, 1)
-        if weights[0] >= weights[1]:
-            return draft
-        along = np.linspace(draft.letters[0].along, draft.letters[-1].along, len(read)).tolist()
+
+        def weigh(text: str) -> tuple[float, float, str]:
+            support = max(float(ppocr.speller.likelihoods(frames, [text])[0]) for frames in views)
+            ours = draft.confidence if text == draft.text else self._own_likelihood(draft, text)
+            known = len(text) > 3 and self.lexicon.knows(text, draft.track.path[0])
+            both = (support + _IT_MAY_ERR) * (ours + _WE_MAY_ERR[draft.writing])
+            return both**0.5 * (1 + _KNOWN_WORD_ODDS * known), support, text
+
+        own = weigh(draft.text)
+        best = max(
+            [own, *(weigh(text) for other in theirs for text in _between(draft.text, other))]
+        )
+        if caseless(best[2]) == caseless(draft.text):
+            agreed = 1 - (1 - draft.confidence) * (1 - 0.8 * min(own[1], 1))
+            return (
+                replace(draft, confidence=agreed).after("second-opinion") if own[1] > 0.5 else draft
+            )
+        weight, support, text = best
+        confidence = weight / (weight + own[0]) * max(min(support, 1), 0.6)
+        along = np.linspace(draft.letters[0].along, draft.letters[-1].along, len(text)).tolist()
         letters = [
-            Letter(character, place, sure)
-            for (character, sure), place in zip(read, along, strict=True)
+            Letter(character, place, max(confidence, 0.6))
+            for character, place in zip(text, along, strict=True)
         ]
-        confidence = float(weights[1] / weights.sum() * min(theirs[1], 1))
-        return replace(
+        changed = replace(
             with_letters(draft, letters), confidence=confidence, reader="pp-ocr", frames=None
-        ).after("second-opinion")
+        )
+        return changed.after("second-opinion")
 
     def _own_likelihood(self, draft: Draft, text: str) -> float:
         if draft.frames is None:
@@ -82,18 +84,19 @@ class SecondOpinion:
             self.networks.speller_of(draft).likelihoods(draft.frames.unpacked(), [text])[0]
         )
 
-    def _strip(self, draft: Draft) -> np.ndarray:
-        height = _TEXT_HEIGHT[draft.writing]
+    def _strips(self, draft: Draft) -> list[np.ndarray]:
+        """The word as it runs and, if its characters are stacked or spread, set side by side."""
+        height, strips = _TEXT_HEIGHT[draft.writing], []
         if abs(draft.facing) > 10 or draft.pitch > 1.7:
-            return np.hstack(
-                [
-                    self._cell(draft, *place, height)
-                    for place in zip(*draft.letter_places(), strict=True)
-                ]
+            places = zip(*draft.letter_places(), strict=True)
+            strips.append(
+                np.hstack([self._cell(draft, centre, along, height) for centre, along in places])
             )
-        pixels = straighten(self.sheet, draft.track, 0.25, height / STRIP_TEXT_HEIGHT).pixels
-        top = (len(pixels) - STRIP_HEIGHT) // 2 + (draft.writing == "alphabetic") * 2
-        return pixels[top : top + STRIP_HEIGHT]
+        if draft.pitch <= 1.7:  # it has learnt columns lying on their side, too
+            pixels = straighten(self.sheet, draft.track, 0.25, height / STRIP_TEXT_HEIGHT).pixels
+            top = (len(pixels) - STRIP_HEIGHT) // 2 + (draft.writing == "alphabetic") * 2
+            strips.append(pixels[top : top + STRIP_HEIGHT])
+        return strips
 
     def _cell(self, draft: Draft, centre: np.ndarray, along: np.ndarray, height: int) -> np.ndarray:
         """One character upright, for setting stacked and spread strings side by side."""
@@ -109,3 +112,15 @@ class SecondOpinion:
         return cv2.warpAffine(
             self.sheet.read(window), matrix, size, None, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE
         )
+
+
+def _transcribe(frames: np.ndarray, speller: Speller) -> str:
+    text = "".join(speller.characters[symbol] for symbol, _, _ in ctc.best_path(frames))
+    return "".join(unicodedata.normalize("NFKC", text).split())
+
+
+def _between(ours: str, theirs: str) -> list[str]:
+    """Their text, and ours with each of their changes alone: each may be right in another place."""
+    edits = Levenshtein.editops(ours, theirs)
+    singles = (edits[index : index + 1].apply(ours, theirs) for index in range(min(len(edits), 6)))
+    return [text for text in dict.fromkeys([theirs, *singles]) if text != ours and caseless(text)]
