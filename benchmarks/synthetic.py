@@ -64,7 +64,7 @@ def recognised(truth: str, text: str) -> set[int]:
 
 def touched() -> None:
     """Every letter and digit that a line or symbol touches. One in a missed word is wrong."""
-    total = before = after = 0
+    total = found = before = after = 0
     for scene, pixels in maps("touched"):
         words = mapglyph.read(pixels).words
         shapes = [as_shape(word.outline) for word in words]
@@ -80,12 +80,15 @@ def touched() -> None:
             )
             owners = [character for character in true.characters for _ in character.text]
             hit = {i for i, c in enumerate(owners) if c.text.isalnum() and is_touched(scene, c)}
-            total += len(hit)
+            total, found = total + len(hit), found + len(hit) * bool(over)
             before += len(hit & recognised(true.text, "".join(word.raw_text for word in over)))
             after += len(hit & recognised(true.text, "".join(word.text for word in over)))
     print_table(
-        ["Touched characters", "Before repair", "After repair"],
-        [(total, before / total, after / total)],
+        ["Touched characters", "Count", "Before repair", "After repair"],
+        [
+            ("all", total, before / total, after / total),
+            ("in words that were found", found, before / found, after / found),
+        ],
     )
 
 

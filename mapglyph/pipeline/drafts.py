@@ -67,6 +67,11 @@ class Draft:
     def shape(self) -> shapely.Geometry:
         return as_shape(self.outline)
 
+    @property
+    def housed(self) -> bool:
+        """Whether it was read within a house block, and so is known to be whole."""
+        return "house-blocks" in self.stages
+
     def letter_places(self) -> tuple[np.ndarray, np.ndarray]:
         """The centre and the reading direction of each letter."""
         return points_along(self.track.path, np.array([letter.along for letter in self.letters]))

@@ -11,7 +11,6 @@ from mapglyph.pipeline.merging import merit
 from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.square_reading import SquareReader
-from mapglyph.pipeline.square_route import is_housed
 from mapglyph.raster.sheet import Sheet
 
 _WIDEST_GAP = 3.2  # text heights
@@ -40,7 +39,7 @@ def join_fragments(sheet: Sheet, drafts: list[Draft], networks: Networks) -> lis
 
 def _gap(a: Draft, b: Draft) -> float:
     """The gap between two drafts, or infinity if they cannot be parts of one word."""
-    if a.writing != b.writing or min(a.size, b.size) == 0 or is_housed(a) or is_housed(b):
+    if a.writing != b.writing or min(a.size, b.size) == 0 or a.housed or b.housed:
         return np.inf
     step, pitch = Succession.of(a.track, b.track), max(a.pitch, b.pitch)
     lone = min(a.size, b.size) == 1  # whose direction and height are known only roughly

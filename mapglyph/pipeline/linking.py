@@ -118,7 +118,9 @@ def _along_cost(a: Draft, b: Draft) -> float:
     """Under 1 if `b` carries on the line of `a`."""
     step = Succession.of(a.track, b.track)
     if (
-        step.gap < -0.8
+        a.housed
+        or b.housed
+        or step.gap < -0.8
         or step.turn > 40
         or step.offset > 2
         or step.size_ratio > 1.35

@@ -25,7 +25,7 @@ def merit(draft: Draft) -> float:
 
 def _priority(draft: Draft) -> float:
     """Between equal readings, that of a block wins: it is known to end at the walls."""
-    return merit(draft) * (1.1 if "house-blocks" in draft.stages else 1)
+    return merit(draft) * (1.1 if draft.housed else 1)
 
 
 def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:

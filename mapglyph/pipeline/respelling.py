@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -89,11 +90,16 @@ def split_words(draft: Draft) -> list[Draft]:
     breaks = breaks or _change_of_spacing(draft)
     if draft.writing != "alphabetic" or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
-    parts = []
-    for start, end in zip([0, *breaks], [*breaks, len(draft.letters)], strict=True):
-        part = with_letters(draft, list(draft.letters[start:end]))
-        surest = float(np.prod([letter.confidence for letter in part.letters]))
-        parts.append(
-            replace(part, raw_text=part.text, confidence=max(draft.confidence, surest), frames=None)
-        )
-    return parts
+    return [
+        part_of(draft, list(draft.letters[a:b]))
+        for a, b in pairwise([0, *breaks, len(draft.letters)])
+    ]
+
+
+def part_of(draft: Draft, letters: list[Letter]) -> Draft:
+    """Some of a draft's letters as a word of their own."""
+    part, surest = (
+        with_letters(draft, letters),
+        float(np.prod([letter.confidence for letter in letters])),
+    )
+    return replace(part, raw_text=part.text, confidence=max(draft.confidence, surest), frames=None)

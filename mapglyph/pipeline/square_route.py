@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 import cv2
 import numpy as np
@@ -21,9 +22,10 @@ from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characte
 from mapglyph.extraction.spread_strings import SpreadStrings, spread_strings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, direction, distances_along
-from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.glyph_route import tile_glyphs
 from mapglyph.pipeline.merging import merit
+from mapglyph.pipeline.respelling import part_of
 from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
@@ -139,19 +141,28 @@ def _read_block(
 
 
 def outside_blocks(drafts: list[Draft]) -> list[Draft]:
-    """Without the strings that run through the walls between names read in their blocks."""
-    housed = [draft for draft in drafts if is_housed(draft) and merit(draft) > 0.6 * draft.size > 1]
+    """Cut from strings that run through walls the names that were read in their blocks."""
+    housed = [draft for draft in drafts if draft.housed and merit(draft) > 0.5 * draft.size > 0.5]
+    if not housed:
+        return drafts
     tree = shapely.STRtree([draft.shape for draft in housed])
 
-    def crosses(draft: Draft) -> bool:
-        inside = tree.query(shapely.points(draft.letter_places()[0]), "within")[1]
-        return not is_housed(draft) and len(set(inside.tolist())) > 1
+    def remains(draft: Draft) -> list[Draft]:
+        taken, homes = tree.query(shapely.points(draft.letter_places()[0]), "within").tolist()
+        free = groupby(enumerate(draft.letters), key=lambda pair: pair[0] not in taken)
+        runs = [_without_walls([letter for _, letter in run]) for is_free, run in free if is_free]
+        runs = [run for run in runs if len(run) > 1]
+        if draft.housed or not homes or (len(set(homes)) == 1 and not runs):
+            return [draft]
+        return [part_of(draft, run) for run in runs]
 
-    return [draft for draft in drafts if not crosses(draft)]
+    return [part for draft in drafts for part in remains(draft)]
 
 
-def is_housed(draft: Draft) -> bool:
-    return "house-blocks" in draft.stages
+def _without_walls(letters: list[Letter]) -> list[Letter]:
+    """A wall at either end has been read as a stroke, or as nothing in particular."""
+    sound = [i for i, x in enumerate(letters) if x.confidence > 0.5 and x.text not in "-1I一ー"]
+    return letters[sound[0] : sound[-1] + 1] if sound else []
 
 
 def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
@@ -162,7 +173,7 @@ def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
     pool = [
         draft
         for draft in pool
-        if (draft.size == 1 or draft.pitch > _CLOSE_PITCH) and not is_housed(draft)
+        if (draft.size == 1 or draft.pitch > _CLOSE_PITCH) and not draft.housed
     ]
     letters = [
         (d, centre, np.nan if d.text in _SAME_WHEN_TURNED else angle_of(along) + d.facing)

@@ -32,7 +32,7 @@ class Script:
 def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Script:
     """A built-in script, or one of the user's own. `alphabet` and `words` replace the built-in."""
     if WRITING_OF.get(name) == "square":
-        return Script("cjk", "square", SquareTexts(alphabet, words), "中山", 0.55)
+        return Script("cjk", "square", SquareTexts(name, alphabet, words), "中山", 0.55)
     if name == "persian":
         if not features.check("raqm"):
             raise MapglyphError("--script persian: Pillow cannot join letters; install FriBiDi")

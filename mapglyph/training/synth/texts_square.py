@@ -74,10 +74,15 @@ def default_alphabet() -> str:
 
 
 class SquareTexts(Texts):
-    def __init__(self, alphabet: str = "", words: Sequence[str] = ()) -> None:
+    def __init__(self, script: str, alphabet: str = "", words: Sequence[str] = ()) -> None:
+        """Labels keep to the script; lone characters do not, as one network serves both."""
         super().__init__("".join(dict.fromkeys(alphabet)) or default_alphabet())
         own = (list(words), list(words), [""])
         self.languages = {"own": own} if words else _vocabulary()
+        japanese = script == "japanese"
+        self._spoken = [
+            v for k, v in self.languages.items() if words or (k == "japanese") == japanese
+        ]
         counts = Counter(
             character
             for names, common, terms in self.languages.values()
@@ -91,7 +96,7 @@ class SquareTexts(Texts):
         return dice.choices(self.alphabet, cum_weights=self._shares)[0]
 
     def _compose(self, dice: Dice) -> str:
-        names, words, terms = dice.choice(list(self.languages.values()))
+        names, words, terms = dice.choice(self._spoken)
         if dice.chance(0.06):
             return str(int(dice.scale(1, 2000)))
         text = dice.choice(names if dice.chance(0.5) else words)
