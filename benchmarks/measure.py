@@ -5,20 +5,28 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import psutil
 
 MAPGLYPH = [sys.executable, "-m", "mapglyph"]
 
 
 def run(command: Sequence[object]) -> tuple[float, float]:
-    """Seconds and peak megabytes of a command."""
+    """Seconds and peak megabytes of a command, its child processes included."""
     started = time.perf_counter()
-    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    process = psutil.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+    together = 0
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            together = max(together, sum(member.memory_info().rss for member in family))
+        time.sleep(0.05)
+    _, status, usage = ended
     if status:
         sys.exit(f"failed: {command}")
-    return time.perf_counter() - started, usage.ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 1024
-    )
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return time.perf_counter() - started, max(together, largest) / 2**20
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

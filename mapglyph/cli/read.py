@@ -14,6 +14,8 @@ from mapglyph.errors import MapglyphError
 from mapglyph.limits import MAX_PIXELS
 from mapglyph.results import Reading
 
+_MOST_PROCESSES = 4  # each needs about 400 MB
+
 
 def read(
     maps: Annotated[list[Path], Argument(metavar="MAP...", help="Scans to read.")],
@@ -45,18 +47,27 @@ def read(
     explain: Annotated[
         Path | None, Option(metavar="DIR", help="Save a picture of each stage.")
     ] = None,
+    at_once: Annotated[
+        int | None,
+        Option(
+            "--jobs", "-j", min=1, help="Maps read at once. Default: one for each core, up to 4."
+        ),
+    ] = None,
 ) -> None:
     """Read the labels on scanned maps. Without -o, print them."""
     from mapglyph.export import check_output, save
     from mapglyph.export.pictures import check_picture
     from mapglyph.files import replacing
+    from mapglyph.pipeline.collection.runners import Job, run_here_and_beside
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
-    from mapglyph.pipeline.workers import Workers
+    from mapglyph.pipeline.workers import Workers, usable_cores
     from mapglyph.raster.scans import image_driver, open_scan
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
-    options = Options(route, script, second_opinion, places, area, crs, gcps, locate, models)
+    options = Options(
+        route, script, second_opinion, places, area, crs, gcps, locate, models, page, max_pixels
+    )
     for path in maps:
         image_driver(path)
     if len(maps) > 1 and (gcps or points):
@@ -70,19 +81,21 @@ def read(
     if overlay:
         check_picture(overlay)
     shared.check_targets([out, points, *overlays], [*maps, gcps, gazetteer])
-    readings: list[Reading] = []
+    processes = min(at_once or min(usable_cores(), _MOST_PROCESSES), len(maps))
+    if overlay or explain or locate:  # these write files as they go
+        processes = 1
+    jobs = [Job(path, options, max(Workers().threads // processes, 1)) for path in maps]
     # Pictures wait as drafts until every map is read, so that a failure changes nothing.
     with progress_bar() as show, ExitStack() as drafts:
-        for path, name, picture in zip(maps, names, overlays, strict=True):
-            show(f"{path.name}: opening", 0, 0)
-            scan = open_scan(path, page, max_pixels)
-            if not readings:
+
+        def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
+            show(f"{job.path.name}: opening", 0, 0)
+            scan = open_scan(job.path, page, max_pixels)
+            if job is jobs[0] and processes == 1:
                 check_options(options, say)
-            workers = Workers(progress=partial(_show_step, show, path.name))
+            threads = Workers(job.threads, partial(_show_step, show, job.path.name))
             stages = explain and (explain / name if len(maps) > 1 else explain)
-            readings.append(reading := read_scan(scan, options, workers, stages))
-            for note in reading.notes:
-                say(f"{path}: {note}")
+            reading = read_scan(scan, options, threads, stages)
             if picture:
                 from mapglyph.export.overlay import write_overlay
 
@@ -90,13 +103,23 @@ def read(
             if locate:
                 from mapglyph.cli.located import report_location
 
+                _say_notes(job.path, reading)
                 beside = (
                     _for_each(out.with_suffix(".points"), name, len(maps))
                     if out
                     else Path(f"{name}.points")
                 )
                 report_location(reading, scan.orientation, points or beside, bool(points), drafts)
-            del scan
+            return reading
+
+        if processes > 1:
+            check_options(options, say)
+            readings = run_here_and_beside(jobs, processes - 1, read_here)
+        else:
+            readings = list(map(read_here, jobs, names, overlays))
+        if not locate:
+            for path, reading in zip(maps, readings, strict=True):
+                _say_notes(path, reading)
         if out:
             save(readings, out)
     if out:
@@ -105,6 +128,11 @@ def read(
     else:
         for reading in readings:
             _print(reading, len(readings) > 1)
+
+
+def _say_notes(path: Path, reading: Reading) -> None:
+    for note in reading.notes:
+        say(f"{path}: {note}")
 
 
 def _show_step(

@@ -96,7 +96,7 @@ def straighten(
     points, along = points_along(track.path, (np.arange(columns) + 0.5) * step - reach)
     rows = round(STRIP_HEIGHT * zoom)
     offsets = (np.arange(rows) - (rows - 1) / 2) * step
-    grid = points + offsets[:, None, None] * downward(along)
+    grid = points + np.multiply.outer(offsets, downward(along))
     pieces = [grid[:, x : x + _PIECE_COLUMNS] for x in range(0, columns, _PIECE_COLUMNS)]
     pixels = np.hstack([_sample(sheet, piece, step) for piece in pieces])
     return StripView(track, 255 - pixels if track.light and invert else pixels, reach, step)

@@ -54,14 +54,10 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
         for outline in [np.array(character.outline) for character in word.characters]:
             core = outline.mean(axis=0) + 0.6 * (outline - outline.mean(axis=0))
             cv2.fillConvexPoly(text, np.rint(core - window.origin).astype(np.int32), (1,))
-    _, areas, stats, _ = cv2.connectedComponentsWithStats(1 - walls, connectivity=4)
-    votes = np.bincount(areas[(text > 0) & (walls == 0)], minlength=1)
-    left, top, width, tall, _ = stats[votes.argmax()]
-    if not votes.any() or min(left, top) == 0 or left + width == sides[0] or top + tall == sides[1]:
+    area = _closed_area_under(text, walls)
+    if area is None:
         return label
-    (edge, *_), _ = cv2.findContours(
-        (areas == votes.argmax()).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
-    )
+    (edge, *_), _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     rectangle = cv2.minAreaRect(edge)
     corners = cv2.approxPolyDP(edge, max(2, 0.08 * height), True)
     if len(corners) > _MOST_CORNERS:  # letters that touch the wall make it ragged
@@ -72,3 +68,12 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
     if inside < 0.97 or len(corners) < 3:
         return label
     return replace(label, block=as_outline(corners.reshape(-1, 2) + window.origin + 0.5))
+
+
+def _closed_area_under(text: np.ndarray, walls: np.ndarray) -> np.ndarray | None:
+    """The mask of the area that has most of the text's paper, unless it runs out of the window."""
+    _, areas = cv2.connectedComponents(1 - walls, connectivity=4)
+    votes = np.bincount(areas[text > walls], minlength=1)
+    most = votes.argmax()
+    rim = np.concatenate([areas[0], areas[-1], areas[:, 0], areas[:, -1]])
+    return (areas == most).view(np.uint8) if votes.any() and most not in rim else None

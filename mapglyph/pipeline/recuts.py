@@ -1,5 +1,6 @@
 """Cutting a doubtful word out of the sheet again, in ways that may show it better."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,31 +14,36 @@ from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 from mapglyph.recognition.word_reader import WordReader
 
+_CONFIRMED = 0.5
+
 
 def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -> list[list[Draft]]:
     """For each cut, the words that it shows where the draft lies."""
-    track, height = draft.track, draft.track.height
-    views = {
-        "resizing": straighten(sheet, replace(track, height=height * 0.88), 0.6),
-        "growing-rectangle": straighten(
-            sheet, replace(track, height=height * 1.12), max(draft.pitch, 0.9) + 0.1
-        ),
-    }
-    if draft.writing == "alphabetic":
-        views["v-lines"] = _between_vlines(sheet, draft)
     cuts = []
-    for (stage, view), words in zip(
-        views.items(), reader.read([v.pixels for v in views.values()], accent_odds), strict=True
-    ):
+    for stage, view in _views(sheet, draft):
+        (words,) = reader.read([view.pixels], accent_odds)
         # A grown rectangle may take in a neighbour too.
         inside = [
             w
             for w in words
-            if np.mean([0 <= view.distance(x) <= track.length for x in w.columns]) >= 0.4
+            if np.mean([0 <= view.distance(x) <= draft.track.length for x in w.columns]) >= 0.4
         ]
         again = (draft_from(view, word, reader.right_to_left) for word in inside if fold(word.text))
         cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
+        if all([word.text for word in cut] == [draft.text] for cut in cuts) and (
+            len(cuts) > 1 or cuts[0][0].confidence > _CONFIRMED
+        ):
+            break  # further cuts seldom overturn those that agree
     return cuts
+
+
+def _views(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, StripView]]:
+    track, height = draft.track, draft.track.height
+    taller, margin = replace(track, height=height * 1.12), max(draft.pitch, 0.9) + 0.1
+    yield "growing-rectangle", straighten(sheet, taller, margin)
+    yield "resizing", straighten(sheet, replace(track, height=height * 0.88), 0.6)
+    if draft.writing == "alphabetic":
+        yield "v-lines", _between_vlines(sheet, draft)
 
 
 def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:

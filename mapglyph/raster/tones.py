@@ -22,6 +22,8 @@ def known(samples: np.ndarray, nodata: float | None = None) -> np.ndarray:
 def to_bytes(
     samples: np.ndarray, tones: tuple[float, float], nodata: float | None = None
 ) -> np.ndarray:
+    if samples.dtype == np.uint8 and samples.size > 256:
+        return to_bytes(np.arange(256, dtype=np.uint8), tones, nodata)[samples]
     black, white = tones
     values = np.where(known(samples, nodata), samples, white).astype(np.float32)
     return np.rint(np.clip((values - black) * (255 / (white - black)), 0, 255)).astype(np.uint8)

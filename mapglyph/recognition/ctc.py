@@ -31,11 +31,12 @@ def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
 def shortened(probabilities: np.ndarray) -> np.ndarray:
     """Without the frames that only prolong a certain blank. Likelihoods hardly change."""
     blank = probabilities[:, 0] > 0.9995
-    return (
-        probabilities[~(blank & np.roll(blank, 1) & np.roll(blank, -1))]
-        if not blank.all()
-        else probabilities[:3]
-    )
+    if blank.all():
+        return probabilities[:3]
+    idle = blank.copy()
+    idle[1:] &= blank[:-1]
+    idle[:-1] &= blank[1:]
+    return probabilities[~idle]
 
 
 def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -> np.ndarray:

@@ -74,3 +74,17 @@ def test_a_bad_file_changes_no_output(cli, scan, tmp_path, content, cause):
 )
 def test_bad_options_get_one_line(cli, scan, options, cause):
     assert cli("read", scan, *options).refused(cause)
+
+
+def test_maps_read_at_once_equal_those_read_in_turn(cli, scan, tmp_path):
+    maps = [scan, Paper().save(tmp_path / "blank.png"), scan]
+    for jobs in ("1", "2"):
+        assert cli("read", *maps, "-o", f"{jobs}.json", "--no-gazetteer", "-j", jobs).status == 0
+    assert (tmp_path / "1.json").read_text() == (tmp_path / "2.json").read_text()
+
+
+def test_a_truncated_map_among_others_fails_them_all(cli, scan, tmp_path):
+    (tmp_path / "cut.png").write_bytes(scan.read_bytes()[:2000])
+    result = cli("read", scan, "cut.png", "-o", "all.json", "--no-gazetteer", "-j", "2")
+    assert result.refused("cut.png")
+    assert not (tmp_path / "all.json").exists()

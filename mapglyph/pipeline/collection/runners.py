@@ -5,12 +5,20 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+
+import cv2
 
 from mapglyph.errors import MapglyphError, needing_extra
 from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
@@ -82,6 +90,40 @@ def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
             process.shutdown(cancel_futures=True)
 
 
+def run_here_and_beside(
+    jobs: list[Job], helpers: int, run_here: Callable[[Job], Reading]
+) -> list[Reading]:
+    """This process reads too, while its helpers start. The first failure ends them all."""
+    pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _serve_parent)
+    strangers = set(multiprocessing.active_children())
+
+    def run_beside(job: Job) -> Reading:
+        try:
+            outcome = pool.submit(run_job, job).result()
+        except BrokenProcessPool as error:
+            raise MapglyphError(f"{job.path}: its process died (out of memory?)") from error
+        if outcome.reading is None:
+            raise MapglyphError(outcome.error)
+        return outcome.reading
+
+    # A process pool claims jobs ahead of time; threads hand it one only when it is free.
+    feeders = ThreadPoolExecutor(helpers)
+    try:
+        futures = [feeders.submit(run_beside, job) for job in jobs[1:]]
+        here = {0: run_here(jobs[0])}
+        for index, future in enumerate(futures, 1):
+            if future.cancel():
+                here[index] = run_here(jobs[index])
+            elif future.done():
+                future.result()
+        return [here[i] if i in here else futures[i - 1].result() for i in range(len(jobs))]
+    finally:
+        feeders.shutdown(wait=False, cancel_futures=True)
+        for child in set(multiprocessing.active_children()) - strangers:
+            child.kill()
+        pool.shutdown(cancel_futures=True)
+
+
 def _new_process() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve_parent)
 
@@ -94,6 +136,7 @@ def _serve_parent() -> None:
             parent.join()
             os._exit(1)
 
+    cv2.setNumThreads(1)  # the other cores have processes of their own
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
