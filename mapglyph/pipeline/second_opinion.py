@@ -23,6 +23,7 @@ from mapglyph.scripts import writing_of
 _DOUBTFUL = 1e-5, 0.995
 _TEXT_HEIGHT = {"alphabetic": 30, "square": 38}  # in a strip of 48 pixels
 _KNOWN_WORD_ODDS = 5
+_UNREAD = 0.3
 # Our glyph CNN is surer of small, dense characters than it has a right to be.
 _IT_MAY_ERR, _WE_MAY_ERR = 1e-3, {"alphabetic": 1e-3, "square": 0.1}
 
@@ -66,7 +67,10 @@ class SecondOpinion:
                 replace(draft, confidence=agreed).after("second-opinion") if own[1] > 0.5 else draft
             )
         weight, support, text = best
-        confidence = weight / (weight + own[0]) * max(min(support, 1), 0.6)
+        # It reads something into any line work, so what we could not read needs it to be sure.
+        unread = draft.writing == "alphabetic" and draft.confidence < _UNREAD
+        trust = min(support, 1) ** 3 if unread else float(np.clip(support, 0.6, 1))
+        confidence = weight / (weight + own[0]) * trust
         along = np.linspace(draft.letters[0].along, draft.letters[-1].along, len(text)).tolist()
         letters = [
             Letter(character, place, max(confidence, 0.6))
