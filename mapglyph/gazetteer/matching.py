@@ -51,10 +51,10 @@ def search(
         seen[spelling := name_key(suggestion.matched_name)] += 1
         repeats.append(0 if suggestion.score == 1 else seen[spelling] - 1)
     least = found[limit - 1].score
-    order = sorted(
+    kept = sorted(
         range(len(found)), key=lambda i: repeats[i] > 1 or found[i].score < least - _NEARLY_AS_GOOD
     )
-    return [found[index] for index in sorted(order[:limit])]
+    return [found[index] for index in sorted(kept[:limit])]
 
 
 def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequence[Sequence]:

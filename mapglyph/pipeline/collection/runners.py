@@ -106,18 +106,23 @@ def run_here_and_beside(
             raise MapglyphError(outcome.error)
         return outcome.reading
 
+    # Large files first, so that no core is left alone with one at the end.
+    first, *others = sorted(range(len(jobs)), key=lambda index: -jobs[index].path.stat().st_size)
+    threads_before = cv2.getNumThreads()
+    cv2.setNumThreads(1)
     # A process pool claims jobs ahead of time; threads hand it one only when it is free.
     feeders = ThreadPoolExecutor(helpers)
     try:
-        futures = [feeders.submit(run_beside, job) for job in jobs[1:]]
-        here = {0: run_here(jobs[0])}
-        for index, future in enumerate(futures, 1):
+        futures = {index: feeders.submit(run_beside, jobs[index]) for index in others}
+        here = {first: run_here(jobs[first])}
+        for index, future in futures.items():
             if future.cancel():
                 here[index] = run_here(jobs[index])
             elif future.done():
                 future.result()
-        return [here[i] if i in here else futures[i - 1].result() for i in range(len(jobs))]
+        return [here[i] if i in here else futures[i].result() for i in range(len(jobs))]
     finally:
+        cv2.setNumThreads(threads_before)
         feeders.shutdown(wait=False, cancel_futures=True)
         for child in set(multiprocessing.active_children()) - strangers:
             child.kill()
