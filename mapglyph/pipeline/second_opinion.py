@@ -125,6 +125,6 @@ def _transcribe(frames: np.ndarray, speller: Speller) -> str:
 
 def _between(ours: str, theirs: str) -> list[str]:
     """Their text, and ours with each of their changes alone: each may be right in another place."""
-    edits = Levenshtein.editops(ours, theirs).as_list()[:6]
+    edits = list(Levenshtein.editops(ours, theirs))[:6]
     singles = (Editops([edit], len(ours), len(theirs)).apply(ours, theirs) for edit in edits)
     return [text for text in dict.fromkeys([theirs, *singles]) if text != ours and caseless(text)]
