@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
-from rapidfuzz.distance import Editops, Levenshtein
+from rapidfuzz.distance import Levenshtein
 
 from mapglyph.extraction.tracks import straighten
 from mapglyph.geometry import angle_of
@@ -125,6 +125,11 @@ def _transcribe(frames: np.ndarray, speller: Speller) -> str:
 
 def _between(ours: str, theirs: str) -> list[str]:
     """Their text, and ours with each of their changes alone: each may be right in another place."""
-    edits = list(Levenshtein.editops(ours, theirs))[:6]
-    singles = (Editops([edit], len(ours), len(theirs)).apply(ours, theirs) for edit in edits)
+    edits = Levenshtein.editops(ours, theirs)
+    singles = (
+        ours[: edit.src_pos]
+        + ("" if edit.tag == "delete" else theirs[edit.dest_pos])
+        + ours[edit.src_pos + (edit.tag != "insert") :]
+        for edit in list(edits)[:6]
+    )
     return [text for text in dict.fromkeys([theirs, *singles]) if text != ours and caseless(text)]
