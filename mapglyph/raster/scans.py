@@ -68,6 +68,16 @@ def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Sc
         return Scan(sheet, orientation, path, embedded_georeference(dataset, orientation))
 
 
+def pixel_count(path: Path, page: int = 1) -> int:
+    """From the header alone. A PDF has no one size, so its bytes stand in."""
+    if (driver := image_driver(path)) == "PDF":
+        return path.stat().st_size
+    from mapglyph.raster.gdal_scan import open_dataset
+
+    with open_dataset(path, driver, page) as dataset:
+        return int(dataset.width * dataset.height)
+
+
 def image_driver(path: Path) -> str:
     """The format of a file, by its first bytes and never by its name."""
     if not path.is_file():

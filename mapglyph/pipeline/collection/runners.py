@@ -25,7 +25,7 @@ from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
-from mapglyph.raster.scans import open_scan
+from mapglyph.raster.scans import open_scan, pixel_count
 from mapglyph.results import Reading
 
 _CONNECT_SECONDS = 10
@@ -106,8 +106,9 @@ def run_here_and_beside(
             raise MapglyphError(outcome.error)
         return outcome.reading
 
-    # Large files first, so that no core is left alone with one at the end.
-    first, *others = sorted(range(len(jobs)), key=lambda index: -jobs[index].path.stat().st_size)
+    # Large sheets first, so that no core is left alone with one at the end.
+    sizes = [pixel_count(job.path, job.options.page) for job in jobs]
+    first, *others = sorted(range(len(jobs)), key=lambda index: -sizes[index])
     threads_before = cv2.getNumThreads()
     cv2.setNumThreads(1)
     # A process pool claims jobs ahead of time; threads hand it one only when it is free.
