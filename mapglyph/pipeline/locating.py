@@ -75,6 +75,7 @@ def locate(
             f"not located: of {count} known names, fewer than {_LEAST_PLACES} agree on a position",
         )
     agreed, _ = _refine(matches, agreed, diagonal)
+    agreed = _with_other_part(matches, agreed, proposals, diagonal)
     if reason := _doubt(matches, agreed, proposals, where.size):
         return None, f"not located: {reason}"
     # With the region known, damaged names can be matched too.
@@ -149,6 +150,24 @@ def _refine(matches: Matches, agreed: np.ndarray, diagonal: float) -> tuple[np.n
     return agreed, towns[agreed]
 
 
+def _rival(agreed: np.ndarray, proposals: list[np.ndarray]) -> np.ndarray:
+    return next((p for p in proposals if np.isin(p, agreed).mean() < 0.3), np.zeros(0, int))
+
+
+def _with_other_part(
+    matches: Matches, agreed: np.ndarray, proposals: list[np.ndarray], diagonal: float
+) -> np.ndarray:
+    """Curvature can part one position into two proposals, which a single fit then explains."""
+    rival = _rival(agreed, proposals)
+    both = np.union1d(agreed, rival)
+    if len(rival) < _LEAST_PLACES or len(set(matches.owners[both])) < len(both):
+        return agreed
+    if np.abs(matches.plane(int(agreed[0]))[both]).max() > 0.8:
+        return agreed
+    joint, _ = _refine(matches, both, diagonal)
+    return joint if np.isin(both, joint).mean() >= 0.9 else agreed
+
+
 def _doubt(
     matches: Matches, agreed: np.ndarray, proposals: list[np.ndarray], size: tuple[int, int]
 ) -> str:
@@ -161,7 +180,7 @@ def _doubt(
         < _LEAST_SPREAD * min(size) * len(agreed) ** 0.5
     ):
         return f"the {len(agreed)} names that agree lie in one corner or along one line"
-    rival = next((p for p in proposals if np.isin(p, agreed).mean() < 0.3), ())
+    rival = _rival(agreed, proposals)
     if len(rival) >= max(_LEAST_PLACES, 0.6 * len(agreed)):
         return f"{len(agreed)} names agree on one position and {len(rival)} on another"
     plane = matches.plane(int(agreed[0]))

@@ -25,7 +25,9 @@ def merit(draft: Draft) -> float:
 
 def _priority(draft: Draft) -> float:
     """Between equal readings, that of a block wins: it is known to end at the walls."""
-    return merit(draft) * (1.1 if draft.housed else 1)
+    # Read as an alphabet, the parts of square characters make a longer string of junk.
+    looks_square = draft.writing == "square" and draft.track.writing[1] > draft.track.writing[0]
+    return merit(draft) * (1.1 if draft.housed else 1) * (1.2 if looks_square else 1)
 
 
 def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:

@@ -10,6 +10,7 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
 from mapglyph.pipeline.lexicon import common_words, generic_terms
+from mapglyph.pipeline.repair import SURE
 from mapglyph.raster.georeference import Georeference, metres_between
 from mapglyph.results import Label
 
@@ -51,11 +52,13 @@ def with_places(label: Label, gazetteer: "Gazetteer", surroundings: Surroundings
     if not may_name_a_place(label):
         return label
     area = surroundings.at(np.array(label.centre))
-    found = gazetteer.search(label.text, area, _SUGGESTIONS, fuzzy=False)
-    found = found or [
+    exact = gazetteer.search(label.text, area, _SUGGESTIONS, fuzzy=False)
+    found = exact or [
         s for s in gazetteer.search(label.text, area, _SUGGESTIONS) if s.score >= _LEAST_SCORE
     ]
-    label = replace(label, suggestions=tuple(found), place=clear_choice(found))
+    # A look-alike name is no link for a label that was plainly read as something else.
+    place = clear_choice(found) if exact or label.confidence < SURE else None
+    label = replace(label, suggestions=tuple(found), place=place)
     return _without_misprint(label) if area.restricts and len(label.words) == 1 else label
 
 
