@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 SOURCE = "place names"
 _NAMESAKES = 40
 _ANCHORS, _PARTNERS = 200, 60
+_FURTHEST = 0.8  # from the anchor, on its plane: further places are not on one sheet
 _LEAST_PLACES = 6
 _ROUGH = 0.035  # of the sheet's diagonal: how far a town may be from its label before fitting
 _MOST_FALSE_ALARMS = 0.01
@@ -119,7 +120,9 @@ def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
     pixels, proposals = matches.pixels @ (1, 1j), []
     for anchor in by_rarity[:_ANCHORS].tolist():
         ground, sheet = matches.plane(anchor) @ (1, 1j), pixels - pixels[anchor]
-        usable = (np.abs(sheet) > 4 * tolerance) & (np.abs(ground) > 1e-5) & (np.abs(ground) < 0.8)
+        usable = (
+            (np.abs(sheet) > 4 * tolerance) & (np.abs(ground) > 1e-5) & (np.abs(ground) < _FURTHEST)
+        )
         partners = by_rarity[usable[by_rarity]][:_PARTNERS]
         if len(partners):
             errors = np.abs(ground * (sheet[partners] / ground[partners])[:, None] - sheet)
@@ -162,7 +165,7 @@ def _with_other_part(
     both = np.union1d(agreed, rival)
     if len(rival) < _LEAST_PLACES or len(set(matches.owners[both])) < len(both):
         return agreed
-    if np.abs(matches.plane(int(agreed[0]))[both]).max() > 0.8:
+    if np.abs(matches.plane(int(agreed[0]))[both]).max() > _FURTHEST:
         return agreed
     joint, _ = _refine(matches, both, diagonal)
     return joint if np.isin(both, joint).mean() >= 0.9 else agreed

@@ -69,7 +69,7 @@ def run_job(job: Job) -> Outcome:
 def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
     """Each process has a pool of its own, so that a crash fails only the sheet that caused it."""
     waiting, running = deque(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
-    idle = [_new_process() for _ in range(min(processes, len(jobs)))]
+    idle = [_new_pool() for _ in range(min(processes, len(jobs)))]
     try:
         while waiting or running:
             while waiting and idle:
@@ -78,7 +78,7 @@ def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
-                    idle.append(_new_process())
+                    idle.append(_new_pool())
                     yield Outcome(job.path, error=f"{job.path}: its process died (out of memory?)")
                 else:
                     idle.append(process)
@@ -94,7 +94,7 @@ def run_here_and_beside(
     jobs: list[Job], helpers: int, run_here: Callable[[Job], Reading]
 ) -> list[Reading]:
     """This process reads too, while its helpers start. The first failure ends them all."""
-    pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _serve_parent)
+    pool = _new_pool(helpers)
     strangers = set(multiprocessing.active_children())
 
     def run_beside(job: Job) -> Reading:
@@ -130,8 +130,8 @@ def run_here_and_beside(
         pool.shutdown(cancel_futures=True)
 
 
-def _new_process() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve_parent)
+def _new_pool(processes: int = 1) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _serve_parent)
 
 
 def _serve_parent() -> None:
