@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from mapglyph.geometry import downward
 from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course
 from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
-from mapglyph.training.synth.symbols import draw_shield, draw_symbol
+from mapglyph.training.synth.symbols import SQUARE, draw_shield, draw_symbol
 
 
 def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
@@ -74,6 +75,33 @@ def add_street(dice: Dice, canvas: Canvas, course: Course, length: float, height
     path = _parallel(course, length, height * dice.uniform(2, 12), 0, 0)
     canvas.stroke([path], palette.lines, width + max(2, height * 0.12))
     canvas.stroke([path], dice.choice((palette.paper, palette.paper, *palette.tints)), width)
+
+
+def add_town(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """Streets that run with the label and across it, and houses that crowd it, all in its ink."""
+    x, y, angle = course.at(length / 2)
+    along = np.array([math.cos(angle), math.sin(angle)])
+    axes, reach = (
+        np.array([along, downward(along)]),
+        np.array([length / 2 + 4 * height, 4 * height]),
+    )
+    width, double = height * dice.scale(0.04, 0.11), dice.chance(0.6)
+    sides = (0, height * dice.uniform(0.2, 0.45)) if double else (0,)
+    lines = []
+    for axis in (0, 1):
+        pitch = height * dice.scale(1.3 + 0.5 * double, 4.5)
+        for place in np.arange(dice.uniform(0, pitch) - reach[axis], reach[axis], pitch):
+            for side in sides:
+                lines.append(np.array([-reach, reach]))
+                lines[-1][:, axis] = place + side
+    spots = dice.arrays.uniform(-reach, reach, (dice.randint(0, 40), 2))
+    spots = spots[(np.abs(spots) > (length / 2 + 0.35 * height, 0.8 * height)).any(axis=1), None]
+    houses = spots + np.sign(SQUARE) / 2 * dice.arrays.uniform(0.2, 0.9, spots.shape) * height
+    canvas.stroke(np.array(lines) @ axes + (x, y), canvas.palette.ink, width)
+    canvas.fill(houses @ axes + (x, y), canvas.palette.ink)
+    if dice.chance(0.4):  # the engraver broke the lines for the name
+        band = _parallel(course, length, 0.1 * height + PATH_STEP, 0, 0)
+        canvas.stroke([band], canvas.palette.paper, height * dice.uniform(0.9, 1.3))
 
 
 def _parallel(

@@ -24,6 +24,7 @@ from mapglyph.training.synth.clutter import (
     add_shield,
     add_street,
     add_symbol,
+    add_town,
 )
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import (
@@ -221,8 +222,9 @@ def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) 
         return
     level = abs(line.course.angle) < 0.1
     for add, probability in (
+        (add_town, 0.04),
         (add_ridge, 0.04),
-        (add_street, 0.12 * (len(lines) == 1)),
+        (add_street, 0.09 * (len(lines) == 1)),
         (add_alongside, (0.1 if level else 0.4) * (len(lines) == 1)),
         (add_symbol, 0.5 if level else 0.25),
         (add_crossing, layout.crossed_share),

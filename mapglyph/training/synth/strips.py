@@ -15,6 +15,7 @@ from mapglyph.training.synth.clutter import (
     add_shield,
     add_street,
     add_symbol,
+    add_town,
 )
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import (
@@ -174,6 +175,7 @@ def _surround(
 ) -> None:
     in_street = 0.05 if writer.script.writing == "alphabetic" else 0.25
     for add, probability in (
+        (add_town, 0.05),
         (add_street, in_street),
         (add_ridge, 0.04),
         (add_symbol, 0.42),
@@ -182,10 +184,10 @@ def _surround(
     ):
         if dice.chance(probability):
             add(dice, canvas, course, length, height)
-    if dice.chance(0.17):  # the next line of text
+    if dice.chance(0.2):  # the next line of text
         text, font = writer.compose(dice)
         style = random_style(dice, font, height * dice.uniform(0.8, 1.2))
-        below = dice.sign() * (height + style.height) / 2 * dice.uniform(1.12, 1.5)
+        below = dice.sign() * (height + style.height) / 2 * dice.uniform(1.02, 1.5)
         start = course.at(dice.uniform(-3 * height, length / 2), below)[:2]
         neighbour = stamp(typeset(dice, text, style), style, Course(start, course.angle))
         canvas.paint(neighbour.coverage(), colour, neighbour.origin)

@@ -19,7 +19,7 @@ def wear(
 
     `ink` is the palest lettering and `detail` the smallest text height: both must stay legible.
     """
-    scan = scan or dice.choices(SCANS, (5.5, 2.2, 1.3, 1.2 * (detail >= 10)))[0]
+    scan = scan or dice.choices(SCANS, (5.5, 2.2, 1.3, 1.4 * (detail >= 10)))[0]
     contrast = luminance(paper) - luminance(ink)
     fine = min(detail, 30) / 16
     picture: np.ndarray = pixels.astype(np.float32)
@@ -35,12 +35,15 @@ def wear(
             patches * dice.uniform(0.08, 0.25) + 0.12, 0, 0.4 if scan == "bilevel" else 0.7
         )
         picture = cv2.blendLinear(np.full_like(picture, paper), picture, loss, 1 - loss)
+    if dice.chance(0.35 if scan == "bilevel" else 0.08):  # pits, which break thin strokes
+        pits = np.clip(_noise(dice, pixels.shape, True) - dice.uniform(0.6, 1.5), 0, 0.85)
+        picture = cv2.blendLinear(np.full_like(picture, paper), picture, pits, 1 - pits)
     if dice.chance(0.8):
         picture = cv2.GaussianBlur(picture, (0, 0), 0.3 + dice.triangular(0, 0.7, 0.1) * fine)
     if scan == "bilevel":
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
         grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
-        light = grey > luminance(paper) - contrast * dice.uniform(0.28, 0.5)
+        light = grey > luminance(paper) - contrast * dice.uniform(0.25, 0.54)
         return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
     if dice.chance(0.15):  # the scanner's sharpening
         picture = cv2.addWeighted(picture, 1.8, cv2.GaussianBlur(picture, (0, 0), 1.3), -0.8, 0)
