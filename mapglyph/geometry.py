@@ -9,15 +9,21 @@ import shapely
 from mapglyph.results import Outline
 
 _NINTHS = np.linspace(0, 1, 9)
+_QUARTER_TURN = np.array([-1.0, 1.0])
 
 
 def as_outline(points: np.ndarray) -> Outline:
     return tuple((x, y) for x, y in np.round(points.astype(float), 1).tolist())
 
 
+def as_complex(points: np.ndarray) -> np.ndarray:
+    """Points as x + iy, on which a few of numpy's steps do the work of many."""
+    return np.ascontiguousarray(points, float).view(complex)[..., 0]
+
+
 def as_shape(outline: Outline | np.ndarray) -> shapely.Geometry:
     """A valid polygon, even from an outline that crosses itself."""
-    polygon = shapely.Polygon(outline)
+    polygon = shapely.polygons(outline)
     return polygon if polygon.is_valid else polygon.convex_hull
 
 
@@ -36,7 +42,7 @@ def angle_between(a: float, b: float, period: float = 360) -> float:
 
 def downward(along: np.ndarray) -> np.ndarray:
     """From reading directions to the directions in which their text's foot lies."""
-    return along[..., ::-1] * (-1, 1)
+    return along[..., ::-1] * _QUARTER_TURN
 
 
 def box(
@@ -48,26 +54,32 @@ def box(
 
 
 def distances_along(path: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
+    corners, distances = as_complex(path), np.zeros(len(path))
+    np.abs(corners[1:] - corners[:-1]).cumsum(out=distances[1:])
+    return distances
 
 
 def points_along(path: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Points and unit directions at distances along a path, which runs on past its ends."""
     if len(path) == 2:  # most are, and this is asked very often
         unit = (path[1] - path[0]) / max(math.dist(*path.tolist()), 1e-9)
-        return path[0] + distances[:, None] * unit, np.repeat(unit[None], len(distances), 0)
-    steps = np.diff(path, axis=0)
-    lengths = np.maximum(np.hypot(*steps.T), 1e-9)
-    starts = np.concatenate([[0], np.cumsum(lengths[:-1])])
-    units = steps / lengths[:, None]
-    segment = np.clip(np.searchsorted(starts, distances) - 1, 0, len(steps) - 1)
-    points = path[segment] + units[segment] * (distances - starts[segment])[:, None]
-    smooth = np.column_stack([np.interp(distances, starts + lengths / 2, u) for u in units.T])
-    return points, smooth / np.maximum(np.hypot(*smooth.T), 1e-9)[:, None]
+        return path[0] + distances[:, None] * unit, unit[None].repeat(len(distances), 0)
+    corners = as_complex(path)
+    steps = corners[1:] - corners[:-1]
+    lengths = np.maximum(np.abs(steps), 1e-9)
+    starts, units = lengths.cumsum() - lengths, steps / lengths
+    segment = starts[1:].searchsorted(distances)
+    points = corners[segment] + units[segment] * (distances - starts[segment])
+    smooth = np.interp(distances, starts + lengths / 2, units)
+    smooth /= np.maximum(np.abs(smooth), 1e-9)
+    return points.view(float).reshape(-1, 2), smooth.view(float).reshape(-1, 2)
 
 
 def ribbon(path: np.ndarray, start: float, end: float, above: float, below: float) -> np.ndarray:
     """The outline of a stretch of a path, with more corners the more it bends."""
+    if len(path) == 2:
+        ends, along = points_along(path, np.array([start, end, end, start]))
+        return ends + downward(along) * np.array([[-above], [-above], [below], [below]])
     points, along = points_along(path, start + _NINTHS * (end - start))
     sag = np.abs((points - points[0]) @ downward(along[4])).max() / max(above + below, 1e-9)
     every = 8 if sag < 0.08 else 2 if sag < 1 else 1

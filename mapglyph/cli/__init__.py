@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -11,6 +13,8 @@ from mapglyph import __version__
 from mapglyph.cli import batch, evaluate, find, gazetteer, read, review, separate, synth, train
 from mapglyph.cli.console import say
 from mapglyph.errors import MapglyphError
+
+_YOUNG_OBJECTS = 50_000  # imports make so many that collecting at the usual 700 slows the start
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(read.read)
@@ -44,6 +48,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin at start-up
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # spares the searches for cycles as the interpreter ends
     try:
         app(prog_name="mapglyph")
     except MapglyphError as error:

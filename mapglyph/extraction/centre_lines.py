@@ -1,5 +1,6 @@
 """From the detector's bands to smooth centre lines."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,7 @@ from mapglyph.recognition import detector as column
 _LEAST_CELLS = 4
 _LEAST_PEAK = 0.55
 _MOST_STRANDS = 24
+_STRAIGHT = 0.06  # text heights from its chord
 _LOOSE_FIT = 0.2  # text heights: a band that strays further from its curve holds several labels
 
 
@@ -39,9 +41,8 @@ def _axis(cells: np.ndarray) -> np.ndarray:
 
 
 def _height(cells: np.ndarray) -> float:
-    return float(
-        np.exp(np.average(cells[:, column.LOG_HEIGHT], weights=cells[:, column.BAND] ** 2))
-    )
+    weights = cells[:, column.BAND] ** 2
+    return math.exp(cells[:, column.LOG_HEIGHT] @ weights / weights.sum())
 
 
 def _fit(cells: np.ndarray) -> tuple[Track, float]:
@@ -53,23 +54,27 @@ def _fit(cells: np.ndarray) -> tuple[Track, float]:
     degree = int(np.searchsorted((1.6, 4.5, 11, 22), span))
     terms = np.vander(u / (span * height), degree + 1)
     curve = np.linalg.lstsq(terms * weights[:, None], v * weights, rcond=None)[0]
-    stray = np.sqrt(np.average((terms @ curve - v) ** 2, weights=weights))
+    stray = math.sqrt((terms @ curve - v) ** 2 @ weights / weights.sum())
     steps = np.linspace(u.min() - 1, u.max() + 1, 2 if degree < 2 else int(span) + 2)
     across = np.polyval(curve, steps / (span * height))
+    chord = across[0] + (across[-1] - across[0]) * (steps - steps[0]) / (steps[-1] - steps[0])
+    if np.ptp(across - chord) < _STRAIGHT * height:  # all that follows is quicker for a line
+        steps, across = steps[[0, -1]], across[[0, -1]] + (across - chord).mean()
     path = centre + steps[:, None] * along + across[:, None] * downward(along)
     return _track(cells, path), float(stray / max(height, 10))
 
 
 def _track(cells: np.ndarray, path: np.ndarray) -> Track:
-    ink, grey = cells[:, column.INK], cells[:, column.GREY]
+    means = np.ones(len(cells), np.float32) @ cells / len(cells)
+    ink, grey = (cells[:, tone] - means[tone] for tone in (column.INK, column.GREY))
     peaks = cells[cells[:, column.PEAK] > 0, :2].astype(float)
     return Track(
         path,
         _height(cells),
         "detector",
-        float(cells[:, column.BAND].mean()),
-        bool((ink - ink.mean()) @ (grey - grey.mean()) > 0.25 * len(ink) * ink.std() * grey.std()),
-        tuple(cells[:, column.WRITING].mean(axis=0).tolist()),
+        float(means[column.BAND]),
+        bool(ink @ grey > 0.25 * math.sqrt(float(ink @ ink) * float(grey @ grey))),
+        tuple(means[column.WRITING].tolist()),
         peaks[np.argsort(peaks @ (path[-1] - path[0]))],
     )
 

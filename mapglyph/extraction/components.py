@@ -11,6 +11,7 @@ from mapglyph.geometry import direction
 
 # More components than this in a megapixel are a screen or noise, not lettering.
 MOST_PER_MEGAPIXEL = 6000
+_SPARSE = 0.03  # of the pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,7 @@ def components(
 
     Their ink is cut from `darkness` (uint8) if given. A texture gives no components.
     """
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(blur(mask, blurring).view(np.uint8))
+    labels, stats = _labelled(blur(mask, blurring).view(np.uint8))
     kept = np.flatnonzero(rule(stats[1:]) if rule else np.ones(len(stats) - 1)) + 1
     if len(kept) > MOST_PER_MEGAPIXEL * max(mask.size / 1e6, 1):
         return []
@@ -109,6 +110,22 @@ def components(
         ink = own * (255 if darkness is None else np.maximum(darkness[window], 1))
         found.append(Candidate(left, top, ink, stage))
     return found
+
+
+def _labelled(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As OpenCV's labels and statistics, which it gathers as slowly from paper as from ink."""
+    if cv2.countNonZero(mask) > _SPARSE * mask.size:
+        return cv2.connectedComponentsWithStats(mask)[1:3]
+    count, labels = cv2.connectedComponents(mask)
+    inked = np.flatnonzero(mask.view(bool))
+    owners, stats = labels.ravel()[inked].astype(int), np.zeros((5, count), int)
+    stats[:2] = mask.size
+    for axis, places in enumerate(np.divmod(inked, mask.shape[1])[::-1]):
+        np.minimum.at(stats[axis], owners, places)
+        np.maximum.at(stats[2 + axis], owners, places + 1)
+    stats[2:4] -= stats[:2]
+    stats[4] = np.bincount(owners, minlength=count)
+    return labels, stats.T
 
 
 def joined(parts: Sequence[Candidate]) -> Candidate:

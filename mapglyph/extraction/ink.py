@@ -19,15 +19,17 @@ def paper_of(image: np.ndarray) -> np.ndarray:
     size = image.shape[1::-1]
     coarse = [max(side // _PAPER_CELL, 1) for side in size]
     small = cv2.resize(
-        cv2.dilate(cv2.blur(image, (2, 2)), np.ones((3, 3))), coarse, interpolation=cv2.INTER_AREA
+        cv2.dilate(cv2.blur(image, (2, 2)), np.ones((3, 3), np.uint8)),
+        coarse,
+        interpolation=cv2.INTER_AREA,
     )
-    closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((_PAPER_CELLS,) * 2))
+    closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((_PAPER_CELLS,) * 2, np.uint8))
     return cv2.resize(cv2.blur(closed, (3, 3)), size)
 
 
-def darkness_of(rgb: np.ndarray) -> np.ndarray:
-    """How much darker than its paper each pixel of an RGB picture is, from 0 to 255."""
-    grey = luminance(rgb)
+def darkness_of(picture: np.ndarray) -> np.ndarray:
+    """How much darker than its paper each pixel of an RGB or grey picture is, from 0 to 255."""
+    grey = luminance(picture) if picture.ndim == 3 else picture
     return cv2.subtract(paper_of(grey), grey)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from mapglyph.geometry import angle_of, distances_along, downward, points_along
+from mapglyph.geometry import angle_of, as_complex, distances_along, downward, points_along
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 
@@ -43,13 +43,20 @@ class Track:
     def angle(self) -> float:
         return angle_of(self.path[-1] - self.path[0])
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether it is surely text, and long enough to show its size and script."""
+        return self.strength > 0.7 and self.length > 2 * self.height
+
     def reversed(self) -> "Track":
         return replace(self, path=self.path[::-1], centres=self.centres[::-1])
 
     def part(self, start: float, end: float, below: float = 0.0) -> "Track":
         """A stretch of the track, which may reach past its ends or run beside it."""
         count = 2 + min(int((end - start) / self.height), 30) * (len(self.path) > 2)
-        points, along = points_along(self.path, np.linspace(start, end, count))
+        points, along = points_along(
+            self.path, start + np.arange(count) * ((end - start) / (count - 1))
+        )
         return replace(self, path=points + downward(along) * below)
 
 
@@ -96,18 +103,27 @@ def straighten(
     points, along = points_along(track.path, (np.arange(columns) + 0.5) * step - reach)
     rows = round(STRIP_HEIGHT * zoom)
     offsets = (np.arange(rows) - (rows - 1) / 2) * step
-    grid = points + np.multiply.outer(offsets, downward(along))
-    pieces = [grid[:, x : x + _PIECE_COLUMNS] for x in range(0, columns, _PIECE_COLUMNS)]
-    pixels = np.hstack([_sample(sheet, piece, step) for piece in pieces])
+    middle, down = as_complex(points), as_complex(along) * 1j
+    pieces = [
+        _sample(sheet, middle[x : x + _PIECE_COLUMNS], down[x : x + _PIECE_COLUMNS], offsets, step)
+        for x in range(0, columns, _PIECE_COLUMNS)
+    ]
+    pixels = np.concatenate(pieces, axis=1)
     return StripView(track, 255 - pixels if track.light and invert else pixels, reach, step)
 
 
-def _sample(sheet: Sheet, grid: np.ndarray, step: float) -> np.ndarray:
-    window = Window.around(grid[[0, -1]], 2 + step)
-    source, where = sheet.read(window), grid - window.origin
+def _sample(
+    sheet: Sheet, middle: np.ndarray, down: np.ndarray, offsets: np.ndarray, step: float
+) -> np.ndarray:
+    """Rows at `offsets` from a middle line. Points and directions are x + iy."""
+    rims = (middle + offsets[[0, -1], None] * down).astype(np.complex64)
+    left, top, width, height = cv2.boundingRect(rims.view(np.float32).reshape(-1, 2))
+    window = Window(left, top, left + width, top + height).grown(2 + int(step))
+    source, shrink = sheet.read(window), 1.0
     if step > 1.3:  # average first, or thin strokes fall between the samples
         shrink = 1.1 / step
         source = cv2.resize(source, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
-        where *= shrink
-    xy = (where - 0.5).astype(np.float32)
-    return cv2.remap(source, xy[..., 0], xy[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+    where = (offsets * shrink).astype(np.complex64)[:, None] * down.astype(np.complex64)
+    where += ((middle - complex(*window[:2])) * shrink - (0.5 + 0.5j)).astype(np.complex64)
+    xy = where.view(np.float32).reshape(len(offsets), -1, 2)
+    return cv2.remap(source, xy, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)  # type: ignore[call-overload]

@@ -29,10 +29,10 @@ def default_path() -> Path:
 
 def default_gazetteer(tell: Callable[[str], None] = lambda _: None) -> Path:
     """The path of the default gazetteer, which is built if it is not there."""
-    from mapglyph.gazetteer.store import Gazetteer
-
     path = default_path()
     if not path.exists():
+        from mapglyph.gazetteer.store import Gazetteer
+
         tell(f"building the gazetteer from GeoNames (CC BY 4.0), once: {path}")
         with replacing(path) as draft, Gazetteer(draft, create=True) as gazetteer:
             gazetteer.add_all(_default_places())

@@ -80,6 +80,8 @@ _FOLDING = _Folding()
 
 def fold(text: str) -> str:
     """Letters and digits only, without case, accents or variant forms."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     return "".join(_tokens(text))
 
 

@@ -3,9 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from sqlite3 import Connection
 
 import numpy as np
-from sqlalchemy import Connection
 
 from mapglyph.gazetteer.keys import name_key
 from mapglyph.gazetteer.near_keys import near_keys
@@ -14,7 +14,7 @@ from mapglyph.gazetteer.similarity import similarity
 from mapglyph.raster.georeference import metres_between
 from mapglyph.results import Suggestion
 
-_KEYS, _KEYS_IN_AREA = 60, 400
+_KEYS, _KEYS_IN_AREA = 40, 400
 _LEAST_SCORE, _NEARLY_AS_GOOD = 0.55, 0.15
 _SURE_SCORE, _CLEAR_LEAD = 0.9, 0.05
 
@@ -74,7 +74,7 @@ def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequen
         "SELECT key, names.name, role, id, places.name, kind, lat, lon, country, population "
         f"FROM names JOIN places ON id = place_id WHERE {' AND '.join(conditions)}"
     )
-    return connection.exec_driver_sql(query, tuple(values)).all()
+    return connection.execute(query, values).fetchall()
 
 
 def _marks(values: Sequence[object]) -> str:

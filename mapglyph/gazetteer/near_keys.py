@@ -5,9 +5,10 @@ the keys of about the same length that start, or end, like the query. Shorter st
 tried too while they stay cheap, which finds most keys that are two edits away.
 """
 
+from sqlite3 import Connection
+
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
-from sqlalchemy import Connection
 
 _WIDE_ROWS = 700
 _LAST_CHARACTER = "\U0010ffff"
@@ -53,4 +54,4 @@ def _starting(
         f"WHERE size IN (?, ?, ?) AND {column} >= ? AND {column} < ? LIMIT ?)"
     )
     values = size - 1, size, size + 1, start, start + _LAST_CHARACTER, rows
-    return connection.exec_driver_sql(query, values).scalar() or ""
+    return connection.execute(query, values).fetchone()[0] or ""

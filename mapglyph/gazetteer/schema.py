@@ -2,8 +2,6 @@
 
 from sqlalchemy import BigInteger, Column, Float, Index, Integer, MetaData, Table, Text
 
-from mapglyph.database import Format
-
 metadata = MetaData()
 
 places = Table(
@@ -38,5 +36,3 @@ LOOK_UP_INDEXES = (
     Index("names_by_start", names.c.size, names.c.key),
     Index("names_by_end", names.c.size, names.c.reversed_key),
 )
-
-FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=1, metadata=metadata)

@@ -5,51 +5,32 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select, true
 
 from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
-from mapglyph.gazetteer import matching
+from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.exporting import export_places
+from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.gazetteer.importers import ImportReport, read_entries
 from mapglyph.gazetteer.loading import insert_places, load
-from mapglyph.gazetteer.places import Area, Place
-from mapglyph.gazetteer.schema import ALTERNATE, FORMAT, HISTORICAL, names, places
-from mapglyph.results import Suggestion
-
-_ANYWHERE = Area()
+from mapglyph.gazetteer.places import Place
+from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, metadata, names, places
 
 
-class Gazetteer:
+class Gazetteer(NameFinder):
     """Open the gazetteer at `path`, or the default one, which is built on first use."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None, create: bool = False) -> None:
-        from mapglyph.gazetteer.default import default_gazetteer
-
         self.path = default_gazetteer() if path is None else Path(path)
-        self._database = Database(self.path, FORMAT, create)
-
-    def close(self) -> None:
-        self._database.close()
+        self._database = Database(self.path, FORMAT, metadata, create)
+        super().__init__(self._database)
 
     def __fspath__(self) -> str:
         """So that it can be passed wherever a gazetteer's path can."""
         return str(self.path)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def search(
-        self, text: str, area: Area = _ANYWHERE, limit: int = 10, fuzzy: bool = True
-    ) -> list[Suggestion]:
-        """Places whose names are like `text`, best first."""
-        with self._database.reading() as connection:
-            return matching.search(connection, text, area, limit, fuzzy)
 
     def get(self, place_id: int) -> Place:
         with self._database.reading() as connection:

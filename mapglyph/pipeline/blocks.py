@@ -6,13 +6,14 @@ import cv2
 import numpy as np
 import shapely
 
-from mapglyph.extraction.ink import darkness_of, ink_mask
+from mapglyph.extraction.ink import darkness_of, ink_mask, luminance
 from mapglyph.geometry import as_outline, as_shape
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label
 
 _REACH = 6  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700
+_WORKING_HEIGHT = 9  # pixels: the ground of a label twice as tall is looked at reduced
 _MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
 _NEARLY_A_RECTANGLE = 0.85
 
@@ -22,7 +23,10 @@ def in_blocks(label: Label, sheet: Sheet) -> list[Label]:
     whole = _with_block(label, sheet)
     if whole.block or len(label.words) == 1:
         return [whole]
-    parts = [_with_block(Label((word,)), sheet) for word in label.words]
+    parts = [_with_block(Label((word,)), sheet) for word in label.words[:-1]]
+    if not any(part.block for part in parts):
+        return [label]
+    parts.append(_with_block(Label(label.words[-1:]), sheet))
     if sum(part.block is not None for part in parts) < 2:
         return [label]
     merged = parts[:1]
@@ -47,16 +51,18 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
     sides = window.right - window.left, window.bottom - window.top
     if max(sides) > _LARGEST_WINDOW or min(sides) < 8:
         return label
-    ink = ink_mask(darkness_of(sheet.read(window))).view(np.uint8)
-    walls = cv2.dilate(ink, np.ones((2, 2), np.uint8))  # mends a faint line's holes
-    text = np.zeros_like(walls)
-    for word in label.words:
-        for outline in [np.array(character.outline) for character in word.characters]:
-            core = outline.mean(axis=0) + 0.6 * (outline - outline.mean(axis=0))
-            cv2.fillConvexPoly(text, np.rint(core - window.origin).astype(np.int32), (1,))
+    cell = max(int(height / _WORKING_HEIGHT), 1)
+    walls = _walls(luminance(sheet.read(window)), cell)
+    text, height = np.zeros_like(walls), height / cell
+    boxes = np.array([c.outline for word in label.words for c in word.characters]).reshape(-1, 4, 2)
+    cores = 0.6 * boxes + 0.4 * boxes.mean(axis=1, keepdims=True)
+    for core in np.rint((cores - window.origin) / cell).astype(np.int32):
+        cv2.fillConvexPoly(text, core, (1,))
     area = _closed_area_under(text, walls)
     if area is None:
         return label
+    if cell > 1:  # reducing made the walls thicker
+        area = cv2.dilate(area, np.ones((3, 3), np.uint8))
     (edge, *_), _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     rectangle = cv2.minAreaRect(edge)
     corners = cv2.approxPolyDP(edge, max(2, 0.08 * height), True)
@@ -67,7 +73,15 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
     inside = cv2.fillConvexPoly(np.zeros_like(walls), cv2.convexHull(edge), (1,))[text > 0].mean()
     if inside < 0.97 or len(corners) < 3:
         return label
-    return replace(label, block=as_outline(corners.reshape(-1, 2) + window.origin + 0.5))
+    return replace(label, block=as_outline((corners.reshape(-1, 2) + 0.5) * cell + window.origin))
+
+
+def _walls(grey: np.ndarray, cell: int) -> np.ndarray:
+    """Ink as 1, thickened or reduced by its darkest pixels, which mends a faint line's holes."""
+    if cell == 1:
+        return cv2.dilate(ink_mask(darkness_of(grey)).view(np.uint8), np.ones((2, 2), np.uint8))
+    darkest = cv2.erode(grey, np.ones((cell, cell), np.uint8), anchor=(0, 0))[::cell, ::cell]
+    return ink_mask(darkness_of(np.ascontiguousarray(darkest))).view(np.uint8)
 
 
 def _closed_area_under(text: np.ndarray, walls: np.ndarray) -> np.ndarray | None:

@@ -32,9 +32,7 @@ class Findings:
 
 def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
     tracks, ink = _detect(sheet, detector, workers, 1)
-    heights = [
-        track.height for track in tracks if track.strength > 0.7 and track.length > 2 * track.height
-    ]
+    heights = [track.height for track in tracks if track.is_clear]
     if (
         heights
         and np.median(heights) < _SMALL_PRINT

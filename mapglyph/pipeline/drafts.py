@@ -118,7 +118,7 @@ def draft_on(
     """A word from letters placed along a track, which is trimmed to them."""
     reach = (0.52 if writing == "square" else 0.45) * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
-    placed = tuple(replace(letter, along=letter.along - start) for letter in letters)
+    placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
     draft = Draft(track.part(start, end), placed, "", confidence, reader, (track.stage,), writing)
     return replace(draft, raw_text=draft.text)
 

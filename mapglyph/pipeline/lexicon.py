@@ -7,19 +7,16 @@ string is unlikely to be near a listed word by chance.
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.near_keys import allowed_edits
 from mapglyph.gazetteer.places import Area
 from mapglyph.gazetteer.vocabulary import english_words, map_terms
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
 
 _FROM_EACH_LIST = 12
 
@@ -38,11 +35,11 @@ def _odds(length: int, free: int, most: float) -> float:
 class WordList:
     def __init__(self, words: Iterable[str], free: int, most: float, stage: str) -> None:
         self._free, self._most, self._stage = free, most, stage
-        self._words = {w.lower() if w.isascii() and w.isalpha() else fold(w): w for w in words}
+        self._words = {fold(word): word for word in words}
         self._words.pop("", None)
-        self._keys = np.array(list(self._words), object)
-        self._lengths = np.fromiter(map(len, self._words), np.int16)
-        self._letters = _letter_sets("".join(self._words), self._lengths)
+        keys = sorted(self._words, key=len)
+        self._keys, self._lengths = np.array(keys, object), np.fromiter(map(len, keys), int)
+        self._letters = _letter_sets("".join(keys), self._lengths)
 
     def __contains__(self, key: str) -> bool:
         return key in self._words
@@ -51,15 +48,12 @@ class WordList:
         return Entry(self._words[key], _odds(len(key), self._free, self._most), self._stage)
 
     def near(self, key: str) -> list[Entry]:
-        edits, own = (
-            min(allowed_edits(key) + (len(key) in (2, 5)), 2),
-            _letter_sets(key, np.array([len(key)])),
-        )
-        # Each edit brings in one letter at most, and takes away one: that rules out nearly all
-        # words.
-        possible = np.flatnonzero(np.bitwise_count(own & ~self._letters) <= edits)
-        possible = possible[np.bitwise_count(self._letters[possible] & ~own) <= edits]
-        possible = possible[np.abs(self._lengths[possible] - len(key)) <= edits]
+        edits = min(allowed_edits(key) + (len(key) in (2, 5)), 2)
+        first, last = self._lengths.searchsorted((len(key) - edits, len(key) + edits + 1))
+        own, letters = sum({1 << (ord(c) & 31) for c in key}), self._letters[first:last]
+        # An edit brings in one letter at most, and takes away one: that rules out nearly all words.
+        possible = np.flatnonzero(np.bitwise_count(own & ~letters) <= edits)
+        possible = first + possible[np.bitwise_count(letters[possible] & ~np.uint32(own)) <= edits]
         matches = process.extract(
             key,
             self._keys[possible].tolist(),
@@ -94,7 +88,7 @@ class Lexicon:
     def __init__(
         self,
         sure_words: Iterable[str],
-        gazetteer: "Gazetteer | None",
+        gazetteer: NameFinder | None,
         area_at: Callable[[np.ndarray], Area],
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
@@ -130,6 +124,8 @@ class Lexicon:
             area = self._area_at(point)
             # Few places lie nearby, so each is far likelier than one of the whole world's.
             free, most = (1, 7.0) if area.restricts else (3, 4.0)
+            if len(key) <= free and key.isascii():
+                return entries
             for found in self._gazetteer.search(text, area, _FROM_EACH_LIST):
                 name = found.matched_name
                 entries.append(Entry(name, _odds(len(fold(name)), free, most), "gazetteer"))

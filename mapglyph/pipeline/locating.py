@@ -2,19 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from mapglyph.export.features import label_shape
+from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.pipeline.places import Surroundings, may_name_a_place
 from mapglyph.raster.georeference import ControlPoint, Georeference, Polynomial, best_order
 from mapglyph.results import Label, Suggestion
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
 
 SOURCE = "place names"
 _NAMESAKES = 40
@@ -57,7 +54,7 @@ class Matches:
 
 
 def locate(
-    labels: list[Label], gazetteer: "Gazetteer", where: Surroundings
+    labels: list[Label], gazetteer: NameFinder, where: Surroundings
 ) -> tuple[Georeference | None, str]:
     """A georeference, or None, with a sentence for the user on how it went."""
     named = [label for label in labels if may_name_a_place(label) and label.confidence > 0.3]
@@ -97,7 +94,7 @@ def locate(
     )
 
 
-def _matches(labels: list[Label], gazetteer: "Gazetteer", where: Surroundings) -> Matches:
+def _matches(labels: list[Label], gazetteer: NameFinder, where: Surroundings) -> Matches:
     fuzzy = where.georeference is not None
     pairs = [
         (index, place)

@@ -1,11 +1,11 @@
 """Checking finished labels against the gazetteer."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
@@ -13,9 +13,6 @@ from mapglyph.pipeline.lexicon import common_words, generic_terms
 from mapglyph.pipeline.repair import SURE
 from mapglyph.raster.georeference import Georeference, metres_between
 from mapglyph.results import Label
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
 
 _SUGGESTIONS = 5
 _LEAST_SCORE = 0.7
@@ -47,7 +44,7 @@ def may_name_a_place(label: Label) -> bool:
     return sum(map(str.isalpha, key)) >= (3 if key.isascii() else 2) and key not in generic_terms()
 
 
-def with_places(label: Label, gazetteer: "Gazetteer", surroundings: Surroundings) -> Label:
+def with_places(label: Label, gazetteer: NameFinder, surroundings: Surroundings) -> Label:
     """The label with its suggestions and, where one clearly fits, its place."""
     if not may_name_a_place(label):
         return label

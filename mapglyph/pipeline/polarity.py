@@ -6,6 +6,7 @@ from mapglyph.extraction.ink import luminance
 from mapglyph.raster.sheet import Sheet, Window
 
 _PATCH, _PATCHES_ACROSS = 96, 9
+_RANKS = np.array([0.01, 0.5, 0.99]) * _PATCH**2
 
 
 def dark_on_light(sheet: Sheet) -> Sheet:
@@ -13,9 +14,8 @@ def dark_on_light(sheet: Sheet) -> Sheet:
     lighter = darker = 0.0
     for y in np.linspace(0, max(sheet.height - _PATCH, 0), _PATCHES_ACROSS).astype(int).tolist():
         for x in np.linspace(0, max(sheet.width - _PATCH, 0), _PATCHES_ACROSS).astype(int).tolist():
-            low, ground, high = np.percentile(
-                luminance(sheet.read(Window(x, y, x + _PATCH, y + _PATCH))), (1, 50, 99)
-            )
+            greys = luminance(sheet.read(Window(x, y, x + _PATCH, y + _PATCH)))
+            low, ground, high = np.bincount(greys.ravel()).cumsum().searchsorted(_RANKS).tolist()
             lighter, darker = lighter + high - ground, darker + ground - low
     if lighter <= 1.5 * darker:
         return sheet

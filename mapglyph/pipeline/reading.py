@@ -5,11 +5,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-from threadpoolctl import threadpool_limits
 
 from mapglyph.gazetteer.default import default_gazetteer
+from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.models import find_weights
 from mapglyph.pipeline.blocks import in_blocks
 from mapglyph.pipeline.drafts import Draft
@@ -26,15 +24,13 @@ from mapglyph.pipeline.repair import SURE, Repairer, accent_odds, is_doubtful
 from mapglyph.pipeline.respelling import split_words
 from mapglyph.pipeline.routes import Routes
 from mapglyph.pipeline.second_opinion import SecondOpinion
-from mapglyph.pipeline.workers import Workers
+from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
 from mapglyph.raster.control_files import find_georeference
 from mapglyph.raster.georeference import parse_crs
 from mapglyph.raster.scans import Scan
 from mapglyph.recognition.ppocr import shared_ppocr
 from mapglyph.results import Label, Reading
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
+from mapglyph.sqlite_file import SqliteFile
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:
@@ -50,12 +46,11 @@ def check_options(options: Options, tell: Callable[[str], None] = lambda _: None
         _open_gazetteer(options, stack)
 
 
-def _open_gazetteer(options: Options, stack: ExitStack) -> "Gazetteer | None":
+def _open_gazetteer(options: Options, stack: ExitStack) -> NameFinder | None:
     if options.gazetteer is False:
         return None
-    from mapglyph.gazetteer.store import Gazetteer
-
-    return stack.enter_context(Gazetteer(None if options.gazetteer is True else options.gazetteer))
+    path = default_gazetteer() if options.gazetteer is True else options.gazetteer
+    return stack.enter_context(NameFinder(SqliteFile(path, FORMAT)))
 
 
 def read_scan(
@@ -68,7 +63,7 @@ def read_scan(
         sheet, Networks(options.script, options.models), workers, Explainer(explain, sheet)
     )
     with ExitStack() as stack:
-        stack.enter_context(threadpool_limits(1, "blas"))  # the workers already use every core
+        stack.enter_context(libraries_on_one_thread())
         gazetteer = _open_gazetteer(options, stack)
         drafts, script_notes = routes.run(options.route)
         finisher = Finisher(routes, gazetteer, options.second_opinion)
@@ -94,7 +89,7 @@ class Finisher:
     """The steps after the routes. They run again once `--locate` has said where the sheet lies."""
 
     routes: Routes
-    gazetteer: "Gazetteer | None"
+    gazetteer: NameFinder | None
     second_opinion: bool = False
 
     def labels(self, drafts: list[Draft], where: Surroundings) -> list[Label]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -
         inside = [
             w
             for w in words
-            if np.mean([0 <= view.distance(x) <= draft.track.length for x in w.columns]) >= 0.4
+            if fmean(0 <= view.distance(x) <= draft.track.length for x in w.columns) >= 0.4
         ]
         again = (draft_from(view, word, reader.right_to_left) for word in inside if fold(word.text))
         cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
@@ -55,7 +56,6 @@ def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:
     view = straighten(sheet, replace(track.part(0, track.length, below), height=height), 0.45)
     pixels = follow_curve(view.pixels, v_curve(strip_ink(view.pixels), STRIP_TEXT_HEIGHT))
     if not any(character.islower() or character in "QJ" for character in draft.text):
-        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + 2 :] = np.percentile(
-            pixels, 75, axis=(0, 1)
-        )
+        tones = np.sort(pixels.reshape(-1, 3), axis=0, kind="stable")
+        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + 2 :] = tones[len(tones) * 3 // 4]
     return replace(view, pixels=pixels)

@@ -21,7 +21,7 @@ from mapglyph.recognition.spelling import Speller, caseless, has_accent
 from mapglyph.results import Suggestion
 
 SURE, _FAIRLY_SURE = 0.97, 0.7
-_HOPELESS, _HOPELESS_IF_SHORT = 0.003, 0.12
+_HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
 _SUGGESTIONS = 4
 
 _RARE_ACCENT = 0.02
@@ -38,7 +38,7 @@ def accent_odds(drafts: list[Draft]) -> float:
 
 def is_doubtful(draft: Draft) -> bool:
     # No list helps with a lone character, and a second look rarely makes a faint one credible.
-    least = _HOPELESS if draft.size > 2 else _HOPELESS_IF_SHORT
+    least = _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
     return draft.frames is not None and draft.size > 0 and least < draft.confidence < SURE
 
 

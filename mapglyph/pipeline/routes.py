@@ -134,7 +134,7 @@ class Routes:
 
 
 def _script_notes(tracks: list[Track], asked: str) -> list[str]:
-    clear = [track for track in tracks if track.strength > 0.7 and track.length > 2 * track.height]
+    clear = [track for track in tracks if track.is_clear]
     if len(clear) < 3:
         return []
     shares = np.average(

@@ -1,5 +1,6 @@
 """Looking for one capital at a given spot of the sheet."""
 
+import functools
 from dataclasses import dataclass, replace
 
 import cv2
@@ -16,6 +17,7 @@ from mapglyph.recognition.vlines import VLines
 
 _TOP = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) // 2
 _LINES = VLines(_TOP, _TOP + 0.3 * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1)
+_HOPELESS = 0.03
 _LOOK_ALIKES = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
 
 
@@ -47,27 +49,29 @@ class LetterFinder:
         """The best letter within `reach` pixels along the line, or a little off it."""
         step = 0.3 * self.track.height
         shifts = np.arange(-round(reach / step), round(reach / step) + 1)[:, None] * step
-        best = max(self.look(expected + shifts * along, along), key=lambda spot: spot.evidence)
-        if best.confidence > 0.9:
+        best = max(self.look(expected + shifts * along, along, 2), key=lambda spot: spot.evidence)
+        if not _HOPELESS < best.confidence < 0.9:
             return best
-        aside = self.look(best.point + np.array([[-0.7], [0.7]]) * step * downward(along), along)
+        beside = best.point + np.array([[-0.7], [0.7]]) * step * downward(along)
+        aside = self.look(beside, along, 1)
         return max(best, *aside, key=lambda spot: spot.evidence)
 
-    def look(self, points: np.ndarray, along: np.ndarray) -> list[Spot]:
-        """`along` is the reading direction: one for all points, or one for each."""
+    def look(self, points: np.ndarray, along: np.ndarray, most: int | None = None) -> list[Spot]:
+        """`along` is the reading direction. The quick word reader keeps the `most` best points."""
         stubs = [
             replace(self.track, path=path)
             for path in np.stack([points - along, points + along], axis=1)
         ]
         strips = [straighten(self.sheet, stub, 0.85 - 1 / stub.height).pixels for stub in stubs]
-        characters = self.networks.glyphs.speller.characters
-        views = [np.array([self._by_cuts(strip) for strip in strips])]
+        characters, views = self.networks.glyphs.speller.characters, []
         if self.use_reader:
             reader = self.networks.reader
-            own = {character: index for index, character in enumerate(reader.speller.characters)}
             middles = np.array([frames[2:6].max(axis=0) for frames in reader.frames(strips)])
-            views.append(middles[:, [own.get(character, 0) for character in characters]])
-        rows = np.mean([_as_capitals(view, characters) for view in views], axis=0)
+            read = middles @ _to_capitals(reader.speller.characters, characters)
+            kept = np.argsort(-read.max(axis=1), kind="stable")[:most]
+            points, strips, views = points[kept], [strips[i] for i in kept], [read[kept]]
+        cut = np.array([self._by_cuts(strip) for strip in strips])
+        rows = np.minimum([*views, cut @ _to_capitals(characters, characters)], 1).mean(axis=0)
         best = rows.argmax(axis=1).tolist()
         rows[:, 0] = np.maximum(1 - rows.sum(axis=1), 0)
         return [
@@ -90,12 +94,12 @@ class LetterFinder:
         )
 
 
-def _as_capitals(rows: np.ndarray, characters: tuple[str, ...]) -> np.ndarray:
+@functools.cache
+def _to_capitals(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
     """Spread names are in capitals, so look-alikes count for those, and nothing else does."""
-    merged = rows * np.array([character.isupper() for character in characters])
-    for capital, alikes in _LOOK_ALIKES.items():
-        if capital in characters:
-            merged[:, characters.index(capital)] += rows[
-                :, [characters.index(c) for c in alikes if c in characters]
-            ].sum(axis=1)
-    return np.minimum(merged, 1)
+    matrix = np.zeros((len(source), len(target)), np.float32)
+    for column, capital in enumerate(target):
+        if capital.isupper():
+            alikes = {capital, *_LOOK_ALIKES.get(capital, "")}
+            matrix[:, column] = [character in alikes for character in source]
+    return matrix

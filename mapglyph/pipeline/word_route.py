@@ -61,7 +61,7 @@ def read_tracks(
 
 def _other_views(sheet: Sheet, view: StripView, level: float) -> list[StripView]:
     views, track = [view.turned()], view.track
-    if np.median(view.pixels[::3, ::3]) < _DARK_GROUND:
+    if np.count_nonzero(view.pixels < _DARK_GROUND) > view.pixels.size / 2:
         negative = replace(
             view, track=replace(track, light=not track.light), pixels=255 - view.pixels
         )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import cv2
 import numpy as np
 import rasterio
 from rasterio.enums import ColorInterp
@@ -14,14 +15,14 @@ from rasterio.windows import Window
 from mapglyph.errors import MapglyphError
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
-_BLOCK_PIXELS = 4_000_000
+_BLOCK_PIXELS = 2_000_000
 _MOST_BANDS = 16
 # GDAL opens overviews, masks and metadata that lie beside a file, and those may point anywhere.
 _SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
     "GDAL_GEOREF_SOURCES": "INTERNAL",
-    "GDAL_CACHEMAX": 48 * 2**20,
+    "GDAL_CACHEMAX": 24 * 2**20,
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path lets a truncated file through
 }
 
@@ -72,12 +73,14 @@ def blocks(path: Path, dataset: rasterio.DatasetReader) -> Iterator[tuple[int, i
     nodata = dataset.nodata if dataset.nodata or dataset.driver == "PNG" else None
     tones = (0.0, 255.0) if palette is not None else _tones(dataset, colours, nodata)
     inverted = dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES"
+    plain = colours == list(range(dataset.count))
     for window in _windows(dataset):
-        samples = np.moveaxis(dataset.read(window=window), 0, 2)
+        samples = np.empty((window.height, window.width, dataset.count), dataset.dtypes[0])
+        dataset.read(window=window, out=np.moveaxis(samples, 2, 0))
         if palette is not None:
-            rgb = palette.take(samples[..., 0], axis=0, mode="clip")
+            rgb = _in_colours(samples[..., 0], palette)
         else:
-            picture, alpha = samples[..., colours], None
+            picture, alpha = samples if plain else samples.take(colours, axis=2), None
             if picture.dtype != np.uint8 or tones != (0, 255):
                 picture = to_bytes(picture, tones, nodata)
             elif nodata is not None:
@@ -95,7 +98,7 @@ def _windows(dataset: rasterio.DatasetReader) -> Iterator[Window]:
     rows = min(rows, 2048)
     width = min(dataset.width, max(_BLOCK_PIXELS // rows // columns, 1) * columns)
     height = max(_BLOCK_PIXELS // width // rows, 1) * rows
-    height = min(height, max(4 * _BLOCK_PIXELS // width, 1))
+    height = min(height, max(8 * _BLOCK_PIXELS // width, 1))
     for top in range(0, dataset.height, height):
         for left in range(0, dataset.width, width):
             yield Window(
@@ -107,6 +110,13 @@ def _palette(dataset: rasterio.DatasetReader) -> np.ndarray:
     entries = dataset.colormap(1)
     table = np.array([[entries[index] for index in range(len(entries))]], np.uint8)
     return on_white(table[..., :3], table[..., 3] if dataset.driver != "GTiff" else None)[0]
+
+
+def _in_colours(indices: np.ndarray, palette: np.ndarray) -> np.ndarray:
+    if indices.dtype != np.uint8:
+        return palette.take(indices, axis=0, mode="clip")
+    table = palette.take(np.arange(256), axis=0, mode="clip")
+    return cv2.LUT(cv2.cvtColor(indices, cv2.COLOR_GRAY2RGB), table[None])
 
 
 def _tones(

@@ -1,17 +1,14 @@
 """A decoded picture of any size, read a window at a time."""
 
-import tempfile
-import threading
-import weakref
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from mapglyph.errors import MapglyphError
+from mapglyph.raster.spilled import SpilledPixels
 
-_IN_MEMORY_BYTES = 64 * 2**20
+_IN_MEMORY_BYTES = 24 * 2**20
 
 
 class Window(NamedTuple):
@@ -47,15 +44,9 @@ class Sheet:
 
     def __init__(self, width: int, height: int, channels: int = 3) -> None:
         self.width, self.height, self._channels = width, height, channels
-        self._depth = (channels,) if channels > 1 else ()
-        self._pixels: np.ndarray | None = None
-        self._lock = threading.Lock()
-        if width * height * channels <= _IN_MEMORY_BYTES:
-            self._pixels = np.zeros((height, width, *self._depth), np.uint8)
-        else:
-            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-            weakref.finalize(self, self._file.close)
-            self._file.truncate(width * height * channels)
+        shape = (height, width, channels) if channels > 1 else (height, width)
+        small = width * height * channels <= _IN_MEMORY_BYTES
+        self._pixels = np.zeros(shape, np.uint8) if small else SpilledPixels(shape)
 
     @classmethod
     def of(cls, pixels: np.ndarray) -> "Sheet":
@@ -70,18 +61,8 @@ class Sheet:
         return Window(0, 0, self.width, self.height)
 
     def put(self, left: int, top: int, block: np.ndarray) -> None:
-        block = np.ascontiguousarray(block[: self.height - top, : self.width - left])
-        if self._pixels is not None:
-            self._pixels[top : top + block.shape[0], left : left + block.shape[1]] = block
-            return
-        with self._lock:
-            for y, row in enumerate(block, top):
-                self._file.seek((y * self.width + left) * self._channels)
-                try:
-                    self._file.write(row.data)
-                except OSError as error:
-                    folder = tempfile.gettempdir()
-                    raise MapglyphError(f"{folder}: no room for the sheet ({error})") from error
+        block = block[: self.height - top, : self.width - left]
+        self._pixels[top : top + block.shape[0], left : left + block.shape[1]] = block
 
     def read(self, window: Window) -> np.ndarray:
         """The window's pixels, not to be changed. Past the sheet, its edge repeats."""
@@ -91,19 +72,14 @@ class Sheet:
         )
         right = max(min(window.right, self.width), left + 1)
         bottom = max(min(window.bottom, self.height), top + 1)
-        if self._pixels is not None:
-            block = self._pixels[top:bottom, left:right]
-        else:
-            block = np.empty((bottom - top, right - left, *self._depth), np.uint8)
-            with self._lock:
-                for y, row in enumerate(block, top):
-                    self._file.seek((y * self.width + left) * self._channels)
-                    self._file.readinto(row.data)
+        block = self._pixels[top:bottom, left:right]
         if (left, top, right, bottom) == window:
             return block
-        rows = np.clip(np.arange(window.top, window.bottom), top, bottom - 1) - top
-        columns = np.clip(np.arange(window.left, window.right), left, right - 1) - left
-        return block.take(rows, axis=0).take(columns, axis=1)
+        height, width = window.bottom - window.top, window.right - window.left
+        above = min(max(top - window.top, 0), height - len(block))
+        before = min(max(left - window.left, 0), width - block.shape[1])
+        below, after = height - len(block) - above, width - block.shape[1] - before
+        return cv2.copyMakeBorder(block, above, below, before, after, cv2.BORDER_REPLICATE)
 
     def tiles(self, side: int, multiple: int = 1) -> Iterator[Window]:
         """Equal windows of at most `side` that cover the sheet; the last may overhang it."""

@@ -23,7 +23,9 @@ def to_bytes(
     samples: np.ndarray, tones: tuple[float, float], nodata: float | None = None
 ) -> np.ndarray:
     if samples.dtype == np.uint8 and samples.size > 256:
-        return to_bytes(np.arange(256, dtype=np.uint8), tones, nodata)[samples]
+        return cv2.LUT(samples, to_bytes(np.arange(256, dtype=np.uint8), tones, nodata)).reshape(
+            samples.shape
+        )
     black, white = tones
     values = np.where(known(samples, nodata), samples, white).astype(np.float32)
     return np.rint(np.clip((values - black) * (255 / (white - black)), 0, 255)).astype(np.uint8)

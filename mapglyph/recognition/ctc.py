@@ -1,6 +1,7 @@
 """Decoding CTC output: an array (frames, classes) of probabilities, with the blank as class 0."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,9 +24,9 @@ class PackedFrames:
 
 def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
     """(class, first frame, frame after the last) for each symbol on the likeliest path."""
-    best = probabilities.argmax(axis=1)
-    edges = [0, *(np.flatnonzero(np.diff(best)) + 1).tolist(), len(best)]
-    return [(int(best[a]), a, b) for a, b in zip(edges, edges[1:], strict=False) if best[a]]
+    best = probabilities.argmax(axis=1).tolist()
+    edges = [0, *(at for at in range(1, len(best)) if best[at] != best[at - 1]), len(best)]
+    return [(best[a], a, b) for a, b in pairwise(edges) if best[a]]
 
 
 def shortened(probabilities: np.ndarray) -> np.ndarray:
@@ -41,18 +42,24 @@ def shortened(probabilities: np.ndarray) -> np.ndarray:
 
 def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -> np.ndarray:
     """The probability of each sequence of classes, summed over all of its alignments."""
-    lengths = np.array([len(sequence) for sequence in sequences])
-    states = np.zeros((len(sequences), 2 * lengths.max() + 1), int)
-    for row, sequence in zip(states, sequences, strict=True):
-        row[1 : 2 * len(sequence) : 2] = sequence
-    may_skip = np.zeros(states.shape)
-    may_skip[:, 2:] = states[:, 2:] != states[:, :-2]
-    mass = np.zeros((len(sequences), states.shape[1] + 2))  # two empty states pad the left
-    mass[:, 2] = 1
-    for emitted in probabilities[:, states]:
-        mass[:, 2:] = (mass[:, 2:] + mass[:, 1:-1] + mass[:, :-2] * may_skip) * emitted
-    rows = np.arange(len(sequences))
-    return mass[rows, 2 * lengths + 2] + mass[rows, 2 * lengths + 1]
+    # All states lie end to end in one flat array, which numpy steps through fastest. Two that emit
+    # nothing (the class -1) stand before each sequence.
+    states, firsts = list[int](), []
+    for sequence in sequences:
+        firsts.append(len(states) + 2)
+        states += [-1, -1, 0, *(state for symbol in sequence for state in (symbol, 0))]
+    classes = np.array(states)
+    may_skip = (classes[2:] != classes[:-2]).astype(float)
+    mass, arriving = np.zeros(len(states)), np.empty(len(may_skip))
+    mass[firsts] = 1
+    here, one_back, two_back = mass[2:], mass[1:-1], mass[:-2]
+    for emitted in probabilities[:, classes[2:]] * (classes[2:] >= 0).astype(float):
+        np.multiply(two_back, may_skip, arriving)
+        arriving += one_back
+        arriving += here
+        np.multiply(arriving, emitted, here)
+    lasts = np.array([*firsts[1:], len(states) + 2]) - 3
+    return mass[lasts] + mass[lasts - 1]
 
 
 def align(probabilities: np.ndarray, sequence: Sequence[int]) -> np.ndarray:

@@ -32,17 +32,19 @@ class Detector(Network):
         if lightest - darkest < _FLAT:
             return None
         edge = margin // maps.STRIDE
-        output = self.run(tile[None].astype(np.float32))[0]
-        crests = cv2.dilate(output[maps.CENTRE], np.ones((5, 5), np.uint8))[edge:-edge, edge:-edge]
+        output = self.run(tile[None])[0]
+        # Blurring parts the ties that 8-bit scores have around a peak.
+        centres = cv2.GaussianBlur(output[maps.CENTRE], (3, 3), 0.4)
+        crests = cv2.dilate(centres, np.ones((5, 5), np.uint8))[edge:-edge, edge:-edge]
         output = output[:, edge:-edge, edge:-edge]
         band = output[maps.BAND] > _BAND_LOGIT
-        rows, columns = np.nonzero(band)
+        rows, columns = np.divmod(np.flatnonzero(band), band.shape[1])
         if not rows.size:
             return None
         values = output[:, rows, columns]
         ink = _ink(output[maps.INK])
         pixel = rows * maps.STRIDE, columns * maps.STRIDE
-        centre = values[maps.CENTRE]
+        centre = centres[edge:, edge:][rows, columns]
         peak = (centre == crests[rows, columns]) & (centre > _CENTRE_LOGIT)
         writing = np.exp(values[maps.WRITING] - values[maps.WRITING].max(axis=0))
         cells = np.column_stack(

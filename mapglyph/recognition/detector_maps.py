@@ -2,6 +2,7 @@
 
 STRIDE = 2
 SIDE_MULTIPLE = 32
+MIDDLE_GREY, GREY_SPREAD = 160, 64  # the network centres and scales its input by these
 UNIT_HEIGHT = 16  # heights are given as log(height / UNIT_HEIGHT)
 
 BAND = 0  # logit: on the middle line of a run of text

@@ -16,6 +16,8 @@ SQUARE_PATCH_REACH = 1.36  # a patch around a Chinese or Japanese character, in 
 NOT_A_CHARACTER, OTHER_LETTERING, FIRST_GLYPH_CLASS = 0, 1, 2
 CTC_BLANK, FIRST_READER_CLASS = 0, 1
 
+_LEVELS = np.arange(256, dtype=np.float32)[None, :, None]
+
 
 def strip_batch(strips: list[np.ndarray]) -> np.ndarray:
     """Standardise RGB strips (32, w, 3) and pad them into one (n, 32, width, 3) float array."""
@@ -23,10 +25,9 @@ def strip_batch(strips: list[np.ndarray]) -> np.ndarray:
     batch = np.zeros((len(strips), STRIP_HEIGHT, width, 3), np.float32)
     for slot, strip in zip(batch, strips, strict=True):
         mean, spread = cv2.meanStdDev(strip)
-        gain = 1 / (spread.mean() + 6)
-        slot[:, : strip.shape[1]] = cv2.transform(
-            strip.astype(np.float32), np.hstack([np.eye(3) * gain, -mean * gain])
-        )
+        gain = 3 / (sum(spread.ravel().tolist()) + 18)
+        table = (_LEVELS - mean.T.astype(np.float32)) * np.float32(gain)
+        slot[:, : strip.shape[1]] = cv2.LUT(strip, table)
     return batch
 
 

@@ -30,8 +30,10 @@ class Network:
         self._session = open_session(
             quick_copy(weights) if quick_copy(weights).is_file() else weights
         )
+        self._takes = np.uint8 if "uint8" in self._session.get_inputs()[0].type else np.float32
 
     def run(self, pixels: np.ndarray) -> np.ndarray:
+        pixels = np.ascontiguousarray(pixels, self._takes)
         return np.asarray(self._session.run(None, {"pixels": pixels})[0])
 
 

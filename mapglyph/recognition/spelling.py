@@ -1,7 +1,6 @@
 """Turning class probabilities into text, and scoring other spellings against them."""
 
 import functools
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -64,15 +63,13 @@ class Speller:
     ) -> np.ndarray:
         """How likely CTC frames make each text, whatever its case and punctuation."""
         folder = caseless if accents else fold
-        groups, columns = self._groups(folder), {"": 0}  # punctuation joins the blank
+        (numbers, owners), columns = self._groups(folder), {"": 0}  # punctuation joins the blank
         sequences = [[columns.setdefault(c, len(columns)) for c in folder(text)] for text in texts]
-        sums = np.zeros((frames.shape[1], len(columns)), np.float32)
-        for folded, column in columns.items():
-            sums[groups.get(folded, []), column] = 1
-        return ctc.likelihoods(ctc.shortened(frames @ sums), sequences)
+        sums = owners[:, None] == [numbers.get(folded, -1) for folded in columns]
+        return ctc.likelihoods(ctc.shortened(frames @ sums.astype(np.float32)), sequences)
 
-    def _group_classes(self, folder: Callable[[str], str]) -> dict[str, list[int]]:
-        groups = defaultdict(list)
-        for index, character in enumerate(self.characters):
-            groups[folder(character)[:1]].append(index)
-        return dict(groups)
+    def _group_classes(self, folder: Callable[[str], str]) -> tuple[dict[str, int], np.ndarray]:
+        """A number for each folded character, and the number that each class has."""
+        numbers: dict[str, int] = {}
+        folded = (folder(character)[:1] for character in self.characters)
+        return numbers, np.array([numbers.setdefault(c, len(numbers)) for c in folded])

@@ -109,4 +109,4 @@ def _most_common(
     best = np.argmax(
         (agree.sum(axis=1) - 0.01 * np.abs(values - default)) * (weights > 0) - (weights == 0)
     )
-    return float(np.average(values, weights=agree[best]))
+    return float(values @ agree[best] / agree[best].sum())

@@ -37,6 +37,7 @@ class WordReader(Network):
     def __init__(self, weights: Path) -> None:
         super().__init__(weights)
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
+        self._space = self.speller.characters.index(" ")
         self.right_to_left = WRITING_OF.get(self.card.script) == "joined"
 
     def frames(self, strips: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -54,15 +55,16 @@ class WordReader(Network):
 
     def read(self, strips: Sequence[np.ndarray], accent_odds: float = 1) -> list[list[Transcript]]:
         """The words of each strip. `accent_odds` under 1 make accented letters less likely."""
+        if accent_odds == 1:
+            return [self.transcribe(frames) for frames in self.frames(strips)]
         weights = np.where(self.speller.accented, np.float32(accent_odds), np.float32(1))
         weighted = (frames * weights for frames in self.frames(strips))
         return [self.transcribe(frames / frames.sum(axis=1, keepdims=True)) for frames in weighted]
 
     def transcribe(self, frames: np.ndarray) -> list[Transcript]:
         words, first, lettered = [], 0, False
-        space = self.speller.characters.index(" ")
-        for symbol, start, end in [*ctc.best_path(frames), (space, len(frames), len(frames))]:
-            if symbol != space:
+        for symbol, start, end in [*ctc.best_path(frames), (self._space, len(frames), len(frames))]:
+            if symbol != self._space:
                 lettered = True
                 continue
             if lettered:
@@ -73,16 +75,22 @@ class WordReader(Network):
     def _best_word(self, frames: np.ndarray, first: int) -> Transcript:
         """A letter whose chance is spread over frames or look-alikes loses to the blank on the best
         path, so a doubtful word is decoded again with the blank held back."""
-        word = self._word(frames, first, 1)
+        word = self._word(frames, first, self._run(frames, 1))
         if word.confidence > 0.8:
             return word
-        return max(word, self._word(frames, first, 0.2), key=lambda option: option.confidence)
+        eager = self._run(frames, 0.2)
+        if len(eager) == len(word.text):
+            return word
+        return max(word, self._word(frames, first, eager), key=lambda option: option.confidence)
 
-    def _word(self, frames: np.ndarray, first: int, blank_weight: float) -> Transcript:
+    def _run(self, frames: np.ndarray, blank_weight: float) -> list[tuple[int, int]]:
+        """The frames of each character."""
         weights = np.ones(frames.shape[1], np.float32)
-        weights[[CTC_BLANK, self.speller.characters.index(" ")]] = blank_weight, 0
-        run = [(start, end) for _, start, end in ctc.best_path(frames * weights)]
-        rows = np.array([frames[start:end].max(axis=0) for start, end in run])
+        weights[CTC_BLANK], weights[self._space] = blank_weight, 0
+        return [(start, end) for _, start, end in ctc.best_path(frames * weights)]
+
+    def _word(self, frames: np.ndarray, first: int, run: list[tuple[int, int]]) -> Transcript:
+        rows = np.array([frames[a] if b == a + 1 else frames[a:b].max(axis=0) for a, b in run])
         classes = self.speller.consistent(rows)
         text = "".join(self.speller.characters[index] for index in classes)
         return Transcript(

@@ -24,11 +24,12 @@ from sqlalchemy import (
     update,
 )
 
-from mapglyph.database import Database, Format
+from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load
 from mapglyph.export.records import about_sheet, label_from, label_record, reading_from
 from mapglyph.results import Label, Reading
+from mapglyph.sqlite_file import Format
 
 _metadata = MetaData()
 _sheet = Table("sheet", _metadata, Column("about", Text, nullable=False))
@@ -41,14 +42,14 @@ _labels = Table(
     Column("retired_by", Integer, index=True),
     sqlite_autoincrement=True,
 )
-FORMAT = Format("review journal", application_id=0x4D47_7276, version=1, metadata=_metadata)
+FORMAT = Format("review journal", application_id=0x4D47_7276, version=1)
 
 Change = tuple[list[int], dict[int, Label]]  # the ids that went, and the labels that came
 
 
 class Journal(Database):
     def __init__(self, path: Path) -> None:
-        super().__init__(path, FORMAT, create=True)
+        super().__init__(path, FORMAT, _metadata, create=True)
         self._lock = threading.Lock()
 
     def start(self, reading: Reading) -> bool:

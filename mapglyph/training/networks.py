@@ -7,6 +7,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torchvision.ops import Conv2dNormActivation as Conv
 
+from mapglyph.recognition.detector_maps import GREY_SPREAD, MIDDLE_GREY
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS
 
 
@@ -113,7 +114,7 @@ class Detector(nn.Module):
         self.maps = nn.Conv2d(sizes[0], 12, 3, padding=1)
 
     def forward(self, tiles: Tensor) -> Tensor:
-        features, levels = (tiles.permute(0, 3, 1, 2) - 160) / 64, []
+        features, levels = (tiles.permute(0, 3, 1, 2) - MIDDLE_GREY) / GREY_SPREAD, []
         for down in self.down:
             features = down(features)
             levels.append(features)

@@ -11,6 +11,7 @@ import onnxruntime
 from onnxruntime import quantization
 
 from mapglyph.files import replacing
+from mapglyph.training.detector_graph import keep_to_bytes, pair_pixels, spread_outputs
 
 
 class _Samples(quantization.CalibrationDataReader):
@@ -22,7 +23,7 @@ class _Samples(quantization.CalibrationDataReader):
         return None if batch is None else {"pixels": batch}
 
 
-def quantise(source: Path, target: Path, batches: Iterable[np.ndarray]) -> None:
+def quantise(source: Path, target: Path, batches: Iterable[np.ndarray], kind: str) -> None:
     """`batches` are typical inputs, from which the range of each layer is learnt."""
     with tempfile.TemporaryDirectory() as folder, replacing(target) as draft:
         fused = Path(folder, "fused.onnx")
@@ -30,21 +31,30 @@ def quantise(source: Path, target: Path, batches: Iterable[np.ndarray]) -> None:
         options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         options.optimized_model_filepath, options.log_severity_level = str(fused), 4
         onnxruntime.InferenceSession(str(source), options, ["CPUExecutionProvider"])
-        graph = onnx.load(fused).graph
-        layers = [node.name for node in graph.node if node.op_type == "Conv"]
+        model = onnx.load(fused)
+        ranges, exact = {}, []
+        if kind == "detector":
+            pair_pixels(model.graph)
+            ranges = spread_outputs(model.graph)
+        else:  # the first layer sees raw pixels, and the last gives fine-grained scores
+            exact = [next(node.name for node in model.graph.node if node.op_type == "Conv")]
+            exact += [node.name for node in model.graph.node if "classes.bias" in node.input]
         logging.disable(logging.WARNING)  # its advice is about steps that were taken above
         try:
             quantization.quantize_static(
-                fused,
+                model,
                 draft,
                 _Samples(batches),
                 op_types_to_quantize=["Conv", "Add", "Relu", "Resize"],
-                # The first layer sees raw pixels, and a last one gives fine-grained scores.
-                nodes_to_exclude=[layers[0], *(n.name for n in graph.node if "scores" in n.output)],
+                nodes_to_exclude=exact,
                 per_channel=True,
                 reduce_range=True,  # 7-bit weights cannot overflow on processors without VNNI
                 activation_type=quantization.QuantType.QUInt8,
-                extra_options={"CalibMovingAverage": True},
+                extra_options={"CalibMovingAverage": True, "TensorQuantOverrides": ranges},
             )
         finally:
             logging.disable(logging.NOTSET)
+        if kind == "detector":
+            model = onnx.load(draft)
+            keep_to_bytes(model.graph)
+            onnx.save(model, draft)

@@ -97,6 +97,7 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
         weights,
         quick_copy(weights),
         (task.batch(step)[0].numpy() for step in range(_CALIBRATION_BATCHES)),
+        recipe.kind,
     )
     with torch.no_grad():
         scores |= (

@@ -1,9 +1,12 @@
+import cv2
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
 from sheets import SANS, Paper
 
 from mapglyph.extraction.colour_layers import colour_layers
+from mapglyph.extraction.components import components
 from mapglyph.extraction.stroke_width import heavy_strokes, stroke_widths
 
 
@@ -46,3 +49,13 @@ def test_black_lettering_comes_apart_from_red_roads():
     assert (black & letters.ink).sum() > 0.9 * letters.ink.sum()
     assert not black[:60].any()
     assert red[:60].any()
+
+
+@pytest.mark.parametrize("share", [0.01, 0.2])
+def test_sparse_and_dense_ink_fall_into_the_components_that_opencv_finds(share):
+    mask = np.random.default_rng(0).random((120, 150)) < share
+    mask[30:34, 40:70] = True
+    boxes = [[c.left, c.top, c.width, c.height, c.pixels] for c in components(mask)]
+    assert sorted(boxes) == sorted(
+        cv2.connectedComponentsWithStats(mask.view(np.uint8))[2][1:].tolist()
+    )

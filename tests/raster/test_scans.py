@@ -10,6 +10,8 @@ from sheets import NAMES, texts, village
 import mapglyph
 from mapglyph.raster import sheet as sheets
 from mapglyph.raster.scans import open_scan
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.raster.spilled import SpilledPixels
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 CLEAN = village().image
@@ -150,3 +152,32 @@ def test_a_file_cannot_point_at_another(cli, scan, tmp_path):
     assert cli("read", "trap.tif").refused("trap.tif", "not an image")
     (tmp_path / "marked.tif").write_bytes(b"II*\0" + vrt.encode())
     assert cli("read", "marked.tif").refused("marked.tif")
+
+
+@pytest.mark.parametrize("depth", [(), (3,)])
+def test_pixels_in_a_temporary_file_behave_as_an_array(depth):
+    chance, shape = np.random.default_rng(0), (90, 700, *depth)
+    spilled, expected = SpilledPixels(shape), np.zeros(shape, np.uint8)
+
+    def window():
+        return tuple(
+            slice(*sorted(chance.choice(side + 1, 2, False).tolist())) for side in shape[:2]
+        )
+
+    for _ in range(60):
+        written, seen = window(), window()
+        spilled[written] = expected[written] = chance.integers(0, 256, expected[written].shape)
+        assert np.array_equal(spilled[seen], expected[seen])
+
+
+def test_the_edge_repeats_past_the_sheet():
+    chance = np.random.default_rng(0)
+    pixels = chance.integers(0, 256, (9, 7, 3), np.uint8)
+    padded = np.pad(pixels, ((20, 20), (20, 20), (0, 0)), "edge")
+    for left, top, width, height in chance.integers(
+        (0, 0, 1, 1), (35, 35, 12, 12), (200, 4)
+    ).tolist():
+        window = Window(left - 20, top - 20, left - 20 + width, top - 20 + height)
+        assert np.array_equal(
+            Sheet.of(pixels).read(window), padded[top : top + height, left : left + width]
+        )

@@ -17,7 +17,7 @@ from sqlalchemy import (
     update,
 )
 
-from mapglyph.database import Database, Format
+from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
 from mapglyph.export.features import attributes
 from mapglyph.gazetteer.keys import fold, name_key
@@ -25,6 +25,7 @@ from mapglyph.gazetteer.near_keys import near_keys
 from mapglyph.gazetteer.similarity import similarity
 from mapglyph.results import Label, Reading
 from mapglyph.scripts import writing_of
+from mapglyph.sqlite_file import Format
 
 FILE_NAME = "index.sqlite"
 _MOST_WORDS = 5
@@ -56,7 +57,7 @@ _terms = Table(
     Index("terms_by_end", "size", "reversed_key"),
     sqlite_with_rowid=False,
 )
-FORMAT = Format("batch index", application_id=0x4D47_6978, version=1, metadata=_metadata)
+FORMAT = Format("batch index", application_id=0x4D47_6978, version=1)
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class CollectionIndex(Database):
     def __init__(self, folder: Path, create: bool = False) -> None:
         if not create and not (folder / FILE_NAME).is_file():
             raise MapglyphError(f"{folder}: no {FILE_NAME} here; name the output folder of a batch")
-        super().__init__(folder / FILE_NAME, FORMAT, create)
+        super().__init__(folder / FILE_NAME, FORMAT, _metadata, create)
 
     def done(self) -> dict[str, Done]:
         with self.reading() as connection:
@@ -122,10 +123,9 @@ class CollectionIndex(Database):
     def find(self, text: str) -> list[Hit]:
         """Labels that hold the text or something like it, best first."""
         key = name_key(text)
+        with self.querying() as plain:
+            scores = {k: round(similarity(k, key), 3) for k in near_keys(plain, "terms", key, 300)}
         with self.reading() as connection:
-            scores = {
-                k: round(similarity(k, key), 3) for k in near_keys(connection, "terms", key, 300)
-            }
             keys = [k for k, score in scores.items() if score >= _LEAST_SCORE]
             wanted = _terms.c.size.in_({len(k) for k in keys}) & _terms.c.key.in_(keys)
             query = (

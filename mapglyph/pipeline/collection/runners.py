@@ -18,8 +18,6 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-import cv2
-
 from mapglyph.errors import MapglyphError, needing_extra
 from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
 from mapglyph.pipeline.options import Options
@@ -48,14 +46,16 @@ class Outcome:
     digest: str = ""
 
 
+def read_job(job: Job) -> Reading:
+    scan = open_scan(job.path, job.options.page, job.options.max_pixels)
+    return read_scan(scan, job.options, Workers(job.threads))
+
+
 def run_job(job: Job) -> Outcome:
     try:
         # Taken first, so that a file which changes while it is being read is read again.
         stamp, digest = stamp_of(job.path), digest_of(job.path)
-        scan = open_scan(job.path, job.options.page, job.options.max_pixels)
-        return Outcome(
-            job.path, read_scan(scan, job.options, Workers(job.threads)), "", stamp, digest
-        )
+        return Outcome(job.path, read_job(job), "", stamp, digest)
     except MapglyphError as error:
         return Outcome(
             job.path, error=str(error) if str(job.path) in str(error) else f"{job.path}: {error}"
@@ -99,18 +99,13 @@ def run_here_and_beside(
 
     def run_beside(job: Job) -> Reading:
         try:
-            outcome = pool.submit(run_job, job).result()
+            return pool.submit(read_job, job).result()
         except BrokenProcessPool as error:
             raise MapglyphError(f"{job.path}: its process died (out of memory?)") from error
-        if outcome.reading is None:
-            raise MapglyphError(outcome.error)
-        return outcome.reading
 
     # Large sheets first, so that no core is left alone with one at the end.
     sizes = [pixel_count(job.path, job.options.page) for job in jobs]
     first, *others = sorted(range(len(jobs)), key=lambda index: -sizes[index])
-    threads_before = cv2.getNumThreads()
-    cv2.setNumThreads(1)
     # A process pool claims jobs ahead of time; threads hand it one only when it is free.
     feeders = ThreadPoolExecutor(helpers)
     try:
@@ -123,7 +118,6 @@ def run_here_and_beside(
                 future.result()
         return [here[i] if i in here else futures[i].result() for i in range(len(jobs))]
     finally:
-        cv2.setNumThreads(threads_before)
         feeders.shutdown(wait=False, cancel_futures=True)
         for child in set(multiprocessing.active_children()) - strangers:
             child.kill()
@@ -142,7 +136,6 @@ def _serve_parent() -> None:
             parent.join()
             os._exit(1)
 
-    cv2.setNumThreads(1)  # the other cores have processes of their own
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
