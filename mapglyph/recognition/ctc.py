@@ -62,9 +62,14 @@ def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -
     return mass[lasts] + mass[lasts - 1]
 
 
-def align(probabilities: np.ndarray, sequence: Sequence[int]) -> np.ndarray:
-    """The frame at which each symbol of a known sequence most likely lies, in order."""
-    gains = np.log(probabilities[:, sequence] + 1e-6) - np.log(probabilities[:, :1] + 1e-2)
+def align(
+    probabilities: np.ndarray, sequence: Sequence[int], costs: np.ndarray | float = 0
+) -> np.ndarray:
+    """The frame at which each symbol of a known sequence most likely lies, in order.
+
+    `costs` (frames, symbols) are in nats, and say what else is known of their places.
+    """
+    gains = np.log(probabilities[:, sequence] + 1e-6) - np.log(probabilities[:, :1] + 1e-2) - costs
     totals = np.full(gains.shape, -np.inf)
     totals[:, 0] = gains[:, 0]
     for symbol in range(1, len(sequence)):

@@ -20,6 +20,9 @@ from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition import ctc
+from mapglyph.recognition import detector as column
+from mapglyph.recognition.detector import Detector
+from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_STRIDE, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.scripts import mirror_order
@@ -41,6 +44,9 @@ class LabelledWord:
     text: str  # from left to right
     centres: np.ndarray
     facing: float = 0.0
+    # How the detector frames it, in text heights. It may misjudge lettering that is new to it.
+    seen_height: float = 1.0
+    seen_below: float = 0.0
 
     @property
     def edges(self) -> np.ndarray:
@@ -117,11 +123,47 @@ def _cut_out(
     fits = [
         reader.speller.likelihoods(f, [printed])[0] * (1 if i else 20) for i, f in enumerate(frames)
     ]
-    best = int(np.argmax(fits)) if max(fits) > 1e-7 else 0
+    best = int(np.argmax(fits)) if max(fits) > 1e-3 else 0
     if len(frames[best]) < len(printed) or not set(printed) <= set(reader.card.alphabet):
         return None
-    places = ctc.align(frames[best], [reader.speller.characters.index(c) for c in printed])
-    return LabelledWord(_crop(sheet, tracks[best]), printed, (places + 0.5) * STRIP_STRIDE)
+    classes = [reader.speller.characters.index(c) for c in printed]
+    places = ctc.align(frames[best], classes, _spacing_costs(printed, len(frames[best])))
+    word = LabelledWord(_crop(sheet, tracks[best]), printed, (places + 0.5) * STRIP_STRIDE)
+    return _as_detected(word, sheet, tracks[best], networks.detector)
+
+
+def _spacing_costs(text: str, frames: int) -> np.ndarray:
+    """(frames, characters): for lying far from where usual widths would put each character.
+
+    This places the letters that the reader does not know yet.
+    """
+    widths = np.array([_width_of(character) for character in text])
+    margin = _MARGIN * STRIP_TEXT_HEIGHT / STRIP_STRIDE
+    unit = max(frames - 2 * margin, 1) / widths.sum()
+    expected = margin + (widths.cumsum() - widths / 2) * unit
+    return np.square((np.arange(frames)[:, None] + 0.5 - expected) / (0.45 * unit + 0.3))
+
+
+def _width_of(character: str) -> float:
+    usual = 0.55 if character in "ijlftrI.,:'°-() " else 1.5 if character in "mwMW" else 1
+    return usual * (1.35 if character.isupper() else 1)
+
+
+def _as_detected(
+    word: LabelledWord, sheet: Sheet, track: Track, detector: Detector
+) -> LabelledWord:
+    pixels = straighten(sheet, replace(track, height=3 * track.height), 0.7, 3).pixels
+    padding = (0, 0), (0, -pixels.shape[1] % SIDE_MULTIPLE), (0, 0)
+    found = detector.detect(np.pad(pixels, padding, "edge"), STRIDE)
+    if found is None:
+        return word
+    below = (found.cells[:, column.Y] + STRIDE - len(pixels) / 2) / STRIP_TEXT_HEIGHT
+    if (own := np.abs(below) < 0.45).sum() < 8:
+        return word
+    height = np.exp(found.cells[own, column.LOG_HEIGHT].mean()) / STRIP_TEXT_HEIGHT
+    return replace(
+        word, seen_height=float(np.clip(height, 0.7, 1.4)), seen_below=float(below[own].mean())
+    )
 
 
 def _cut_squares(sheet: Sheet, tracks: list[Track], text: str, networks: Networks) -> LabelledWord:
@@ -150,18 +192,17 @@ def _crop(sheet: Sheet, track: Track) -> np.ndarray:
 
 
 def varied_strip(dice: Dice, words: list[LabelledWord]) -> Strip:
-    """A labelled word, or a new one spliced from pieces of several, framed and worn afresh.
-
-    Splicing keeps the reader from learning a few hundred words by heart instead of their letters.
-    """
-    word = _spliced(dice, words) if dice.chance(0.6) else dice.choice(words)
+    """A labelled word, framed and worn afresh."""
+    word = dice.choice(words)
     start, end = (
         word.edges[[0, -1]]
         + np.array([-dice.uniform(0, 0.4), dice.uniform(0, 0.4)]) * STRIP_TEXT_HEIGHT
     )
-    tall = math.exp(dice.gauss(0, 0.09))
+    trust = dice.random()
+    tall = math.exp(dice.gauss(0, 0.09)) / word.seen_height**trust
     wide, shear = tall * math.exp(dice.gauss(0, 0.08)), dice.gauss(0, 0.06)
     middle, tilt = len(word.pixels) / 2 + dice.gauss(0, 1.1), dice.gauss(0, 1.5) / (end - start)
+    middle += word.seen_below * trust * STRIP_TEXT_HEIGHT
     matrix = np.array(
         [
             [wide, shear, -wide * start - shear * middle],
@@ -176,25 +217,3 @@ def varied_strip(dice: Dice, words: list[LabelledWord]) -> Strip:
         )
         pixels = wear(dice, pixels, paper, ink, 9)
     return Strip(pixels, word.text, tuple(np.maximum((word.centres - start) * wide, 0).tolist()))
-
-
-def _spliced(dice: Dice, words: list[LabelledWord]) -> LabelledWord:
-    parts, text, centres, width = [], "", list[float](), 0
-    count = dice.randint(2, 4)
-    for index in range(count):
-        word = dice.choice(words)
-        length = min(dice.randint(1, 4), len(word.text))
-        first = (
-            0
-            if index == 0
-            else len(word.text) - length
-            if index == count - 1
-            else dice.randint(0, len(word.text) - length)
-        )
-        left = 0 if index == 0 else word.edges[first]
-        right = word.pixels.shape[1] if index == count - 1 else word.edges[first + length]
-        parts.append(word.pixels[:, left:right])
-        text += word.text[first : first + length]
-        centres += (word.centres[first : first + length] - left + width).tolist()
-        width += right - left
-    return LabelledWord(np.hstack(parts), text, np.array(centres))

@@ -1,7 +1,9 @@
 """The training loop that all three networks share: seeded, resumable, on a budget."""
 
+import ctypes
 import itertools
 import json
+import platform
 import time
 import zipfile
 from collections.abc import Callable
@@ -21,6 +23,7 @@ CHECKPOINT_VERSION = 1
 _CHECKPOINT_SECONDS = 60
 _WARM_UP_STEPS = 60
 _DECAY_SHARE = 0.7
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ def fit(
     `identity` names the settings that a resumed run must share with the first.
     """
     device = _device()
+    _keep_freed_memory()
     network.to(device, memory_format=torch.channels_last).train()  # type: ignore[call-overload]
     optimiser = Optimiser(network)
     progress = _resume(checkpoint, identity, network, optimiser)
@@ -81,6 +85,13 @@ def fit(
             _save(checkpoint, identity, network, optimiser, progress)
             saved_at = now
     return progress
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands large blocks back at once, and fetching them again slows a step by a quarter."""
+    if platform.libc_ver()[0] == "glibc":
+        for option in (_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(option, 2**30)
 
 
 def _device() -> torch.device:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
+from typing import Protocol
 
 import cv2
 import numpy as np
@@ -21,8 +22,8 @@ from mapglyph.training.synth.dice import Dice
 
 FIELD_HEIGHT = 32  # text height inside a distance field, in pixels
 FIELD_EDGE, FIELD_LEVELS = 128, 16  # a field holds EDGE + LEVELS * (pixels inside the outline)
-_FIELD_MARGIN = 7
-_OVERSAMPLE = 2
+FIELD_OVERSAMPLE = 2
+FIELD_MARGIN = 7 * FIELD_OVERSAMPLE  # in the pixels of the mask that a field is made from
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".woff"}
 _SYSTEM_FOLDERS = (
     "/usr/share/fonts",
@@ -49,6 +50,30 @@ class Glyph:
     advance: float
 
 
+def glyph_of(mask: np.ndarray, pen: float, baseline: float, advance: float) -> Glyph:
+    """From a mask FIELD_OVERSAMPLE times as fine as the field, and lengths in its pixels."""
+    over = FIELD_OVERSAMPLE
+    inside = np.pad(mask, [(0, -side % over) for side in mask.shape]).view(np.uint8)
+    depth = cv2.distanceTransform(inside, cv2.DIST_L2, 3) - inside * np.float32(0.5)
+    reach = cv2.distanceTransform(1 - inside, cv2.DIST_L2, 3) - (1 - inside) * np.float32(0.5)
+    size = inside.shape[1] // over, len(inside) // over
+    signed = cv2.resize(depth - np.minimum(reach, 99), size, interpolation=cv2.INTER_AREA)
+    x, y, width, height = (n / over for n in cv2.boundingRect(inside))
+    field = np.clip(FIELD_EDGE + signed * FIELD_LEVELS / over, 0, 255).astype(np.uint8)
+    box = x, y, x + width, y + height
+    return Glyph(field, box, baseline / over, x - pen / over, advance / over)
+
+
+class Typeface(Protocol):
+    """What setting a text needs of a font."""
+
+    writing: str
+
+    def covers(self, text: str) -> bool: ...
+
+    def glyph(self, text: str, /) -> Glyph: ...
+
+
 class Font:
     def __init__(self, path: Path, writing: str, index: int = 0) -> None:
         self.path, self.writing, self._index = path, writing, index
@@ -68,13 +93,15 @@ class Font:
     def hinted(self, character: str, height: float, sharp: bool) -> np.ndarray:
         """Ink fitted to the pixel grid, as on a screen, in a square cell of two heights."""
         face, side = (
-            self._at_size(round(self._face.size * height / FIELD_HEIGHT / _OVERSAMPLE)),
+            self._at_size(round(self._face.size * height / FIELD_HEIGHT / FIELD_OVERSAMPLE)),
             2 * round(height),
         )
         picture = Image.new("L", (side, side))
         pen = ImageDraw.Draw(picture)
         pen.fontmode = "1" if sharp else "L"
-        baseline = round((side + height) / 2 - self._drop * height / FIELD_HEIGHT / _OVERSAMPLE)
+        baseline = round(
+            (side + height) / 2 - self._drop * height / FIELD_HEIGHT / FIELD_OVERSAMPLE
+        )
         pen.text((side // 2, baseline), character, 255, face, "ms")
         return np.asarray(picture)
 
@@ -88,28 +115,17 @@ class Font:
         _, top, _, bottom = face.getbbox(letter, anchor="ls") if letter else (0, -140, 0, 0)
         if self.writing == "joined":  # the line reaches below the baseline that the alef stands on
             bottom = -top * 0.15
-        size = 200 * FIELD_HEIGHT * _OVERSAMPLE / max(bottom - top, 60)
+        size = 200 * FIELD_HEIGHT * FIELD_OVERSAMPLE / max(bottom - top, 60)
         self._drop = bottom / 200 * size if self.writing != "alphabetic" else 0
         return face.font_variant(size=size)
 
     def _render(self, text: str) -> Glyph:
         left, top, right, bottom = map(int, self._face.getbbox(text, anchor="ls"))
-        margin = _FIELD_MARGIN * _OVERSAMPLE
-        size = [-(-(n + 2 * margin) // _OVERSAMPLE) for n in (right - left, bottom - top)]
-        picture = Image.new("L", (size[0] * _OVERSAMPLE, size[1] * _OVERSAMPLE))
+        margin = FIELD_MARGIN
+        picture = Image.new("L", (right - left + 2 * margin, bottom - top + 2 * margin))
         ImageDraw.Draw(picture).text((margin - left, margin - top), text, 255, self._face, "ls")
-        inside = (np.asarray(picture) > 100).view(np.uint8)
-        depth = cv2.distanceTransform(inside, cv2.DIST_L2, 3) - inside * np.float32(0.5)
-        reach = cv2.distanceTransform(1 - inside, cv2.DIST_L2, 3) - (1 - inside) * np.float32(0.5)
-        signed = cv2.resize(depth - np.minimum(reach, 99), size, interpolation=cv2.INTER_AREA)
-        x, y, width, height = (n / _OVERSAMPLE for n in cv2.boundingRect(inside))
-        return Glyph(
-            np.clip(FIELD_EDGE + signed * FIELD_LEVELS / _OVERSAMPLE, 0, 255).astype(np.uint8),
-            (x, y, x + width, y + height),
-            (margin - top + self._drop) / _OVERSAMPLE,
-            x - (margin - left) / _OVERSAMPLE,
-            self._face.getlength(text) / _OVERSAMPLE,
-        )
+        baseline, advance = margin - top + self._drop, self._face.getlength(text)
+        return glyph_of(np.asarray(picture) > 100, margin - left, baseline, advance)
 
 
 class FontSet:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fonts import FIELD_EDGE, FIELD_HEIGHT, FIELD_LEVELS, Font, Glyph
+from mapglyph.training.synth.fonts import FIELD_EDGE, FIELD_HEIGHT, FIELD_LEVELS, Glyph, Typeface
 
 _LIGATURE_GLYPHS = {"fi": "ﬁ", "fl": "ﬂ"}
 _RAISED = {"Ft.", "Mt.", "Pt.", "St.", "Gt.", "Ft", "Mt", "St", "Pt"}
@@ -19,7 +19,7 @@ _LIGATURES = re.compile("fi|fl|.")
 class Style:
     """Lengths other than `height` (pixels) are in text heights."""
 
-    font: Font
+    font: Typeface
     height: float
     stretch: float = 1.0
     slant: float = 0.0
@@ -34,7 +34,7 @@ class Style:
     ligatures: bool = False
 
 
-def random_style(dice: Dice, font: Font, height: float, tracking: float | None = None) -> Style:
+def random_style(dice: Dice, font: Typeface, height: float, tracking: float | None = None) -> Style:
     if font.writing != "alphabetic":
         return Style(
             font,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 from unicodedata import normalize
 
 from PIL import features
@@ -11,10 +12,12 @@ from mapglyph.errors import MapglyphError
 from mapglyph.scripts import WRITING_OF, mirror_order
 from mapglyph.textfiles import read_text
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fonts import Font, FontSet, load_fonts
+from mapglyph.training.synth.fonts import Font, FontSet, Typeface, load_fonts
 from mapglyph.training.synth.texts import DIGITS_AND_MARKS, LATIN_ALPHABET, AlphabeticTexts, Texts
 from mapglyph.training.synth.texts_joined import JoinedTexts
 from mapglyph.training.synth.texts_square import SquareTexts
+
+Face = TypeVar("Face", bound=Typeface)
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Writer:
     script: Script
     fonts: FontSet
 
-    def compose(self, dice: Dice, preferred: Font | None = None) -> tuple[str, Font]:
+    def compose(self, dice: Dice, preferred: Face | None = None) -> tuple[str, Font | Face]:
         for _ in range(200):
             text = self.script.texts.label(dice)
             font = (

@@ -1,6 +1,7 @@
 """Straightened strips of text, as the recognisers meet them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import cv2
@@ -49,12 +50,16 @@ def backdrops(dice: Dice, count: int, urban: float = 0.1) -> list[Canvas]:
     return sheets
 
 
-def render_strip(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Strip:
-    """A sample for the word reader."""
+def render_strip(
+    dice: Dice,
+    writer: Writer,
+    grounds: list[Canvas],
+    set_line: Callable[[float], TextLine] | None = None,
+) -> Strip:
+    """A sample for the word reader. `set_line` takes a height, and replaces the writer's fonts."""
     small = 0.6 if writer.script.writing == "joined" else 0.35
-    line = short_line(
-        dice, writer, dice.scale(7.5, 15) if dice.chance(small) else dice.uniform(14, 24)
-    )
+    height = dice.scale(7.5, 15) if dice.chance(small) else dice.uniform(14, 24)
+    line = set_line(height) if set_line else short_line(dice, writer, height)
     if writer.script.writing == "alphabetic" and dice.chance(0.05):
         line = _run_into_next(dice, writer, line)
     blank = dice.chance(0.05)

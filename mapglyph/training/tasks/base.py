@@ -9,7 +9,6 @@ from mapglyph.training.labelled import LabelledSet
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 
-LABELLED_SHARE = 0.3
 Batch = tuple[Tensor, ...]  # the network's input, then the targets
 
 

@@ -30,9 +30,10 @@ from mapglyph.training.synth.glyphs import (
 )
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import backdrops
-from mapglyph.training.tasks.base import LABELLED_SHARE, Batch, Task
+from mapglyph.training.tasks.base import Batch, Task
 
 _BATCH = 384
+_LABELLED_SHARE = 0.15  # no more, as a few hundred words hold few different characters
 
 
 class GlyphsTask(Task):
@@ -53,8 +54,7 @@ class GlyphsTask(Task):
 
     def draw_round(self, dice: Dice) -> list[Batch]:
         count, samples = _BATCH * self.round_steps, list[GlyphSample]()
-        # Half the usual share, as a few hundred words hold few different characters.
-        while self.labelled and len(samples) < count * LABELLED_SHARE / 2:
+        while self.labelled and len(samples) < count * _LABELLED_SHARE:
             samples += self._cut_up(dice.choice(self.labelled.training), dice)
         samples += self._samples(dice, self.writers[0], count - len(samples))
         dice.shuffle(samples)

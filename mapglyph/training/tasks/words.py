@@ -1,6 +1,7 @@
 """Training the word reader."""
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 import torch
@@ -18,13 +19,16 @@ from mapglyph.recognition.inputs import (
 )
 from mapglyph.training.labelled import varied_strip
 from mapglyph.training.networks import WordReader
+from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import Strip, backdrops, render_strip
-from mapglyph.training.tasks.base import LABELLED_SHARE, Batch, Task
+from mapglyph.training.tasks.base import Batch, Task
+from mapglyph.training.traced import TracedFont
 
 _BATCH_COLUMNS = 7168
 _UNKNOWN = -100
+_OWN_STYLE_SHARE = 0.5  # when fine-tuning
 
 
 class WordsTask(Task):
@@ -42,10 +46,7 @@ class WordsTask(Task):
     def draw_round(self, dice: Dice) -> list[Batch]:
         grounds, strips, columns = backdrops(dice, 16), [], 0
         while columns < _BATCH_COLUMNS * self.round_steps:
-            if self.labelled and dice.chance(LABELLED_SHARE):
-                strips.append(varied_strip(dice, self.labelled.training))
-            else:
-                strips.append(render_strip(dice, self.writers[0], grounds))
+            strips.append(self._strip(dice, grounds))
             columns += padded_width(strips[-1].pixels.shape[1])
         # Batches of like widths waste little on padding.
         strips.sort(key=lambda strip: strip.pixels.shape[1])
@@ -54,6 +55,24 @@ class WordsTask(Task):
         batches = [self._batch(strips[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)]
         dice.shuffle(batches)
         return batches
+
+    def _strip(self, dice: Dice, grounds: list[Canvas]) -> Strip:
+        writer = self.writers[0]
+        if not self.labelled or not dice.chance(_OWN_STYLE_SHARE):
+            return render_strip(dice, writer, grounds)
+        # The more words there are, the less harm is done by showing them as they are.
+        words = self.labelled.training
+        if not self._traced or dice.chance(0.12 + min(len(words) / 5000, 0.5)):
+            return varied_strip(dice, words)
+        return render_strip(
+            dice, writer, grounds, partial(self._traced.line, dice, writer.script.texts)
+        )
+
+    @cached_property
+    def _traced(self) -> TracedFont | None:
+        """Joined scripts have no letters that could be set anew."""
+        alphabetic = self.writers[0].script.writing == "alphabetic"
+        return TracedFont(self.labelled.training) if self.labelled and alphabetic else None
 
     def _batch(self, strips: list[Strip]) -> Batch:
         pixels = strip_batch([strip.pixels for strip in strips])
