@@ -52,6 +52,8 @@ def _mark_line(
     for run in runs:
         start = run[0].along - max(run[0].width / 2 - 0.1 * height, 0.15 * height)
         end = run[-1].along + max(run[-1].width / 2 - 0.1 * height, 0.15 * height)
+        # So does a short run, such as a number.
+        worth = weight * min(max(3 * height / (end - start), 1), 3) ** 0.6
         cuts = np.linspace(start, end, 2 + int(abs(line.course.curvature) * (end - start) * 10))
         for a, b in zip(cuts, cuts[1:], strict=False):
             angle = line.course.at((a + b) / 2)[2]
@@ -60,7 +62,7 @@ def _mark_line(
             values = math.cos(2 * angle), math.sin(2 * angle), math.log(height / UNIT_HEIGHT), 0
             _fill(band, line, a, b, max(0.19 * height, 1.7) - 0.5, (255,), 1)
             _fill(geometry, line, a, b, 0.4 * height, values, STRIDE)
-            _fill(about, line, a, b, 0.4 * height, (WRITINGS.index(writing), 1, weight), STRIDE)
+            _fill(about, line, a, b, 0.4 * height, (WRITINGS.index(writing), 1, worth), STRIDE)
     for piece in line.pieces:
         if writing != "joined" and piece.text.isalnum():
             spread = max(0.16 * min(height, 1.3 * piece.width + 0.3 * height), 1.5) / STRIDE
