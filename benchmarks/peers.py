@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -46,9 +47,9 @@ def words_of(corners: np.ndarray, text: str) -> Iterator[tuple[str, np.ndarray]]
 
 def tesseract_lines(path: str) -> Iterator[list[dict]]:
     """Sparse-text mode, keeping words of confidence 50 or more."""
-    table = subprocess.run(
-        ["tesseract", path, "-", "--psm", "11", "tsv"], capture_output=True, text=True, check=True
-    )
+    command = ["tesseract", path, "-", "--psm", "11", "tsv"]
+    one_thread = os.environ | {"OMP_THREAD_LIMIT": "1"}  # its threads only slow it on few cores
+    table = subprocess.run(command, capture_output=True, text=True, check=True, env=one_thread)
     for row in csv.DictReader(table.stdout.splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE):
         if (row["text"] or "").strip() and float(row["conf"]) >= 50:
             start = np.array([int(row["left"]), int(row["top"])])

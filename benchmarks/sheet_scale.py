@@ -1,6 +1,7 @@
 """Time and memory by size of sheet: `python benchmarks/sheet_scale.py`
 
-Sheets are tiled TIFFs that repeat the sample map, so the labels grow with the pixels.
+Sheets are tiled TIFFs that repeat the sample map, so the labels grow with the pixels. Each time
+is the median of three runs, but for the largest sheet.
 """
 
 import math
@@ -19,6 +20,7 @@ import mapglyph
 
 SAMPLE = cv2.imread(str(Path(__file__).parent.parent / "examples/sample-map.jpg"))[..., ::-1]
 COLLECTION, USUAL_MEGAPIXELS = 60_000, 20
+warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
 
 
 def write_sheet(path: Path, megapixels: float) -> Path:
@@ -45,13 +47,14 @@ def rows(folder: Path) -> Iterator[tuple[object, ...]]:
     noise = np.random.default_rng(0).random((4500, 4500)) > 0.12  # well over a million components
     cv2.imwrite(str(folder / "noise.png"), noise.view(np.uint8) * 255)
     for name, path in (sheets | {"20 megapixels of noise": folder / "noise.png"}).items():
-        seconds, megabytes = run([*MAPGLYPH, "read", path, "-o", folder / "out.csv"])
+        command = [*MAPGLYPH, "read", path, "-o", folder / "out.csv"]
+        runs = sorted(run(command) for _ in range(1 if name.startswith("200") else 3))
+        seconds, megabytes = runs[len(runs) // 2]
         labels = len((folder / "out.csv").read_text(encoding="utf-8").splitlines()) - 1
-        yield name, labels, f"{seconds:.1f}", f"{megabytes:.0f}"
+        yield name, labels, f"{seconds:.2f}", f"{megabytes:.0f}"
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
     mapglyph.Gazetteer().close()
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["Sheet", "Labels", "Seconds", "Peak MB"], rows(Path(scratch)))

@@ -62,14 +62,13 @@ def read(
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
-    from mapglyph.raster.scans import image_driver, open_scan
+    from mapglyph.raster.scans import check_header, open_scan
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     options = Options(
         route, script, second_opinion, places, area, crs, gcps, locate, models, page, max_pixels
     )
-    for path in maps:
-        image_driver(path)
+    sizes = [check_header(path, page, max_pixels) for path in maps]
     if len(maps) > 1 and (gcps or points):
         raise MapglyphError(
             f"{gcps or points}: control points belong to one map, and {len(maps)} were given"
@@ -85,14 +84,13 @@ def read(
     if overlay or explain or locate:  # these write files as they go
         processes = 1
     jobs = [Job(path, options, max(Workers().threads // processes, 1)) for path in maps]
+    check_options(options, say)
     # Pictures wait as drafts until every map is read, so that a failure changes nothing.
     with progress_bar() as show, ExitStack() as drafts:
 
         def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
             show(f"{job.path.name}: opening", 0, 0)
             scan = open_scan(job.path, page, max_pixels)
-            if job is jobs[0] and processes == 1:
-                check_options(options, say)
             threads = Workers(job.threads, partial(_show_step, show, job.path.name))
             stages = explain and (explain / name if len(maps) > 1 else explain)
             reading = read_scan(scan, options, threads, stages)
@@ -113,8 +111,7 @@ def read(
             return reading
 
         if processes > 1:
-            check_options(options, say)
-            readings = run_here_and_beside(jobs, processes - 1, read_here)
+            readings = run_here_and_beside(jobs, sizes, processes - 1, read_here)
         else:
             readings = list(map(read_here, jobs, names, overlays))
         if not locate:

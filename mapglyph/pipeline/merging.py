@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _LEAST_CONFIDENCE = {1: 0.55, 2: 0.45, 3: 0.35}
 _LINE_WORK_SHAPES = "OoQ0CcSsUuIiJjLlTtVvYyXxZzDerna17"
 _LEAST_CONFIDENCE_OF_LONG = 0.18
 _LEAST_CONFIDENCE_OF_CUTS = 0.25  # without context, the glyph CNN finds letters in anything
+_LONE_AND_RIGHT = 0.8  # of lone characters read surely on synthetic maps
 
 
 def merit(draft: Draft) -> float:
@@ -100,6 +102,14 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
         and text.isascii()
         and first.confidence > 0.9
     )
+
+
+def with_due_doubt(phrase: list[Draft]) -> list[Draft]:
+    """However well it reads, a lone character may be a symbol or what is left of a word."""
+    (first, *others) = phrase
+    if others or first.size > 1 or first.writing == "square":
+        return phrase
+    return [replace(first, confidence=first.confidence * _LONE_AND_RIGHT)]
 
 
 def reading_angle(drafts: Sequence[Draft]) -> float:

@@ -15,7 +15,7 @@ from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.linking import link_phrases
 from mapglyph.pipeline.locating import locate
-from mapglyph.pipeline.merging import credible_words, reading_angle, stands_alone
+from mapglyph.pipeline.merging import credible_words, reading_angle, stands_alone, with_due_doubt
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.places import Surroundings, with_places
@@ -96,7 +96,7 @@ class Finisher:
         words = credible_words(self.repaired(drafts, where), self.routes.sheet.whole)
         self.routes.explainer.drafts("repaired", words)
         forward = reading_angle(words)
-        phrases = [phrase for phrase in link_phrases(words) if stands_alone(phrase, forward)]
+        phrases = [with_due_doubt(p) for p in link_phrases(words) if stands_alone(p, forward)]
         labels = [Label(tuple(draft.word() for draft in phrase)) for phrase in phrases]
         housed = self.routes.workers.map(
             "Finding blocks", partial(in_blocks, sheet=self.routes.sheet), labels

@@ -24,16 +24,17 @@ SURE, _FAIRLY_SURE = 0.97, 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
 _SUGGESTIONS = 4
 
-_RARE_ACCENT = 0.02
+_TELLING, _USUAL_ACCENT_SHARE = 16, 0.15  # clear words; and of them, in a language with accents
 _LISTED_ACCENT_ODDS = 20
 
 
 def accent_odds(drafts: list[Draft]) -> float:
     """On a sheet whose clear words have no accents, a mark over a letter is likely line work."""
     clear = [draft.text for draft in drafts if draft.confidence > 0.9 and draft.size > 3]
-    return (
-        _RARE_ACCENT if len(clear) > 12 and sum(map(has_accent, clear)) <= len(clear) // 40 else 1
-    )
+    if len(clear) < _TELLING or (accented := sum(map(has_accent, clear))) > len(clear) // 40:
+        return 1
+    # The fewer the words, the likelier that a language with accents just happens to show none.
+    return min((accented + 0.25) / len(clear) / _USUAL_ACCENT_SHARE, 0.2)
 
 
 def is_doubtful(draft: Draft) -> bool:

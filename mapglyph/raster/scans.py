@@ -46,11 +46,7 @@ def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Sc
         raise MapglyphError(f"{path}: pages are counted from 1, so there is no page {page}")
 
     def new_sheet(width: int, height: int) -> Sheet:
-        if width * height > max_pixels:
-            raise MapglyphError(
-                f"{path}: {width} x {height} pixels is over the limit of {max_pixels:,}; "
-                "raise it with --max-pixels"
-            )
+        _check_size(path, width, height, max_pixels)
         return Sheet(width, height)
 
     if driver == "PDF":
@@ -68,14 +64,23 @@ def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Sc
         return Scan(sheet, orientation, path, embedded_georeference(dataset, orientation))
 
 
-def pixel_count(path: Path, page: int = 1) -> int:
-    """From the header alone. A PDF has no one size, so its bytes stand in."""
+def check_header(path: Path, page: int, max_pixels: int) -> int:
+    """Refuse what the header alone shows to be unusable. Returns the pixels, or a PDF's bytes."""
     if (driver := image_driver(path)) == "PDF":
         return path.stat().st_size
     from mapglyph.raster.gdal_scan import open_dataset
 
     with open_dataset(path, driver, page) as dataset:
+        _check_size(path, dataset.width, dataset.height, max_pixels)
         return int(dataset.width * dataset.height)
+
+
+def _check_size(path: Path, width: int, height: int, max_pixels: int) -> None:
+    if width * height > max_pixels:
+        raise MapglyphError(
+            f"{path}: {width} x {height} pixels is over the limit of {max_pixels:,}; "
+            "raise it with --max-pixels"
+        )
 
 
 def image_driver(path: Path) -> str:

@@ -23,7 +23,7 @@ from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
-from mapglyph.raster.scans import open_scan, pixel_count
+from mapglyph.raster.scans import open_scan
 from mapglyph.results import Reading
 
 _CONNECT_SECONDS = 10
@@ -91,7 +91,7 @@ def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
 
 
 def run_here_and_beside(
-    jobs: list[Job], helpers: int, run_here: Callable[[Job], Reading]
+    jobs: list[Job], sizes: list[int], helpers: int, run_here: Callable[[Job], Reading]
 ) -> list[Reading]:
     """This process reads too, while its helpers start. The first failure ends them all."""
     pool = _new_pool(helpers)
@@ -104,7 +104,6 @@ def run_here_and_beside(
             raise MapglyphError(f"{job.path}: its process died (out of memory?)") from error
 
     # Large sheets first, so that no core is left alone with one at the end.
-    sizes = [pixel_count(job.path, job.options.page) for job in jobs]
     first, *others = sorted(range(len(jobs)), key=lambda index: -sizes[index])
     # A process pool claims jobs ahead of time; threads hand it one only when it is free.
     feeders = ThreadPoolExecutor(helpers)
