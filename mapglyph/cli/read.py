@@ -14,7 +14,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.limits import MAX_PIXELS
 from mapglyph.results import Reading
 
-_MOST_PROCESSES = 4  # each needs about 400 MB
+_MOST_PROCESSES = 4  # each needs about 300 MB
 
 
 def read(

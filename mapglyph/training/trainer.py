@@ -90,8 +90,9 @@ def fit(
 def _keep_freed_memory() -> None:
     """glibc hands large blocks back at once, and fetching them again slows a step by a quarter."""
     if platform.libc_ver()[0] == "glibc":
-        for option in (_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD):
-            ctypes.CDLL(None).mallopt(option, 2**30)
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_M_MMAP_THRESHOLD, 2**25)  # the most that it allows
+        libc.mallopt(_M_TRIM_THRESHOLD, 2**30)
 
 
 def _device() -> torch.device:
