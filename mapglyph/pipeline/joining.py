@@ -5,15 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from mapglyph.extraction.tracks import straighten
-from mapglyph.geometry import smooth_path
+from mapglyph.geometry import distances_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.merging import merit
 from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.respelling import with_letters
 from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.raster.sheet import Sheet
 
 _WIDEST_GAP = 3.2  # text heights
+_NARROW_SPACE = 1.0
 _WIDEST_PITCH = 2.3  # the word reader knows no wider spacing
 
 
@@ -80,6 +83,42 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
     if again[0].size <= sum(sizes) and any(map(_is_space, parts, parts[1:])):
         return None
     return again[0].after("joining") if merit(again[0]) > 0.75 * sum(map(merit, parts)) else None
+
+
+def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:
+    """Close a narrow space if that makes a listed word of parts that are not both words."""
+    links = []
+    for a, b in pairs_within(drafts, _NARROW_SPACE):
+        first, second = drafts[a], drafts[b]
+        whole = first.text + second.text
+        if len(whole) > 4 and whole.isalpha() and (whole.isupper() or whole[1:].islower()):
+            step, point = Succession.of(first.track, second.track), first.track.path[-1]
+            if (
+                -0.5 < step.gap < _NARROW_SPACE
+                and step.offset < 0.3
+                and step.size_ratio < 1.2
+                and lexicon.knows(whole, point)
+                and not (lexicon.is_word(first.text) and lexicon.is_word(second.text))
+            ):
+                links.append((step.gap, a, b))
+    return [_end_to_end([drafts[i] for i in chain]) for chain in chains(links, len(drafts))]
+
+
+def _end_to_end(parts: list[Draft]) -> Draft:
+    if len(parts) == 1:
+        return parts[0]
+    centres = np.vstack([part.letter_places()[0] for part in parts])
+    places = zip((x for part in parts for x in part.letters), distances_along(centres), strict=True)
+    whole = replace(
+        parts[0],
+        track=replace(parts[0].track, path=smooth_path(centres)),
+        raw_text=" ".join(part.raw_text for part in parts),
+        confidence=min(part.confidence for part in parts),
+        frames=None,
+        suggestions=(),
+    )
+    letters = [replace(letter, along=float(along)) for letter, along in places]
+    return with_letters(whole, letters).after("joining").after("gazetteer")
 
 
 def _is_space(a: Draft, b: Draft) -> bool:

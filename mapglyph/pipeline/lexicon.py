@@ -97,12 +97,15 @@ class Lexicon:
     def _vocabulary(self, key: str) -> list[WordList]:
         return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
 
+    def is_word(self, text: str) -> bool:
+        return any(fold(text) in words for words in self._vocabulary(fold(text)))
+
     def knows(self, text: str, point: np.ndarray) -> bool:
-        if any(fold(text) in words for words in self._vocabulary(fold(text))):
-            return True
-        return bool(
-            self._gazetteer and self._gazetteer.search(text, self._area_at(point), 1, fuzzy=False)
-        )
+        """Whether it is a word, or a name that is written without a space."""
+        if self.is_word(text) or not self._gazetteer:
+            return self.is_word(text)
+        found = self._gazetteer.search(text, self._area_at(point), 5, fuzzy=False)
+        return any(" " not in place.matched_name for place in found)
 
     def odds_of_word(self, text: str) -> float:
         key = fold(text)

@@ -12,6 +12,7 @@ from mapglyph.models import find_weights
 from mapglyph.pipeline.blocks import in_blocks
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
+from mapglyph.pipeline.joining import join_listed
 from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.linking import link_phrases
 from mapglyph.pipeline.locating import locate
@@ -128,4 +129,4 @@ class Finisher:
                     "Asking PP-OCR", SecondOpinion(sheet, networks, lexicon).reconsider, words
                 )
             )
-        return [part for word in words for part in split_words(word)]
+        return join_listed([part for word in words for part in split_words(word)], lexicon)

@@ -24,7 +24,7 @@ SURE, _FAIRLY_SURE = 0.97, 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
 _SUGGESTIONS = 4
 
-_TELLING, _USUAL_ACCENT_SHARE = 16, 0.15  # clear words; and of them, in a language with accents
+_TELLING, _USUAL_ACCENT_SHARE = 13, 0.15  # clear words; and of them, in a language with accents
 _LISTED_ACCENT_ODDS = 20
 
 

@@ -22,6 +22,7 @@ from mapglyph.pipeline.square_route import (
     read_blocks,
     threshold_tracks,
 )
+from mapglyph.pipeline.twins import completed
 from mapglyph.pipeline.word_route import read_tracks
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
@@ -52,7 +53,8 @@ class Routes:
         found = find_text(self.sheet, self.networks.detector, self.workers)
         self.explainer.ink("detector-ink", found.ink)
         self.explainer.tracks("centre-lines", found.tracks)
-        drafts = without_duplicates(self.read(found.tracks))
+        drafts = completed(self.sheet, self.read(found.tracks), self.networks.reader)
+        drafts = without_duplicates(drafts)
         self.explainer.drafts("word-route", drafts)
         if route == "both":
             drafts = self._with_glyphs(drafts, found)
