@@ -1,7 +1,16 @@
+import numpy as np
 import pytest
 from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
+from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.joining import join_listed
+from mapglyph.pipeline.lexicon import Lexicon
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.twins import completed
+from mapglyph.pipeline.word_route import read_tracks
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet
 
 
 def blotted(text, index, centre=(240, 160), paper=None):
@@ -57,3 +66,47 @@ def test_the_default_gazetteer_is_built_from_geonames():
     paper.text("Ouagadougou", (240, 160))
     (label,) = read(paper, gazetteer=True)
     assert (label.place.lat, label.place.lon) == pytest.approx((12.37, -1.53), abs=0.05)
+
+
+def drafts_along(paper, *spans):
+    """What the reader makes of level tracks, each given as its left, right and middle row."""
+    tracks = [Track(np.array([(a, y), (b, y)], float), 20, "detector") for a, b, y in spans]
+    return read_tracks(Sheet.of(paper.pixels), tracks, Networks().reader, Workers(1))
+
+
+@pytest.mark.parametrize("printed", ["MORVAN", "MORVA"])
+def test_a_word_cut_short_gains_its_twins_last_letter_only_if_that_is_printed(printed):
+    paper = Paper()
+    left, _, right, _ = paper.text("MORVAN", (240, 60), font=SANS)
+    start = paper.text(printed, (240, 200), font=SANS)[0]
+    end = start + sized(SANS, 20).getlength("MORVA") - 11
+    drafts = drafts_along(paper, (left, right, 60), (start, end, 200))
+    assert [draft.text for draft in drafts] == ["MORVA", "MORVAN"]
+    whole = completed(Sheet.of(paper.pixels), drafts, Networks().reader)
+    assert [draft.text for draft in whole] == [printed, "MORVAN"]
+
+
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        (("LATE", "RAL"), ["LATERAL"]),
+        (("OVER", "LAND"), ["OVER", "LAND"]),
+        (("ZORB", "CITY"), ["ZORB", "CITY"]),
+    ],
+)
+def test_a_narrow_space_is_closed_only_within_a_listed_word(gazetteer, parts, expected):
+    gazetteer.add(Place("Zorb City"))
+    paper = Paper()
+    left, _, right, _ = paper.text(" ".join(parts), (240, 160), font=SANS)
+    drafts = drafts_along(paper, (left, right, 160))
+    assert tuple(draft.text for draft in drafts) == parts
+    joined = join_listed(drafts, Lexicon([], gazetteer, lambda _: Area()))
+    assert [draft.text for draft in joined] == expected
+
+
+def test_a_lone_character_is_never_beyond_doubt():
+    paper = Paper()
+    paper.text("K", (120, 160), font=SANS)
+    paper.text("Ashford", (340, 80), font=SANS)
+    confidences = {label.text: label.confidence for label in read(paper)}
+    assert 0.7 < confidences["K"] < 0.9 < confidences["Ashford"]

@@ -1,0 +1,36 @@
+from types import SimpleNamespace
+
+import cv2
+import numpy as np
+import pytest
+from rapidfuzz.distance import Levenshtein
+from sheets import ITALIC, SANS, Paper
+
+import mapglyph
+from mapglyph.pipeline.networks import Networks
+from mapglyph.training.labelled import load_labelled
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.lettering import Course, line_length, stamp
+from mapglyph.training.traced import TracedFont
+
+WORDS = "Marden Morden Moran Marion Denmar Dorian Darden Norden Nordan Radmore Roman Remand".split()  # noqa: SIM905
+
+
+@pytest.mark.parametrize("font", [SANS, ITALIC])
+def test_letters_traced_from_some_words_spell_others(tmp_path, font):
+    paper, networks = Paper(600, 520), Networks()
+    for index, word in enumerate(WORDS):
+        paper.text(word, (150 + 300 * (index % 2), 50 + 80 * (index // 2)), font=font)
+    reading = mapglyph.read(paper.save(tmp_path / "sheet.png"), gazetteer=False)
+    mapglyph.save(reading, tmp_path / "truth.json")
+    labelled = load_labelled(tmp_path / "truth.json", networks, networks.reader.card.alphabet)
+    traced, readings = TracedFont(labelled.training), []
+    for seed in range(8):
+        # The words hold no z, so it is left out.
+        line = traced.line(Dice(seed), SimpleNamespace(label=lambda _: "Monazade"), 18)
+        ink = stamp(line.pieces, line.style, Course((12, 16), 0))
+        shift = np.column_stack([np.eye(2), ink.origin])
+        strip = cv2.warpAffine(ink.coverage(), shift, (int(line_length(line.pieces)) + 24, 32))
+        (words,) = networks.reader.read([cv2.cvtColor(255 - strip, cv2.COLOR_GRAY2RGB)])
+        readings.append("".join(word.text for word in words))
+    assert sum(Levenshtein.distance(text.lower(), "monaade") for text in readings) <= 5
