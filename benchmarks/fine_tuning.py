@@ -1,7 +1,8 @@
-"""Fine-tuning on 200 corrected words: `python benchmarks/fine_tuning.py FONT [MINUTES]`
+"""Fine-tuning on 200 corrected words: `python benchmarks/fine_tuning.py FONT [FOLDER]`
 
 FONT is a lettering style that was never trained on. Word errors are counted by `mapglyph.read`,
-without a gazetteer, on other maps in that style. Needs the fonts that `make fonts` gathers.
+without a gazetteer, on other maps in that style. Needs the fonts that `make fonts` gathers. FOLDER
+keeps the corrections and the tuned model, so that a second run only measures.
 """
 
 import sys
@@ -21,7 +22,7 @@ from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.maps import Layout, draw_map
 from mapglyph.training.synth.scripts import Material
 
-WORDS, TEST_MAPS = 200, 14
+WORDS, MINUTES, TEST_MAPS = 200, 10, 28
 LAYOUT = Layout(heights=(16, 26), large_share=0, spread_share=0, density=(0.8, 1.2))
 
 
@@ -52,46 +53,20 @@ def word_errors(sheets: list[tuple[mapglyph.Reading, np.ndarray]], models: Path 
     return 1 - sum(score.read_words for score in scores) / sum(score.true_words for score in scores)
 
 
+def measure(style: Path, folder: Path) -> None:
+    corrections, tuned = folder / "truth.json", folder / "models"
+    write_corrections(style, corrections)
+    fonts = "--fonts", "fonts/latin", "--validation-fonts", "fonts/latin-validation"
+    options = "--from-models", "shipped", "--labelled", corrections, "--minutes", MINUTES
+    run([*MAPGLYPH, "train", "words", *options, *fonts, "-o", tuned])
+    rows = []
+    for name, path in {style.stem: style, "other unseen fonts": Path(fonts[-1])}.items():
+        sheets = list(islice(maps(path, "test"), TEST_MAPS))
+        words = sum(len(truth.words) for truth, _ in sheets)
+        rows.append((name, words, word_errors(sheets, None), word_errors(sheets, tuned)))
+    print_table(["Lettering", "Words", "Errors before", "Errors after"], rows)
+
+
 if __name__ == "__main__":
-    style, minutes = Path(sys.argv[1]), sys.argv[2] if sys.argv[2:] else 10
     with tempfile.TemporaryDirectory() as scratch:
-        corrections, tuned = Path(scratch, "truth.json"), Path(scratch, "models")
-        write_corrections(style, corrections)
-        options = (
-            "--from-models",
-            "shipped",
-            "--labelled",
-            corrections,
-            "--minutes",
-            minutes,
-            "-o",
-            tuned,
-        )
-        run(
-            [
-                *MAPGLYPH,
-                "train",
-                "words",
-                *options,
-                "--fonts",
-                "fonts/latin",
-                "--validation-fonts",
-                "fonts/latin-validation",
-            ]
-        )
-        tests = {style.stem: style, "other unseen fonts": Path("fonts/latin-validation")}
-        drawn = {
-            name: list(islice(maps(fonts, "test"), TEST_MAPS)) for name, fonts in tests.items()
-        }
-        print_table(
-            ["Lettering", "Words", "Errors before", "Errors after"],
-            [
-                (
-                    name,
-                    sum(len(t.words) for t, _ in sheets),
-                    word_errors(sheets, None),
-                    word_errors(sheets, tuned),
-                )
-                for name, sheets in drawn.items()
-            ],
-        )
+        measure(Path(sys.argv[1]), Path(sys.argv[2] if sys.argv[2:] else scratch))
