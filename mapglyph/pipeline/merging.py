@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapglyph.geometry import angle_between
+from mapglyph.geometry import angle_between, points_along
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.neighbours import pairs_within
 from mapglyph.raster.sheet import Window
@@ -17,7 +17,7 @@ _LEAST_CONFIDENCE = {1: 0.55, 2: 0.45, 3: 0.35}
 _LINE_WORK_SHAPES = "OoQ0CcSsUuIiJjLlTtVvYyXxZzDerna17"
 _LEAST_CONFIDENCE_OF_LONG = 0.18
 _LEAST_CONFIDENCE_OF_CUTS = 0.25  # without context, the glyph CNN finds letters in anything
-_LONE_AND_RIGHT = 0.8  # of lone characters read surely on synthetic maps
+_MAY_BE_PARTIAL = 0.8  # about the share of single characters that are right on synthetic maps
 
 
 def merit(draft: Draft) -> float:
@@ -104,12 +104,15 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
     )
 
 
-def with_due_doubt(phrase: list[Draft]) -> list[Draft]:
-    """However well it reads, a lone character may be a symbol or what is left of a word."""
-    (first, *others) = phrase
-    if others or first.size > 1 or first.writing == "square":
-        return phrase
-    return [replace(first, confidence=first.confidence * _LONE_AND_RIGHT)]
+def with_due_doubt(draft: Draft, sheet: Window) -> Draft:
+    """However well it reads, a single character may be a symbol or what is left of a word, and a
+    word at the sheet's edge may go on past it."""
+    single = draft.size == 1 and draft.writing != "square"
+    room = max(draft.pitch - 0.4, 0.5) * draft.track.height
+    beyond = points_along(draft.track.path, np.array([-room, draft.track.length + room]))[0]
+    if single or not all(map(sheet.holds, beyond)):
+        return replace(draft, confidence=draft.confidence * _MAY_BE_PARTIAL)
+    return draft
 
 
 def reading_angle(drafts: Sequence[Draft]) -> float:

@@ -94,11 +94,12 @@ class Finisher:
     second_opinion: bool = False
 
     def labels(self, drafts: list[Draft], where: Surroundings) -> list[Label]:
-        words = credible_words(self.repaired(drafts, where), self.routes.sheet.whole)
+        whole = self.routes.sheet.whole
+        words = credible_words(self.repaired(drafts, where), whole)
         self.routes.explainer.drafts("repaired", words)
         forward = reading_angle(words)
-        phrases = [with_due_doubt(p) for p in link_phrases(words) if stands_alone(p, forward)]
-        labels = [Label(tuple(draft.word() for draft in phrase)) for phrase in phrases]
+        phrases = [phrase for phrase in link_phrases(words) if stands_alone(phrase, forward)]
+        labels = [Label(tuple(with_due_doubt(d, whole).word() for d in p)) for p in phrases]
         housed = self.routes.workers.map(
             "Finding blocks", partial(in_blocks, sheet=self.routes.sheet), labels
         )
