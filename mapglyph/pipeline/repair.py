@@ -5,9 +5,11 @@ its ends, and between its V-lines. Each cut proposes a spelling and the lexicon 
 All are scored on all of the cuts, so a listed name wins only if the pixels bear it out.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.keys import fold
 from mapglyph.pipeline.drafts import Draft
@@ -23,6 +25,7 @@ from mapglyph.results import Suggestion
 SURE, _FAIRLY_SURE = 0.97, 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
 _SUGGESTIONS = 4
+_HIDDEN_LETTER, _AND_ANOTHER, _TWIN_LETTERS = 0.01, 0.15, 7
 
 _TELLING, _USUAL_ACCENT_SHARE = 13, 0.15  # clear words; and of them, in a language with accents
 _LISTED_ACCENT_ODDS = 20
@@ -103,6 +106,9 @@ class Repairer:
         # A clear cut has more say than a muddled one. The root lets neither decide alone.
         say = np.sqrt(table.max(axis=1)) + 1e-9
         support = np.average(np.sqrt(table), axis=0, weights=say) ** 2
+        twins = {key for key, entry in entries.items() if entry.stage == "same-sheet"}
+        hidden = [_hidden_chance(key, seen) if key in twins else 0 for key in keys]
+        support = np.maximum(support, (1 - support.max()) * np.array(hidden))
         weights = support * np.exp([entries[key].odds if key in entries else 0 for key in keys])
         chances = weights / (weights.sum() + max(1 - support.sum(), 0) + 1e-12)
         first, *others = np.argsort(-chances, kind="stable")[: 1 + _SUGGESTIONS].tolist()
@@ -135,6 +141,14 @@ class Repairer:
             entry for d in names for entry in self.lexicon.near(d.text, d.track.path.mean(axis=0))
         ]
         return {fold(entry.text): entry for entry in sorted(found, key=lambda entry: entry.odds)}
+
+
+def _hidden_chance(twin: str, readings: Iterable[str]) -> float:
+    """That blots hid the letters of a long twin so well that the reader saw no trace of them."""
+    edits = min(Levenshtein.distance(twin, reading) for reading in readings)
+    return (
+        _HIDDEN_LETTER * _AND_ANOTHER ** (edits - 1) if edits and len(twin) >= _TWIN_LETTERS else 0
+    )
 
 
 def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:

@@ -79,7 +79,7 @@ def _combined(tile: Tile) -> np.ndarray:
     rest = tile.ink & ~text
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
-    return text | (rest & ~reaches_away[labels] & (tile.text_chance > 60))
+    return text | (rest & ~reaches_away[labels] & (tile.text_chance > np.where(in_word, 20, 60)))
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {

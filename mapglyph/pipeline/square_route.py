@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import cv2
 import numpy as np
@@ -21,7 +21,7 @@ from mapglyph.extraction.ink import darkness_of, ink_mask, levelled
 from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characters
 from mapglyph.extraction.spread_strings import SpreadStrings, spread_strings
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import angle_of, direction, distances_along
+from mapglyph.geometry import angle_of, direction, distances_along, points_along
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.glyph_route import tile_glyphs
 from mapglyph.pipeline.merging import merit
@@ -40,6 +40,7 @@ _SPACED = SpreadStrings(
     furthest=6.5, height_ratio=1.4, most_tilt=20, step_ratio=1.6, least_letters=2, facings=(0, -90)
 )
 _SAME_WHEN_TURNED = set("一二三十口中日目田回王工井川")
+_CLEAR, _MOST_MISSED = 0.8, 3  # for characters that the detector passed over
 _CLOSE_PITCH = 1.6
 _LEGIBLE_BLOCK = 0.5
 
@@ -196,9 +197,30 @@ def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
             )
             upright = next(iter(angles[chain][np.isfinite(angles[chain])]), 0)
             facing = 90 * round(((upright - track.angle + 180) % 360 - 180) / 90)
-            strings += [
-                d.after("spread-letters")
-                for d in reader.read_at(track, distances_along(track.path), facing)
-            ]
+            places = _with_missed(reader, track, facing)
+            strings += [d.after("spread-letters") for d in reader.read_at(track, places, facing)]
             used |= members
     return [draft for draft in drafts if draft not in used] + strings
+
+
+def _with_missed(reader: SquareReader, track: Track, facing: float) -> np.ndarray:
+    """The distances of a chain's characters, and of clear ones where its spacing expects more."""
+    places = distances_along(track.path).tolist()
+    pitch = float(np.diff(places).min())
+
+    def clear_near(expected: float) -> float | None:
+        tries = expected + np.array([0, -0.15, 0.15, -0.3, 0.3]) * track.height
+        for place, centre, along in zip(tries, *points_along(track.path, tries), strict=True):
+            if reader.legibility(centre[None], track.height, angle_of(along) + facing) > _CLEAR:
+                return float(place)
+        return None
+
+    between = [np.linspace(a, b, round((b - a) / pitch) + 1)[1:-1] for a, b in pairwise(places)]
+    found = [place for place in map(clear_near, np.concatenate(between)) if place is not None]
+    for end, step in ((places[0], -pitch), (places[-1], pitch)):
+        last = end
+        for _ in range(_MOST_MISSED):
+            if (place := clear_near(last + step)) is None:
+                break
+            found.append(last := place)
+    return np.sort(places + found)
