@@ -10,10 +10,8 @@ import mapglyph
 from mapglyph.export.overlay import write_overlay
 from mapglyph.export.pictures import write_picture
 from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import straighten
-from mapglyph.pipeline.detection import find_text
-from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.workers import Workers
+from mapglyph.extraction.tracks import straighten, track_of
+from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.vlines import find_vlines
@@ -63,16 +61,11 @@ def method_picture(name: str, pixels: np.ndarray) -> None:
 
 
 def vlines_picture(sheet: Sheet) -> None:
-    tracks = [
-        t
-        for t in find_text(sheet, Networks().detector, Workers()).tracks
-        if 5 < t.length / t.height < 9
-    ]
+    words = [word for word in mapglyph.read(SAMPLE).words if word.confidence > 0.9]
+    tracks = [track_of(np.array(word.outline), ABOVE, BELOW) for word in words]
     strips = []
-    for track in tracks[:6]:
-        pixels = straighten(
-            sheet, track if abs(track.angle) < 90 else track.reversed(), 1, 2.2
-        ).pixels
+    for track in [track for track in tracks if 5 < track.length / track.height < 9][:6]:
+        pixels = straighten(sheet, track, 1, 2.2).pixels
         for row in vars(find_vlines(strip_ink(pixels), 40)).values():
             cv2.line(pixels, (0, round(row)), (pixels.shape[1], round(row)), (220, 30, 30))
         strips.append(
@@ -84,7 +77,8 @@ def vlines_picture(sheet: Sheet) -> None:
 
 
 if __name__ == "__main__":
-    write_picture(sample_map(SEED), SAMPLE)
+    if not SAMPLE.exists():  # the README and the benchmarks rely on this very sheet
+        write_picture(sample_map(SEED), SAMPLE)
     sample = open_scan(SAMPLE).sheet
     write_overlay(mapglyph.read(SAMPLE), sample, PICTURES / "overlay.jpg")
     for method in ("combined", "multi-threshold", "hough", "colour", "dswt"):
