@@ -67,7 +67,8 @@ def batch(
         say("stopped; run the same command to carry on")
         raise Exit(_INTERRUPTED) from None
     print(
-        f"{summary.total} sheets: {summary.read} read ({summary.labels} labels), "
+        f"{summary.total} sheet{'s' * (summary.total != 1)}: "
+        f"{summary.read} read ({summary.labels} labels), "
         f"{summary.up_to_date} up to date, "
         f"{len(summary.failures)} failed, in {time.monotonic() - started:.0f} s"
     )

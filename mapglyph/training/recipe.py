@@ -1,5 +1,6 @@
 """From the options of `mapglyph train` to an exported network and its card."""
 
+import copy
 import hashlib
 import shlex
 from collections.abc import Callable
@@ -27,6 +28,7 @@ from mapglyph.training.trainer import Budget, Progress, fit
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
 _UNSUITED = {"words": "square", "glyphs": "joined"}
 _CALIBRATION_BATCHES = 8
+_STEP_BACK = 0.15
 _FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.001
 
 
@@ -88,9 +90,12 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
     budget = recipe.budget()
     identity = hashlib.sha256(repr((name, task.alphabet, recipe.options())).encode()).hexdigest()
     checkpoint, weights = recipe.out / f"{name}.checkpoint.npz", recipe.out / f"{name}.onnx"
+    before = copy.deepcopy(network)
     progress = fit(
         task, network, budget, checkpoint, identity, lambda p: report(min(p.share(budget), 1), p)
     )
+    if recipe.labelled and recipe.kind == "words" and earlier.alphabet == task.alphabet:
+        _step_back(network.cpu(), before)
     quick_copy(weights).unlink(missing_ok=True)
     difference = export(network, task.example(), task.free_axes, weights)
     quantise(
@@ -159,6 +164,13 @@ def _starting_point(task: Task, name: str, folder: Path | None) -> tuple[nn.Modu
     network = task.network(**card.shape)
     load_weights(network, weights, with_classes=card.alphabet == task.alphabet)
     return network, card
+
+
+def _step_back(tuned: nn.Module, before: nn.Module) -> None:
+    """A little way back toward the first weights recalls much of what tuning made it forget."""
+    for value, old in zip(tuned.state_dict().values(), before.state_dict().values(), strict=True):
+        if value.is_floating_point():
+            value.lerp_(old, _STEP_BACK)
 
 
 def _font_names(writers: list[Writer]) -> list[str]:
