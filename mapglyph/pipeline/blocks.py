@@ -13,7 +13,7 @@ from mapglyph.results import Label
 
 _REACH = 6  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700
-_WORKING_HEIGHT = 9  # pixels: the ground of a label twice as tall is looked at reduced
+_WORKING_HEIGHT = 18  # pixels: the ground of a label twice as tall is looked at reduced
 _MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
 _NEARLY_A_RECTANGLE = 0.85
 
