@@ -1,6 +1,7 @@
 """Timing whole processes, and printing tables as Markdown."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -25,7 +26,9 @@ def run(command: Sequence[object]) -> tuple[float, float]:
     _, status, usage = ended
     if status:
         sys.exit(f"failed: {command}")
-    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    # A child's recorded peak starts at its parent's, and says nothing unless it is above that.
+    own = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    largest = own * usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return time.perf_counter() - started, max(together, largest) / 2**20
 
 
