@@ -107,7 +107,7 @@ def stands_alone(phrase: Sequence[Draft], forward: float) -> bool:
 def with_due_doubt(draft: Draft, sheet: Window) -> Draft:
     """However well it reads, a single character may be a symbol or what is left of a word, and a
     word at the sheet's edge may go on past it."""
-    single = draft.size == 1 and draft.writing != "square"
+    single = draft.size == 1 and draft.writing != "square" and not draft.text.endswith(".")
     room = max(draft.pitch - 0.4, 0.5) * draft.track.height
     beyond = points_along(draft.track.path, np.array([-room, draft.track.length + room]))[0]
     if single or not all(map(sheet.holds, beyond)):
