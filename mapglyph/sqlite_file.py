@@ -23,7 +23,7 @@ class Format:
 class SqliteFile:
     def __init__(self, path: Path, kind: Format) -> None:
         self.path, self._kind = path, kind
-        self._lock = threading.Lock()
+        self._connection_lock = threading.Lock()
         self._connection: sqlite3.Connection | None = None
         try:
             self._check()
@@ -32,7 +32,7 @@ class SqliteFile:
             raise
 
     def close(self) -> None:
-        with self._lock:
+        with self._connection_lock:
             if self._connection:
                 self._connection.close()
             self._connection = None
@@ -40,7 +40,7 @@ class SqliteFile:
     @contextmanager
     def querying(self) -> Iterator[sqlite3.Connection]:
         try:
-            with self._lock:
+            with self._connection_lock:
                 self._connection = self._connection or self._connect()
                 yield self._connection
         except sqlite3.Error as error:

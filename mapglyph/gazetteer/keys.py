@@ -80,15 +80,11 @@ _FOLDING = _Folding()
 
 def fold(text: str) -> str:
     """Letters and digits only, without case, accents or variant forms."""
-    if text.isascii() and text.isalnum():
-        return text.lower()
     return "".join(_tokens(text))
 
 
 def name_key(name: str) -> str:
     """`fold`, with map abbreviations spelt out: "Mt. St. Helens" as "mountsainthelens"."""
-    if name.isascii() and name.isalnum():
-        return name.lower()
     tokens = _tokens(name)
     if len(tokens) > 1:
         tokens[0] = _LEADING.get(tokens[0], tokens[0])
@@ -100,6 +96,8 @@ def name_key(name: str) -> str:
 
 
 def _tokens(text: str) -> list[str]:
+    if text.isascii() and text.isalnum():  # most are, and this is asked very often
+        return [text.lower()]
     folded = text.translate(_FOLDING)
     if not folded.isascii():
         folded = unicodedata.normalize("NFC", folded)

@@ -10,7 +10,7 @@ from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
 from mapglyph.extraction.tracks import StripView, Track, straighten
 from mapglyph.geometry import direction, downward
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
-from mapglyph.pipeline.merging import merit
+from mapglyph.pipeline.merging import total_merit
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
@@ -27,12 +27,10 @@ _UNSEEN = 1e-4  # the chance of a letter that no cut showed
 def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
     """A string of short letters looks like smaller capitals, so a poor reading is tried taller."""
     words = _read_between_lines(sheet, track, cnn)
-    if sum(map(merit, words)) > 0.6 * sum(word.size for word in words) > 0:
+    if total_merit(words) > 0.6 * sum(word.size for word in words) > 0:
         return words
     taller = replace(track.part(0, track.length, -0.22 * track.height), height=1.45 * track.height)
-    return max(
-        words, _read_between_lines(sheet, taller, cnn), key=lambda found: sum(map(merit, found))
-    )
+    return max(words, _read_between_lines(sheet, taller, cnn), key=total_merit)
 
 
 def _read_between_lines(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:

@@ -8,7 +8,7 @@ from mapglyph.extraction.tracks import straighten
 from mapglyph.geometry import distances_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.lexicon import Lexicon
-from mapglyph.pipeline.merging import merit
+from mapglyph.pipeline.merging import merit, total_merit
 from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.respelling import with_letters
@@ -82,7 +82,7 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
         return None
     if again[0].size <= sum(sizes) and any(map(_is_space, parts, parts[1:])):
         return None
-    return again[0].after("joining") if merit(again[0]) > 0.75 * sum(map(merit, parts)) else None
+    return again[0].after("joining") if merit(again[0]) > 0.75 * total_merit(parts) else None
 
 
 def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:

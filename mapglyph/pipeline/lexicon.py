@@ -98,12 +98,15 @@ class Lexicon:
         return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
 
     def is_word(self, text: str) -> bool:
-        return any(fold(text) in words for words in self._vocabulary(fold(text)))
+        key = fold(text)
+        return any(key in words for words in self._vocabulary(key))
 
     def knows(self, text: str, point: np.ndarray) -> bool:
         """Whether it is a word, or a name that is written without a space."""
-        if self.is_word(text) or not self._gazetteer:
-            return self.is_word(text)
+        if self.is_word(text):
+            return True
+        if not self._gazetteer:
+            return False
         found = self._gazetteer.search(text, self._area_at(point), 5, fuzzy=False)
         return any(" " not in place.matched_name for place in found)
 

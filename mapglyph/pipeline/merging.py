@@ -25,6 +25,10 @@ def merit(draft: Draft) -> float:
     return float(draft.size * draft.confidence ** (1.5 / max(draft.size, 1.5)))
 
 
+def total_merit(drafts: Sequence[Draft]) -> float:
+    return sum(map(merit, drafts))
+
+
 def _priority(draft: Draft) -> float:
     """Between equal readings, that of a block wins: it is known to end at the walls."""
     # Read as an alphabet, the parts of square characters make a longer string of junk.

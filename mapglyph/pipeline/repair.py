@@ -14,7 +14,7 @@ from rapidfuzz.distance import Levenshtein
 from mapglyph.gazetteer.keys import fold
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.lexicon import Entry, Lexicon
-from mapglyph.pipeline.merging import merit
+from mapglyph.pipeline.merging import merit, total_merit
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.recuts import recuts
 from mapglyph.pipeline.respelling import in_printed_order, respelt
@@ -63,9 +63,8 @@ class Repairer:
         parted = [
             words for words in cuts if len(words) > 1 and min(word.size for word in words) > 1
         ]
-        if len(parted) > 1 and sum(
-            map(merit, best := max(parted, key=lambda words: sum(map(merit, words))))
-        ) > 0.9 * merit(draft):
+        best = max(parted, key=total_merit, default=[])
+        if len(parted) > 1 and total_merit(best) > 0.9 * merit(draft):
             return [self._choose([word]) for word in best]
         whole = [max(words, key=merit) for words in cuts if words]
         whole = [

@@ -11,7 +11,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, distances_along, downward, points_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.glyph_reading import glyph_draft
-from mapglyph.pipeline.merging import merit
+from mapglyph.pipeline.merging import total_merit
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.spread_letters import LetterFinder, Spot
 from mapglyph.raster.sheet import Sheet
@@ -56,7 +56,7 @@ def gather_spread_words(
                 _Chain(LetterFinder(sheet, way, networks, use_reader), centres).words()
                 for way in ways
             )
-            best = max(read, key=lambda found: sum(map(merit, found)))
+            best = max(read, key=total_merit)
             if any(map(_is_word, best)):
                 words += best
                 used[_letter_zones(best).query(points, "within")[0]] = True

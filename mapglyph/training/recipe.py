@@ -90,11 +90,12 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
     budget = recipe.budget()
     identity = hashlib.sha256(repr((name, task.alphabet, recipe.options())).encode()).hexdigest()
     checkpoint, weights = recipe.out / f"{name}.checkpoint.npz", recipe.out / f"{name}.onnx"
-    before = copy.deepcopy(network)
+    steps_back = recipe.labelled and recipe.kind == "words" and earlier.alphabet == task.alphabet
+    before = copy.deepcopy(network) if steps_back else None
     progress = fit(
         task, network, budget, checkpoint, identity, lambda p: report(min(p.share(budget), 1), p)
     )
-    if recipe.labelled and recipe.kind == "words" and earlier.alphabet == task.alphabet:
+    if before is not None:
         _step_back(network.cpu(), before)
     quick_copy(weights).unlink(missing_ok=True)
     difference = export(network, task.example(), task.free_axes, weights)
