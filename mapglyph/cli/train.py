@@ -33,7 +33,8 @@ def train(
     scripts: Annotated[
         list[str] | None,
         Option(
-            "--script", help="Built in, or a name for your --alphabet. The detector takes several."
+            "--script",
+            help="Built in, or a name for your --alphabet. Words and detector take several.",
         ),
     ] = None,
     fonts: shared.Fonts = None,
@@ -50,6 +51,7 @@ def train(
         Path | None, Option(metavar="TRUTH.json", help="Also learn from these MapText words.")
     ] = None,
     rate: Annotated[float | None, Option(min=1e-6, max=0.1, help="The peak learning rate.")] = None,
+    large: Annotated[bool, Option("--large", help="Train the second, larger word reader.")] = False,
 ) -> None:
     """Train a network on synthetic maps. Run the same command again to resume."""
     with needing_extra("train", "mapglyph train"):
@@ -64,7 +66,7 @@ def train(
         words,
     )
     plan = recipe.Recipe(
-        kind.value, out, material, seed, minutes, steps, rate, from_models, labelled
+        kind.value, out, material, seed, minutes, steps, rate, from_models, labelled, large
     )
     try:
         with progress_bar() as show:

@@ -9,7 +9,8 @@ from mapglyph.errors import MapglyphError
 from mapglyph.files import read_bytes, write_text
 
 SHIPPED = Path(__file__).parent
-CARD_VERSION = 1
+CARD_VERSION = 2  # since 2, a reader may know several scripts and give its framing
+LARGE = "-large"  # ends the name of the second reader, which doubtful words go to
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,9 @@ SQUARE_PATCH_REACH = 1.36  # a patch around a Chinese or Japanese character, in 
 # OTHER_LETTERING is text that is not one upright character: it is turned, or several that touch.
 NOT_A_CHARACTER, OTHER_LETTERING, FIRST_GLYPH_CLASS = 0, 1, 2
 CTC_BLANK, FIRST_READER_CLASS = 0, 1
+# After its classes, a reader may say of each frame: the logarithm of the lettering's height over
+# STRIP_TEXT_HEIGHT, and how far its middle line lies below the strip's, in STRIP_TEXT_HEIGHTs.
+LOG_SIZE, DROP, FRAMING_VALUES = 0, 1, 2
 
 _LEVELS = np.arange(256, dtype=np.float32)[None, :, None]
 

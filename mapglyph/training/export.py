@@ -87,7 +87,7 @@ def _strip_and_halve(model: onnx.ModelProto, weights: set[str]) -> None:
             graph.node.insert(0, widen)
 
 
-def load_weights(network: nn.Module, source: Path, with_classes: bool = True) -> None:
+def load_weights(network: nn.Module, source: Path) -> None:
     """Start `network` from an exported file."""
     try:
         tensors = onnx.load(source, load_external_data=False).graph.initializer
@@ -95,7 +95,7 @@ def load_weights(network: nn.Module, source: Path, with_classes: bool = True) ->
         raise MapglyphError(f"{source}: not an ONNX model ({error})") from error
     saved = {t.name.removeprefix(_STORED): numpy_helper.to_array(t) for t in tensors}
     for name, value in network.state_dict().items():
-        if not value.is_floating_point() or (name.startswith("classes.") and not with_classes):
+        if not value.is_floating_point():
             continue
         if name not in saved or saved[name].shape != value.shape:
             raise MapglyphError(f"{source}: has no weights that fit {name}")

@@ -1,14 +1,29 @@
 """The three networks. Each takes channels-last pixels, as numpy and OpenCV hold them."""
 
 import unicodedata
+from itertools import cycle, islice
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
-from torchvision.ops import Conv2dNormActivation as Conv
+from torchvision.ops.misc import ConvNormActivation
 
+from mapglyph.languages.alphabets import LATIN_TWINS
+from mapglyph.models import Card
 from mapglyph.recognition.detector_maps import GREY_SPREAD, MIDDLE_GREY
-from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS, FRAMING_VALUES
+from mapglyph.training.convolution import Convolution
+
+READER_ROWS = 4  # what is left of a strip's height when its rows are put side by side
+_DILATIONS = (1, 2, 4, 1, 8, 2, 1, 4)  # in frames; together they see five letters either way
+
+
+class Conv(ConvNormActivation):
+    """Convolution, batch normalisation and ReLU."""
+
+    def __init__(self, inputs: int, outputs: int, kernel: Any = 3, **options: Any) -> None:
+        super().__init__(inputs, outputs, kernel, conv_layer=Convolution, **options)
 
 
 class Residual(nn.Module):
@@ -23,19 +38,20 @@ class Residual(nn.Module):
 class Classifier(nn.Module):
     """A 1 x 1 convolution in which "é" shares weights with "e" and with every other acute.
 
-    Rare accented letters then learn from the samples of common ones.
+    Rare accented letters then learn from the samples of common ones. With `kin`, so do small
+    figures, and the letters that other alphabets share with Latin.
     """
 
     letter: Tensor
     accent: Tensor
 
-    def __init__(self, channels: int, alphabet: str, reserved: int) -> None:
+    def __init__(self, channels: int, alphabet: str, reserved: int, kin: bool = False) -> None:
         super().__init__()
         split = [(f"reserved {i}", f"plain {i}") for i in range(reserved)]
-        for character in alphabet:
-            parts = unicodedata.normalize("NFD", character)
-            split.append((parts[0], parts[1:] or "plain"))
-        row = {part: i for i, part in enumerate(dict.fromkeys(p for pair in split for p in pair))}
+        split += [_parts_of(character, kin) for character in alphabet]
+        self.names = [*(letter for letter, _ in split[:reserved]), *alphabet]
+        self.parts = list(dict.fromkeys(part for pair in split for part in pair))
+        row = {part: i for i, part in enumerate(self.parts)}
         self.register_buffer("letter", torch.tensor([row[letter] for letter, _ in split]))
         self.register_buffer("accent", torch.tensor([row[accent] for _, accent in split]))
         self.table = nn.Parameter(torch.randn(len(row), channels) * 0.02)
@@ -47,26 +63,54 @@ class Classifier(nn.Module):
         return functional.linear(features, weight, self.bias)
 
 
-class WordReader(nn.Module):
-    """Strips (n, 32, w, 3) to CTC logits (n, w / 4, classes)."""
+def _parts_of(character: str, kin: bool) -> tuple[str, str]:
+    """A character's shape, and what sets it apart from others of that shape."""
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if kin and (letter in LATIN_TWINS or unicodedata.category(letter) == "No"):
+        marks.insert(0, unicodedata.name(letter).split()[0])  # CYRILLIC, GREEK or SUBSCRIPT
+        letter = LATIN_TWINS.get(letter) or str(unicodedata.digit(letter, letter))
+    return letter, "".join(marks) or "plain"
 
-    def __init__(self, alphabet: str, width: int = 192) -> None:
+
+class WordReader(nn.Module):
+    """Strips (n, 32, w, 3) to CTC logits (n, w / 4, classes).
+
+    With `framing`, each frame ends with the values listed in `recognition.inputs`, which say how
+    the lettering lies in the strip. The defaults are the shape of cards that give none.
+    """
+
+    def __init__(
+        self,
+        alphabet: str,
+        width: int = 192,
+        strokes: int = 96,
+        stroke_blocks: int = 1,
+        context_blocks: int = 6,
+        kin: int = 0,
+        framing: int = 0,
+    ) -> None:
         super().__init__()
         self.shapes = nn.Sequential(
             Conv(3, 32, 4, stride=2, padding=1),
-            Conv(32, 48, stride=(2, 1)),
-            Conv(48, 96, stride=(1, 2)),
-            Conv(96, 96, stride=(2, 1)),
-            Residual(96),
+            Conv(32, strokes // 2, stride=(2, 1)),
+            Conv(strokes // 2, strokes, stride=(1, 2)),
+            Conv(strokes, strokes, stride=(2, 1)),
+            *(Residual(strokes) for _ in range(stroke_blocks)),
         )
-        self.columns = Conv(4 * 96, width, 1)
-        self.context = nn.Sequential(*(Residual(width, (1, 3), d) for d in (1, 2, 4, 1, 8, 2)))
-        self.classes = Classifier(width, alphabet, FIRST_READER_CLASS)
+        self.columns = Conv(READER_ROWS * strokes, width, 1)
+        dilations = islice(cycle(_DILATIONS), context_blocks)
+        self.context = nn.Sequential(*(Residual(width, (1, 3), d) for d in dilations))
+        self.classes = Classifier(width, alphabet, FIRST_READER_CLASS, bool(kin))
+        self.framing = nn.Linear(width, FRAMING_VALUES) if framing else None
 
     def forward(self, strips: Tensor) -> Tensor:
         shapes = self.shapes(strips.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
         columns = torch.cat(shapes.split(1, dim=1), dim=3).permute(0, 3, 1, 2)
-        return self.classes(self.context(self.columns(columns)).permute(0, 2, 3, 1)).squeeze(1)
+        frames = self.context(self.columns(columns)).permute(0, 2, 3, 1)
+        scores = self.classes(frames)
+        if self.framing is not None:
+            scores = torch.cat([scores, self.framing(frames)], dim=3)
+        return scores.squeeze(1)
 
 
 class GlyphNet(nn.Module):
@@ -122,3 +166,10 @@ class Detector(nn.Module):
             coarse = functional.interpolate(self.narrow[level](features), scale_factor=2.0)
             features = self.up[level](levels[level] + coarse)
         return self.maps(features)
+
+
+def network_of(card: Card) -> nn.Module:
+    """An untrained network of the kind and shape that a card describes."""
+    if card.kind == "detector":
+        return Detector(**card.shape)
+    return (WordReader if card.kind == "words" else GlyphNet)(card.alphabet, **card.shape)

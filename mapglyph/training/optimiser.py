@@ -6,9 +6,40 @@ Muon reaches a given accuracy in far fewer samples than AdamW alone, which matte
 import torch
 from torch import Tensor, nn
 
+# Singular values under this share of the norm are raised only in part, as Newton-Schulz leaves them.
+_FAINT = 0.002
+
+
+class Float32Muon(torch.optim.Muon):
+    """For processors without bfloat16, on which torch's own takes most of a training step.
+
+    One eigendecomposition of the small Gram matrix replaces the Newton-Schulz iteration.
+    """
+
+    @torch.no_grad()
+    def step(self, closure: None = None) -> None:  # type: ignore[override]
+        (group,) = self.param_groups
+        for matrix in group["params"]:
+            if "momentum_buffer" not in self.state[matrix]:
+                self.state[matrix]["momentum_buffer"] = torch.zeros_like(matrix)
+            mean = self.state[matrix]["momentum_buffer"].lerp_(matrix.grad, 1 - group["momentum"])
+            update = orthogonalised(matrix.grad.lerp(mean, group["momentum"]))
+            matrix.mul_(1 - group["lr"] * group["weight_decay"])
+            # This gives the update the size that AdamW's would have.
+            matrix.add_(update, alpha=-0.2 * group["lr"] * max(matrix.shape) ** 0.5)
+
+
+def orthogonalised(matrix: Tensor) -> Tensor:
+    """The matrix with its singular values brought near 1."""
+    if len(matrix) > matrix.shape[1]:
+        return orthogonalised(matrix.T).T
+    matrix = matrix / matrix.norm().clamp(min=1e-12)
+    squares, axes = torch.linalg.eigh(matrix @ matrix.T)
+    return (axes * (squares.clamp(min=0) + _FAINT**2).rsqrt()) @ axes.T @ matrix
+
 
 class Optimiser:
-    def __init__(self, network: nn.Module) -> None:
+    def __init__(self, network: nn.Module, has_bfloat16: bool) -> None:
         self._network = network
         layers = [m for m in network.modules() if isinstance(m, nn.Conv2d | nn.Linear)]
         hidden = [layer.weight for layer in layers if min(layer.weight.shape[:2]) >= 16]
@@ -16,8 +47,10 @@ class Optimiser:
         # Muon takes matrices only; these views share their memory with the kernels.
         self._views = [(kernel, _as_matrix(kernel.data)) for kernel in hidden]
         matrices = [matrix for _, matrix in self._views]
+        on_cpu = matrices[0].device.type == "cpu"
+        muon = Float32Muon if on_cpu and not has_bfloat16 else torch.optim.Muon
         self._parts: list[torch.optim.Optimizer] = [
-            torch.optim.Muon(matrices, weight_decay=0.05, adjust_lr_fn="match_rms_adamw"),
+            muon(matrices, weight_decay=0.05, adjust_lr_fn="match_rms_adamw"),
             torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, fused=True),
         ]
 

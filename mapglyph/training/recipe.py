@@ -4,7 +4,7 @@ import copy
 import hashlib
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
@@ -12,17 +12,20 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.models import SHIPPED, Card, find_weights, model_name, quick_copy
+from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quick_copy
 from mapglyph.pipeline.networks import Networks
+from mapglyph.recognition.detector import Detector
 from mapglyph.scripts import WRITING_OF
 from mapglyph.training.export import export, load_weights
+from mapglyph.training.growing import inherit
 from mapglyph.training.labelled import load_labelled
+from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.tasks.base import Task
 from mapglyph.training.tasks.detector import DetectorTask
 from mapglyph.training.tasks.glyphs import GlyphsTask
-from mapglyph.training.tasks.words import WordsTask
+from mapglyph.training.tasks.words import LargeWordsTask, WordsTask
 from mapglyph.training.trainer import Budget, Progress, fit
 
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
@@ -43,6 +46,7 @@ class Recipe:
     rate: float | None = None
     from_models: str | None = None  # a folder, or "shipped"
     labelled: Path | None = None
+    large: bool = False
 
     @property
     def start(self) -> Path | None:
@@ -64,7 +68,13 @@ class Recipe:
         words = [
             word for option, value in given if value is not None for word in (option, str(value))
         ]
-        return [*self.material.options(), *words, "--seed", str(self.seed)]
+        return [
+            *["--large"] * self.large,
+            *self.material.options(),
+            *words,
+            "--seed",
+            str(self.seed),
+        ]
 
     def budget(self) -> Budget:
         usual = _FINE_TUNING_RATE if self.labelled else _FURTHER_RATE if self.start else _FRESH_RATE
@@ -77,10 +87,12 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
     cv2.setNumThreads(1)  # samples are too small to gain from threads
     torch.manual_seed(recipe.seed)
     writers, held_out = recipe.material.writers()
-    task = _TASKS[recipe.kind](writers, held_out, recipe.seed)
+    task = (LargeWordsTask if recipe.large else _TASKS[recipe.kind])(writers, held_out, recipe.seed)
+    if isinstance(task, WordsTask):
+        task.detector = Detector(find_weights("detector", recipe.start))
     script = "+".join(writer.script.name for writer in writers)
-    name = model_name(recipe.kind, script)
-    network, earlier = _starting_point(task, name, recipe.start)
+    name = model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
+    network, earlier = _starting_point(task, name, recipe)
     scores = {}
     if recipe.labelled:
         networks = Networks(recipe.material.scripts[0], recipe.start)
@@ -90,7 +102,9 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
     budget = recipe.budget()
     identity = hashlib.sha256(repr((name, task.alphabet, recipe.options())).encode()).hexdigest()
     checkpoint, weights = recipe.out / f"{name}.checkpoint.npz", recipe.out / f"{name}.onnx"
-    steps_back = recipe.labelled and recipe.kind == "words" and earlier.alphabet == task.alphabet
+    steps_back = (
+        recipe.labelled and recipe.kind == "words" and set(earlier.alphabet) >= set(task.alphabet)
+    )
     before = copy.deepcopy(network) if steps_back else None
     progress = fit(
         task, network, budget, checkpoint, identity, lambda p: report(min(p.share(budget), 1), p)
@@ -138,8 +152,13 @@ def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_:
 
 def _check(recipe: Recipe) -> None:
     scripts = recipe.material.scripts
-    if len(scripts) > 1 and recipe.kind != "detector":
-        raise MapglyphError("--script: only the detector learns several scripts at once")
+    alphabets = all(WRITING_OF.get(script, "alphabetic") == "alphabetic" for script in scripts)
+    if len(scripts) > 1 and not (recipe.kind == "detector" or recipe.kind == "words" and alphabets):
+        raise MapglyphError(
+            "--script: only the detector learns several scripts, and the word reader several alphabets"
+        )
+    if recipe.large and recipe.kind != "words":
+        raise MapglyphError("--large: only the word reader has a large form")
     if recipe.kind in _UNSUITED and WRITING_OF.get(scripts[0]) == _UNSUITED[recipe.kind]:
         other = "glyphs" if recipe.kind == "words" else "words"
         raise MapglyphError(
@@ -153,18 +172,24 @@ def _check(recipe: Recipe) -> None:
         raise MapglyphError(f"{recipe.out}: not a folder")
 
 
-def _starting_point(task: Task, name: str, folder: Path | None) -> tuple[nn.Module, Card]:
-    if folder is None:
+def _starting_point(task: Task, name: str, recipe: Recipe) -> tuple[nn.Module, Card]:
+    """The network to train, and the card of its past with the shape that it has now."""
+    if recipe.start is None:
         return task.network(**task.shape()), Card("", "", "", task.shape())
-    if not any((place / f"{name}.onnx").is_file() for place in (folder, SHIPPED)):
-        name = model_name(
-            name.partition("-")[0], "latin"
-        )  # a new script starts from Latin's strokes
-    weights = find_weights(name, folder)
+    # A large reader grows from the small one, and a new script starts from Latin's strokes.
+    parents = name, name.removesuffix(LARGE), model_name(recipe.kind, "latin")
+    places = recipe.start, SHIPPED
+    name = next(n for n in parents if any((place / f"{n}.onnx").is_file() for place in places))
+    weights = find_weights(name, recipe.start)
     card = Card.load(weights)
-    network = task.network(**card.shape)
-    load_weights(network, weights, with_classes=card.alphabet == task.alphabet)
-    return network, card
+    parent = network_of(card)
+    load_weights(parent, weights)
+    if card.alphabet == task.alphabet and name == parents[0]:
+        return parent, card
+    shape = card.shape | task.shape() if recipe.kind == "words" else card.shape
+    network = task.network(**shape)
+    inherit(network, parent)
+    return network, replace(card, shape=shape)
 
 
 def _step_back(tuned: nn.Module, before: nn.Module) -> None:

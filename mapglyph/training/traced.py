@@ -15,15 +15,17 @@ from mapglyph.extraction.strip_ink import unslant
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.training.labelled import LabelledWord
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fonts import (
+from mapglyph.training.synth.fields import (
     FIELD_HEIGHT,
     FIELD_MARGIN,
     FIELD_OVERSAMPLE,
     Glyph,
     glyph_of,
 )
-from mapglyph.training.synth.lettering import Course, TextLine, random_style, typeset
+from mapglyph.training.synth.lettering import Course, TextLine
+from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.texts import Texts
+from mapglyph.training.synth.typesetting import typeset
 
 _ZOOM = FIELD_HEIGHT * FIELD_OVERSAMPLE / STRIP_TEXT_HEIGHT
 _SLANTS = np.arange(-0.2, 1.05, 0.1)
@@ -47,6 +49,7 @@ class TracedFont:
     """Upright letters, each in several forms. Whole lines are given the words' lean."""
 
     writing = "alphabetic"
+    cursive = False
 
     def __init__(self, words: Sequence[LabelledWord]) -> None:
         sightings: dict[str, list[_Sighting]] = defaultdict(list)
@@ -76,12 +79,17 @@ class TracedFont:
         self._dice, height = dice, height * (1.7 if height < _SMALLEST else 1)
         like, slant = dice.choice(self._words)
         text = "".join(map(self._nearest, texts.label(dice)))[:_MOST_LETTERS].strip()
-        style = random_style(dice, self, height)
-        style = replace(
-            style,
-            stretch=style.stretch**0.6,
+        usual = random_style(dice, self, height)
+        # The letters have their own habits, so they take only a little of the spacing and weight.
+        style = Style(
+            self,
+            height,
+            stretch=usual.stretch**0.6,
             slant=slant + dice.gauss(0, 0.06),
-            weight=0.5 * style.weight - 0.004,
+            weight=0.5 * usual.weight - 0.004,
+            tracking=usual.tracking,
+            word_gap=usual.word_gap,
+            unsteadiness=usual.unsteadiness,
         )
         trust = dice.uniform(0.3, 1)
         size = height / like.seen_height**trust

@@ -60,11 +60,12 @@ def fit(
     """
     device = _device()
     _keep_freed_memory()
+    torch.set_flush_denormal(True)  # the tails of a softmax are slow to multiply
     network.to(device, memory_format=torch.channels_last).train()  # type: ignore[call-overload]
-    optimiser = Optimiser(network)
+    fast = _has_bfloat16(device)
+    optimiser = Optimiser(network, fast)
     progress = _resume(checkpoint, identity, network, optimiser)
     saved_at = clock = time.monotonic()
-    fast = _has_bfloat16(device)
     while progress.share(budget) < 1:
         inputs, *targets = (tensor.to(device) for tensor in task.batch(progress.step))
         with torch.autocast(device.type, torch.bfloat16, enabled=fast):

@@ -35,6 +35,10 @@ class Palette:
     roads: Colour
     tints: tuple[Colour, ...]
 
+    def darkness(self, grey: float) -> float:
+        """From 0 for the paper to 1 for the ink."""
+        return (luminance(self.paper) - grey) / (luminance(self.paper) - luminance(self.ink))
+
     def text_colour(self, dice: Dice, coloured: float = 0.25) -> Colour:
         if not dice.chance(coloured):
             return self.ink
@@ -54,7 +58,12 @@ def random_palette(dice: Dice) -> Palette:
     tone, age = dice.triangular(175, 255, 245), dice.uniform(0, 45) * dice.chance(0.6)
     paper = near((tone, tone - age * 0.3, tone - age), 3)
     ink = near(mix((0, 0, 0), paper, dice.triangular(0, 0.45, 0.12)), 7)
-    if dice.chance(0.38):
+    if dice.chance(0.12):  # dark with age, or tinted all over
+        paper = near(mix(paper, (170, 150, 105), dice.uniform(0.3, 1)), 9)
+        ink = mix((0, 0, 0), ink, 0.7)
+    if dice.chance(0.12):  # iron-gall ink turns brown
+        ink = mix(ink, (95, 55, 25), dice.uniform(0.3, 0.8))
+    if dice.chance(0.4):
         greys = tuple(mix(paper, ink, dice.uniform(0.04, 0.3)) for _ in range(3))
         return Palette(paper, ink, ink, mix(ink, paper, dice.uniform(0, 0.4)), ink, ink, greys)
     hues = ((120, 190, 90), (110, 175, 230), (240, 130, 130), (245, 215, 90), (170, 150, 190))
@@ -101,6 +110,8 @@ class Canvas:
             )
 
     def fill(self, polygons: Sequence[np.ndarray] | np.ndarray, colour: Colour) -> None:
+        if not len(polygons):
+            return
         fixed = _fixed_point(polygons)
         cv2.fillPoly(self.pixels, fixed, colour, cv2.LINE_AA, _SUBPIXEL_BITS)
         if self.line_ink is not None:
@@ -119,11 +130,45 @@ class Canvas:
             cv2.rectangle(flat, (0, 0), part.shape[::-1], colour, -1)
             window[:] = cv2.blendLinear(flat, window, share, 1 - share)
 
-    def pattern(self, coverage: np.ndarray, colour: Colour) -> None:
-        """Paint line work that was computed for the whole sheet."""
+    def overprint(
+        self, coverage: np.ndarray, colour: Colour, origin: tuple[int, int] = (0, 0)
+    ) -> None:
+        """Like `paint`, with a clear ink through which what is below still shows."""
+        window, part = overlap(self.pixels, coverage, origin)
+        if part.size:
+            table = 255 - np.arange(256)[None, :, None] * (1 - np.array(colour) / 255)
+            passed = cv2.LUT(cv2.cvtColor(part, cv2.COLOR_GRAY2RGB), table.astype(np.uint8))
+            window[:] = cv2.multiply(window, passed, scale=1 / 255)
+
+    def letter(self, coverage: np.ndarray, colour: Colour, clear: bool) -> None:
+        """Print lettering. Darker line work shows through a `clear` ink."""
+        below = self.pixels.copy()
         self.paint(coverage, colour)
+        if clear:
+            np.minimum(self.pixels, below, out=self.pixels)
+
+    def hatch(self, polygons: np.ndarray, angle: float, pitch: float) -> None:
+        """Rule the polygons with lines of ink `pitch` pixels apart."""
+        if not len(polygons):
+            return
+        size = self.width, self.height
+        origin = np.clip(polygons.min(axis=(0, 1)), 0, size).astype(int)
+        width, height = np.clip(polygons.max(axis=(0, 1)), 0, size).astype(int) - origin + 1
+        inside = np.zeros((height, width), np.uint8)
+        cv2.fillPoly(inside, _fixed_point(polygons - origin), 255, cv2.LINE_8, _SUBPIXEL_BITS)
+        y, x = np.ogrid[:height, :width]
+        phase = (x * np.cos(angle) + y * np.sin(angle)).astype(np.float32) / max(pitch, 2.4)
+        lines = np.clip(1.1 - 2.6 * np.abs(phase - np.rint(phase)), 0, 1)
+        self.pattern((lines * inside).astype(np.uint8), self.palette.lines, tuple(origin))
+
+    def pattern(
+        self, coverage: np.ndarray, colour: Colour, origin: tuple[int, int] = (0, 0)
+    ) -> None:
+        """Paint line work that was computed as coverage."""
+        self.paint(coverage, colour, origin)
         if self.line_ink is not None:
-            np.maximum(self.line_ink, coverage, out=self.line_ink)
+            window, part = overlap(self.line_ink, coverage, origin)
+            np.maximum(window, part, out=window)
 
 
 def overlap(
@@ -146,5 +191,5 @@ def smooth_noise(dice: Dice, shape: tuple[int, ...], cell: float) -> np.ndarray:
 
 def _fixed_point(paths: Sequence[np.ndarray] | np.ndarray) -> list[np.ndarray]:
     if isinstance(paths, np.ndarray):
-        return list(((paths - 0.5) * (1 << _SUBPIXEL_BITS)).astype(np.int32))
-    return [((path - 0.5) * (1 << _SUBPIXEL_BITS)).astype(np.int32) for path in paths]
+        return list(((paths - 0.5) * (1 << _SUBPIXEL_BITS)).astype(np.int32, order="C"))
+    return [((path - 0.5) * (1 << _SUBPIXEL_BITS)).astype(np.int32, order="C") for path in paths]

@@ -1,15 +1,40 @@
 """What touches a label: the symbol it names, and lines beside or through it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from mapglyph.geometry import downward
-from mapglyph.training.synth.canvas import Canvas
+from mapglyph.training.synth.canvas import Canvas, Colour, luminance, mix
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.lettering import Course
+from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
 from mapglyph.training.synth.symbols import SQUARE, draw_shield, draw_symbol
+
+
+def tone_under(canvas: Canvas, line: TextLine) -> float:
+    """The mean grey of the ground that a line will be printed on."""
+    along = np.linspace(0, line_length(line.pieces), 24)
+    across = line.style.height / 2 * np.sin(9 * np.arange(len(along)))  # scattered, not in step
+    points = np.array([line.course.at(*place)[:2] for place in zip(along, across, strict=True)])
+    x, y = np.clip(points.astype(int), 0, (canvas.width - 1, canvas.height - 1)).T
+    return luminance(canvas.pixels[y, x].mean(axis=0))
+
+
+def legible_on(
+    dice: Dice, canvas: Canvas, line: TextLine, colour: Colour
+) -> tuple[TextLine, Colour]:
+    """The darker the ground, the bolder and blacker a name was made, so as to be read."""
+    if line.style.font.writing != "alphabetic":
+        return line, colour
+    ground = tone_under(canvas, line)
+    if ground - luminance(colour) < 55:
+        colour = canvas.palette.ink
+    darkness = min(canvas.palette.darkness(ground), 0.42)
+    return replace(
+        line, style=line.style.with_stems(0.03 + dice.uniform(0.25, 0.45) * darkness)
+    ), colour
 
 
 def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
@@ -48,7 +73,7 @@ def add_crossing(dice: Dice, canvas: Canvas, course: Course, length: float, heig
             draw_line(dice, canvas, path, height * dice.uniform(0.035, 0.07))
         else:
             colour = dice.choice((canvas.palette.ink, canvas.palette.lines, canvas.palette.water))
-            heaviest = 0.3 if math.sin(turn) > 0.75 and not wiggle else 0.13
+            heaviest = 0.3 if math.sin(turn) > 0.75 and not wiggle else 0.15
             canvas.stroke([path], colour, height * dice.scale(0.04, heaviest))
 
 
@@ -102,6 +127,37 @@ def add_town(dice: Dice, canvas: Canvas, course: Course, length: float, height: 
     if dice.chance(0.4):  # the engraver broke the lines for the name
         band = _parallel(course, length, 0.1 * height + PATH_STEP, 0, 0)
         canvas.stroke([band], canvas.palette.paper, height * dice.uniform(0.9, 1.3))
+
+
+def add_blocks(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """Hatched or solid blocks on both sides of a street that is hardly wider than its name."""
+    palette, blocks = canvas.palette, []
+    for side in (-1, 1):
+        near, start = side * height * dice.uniform(0.5, 1.0), -height * dice.uniform(2, 6)
+        while start < length + 2 * height:
+            end, far = start + height * dice.scale(2, 12), near + side * height * 2.5
+            corners = (start, near), (end, near), (end, far), (start, far)
+            blocks.append([course.at(*corner)[:2] for corner in corners])
+            start = end + height * dice.uniform(0.4, 1.4) * dice.chance(0.7)
+    outlines = np.array(blocks)
+    canvas.stroke([_parallel(course, length, 2 * height, 0, 0)], palette.paper, 2 * height)
+    grey = mix(palette.paper, palette.lines, dice.uniform(0, 0.6))
+    canvas.fill(outlines, dice.choice((grey, *palette.tints)))
+    if dice.chance(0.55):
+        canvas.hatch(outlines, dice.uniform(0, math.pi), height * dice.uniform(0.15, 0.35))
+    canvas.stroke(outlines[:, [0, 1, 2, 3, 0]], palette.lines, height * dice.scale(0.05, 0.13))
+
+
+def add_plot(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """The walls of the plot that a label only just fits in, or a rule above or below it."""
+    left, right = (height * dice.triangular(-0.1, 1.2, 0.15) for _ in range(2))
+    top, bottom = (height * dice.triangular(0.5, 1.3, 0.6) for _ in range(2))
+    corners = (-left, -top), (length + right, -top), (length + right, bottom), (-left, bottom)
+    outline = np.array([course.at(*corner)[:2] for corner in corners])
+    walls = outline[[[0, 1], [1, 2], [2, 3], [3, 0]]]
+    walls += (walls - walls[:, ::-1]) * dice.uniform(0, 0.7) * dice.chance(0.6)
+    drawn = walls[dice.arrays.random(4) < 0.7]
+    canvas.stroke(drawn, canvas.palette.ink, height * dice.scale(0.04, 0.13))
 
 
 def _parallel(

@@ -1,4 +1,4 @@
-"""Font files, and their glyphs as distance fields that scale, turn and thicken cheaply."""
+"""Font files, and sets of them to draw from."""
 
 import functools
 import logging
@@ -7,24 +7,27 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
-from typing import Protocol
 
-import cv2
 import numpy as np
 from fontTools.ttLib import TTFont
 from PIL import Image, ImageDraw, ImageFont
 
 from mapglyph.errors import MapglyphError
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.fields import (
+    FIELD_HEIGHT,
+    FIELD_MARGIN,
+    FIELD_OVERSAMPLE,
+    Glyph,
+    glyph_of,
+)
+from mapglyph.training.synth.strokes import Hand, StrokeFont
 
-FIELD_HEIGHT = 32  # text height inside a distance field, in pixels
-FIELD_EDGE, FIELD_LEVELS = 128, 16  # a field holds EDGE + LEVELS * (pixels inside the outline)
-FIELD_OVERSAMPLE = 2
-FIELD_MARGIN = 7 * FIELD_OVERSAMPLE  # in the pixels of the mask that a field is made from
-_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff"}
+_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".jhf"}
+_STROKE_FONT_SHARE = 5  # each is written in many hands
+_CURSIVE_FOLDERS = {"roundhand", "pen"}
 _SYSTEM_FOLDERS = (
     "/usr/share/fonts",
     "/usr/local/share/fonts",
@@ -35,48 +38,17 @@ _SYSTEM_FOLDERS = (
 )
 # Text height is a capital's height; other scripts use the letter that spans their line.
 _HEIGHT_LETTERS = {"alphabetic": "HНΗ", "square": "国國", "joined": "ا"}
+# Where small letters are under this share of the capitals, the capitals rise above the text height,
+# by no more than a strip has room for.
+_LEAST_X_HEIGHT, _TALLEST_CAPITAL = 0.54, 1.28
 
 logging.getLogger("fontTools").setLevel(logging.ERROR)
-
-
-@dataclass(frozen=True, slots=True)
-class Glyph:
-    """One character, or one joined word. Lengths are field pixels."""
-
-    field: np.ndarray
-    ink_box: tuple[float, float, float, float]  # left, top, right, bottom in the field
-    baseline: float
-    bearing: float  # from the pen to the ink's left edge
-    advance: float
-
-
-def glyph_of(mask: np.ndarray, pen: float, baseline: float, advance: float) -> Glyph:
-    """From a mask FIELD_OVERSAMPLE times as fine as the field, and lengths in its pixels."""
-    over = FIELD_OVERSAMPLE
-    inside = np.pad(mask, [(0, -side % over) for side in mask.shape]).view(np.uint8)
-    depth = cv2.distanceTransform(inside, cv2.DIST_L2, 3) - inside * np.float32(0.5)
-    reach = cv2.distanceTransform(1 - inside, cv2.DIST_L2, 3) - (1 - inside) * np.float32(0.5)
-    size = inside.shape[1] // over, len(inside) // over
-    signed = cv2.resize(depth - np.minimum(reach, 99), size, interpolation=cv2.INTER_AREA)
-    x, y, width, height = (n / over for n in cv2.boundingRect(inside))
-    field = np.clip(FIELD_EDGE + signed * FIELD_LEVELS / over, 0, 255).astype(np.uint8)
-    box = x, y, x + width, y + height
-    return Glyph(field, box, baseline / over, x - pen / over, advance / over)
-
-
-class Typeface(Protocol):
-    """What setting a text needs of a font."""
-
-    writing: str
-
-    def covers(self, text: str) -> bool: ...
-
-    def glyph(self, text: str, /) -> Glyph: ...
 
 
 class Font:
     def __init__(self, path: Path, writing: str, index: int = 0) -> None:
         self.path, self.writing, self._index = path, writing, index
+        self.cursive = path.parent.name in _CURSIVE_FOLDERS
         try:
             with TTFont(path, fontNumber=index, lazy=True) as tables:
                 glyph_names = tables.getBestCmap() or {}
@@ -108,6 +80,10 @@ class Font:
     def covers(self, text: str) -> bool:
         return self.characters.issuperset(text)
 
+    def face(self, dice: Dice) -> "Font":
+        """A stroke font has many faces; this has one."""
+        return self
+
     def _sized_face(self) -> ImageFont.FreeTypeFont:
         layout = ImageFont.Layout.RAQM if self.writing == "joined" else ImageFont.Layout.BASIC
         face = ImageFont.truetype(self.path, 200, self._index, layout_engine=layout)
@@ -115,6 +91,10 @@ class Font:
         _, top, _, bottom = face.getbbox(letter, anchor="ls") if letter else (0, -140, 0, 0)
         if self.writing == "joined":  # the line reaches below the baseline that the alef stands on
             bottom = -top * 0.15
+        if self.writing == "alphabetic":
+            small = next((c for c in "oоο" if c in self.characters), letter or "o")
+            x_height = -face.getbbox(small, anchor="ls")[1]
+            top, bottom = -min(-top, max(x_height / _LEAST_X_HEIGHT, -top / _TALLEST_CAPITAL)), 0
         size = 200 * FIELD_HEIGHT * FIELD_OVERSAMPLE / max(bottom - top, 60)
         self._drop = bottom / 200 * size if self.writing != "alphabetic" else 0
         return face.font_variant(size=size)
@@ -131,19 +111,24 @@ class Font:
 class FontSet:
     """Fonts to draw from. A folder's share grows with the square root of its font count."""
 
-    def __init__(self, fonts: Sequence[Font]) -> None:
+    def __init__(self, fonts: Sequence[Font | StrokeFont]) -> None:
         self.fonts = list(fonts)
         per_folder = Counter(font.path.parent for font in fonts)
-        self._shares = list(accumulate(1 / math.sqrt(per_folder[f.path.parent]) for f in fonts))
+        shares = (
+            (_STROKE_FONT_SHARE if isinstance(font, StrokeFont) else 1)
+            / math.sqrt(per_folder[font.path.parent])
+            for font in fonts
+        )
+        self._shares = list(accumulate(shares))
 
-    def pick(self, dice: Dice, text: str = "") -> Font | None:
-        """A font that can set `text`, or None."""
+    def pick(self, dice: Dice, text: str = "") -> Font | Hand | None:
+        """A face that can set `text`, or None."""
         for _ in range(8):
             font = dice.choices(self.fonts, cum_weights=self._shares)[0]
             if font.covers(text):
-                return font
+                return font.face(dice)
         able = [font for font in self.fonts if font.covers(text)]
-        return dice.choice(able) if able else None
+        return dice.choice(able).face(dice) if able else None
 
     def hold_out(self) -> tuple["FontSet", "FontSet"]:
         """Split off one family in ten, and at least one, for validation."""
@@ -166,10 +151,10 @@ def load_fonts(paths: Sequence[Path], writing: str, needed: str) -> FontSet:
         if not path.exists():
             raise MapglyphError(f"{path}: no such font file or folder")
     folders = paths or [Path(folder).expanduser() for folder in _SYSTEM_FOLDERS]
-    fonts = []
+    fonts: list[Font | StrokeFont] = []
     for file in _font_files(folders):
         try:
-            fonts += [Font(file, writing, index) for index in range(_face_count(file))]
+            fonts += _open(file, writing)
         except OSError as error:
             if paths:
                 raise MapglyphError(f"{file}: {error.strerror}") from error
@@ -181,6 +166,12 @@ def load_fonts(paths: Sequence[Path], writing: str, needed: str) -> FontSet:
         where = ", ".join(map(str, paths)) or "the system's font folders"
         raise MapglyphError(f"{where}: no font has the letters {needed!r}; name some with --fonts")
     return FontSet(able)
+
+
+def _open(path: Path, writing: str) -> Sequence[Font | StrokeFont]:
+    if path.suffix.lower() == ".jhf":
+        return [StrokeFont(path)] if writing == "alphabetic" else []
+    return [Font(path, writing, index) for index in range(_face_count(path))]
 
 
 def _face_count(path: Path) -> int:

@@ -12,11 +12,13 @@ from mapglyph.recognition.inputs import glyph_patch, square_patch
 from mapglyph.training.synth.canvas import Canvas, overlap
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fonts import Font
-from mapglyph.training.synth.lettering import Course, TextLine, random_style, stamp, typeset
+from mapglyph.training.synth.lettering import Course, TextLine, stamp
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import scan_line, short_line
+from mapglyph.training.synth.styles import random_style
 from mapglyph.training.synth.symbols import draw_symbol
 from mapglyph.training.synth.texts_square import SquareTexts
+from mapglyph.training.synth.typesetting import typeset
 from mapglyph.training.synth.wear import wear
 
 NO_CHARACTER, TURNED_OR_JOINED = "<none>", "<other>"
@@ -200,7 +202,7 @@ def _square_samples(
     dice: Dice, writer: Writer, texts: SquareTexts, grounds: list[Canvas]
 ) -> Iterator[GlyphSample]:
     font = writer.fonts.pick(dice)
-    assert font is not None
+    assert isinstance(font, Font)
     text = "".join(c for c in (texts.character(dice) for _ in range(16)) if font.covers(c))
     if not text:
         return

@@ -8,9 +8,11 @@ import numpy as np
 from mapglyph.geometry import as_outline, box, direction, downward
 from mapglyph.training.synth.canvas import Palette
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.lettering import Course, Style, TextLine, line_length, typeset
+from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.maps import Scene
 from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.styles import Style
+from mapglyph.training.synth.typesetting import typeset
 
 _STREET = 26
 _ACROSS_SHARE = 0.2  # of names that run along the plot's shorter side, as the paper's failures did

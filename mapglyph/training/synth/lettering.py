@@ -1,68 +1,13 @@
-"""Setting a text in a style along a straight or curved course."""
+"""Drawing a line of glyphs along a straight or curved course."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fonts import FIELD_EDGE, FIELD_HEIGHT, FIELD_LEVELS, Glyph, Typeface
-
-_LIGATURE_GLYPHS = {"fi": "ﬁ", "fl": "ﬂ"}
-_RAISED = {"Ft.", "Mt.", "Pt.", "St.", "Gt.", "Ft", "Mt", "St", "Pt"}
-_LIGATURES = re.compile("fi|fl|.")
-
-
-@dataclass(frozen=True)
-class Style:
-    """Lengths other than `height` (pixels) are in text heights."""
-
-    font: Typeface
-    height: float
-    stretch: float = 1.0
-    slant: float = 0.0
-    weight: float = 0.0  # added to each side of every stroke
-    tracking: float = 0.0
-    word_gap: float = 0.45
-    lower_scale: float = 1.0
-    small_capitals: bool = False
-    raised_endings: bool = False  # the t of "Ft." as a superscript
-    unsteadiness: float = 0.0
-    hollow: bool = False
-    ligatures: bool = False
-
-
-def random_style(dice: Dice, font: Typeface, height: float, tracking: float | None = None) -> Style:
-    if font.writing != "alphabetic":
-        return Style(
-            font,
-            height,
-            stretch=dice.scale(0.85, 1.15),
-            slant=dice.uniform(-0.1, 0.25) if dice.chance(0.06) else 0,
-            weight=dice.triangular(-0.008, 0.02, 0),
-            tracking=dice.uniform(-0.04, 0.15) if tracking is None else tracking,
-            word_gap=dice.uniform(0.25, 0.6),
-        )
-    if tracking is None:
-        tracking = dice.uniform(-0.05, 0.12) if dice.chance(0.7) else dice.scale(0.1, 1.1)
-    weight = dice.triangular(-0.014, 0.03, 0) if dice.chance(0.8) else dice.uniform(0.02, 0.05)
-    return Style(
-        font,
-        height,
-        stretch=math.exp(dice.triangular(-0.33, 0.52, 0.05)),
-        slant=dice.uniform(-0.2, 0.4) if dice.chance(0.2) else 0,
-        weight=weight,
-        tracking=tracking + max(weight, 0) * dice.uniform(0, 1.5),
-        word_gap=dice.scale(0.2, 0.9) + max(tracking, 0) * dice.uniform(0.5, 1.2),
-        lower_scale=dice.triangular(0.8, 1.08, 1),
-        small_capitals=dice.chance(0.03),
-        raised_endings=dice.chance(0.4),
-        unsteadiness=dice.uniform(0, 0.04) if dice.chance(0.5) else 0,
-        hollow=height > 18 and dice.chance(0.02),
-        ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
-    )
+from mapglyph.training.synth.fields import FIELD_EDGE, FIELD_HEIGHT, FIELD_LEVELS, Glyph
+from mapglyph.training.synth.styles import Style
 
 
 @dataclass(slots=True)
@@ -76,45 +21,6 @@ class Piece:
     scale: float
     lift: float
     starts_word: bool
-
-
-def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[Piece]:
-    """Lay `text` out from left to right (or downward), starting at its first ink."""
-    pieces, pen = [], 0.0
-    joined = style.font.writing == "joined"
-    for word in text.split()[:: -1 if joined else 1]:
-        units = [word] if joined else _LIGATURES.findall(word) if style.ligatures else list(word)
-        for index, unit in enumerate(units):
-            scale, lift = style.height / FIELD_HEIGHT, 0.0
-            if (
-                unit.islower()
-                and style.small_capitals
-                and len(unit) == 1
-                and style.font.covers(unit.upper())
-            ):
-                unit, scale = (unit.upper(), scale * 0.76) if unit != "ß" else (unit, scale)
-            elif style.raised_endings and index == 1 and word[:3] in _RAISED:
-                scale, lift = scale * 0.68, 0.38 * style.height
-            elif unit.islower():
-                scale *= style.lower_scale if unit not in "bdfhkl" else style.lower_scale**0.5
-            if style.unsteadiness:
-                scale *= 1 + dice.gauss(0, style.unsteadiness)
-                lift += dice.gauss(0, style.unsteadiness) * style.height * 0.7
-                pen += dice.gauss(0, style.unsteadiness) * style.height * 0.7
-            glyph = style.font.glyph(unit if joined else _LIGATURE_GLYPHS.get(unit, unit))
-            across = scale * style.stretch
-            width = (glyph.ink_box[2] - glyph.ink_box[0]) * across
-            along = pen + glyph.bearing * across + width / 2
-            advance = glyph.advance * across
-            if stacked:
-                width, along, advance = style.height, pen + style.height / 2, style.height * 1.12
-            pieces.append(Piece(unit, glyph, along, width, scale, lift, index == 0))
-            pen += advance + style.tracking * style.height
-        pen += style.word_gap * style.height
-    start = pieces[0].along - pieces[0].width / 2
-    for piece in pieces:
-        piece.along -= start
-    return pieces
 
 
 def line_length(pieces: list[Piece]) -> float:

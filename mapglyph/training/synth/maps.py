@@ -19,24 +19,27 @@ from mapglyph.training.synth.canvas import (
 )
 from mapglyph.training.synth.clutter import (
     add_alongside,
+    add_blocks,
     add_crossing,
+    add_plot,
     add_ridge,
     add_shield,
     add_street,
     add_symbol,
     add_town,
+    legible_on,
+    tone_under,
 )
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import (
     Course,
     TextLine,
     line_length,
-    random_style,
     stamp,
-    typeset,
 )
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.terrain import draw_terrain
+from mapglyph.training.synth.typesetting import needed_for, typeset
 from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
@@ -131,6 +134,8 @@ def draw_map(
     )
     taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
     plans = []
+    # Charts and cadastres are mostly soundings and parcel numbers.
+    number_share = dice.uniform(0.3, 0.8) if dice.chance(0.2) else 0.05
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
         writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
         height = max(usual * dice.scale(0.8, 1.45), layout.heights[0])
@@ -138,29 +143,32 @@ def draw_map(
             height = min(height * dice.scale(1.5, 4), 110)
         if writer.script.writing != "alphabetic":
             height = max(height, 10 if writer.script.writing == "square" else 8)
-        lines = _plan_label(dice, writer, height, size, layout)
+        lines = _plan_label(dice, writer, height, size, layout, dice.chance(number_share))
         if _claim(
             taken, lines, size, layout.inside, may_cross=not layout.inside and dice.chance(0.04)
         ):
             _furnish(dice, scene.canvas, lines, layout)
             plans.append(lines)
     for lines in plans:
-        halo = dice.uniform(0.07, 0.17) if haloed or dice.chance(0.1) else 0
-        scene.write(lines, scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25), halo)
+        hidden = scene.canvas.palette.darkness(tone_under(scene.canvas, lines[0])) > 0.55
+        halo = dice.uniform(0.07, 0.17) if haloed or hidden or dice.chance(0.1) else 0
+        colour = scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25)
+        first, colour = legible_on(dice, scene.canvas, lines[0], colour)
+        scene.write([replace(line, style=first.style) for line in lines], colour, halo)
     return scene
 
 
 def _plan_label(
-    dice: Dice, writer: Writer, height: float, size: tuple[int, int], layout: Layout
+    dice: Dice, writer: Writer, height: float, size: tuple[int, int], layout: Layout, number: bool
 ) -> list[TextLine]:
-    text, font = writer.compose(dice)
+    text, font = writer.compose(dice, number=number)
     writing, tracking = font.writing, None
     if writing != "joined" and dice.chance(layout.spread_share) and not text[-1].isdigit():
         tracking = dice.scale(0.6, 6)
-        text = text.upper() if font.covers(text.upper()) and "ß" not in text else text
-    style = random_style(dice, font, height, tracking)
-    if text.isdigit() and dice.chance(0.4):
-        style = replace(style, stretch=dice.uniform(0.6, 0.85), tracking=0.02)
+        capitals = text.upper()
+        if dice.chance(0.8) and font.covers(capitals) and writer.script.texts.allows(capitals):
+            text = text if font.cursive else capitals
+    style = writer.style(dice, text, font, height, tracking)
     level = dice.chance(0.7 if text.isdigit() else 0.5)
     angle = dice.gauss(0, 0.015) if level else dice.uniform(-1.75, 1.75)
     if not level and dice.chance(0.2):
@@ -176,7 +184,7 @@ def _plan_label(
     if not stacked and tracking is None and dice.chance(0.3 if level else 0.05):
         rows = text.split() if " " in text else [text]
         extra = writer.compose(dice, font)[0]
-        rows += [extra] * (len(rows) == 1 and font.covers(extra))
+        rows += [extra] * (len(rows) == 1 and font.covers(needed_for(extra)))
     set_rows = [typeset(dice, row, style, stacked) for row in rows]
     length = line_length(set_rows[0])
     bends = len(rows) == 1 and not stacked and dice.chance(0.08 if level else 0.45)
@@ -217,16 +225,18 @@ def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) 
     if height > 45 or line.style.tracking > 1.2:
         return
     number = len(lines) == 1 and all(piece.text.isdigit() for piece in line.pieces)
-    if number and length < 2.6 * height and dice.chance(0.45):
+    if number and length < 2.6 * height and dice.chance(0.2):
         add_shield(dice, canvas, line.course, length, height)
         return
     level = abs(line.course.angle) < 0.1
     for add, probability in (
         (add_town, 0.04),
         (add_ridge, 0.04),
+        (add_blocks, 0.05 * (len(lines) == 1 and height < 22 and not line.course.curvature)),
+        (add_plot, (0.2 if number else 0.05) * (len(lines) == 1)),
         (add_street, 0.09 * (len(lines) == 1)),
         (add_alongside, (0.1 if level else 0.4) * (len(lines) == 1)),
-        (add_symbol, 0.5 if level else 0.25),
+        (add_symbol, 0.4 if level else 0.2),
         (add_crossing, layout.crossed_share),
     ):
         if dice.chance(probability):
@@ -238,7 +248,7 @@ def _show_through(dice: Dice, canvas: Canvas, writer: Writer, height: float) -> 
     back = Canvas.blank((canvas.width, canvas.height), canvas.palette)
     for _ in range(dice.randint(4, 14)):
         text, font = writer.compose(dice)
-        style = random_style(dice, font, height * dice.scale(0.8, 2.5))
+        style = writer.style(dice, text, font, height * dice.scale(0.8, 2.5))
         start = dice.uniform(-100, canvas.width), dice.uniform(0, canvas.height)
         lettering = stamp(typeset(dice, text, style), style, Course(start, 0))
         back.paint(lettering.coverage(), canvas.palette.ink, lettering.origin)

@@ -1,23 +1,27 @@
 """A script to train for: its alphabet, its texts and its fonts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
 from unicodedata import normalize
 
 from PIL import features
 
 from mapglyph.errors import MapglyphError
+from mapglyph.languages.alphabets import DIGITS_AND_MARKS, LETTERS
 from mapglyph.scripts import WRITING_OF, mirror_order
 from mapglyph.textfiles import read_text
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fonts import Font, FontSet, Typeface, load_fonts
-from mapglyph.training.synth.texts import DIGITS_AND_MARKS, LATIN_ALPHABET, AlphabeticTexts, Texts
+from mapglyph.training.synth.fields import Typeface
+from mapglyph.training.synth.fonts import FontSet, load_fonts
+from mapglyph.training.synth.styles import Style, random_style
+from mapglyph.training.synth.texts import Texts
+from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
 from mapglyph.training.synth.texts_joined import JoinedTexts
 from mapglyph.training.synth.texts_square import SquareTexts
+from mapglyph.training.synth.typesetting import needed_for
 
-Face = TypeVar("Face", bound=Typeface)
+_LONGEST_CURSIVE_CAPITALS = 3
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,10 @@ def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Scr
         return Script(name, "joined", JoinedTexts(alphabet, words), "ابگ", 0.4)
     if not name.isalnum():
         raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
-    if not alphabet and name != "latin":
+    if not alphabet and name not in LETTERS:
         raise MapglyphError(f"--script {name}: not built in; give its letters with --alphabet")
     both_cases = DIGITS_AND_MARKS + alphabet + alphabet.lower() + alphabet.upper()
-    letters = "".join(dict.fromkeys(both_cases)) if alphabet else LATIN_ALPHABET
+    letters = "".join(dict.fromkeys(both_cases)) if alphabet else DIGITS_AND_MARKS + LETTERS[name]
     sample = "".join(c for c in letters if c.isalpha())[:3]
     return Script(name, "alphabetic", AlphabeticTexts(letters, words), sample, 0.1)
 
@@ -57,15 +61,41 @@ class Writer:
     script: Script
     fonts: FontSet
 
-    def compose(self, dice: Dice, preferred: Face | None = None) -> tuple[str, Font | Face]:
+    def compose(
+        self, dice: Dice, preferred: Typeface | None = None, number: bool = False
+    ) -> tuple[str, Typeface]:
         for _ in range(200):
-            text = self.script.texts.label(dice)
-            font = (
-                preferred if preferred and preferred.covers(text) else self.fonts.pick(dice, text)
-            )
-            if font:
+            text = self.script.texts.label(dice, number)
+            needed = needed_for(text)
+            keeps = preferred and preferred.covers(needed)
+            if not (font := preferred if keeps else self.fonts.pick(dice, needed)):
+                continue
+            if font.cursive and text.isupper() and len(text) > _LONGEST_CURSIVE_CAPITALS:
+                text = text.title()
+            if font.covers(needed_for(text)) and self.script.texts.allows(text):
                 return text, font
         raise MapglyphError(f"{self.fonts.fonts[0].path}: the fonts lack most of the alphabet")
+
+    def style(
+        self, dice: Dice, text: str, font: Typeface, height: float, tracking: float | None = None
+    ) -> Style:
+        """A random style. An engraver had no one font, so some letters may come from a second."""
+        style = random_style(dice, font, height, tracking)
+        if text.isdigit() and dice.chance(0.3):
+            style = replace(style, stretch=dice.uniform(0.65, 0.9), tracking=0.02)
+            style = style.with_stems(0.9 / height)
+        elif text[0].isdigit() and tracking is None:  # figures are not spaced out as names are
+            style = replace(style, tracking=min(style.tracking, dice.uniform(0.1, 0.35)))
+        if font.writing != "alphabetic" or not dice.chance(0.15):
+            return style
+        partner = self.fonts.pick(dice)
+        letters = sorted(filter(str.isalnum, set(text)))
+        if any(map(str.islower, text)) and dice.chance(0.5):
+            borrowed = [letter for letter in letters if letter.isupper()]
+        else:
+            mixes = partner and (not partner.cursive or font.cursive)
+            borrowed = [letter for letter in letters if mixes and dice.chance(0.25)]
+        return replace(style, partner=partner, borrowed=frozenset(borrowed))
 
 
 @dataclass(frozen=True)

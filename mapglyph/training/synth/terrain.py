@@ -1,14 +1,28 @@
 """Everything on a map except its lettering."""
 
 import math
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 
 from mapglyph.training.synth.canvas import Canvas, mix, smooth_noise
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.engraving import (
+    coast,
+    hachures,
+    molehills,
+    region,
+    rhumb_lines,
+    shores,
+    stipple,
+    washes,
+)
 from mapglyph.training.synth.linework import draw_line, draw_ridge, wander
+from mapglyph.training.synth.parcels import parcels, villages
 from mapglyph.training.synth.symbols import KINDS, SQUARE, draw_symbol
+
+_Layer = Callable[[Dice, Canvas, float], None]
 
 
 def draw_terrain(dice: Dice, canvas: Canvas, unit: float, urban: float = 0.1) -> None:
@@ -17,11 +31,19 @@ def draw_terrain(dice: Dice, canvas: Canvas, unit: float, urban: float = 0.1) ->
     `unit` is an ordinary line's width, and `urban` the chance of a close-built city.
     """
     busy = dice.uniform(0.35, 1.35)
-    layers = (
+    for draw, probability in _layers(dice, urban):
+        if dice.chance(probability * busy):
+            draw(dice, canvas, unit)
+
+
+def _layers(dice: Dice, urban: float) -> tuple[tuple[_Layer, float], ...]:
+    """The features of one kind of map in the order of their printing, and the chance of each."""
+    printed = (
         (_tints, 0.55),
         (_shading, 0.15),
         (_hatching, 0.22),
-        (_contours, 0.42),
+        (_contours, 0.45),
+        (stipple, 0.12),
         (_scatter, 0.35),
         (_ridges, 0.3),
         (_city, urban),
@@ -29,11 +51,33 @@ def draw_terrain(dice: Dice, canvas: Canvas, unit: float, urban: float = 0.1) ->
         (_grid, 0.4),
         (_rivers, 0.6),
         (_routes, 0.95),
+        (villages, 0.15),
         (_pictograms, 0.08 + urban),
     )
-    for draw, probability in layers:
-        if dice.chance(probability * busy):
-            draw(dice, canvas, unit)
+    surveyed = (
+        (hachures, 1.3),
+        (stipple, 0.6),
+        (coast, 0.15),
+        (_rivers, 0.7),
+        (_routes, 0.7),
+        (villages, 1.1),
+        (_scatter, 0.2),
+        (washes, 0.15),
+    )
+    charted = (
+        (coast, 0.9),
+        (molehills, 0.45),
+        (_ridges, 0.2),
+        (stipple, 0.2),
+        (_rivers, 0.7),
+        (rhumb_lines, 0.4),
+        (_routes, 0.4),
+        (_scatter, 0.5),
+        (_grid, 0.25),
+        (washes, 0.55),
+    )
+    plan = ((coast, 0.12), (parcels, 2), (stipple, 0.15), (_routes, 0.4), (_scatter, 0.4))
+    return dice.choices((printed, surveyed, charted, plan), (4.5 + 10 * urban, 2, 1.4, 1.6))[0]
 
 
 def _spot(dice: Dice, canvas: Canvas) -> tuple[float, float]:
@@ -46,18 +90,12 @@ def _count(dice: Dice, canvas: Canvas, unit: float, most: float) -> int:
     return 1 + int(dice.uniform(0, most) * side / 512 / math.sqrt(unit))
 
 
-def _region(dice: Dice, canvas: Canvas) -> np.ndarray:
-    field = smooth_noise(dice, canvas.pixels.shape, dice.scale(70, 300))
-    return cv2.convertScaleAbs(np.clip((field - dice.uniform(0, 0.9)) * 60, 0, 1), alpha=255)
-
-
 def _tints(dice: Dice, canvas: Canvas, unit: float) -> None:
     for tint in canvas.palette.tints[: dice.randint(1, 3)]:
-        region = _region(dice, canvas)
-        canvas.paint(region, tint)
+        area = region(dice, canvas)
+        canvas.paint(area, tint)
         if dice.chance(0.3):
-            shores, _ = cv2.findContours(region >> 7, cv2.RETR_LIST, cv2.CHAIN_APPROX_TC89_KCOS)
-            canvas.stroke([s.reshape(-1, 2) for s in shores], canvas.palette.water, unit)
+            canvas.stroke(shores(area), canvas.palette.water, unit)
 
 
 def _shading(dice: Dice, canvas: Canvas, unit: float) -> None:
@@ -74,7 +112,7 @@ def _hatching(dice: Dice, canvas: Canvas, unit: float) -> None:
         distance = np.hypot(distance, _from_whole(y * math.cos(angle) - x * math.sin(angle))) * 0.6
     lines = np.clip(0.4 + unit * dice.uniform(0.15, 0.4) - distance * pitch, 0, 1)
     colour = dice.choice((canvas.palette.lines, canvas.palette.water, canvas.palette.relief))
-    canvas.pattern((lines * _region(dice, canvas)).astype(np.uint8), colour)
+    canvas.pattern((lines * region(dice, canvas)).astype(np.uint8), colour)
 
 
 def _from_whole(values: np.ndarray) -> np.ndarray:

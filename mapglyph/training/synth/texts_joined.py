@@ -34,12 +34,15 @@ class JoinedTexts(Texts):
     def _compose(self, dice: Dice) -> str:
         return " ".join(self._word(dice) for _ in range(dice.choice((1, 1, 2, 2, 3))))
 
+    def _number(self, dice: Dice) -> str:
+        number = str(int(dice.scale(1, 99999))) + f"/{dice.randint(1, 20)}" * dice.chance(0.1)
+        digits = _PERSIAN_DIGITS if dice.chance(0.8) else string.digits
+        return number.translate(str.maketrans(string.digits, digits))
+
     def _word(self, dice: Dice) -> str:
         kind = dice.random()
         if kind < 0.08:
-            number = str(int(dice.scale(1, 9999))) + f"/{dice.randint(1, 20)}" * dice.chance(0.1)
-            digits = _PERSIAN_DIGITS if dice.chance(0.7) else string.digits
-            return number.translate(str.maketrans(string.digits, digits))
+            return self._number(dice)
         source = self.terms if kind < 0.18 else self.names if kind < 0.4 else self.words
         if kind > 0.92 or not source:
             return "".join(dice.choices(self.letters, k=dice.randint(2, 6)))

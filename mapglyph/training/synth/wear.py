@@ -5,11 +5,14 @@ import functools
 import cv2
 import numpy as np
 
-from mapglyph.training.synth.canvas import Colour, luminance, smooth_noise
+from mapglyph.training.synth.canvas import Colour, luminance, mix, smooth_noise
 from mapglyph.training.synth.dice import Dice
 
 SCANS = ("colour", "grey", "faded", "bilevel")
 _NOISE_SIDE = 768
+_LEAST_LIKENESS = (
+    0.47  # the correlation of a scan with its lettering, under which the eye fails too
+)
 
 
 def wear(
@@ -19,13 +22,13 @@ def wear(
 
     `ink` is the palest lettering and `detail` the smallest text height: both must stay legible.
     """
-    scan = scan or dice.choices(SCANS, (5.5, 2.2, 1.3, 1.4 * (detail >= 10)))[0]
+    scan = scan or dice.choices(SCANS, (6.5, 1.6, 1.2, 1.0 * (detail >= 10)))[0]
     contrast = luminance(paper) - luminance(ink)
     fine = min(detail, 30) / 16
     picture: np.ndarray = pixels.astype(np.float32)
     if dice.chance(0.3):
         picture = _rough_edges(dice, picture, fine)
-    if dice.chance(0.2):  # ink spread
+    if dice.chance(0.25):  # ink spread
         darkest = cv2.erode(picture, np.ones((2, 2) if fine < 1.3 else (3, 3), np.uint8))
         share = dice.uniform(0.2, 0.8) * min(fine, 1)
         picture = cv2.addWeighted(darkest, share, picture, 1 - share, 0)
@@ -43,7 +46,8 @@ def wear(
     if scan == "bilevel":
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
         grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
-        light = grey > luminance(paper) - contrast * dice.uniform(0.25, 0.54)
+        ground = min(luminance(paper), float(grey.mean()) + 0.15 * contrast)  # as a scanner adapts
+        light = grey > ground - (ground - luminance(ink)) * dice.uniform(0.25, 0.54)
         return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
     if dice.chance(0.15):  # the scanner's sharpening
         picture = cv2.addWeighted(picture, 1.8, cv2.GaussianBlur(picture, (0, 0), 1.3), -0.8, 0)
@@ -55,12 +59,32 @@ def wear(
     result = cv2.convertScaleAbs(np.maximum(picture * gain + lift, 0))
     if scan == "grey":
         result = cv2.cvtColor(cv2.cvtColor(result, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
-    if dice.chance(0.35):
-        quality = [cv2.IMWRITE_JPEG_QUALITY, dice.randint(30 if detail > 11 else 55, 90)]
+    if dice.chance(0.4):
+        worst = 8 if detail > 14 and scan != "faded" else 25 if detail > 10 else 50
+        quality = [cv2.IMWRITE_JPEG_QUALITY, round(dice.scale(worst, 90))]
         result = np.asarray(
             cv2.imdecode(cv2.imencode(".jpg", result, quality)[1], cv2.IMREAD_COLOR)
         )
     return result
+
+
+def is_legible(pixels: np.ndarray, ink: np.ndarray) -> bool:
+    """Whether a scan still shows the lettering whose coverage is `ink`. A reader that is taught
+    what cannot be seen learns to invent."""
+    x, y, width, height = cv2.boundingRect(ink)
+    if min(width, height) < 2:
+        return False
+    box = np.s_[max(y - 1, 0) : y + height + 1, max(x - 1, 0) : x + width + 1]
+    grey = cv2.cvtColor(pixels[box], cv2.COLOR_RGB2GRAY)
+    return bool(-cv2.matchTemplate(grey, ink[box], cv2.TM_CCOEFF_NORMED)[0, 0] > _LEAST_LIKENESS)
+
+
+def blueprint(dice: Dice, pixels: np.ndarray) -> np.ndarray:
+    """A copy in pale lines on Prussian blue."""
+    ground = dice.uniform(10, 70), dice.uniform(50, 110), dice.uniform(110, 180)
+    line = mix(ground, (240, 245, 250), dice.uniform(0.65, 1))
+    table = np.linspace(line, ground, 256).astype(np.uint8)
+    return table[cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)]
 
 
 def _rough_edges(dice: Dice, picture: np.ndarray, fine: float) -> np.ndarray:

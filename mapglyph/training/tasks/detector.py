@@ -13,17 +13,20 @@ from mapglyph.training.networks import Detector
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.maps import Layout, Scene, draw_map
 from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.wear import blueprint
 from mapglyph.training.tasks import detector_targets as planes
 from mapglyph.training.tasks.base import Batch, Task
 
 _SCENE, _TILE, _BATCH = 512, 256, 8
-_SCENES_PER_ROUND = 24  # drawing costs as much as training, so each scene gives nine tiles
-_LAYOUT = Layout(heights=(6.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
+_SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
+_Drawn = tuple[Scene, np.ndarray]  # with its targets
+_LAYOUT = Layout(heights=(6, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
 
 
-class DetectorTask(Task):
+class DetectorTask(Task[_Drawn]):
     free_axes = (0, 1, 2)
     round_steps = 27
+    recalls = (4, 11)
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
@@ -32,8 +35,11 @@ class DetectorTask(Task):
     def network(self, **shape: int) -> nn.Module:
         return Detector(**shape)
 
-    def draw_round(self, dice: Dice) -> list[Batch]:
-        return _batches(dice, self.writers, _SCENES_PER_ROUND, self.round_steps)
+    def draw(self, dice: Dice) -> list[_Drawn]:
+        return _scenes(dice, self.writers, _SCENES_PER_ROUND)
+
+    def batches(self, dice: Dice, new: list[_Drawn], recalled: list[_Drawn]) -> list[Batch]:
+        return _batches(dice, new + recalled, self.round_steps)
 
     def loss(self, outputs: Tensor, *targets: Tensor) -> Tensor:
         wanted, ink = targets
@@ -57,7 +63,8 @@ class DetectorTask(Task):
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
         count = max(1, int(24 * size))
         sums = torch.zeros(2, 2)
-        for tiles, wanted, ink in _batches(Dice("validation"), self.held_out, 2 * count, count):
+        dice = Dice("validation")
+        for tiles, wanted, ink in _batches(dice, _scenes(dice, self.held_out, 2 * count), count):
             got = network(tiles).permute(0, 2, 3, 1)
             scored = wanted[..., planes.WEIGHT] > 0
             pairs = (got[..., maps.BAND], wanted[..., planes.BAND]), (got[..., maps.INK], ink)
@@ -81,16 +88,20 @@ def _mask_loss(logits: Tensor, truth: Tensor, weight: Tensor | None, gain: float
     return gain * entropy + 1 - agreement
 
 
-def _batches(dice: Dice, writers: Sequence[Writer], scenes: int, count: int) -> list[Batch]:
+def _scenes(dice: Dice, writers: Sequence[Writer], count: int) -> list[_Drawn]:
     drawn = []
-    for _ in range(scenes):
+    for _ in range(count):
         # The first script has the larger share, and appears on the sheets of the others.
         leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
         small = leader.script.writing != "alphabetic" and dice.chance(0.5)
         layout = replace(_LAYOUT, heights=(8, 16), density=(0.4, 1.6)) if small else _LAYOUT
         scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), layout)
         drawn.append((scene, planes.detector_targets(scene)))
-    tiles = [_tile(dice, *drawn[index % scenes]) for index in range(count * _BATCH)]
+    return drawn
+
+
+def _batches(dice: Dice, drawn: list[_Drawn], count: int) -> list[Batch]:
+    tiles = [_tile(dice, *drawn[index % len(drawn)]) for index in range(count * _BATCH)]
     dice.shuffle(tiles)
     return [
         tuple(
@@ -107,7 +118,7 @@ def _tile(dice: Dice, scene: Scene, targets: np.ndarray) -> tuple[np.ndarray, ..
     pixels, ink = scene.scan(dice, window=window), scene.text_ink[window]
     wanted = targets[y : y + cells, x : x + cells]
     if dice.chance(0.06):
-        pixels = 255 - pixels
+        pixels = blueprint(dice, pixels) if dice.chance(0.5) else 255 - pixels
     if dice.chance(0.2):
         turns = dice.randint(1, 3)
         pixels, ink, wanted = (np.rot90(part, turns).copy() for part in (pixels, ink, wanted))

@@ -36,7 +36,7 @@ _BATCH = 384
 _LABELLED_SHARE = 0.15  # no more, as a few hundred words hold few different characters
 
 
-class GlyphsTask(Task):
+class GlyphsTask(Task[GlyphSample]):
     free_axes = (0,)
     round_steps = 16
 
@@ -52,13 +52,18 @@ class GlyphsTask(Task):
     def network(self, **shape: int) -> nn.Module:
         return GlyphNet(self.alphabet, **shape)
 
-    def draw_round(self, dice: Dice) -> list[Batch]:
+    def draw(self, dice: Dice) -> list[GlyphSample]:
         count, samples = _BATCH * self.round_steps, list[GlyphSample]()
         while self.labelled and len(samples) < count * _LABELLED_SHARE:
             samples += self._cut_up(dice.choice(self.labelled.training), dice)
         samples += self._samples(dice, self.writers[0], count - len(samples))
         dice.shuffle(samples)
-        return [self._batch(samples[i : i + _BATCH]) for i in range(0, len(samples), _BATCH)]
+        return samples
+
+    def batches(
+        self, dice: Dice, new: list[GlyphSample], recalled: list[GlyphSample]
+    ) -> list[Batch]:
+        return [self._batch(new[i : i + _BATCH]) for i in range(0, len(new), _BATCH)]
 
     def _samples(self, dice: Dice, writer: Writer, count: int) -> list[GlyphSample]:
         stream = glyph_samples(dice, writer, backdrops(dice, 12, 0.45 if self._square else 0.1))

@@ -10,9 +10,12 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from mapglyph.evaluation import same_text
+from mapglyph.languages.alphabets import as_latin
+from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.inputs import (
     CTC_BLANK,
     FIRST_READER_CLASS,
+    FRAMING_VALUES,
     STRIP_STRIDE,
     padded_width,
     strip_batch,
@@ -20,46 +23,78 @@ from mapglyph.recognition.inputs import (
 from mapglyph.training.labelled import varied_strip
 from mapglyph.training.networks import WordReader
 from mapglyph.training.synth.canvas import Canvas
+from mapglyph.training.synth.detected import detected_strips
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
-from mapglyph.training.synth.strips import Strip, backdrops, render_strip
+from mapglyph.training.synth.strips import Strip, backdrops, render_strip, varied
 from mapglyph.training.tasks.base import Batch, Task
 from mapglyph.training.traced import TracedFont
 
-_BATCH_COLUMNS = 7168
 _UNKNOWN = -100
 _OWN_STYLE_SHARE = 0.5  # when fine-tuning
+_DETECTED_SHARE = 0.25  # of the strips are cut by the detector from whole maps
+_FIRST_SCRIPT_SHARE = 0.72
+_CENTRING_WEIGHT, _FRAMING_WEIGHT = 0.15, 1.0
+_COLUMNS_PER_CHARACTER = 16  # about; it makes the loss one for each character
 
 
-class WordsTask(Task):
+class WordsTask(Task[Strip]):
     free_axes = (0, 2)
     round_steps = 32
+    recalls: tuple[int, ...] = (5, 13)
+    batch_columns = 7168
+    detector: Detector | None = None  # to cut some of the strips
 
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
         self.alphabet = " " + self.alphabet
         self._classes = {c: i for i, c in enumerate(self.alphabet, FIRST_READER_CLASS)}
+        self._alphabetic = writers[0].script.writing == "alphabetic"
+
+    def shape(self) -> dict[str, int]:
+        return {"kin": 1, "framing": 1} if self._alphabetic else {}
 
     def network(self, **shape: int) -> nn.Module:
         return WordReader(self.alphabet, **shape)
 
-    def draw_round(self, dice: Dice) -> list[Batch]:
-        grounds, strips, columns = backdrops(dice, 16), [], 0
-        while columns < _BATCH_COLUMNS * self.round_steps:
-            strips.append(self._strip(dice, grounds))
-            columns += padded_width(strips[-1].pixels.shape[1])
+    def draw(self, dice: Dice) -> list[Strip]:
+        grounds, strips, columns = backdrops(dice, 10), list[Strip](), 0
+        wanted = self.batch_columns * self.round_steps / (1 + len(self.recalls))
+        detector = self.detector if self._alphabetic and not self.labelled else None
+        while columns < wanted:
+            if detector and columns < _DETECTED_SHARE * wanted:
+                # One plain strip with them ends the loop even if the detector finds nothing.
+                more = [
+                    *detected_strips(dice, self._writer(dice), detector),
+                    self._strip(dice, grounds),
+                ]
+            else:
+                more = [self._strip(dice, grounds)]
+            strips += [strip for strip in more if set(strip.text) <= self._classes.keys()]
+            columns += sum(padded_width(strip.pixels.shape[1]) for strip in more)
+        return strips
+
+    def batches(self, dice: Dice, new: list[Strip], recalled: list[Strip]) -> list[Batch]:
         # Batches of like widths waste little on padding.
+        strips = new + [varied(dice, strip) for strip in recalled]
         strips.sort(key=lambda strip: strip.pixels.shape[1])
         filled = np.cumsum([padded_width(strip.pixels.shape[1]) for strip in strips])
-        cuts = np.searchsorted(filled, np.linspace(0, columns, self.round_steps + 1), "right")
+        cuts = np.searchsorted(filled, np.linspace(0, filled[-1], self.round_steps + 1), "right")
         batches = [self._batch(strips[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)]
         dice.shuffle(batches)
         return batches
 
+    def _writer(self, dice: Dice) -> Writer:
+        """The first script has the larger share, and each of the others less than the one before."""
+        first, *others = self.writers
+        if not others or dice.chance(_FIRST_SCRIPT_SHARE):
+            return first
+        return dice.choices(others, [1 / rank for rank in range(1, len(self.writers))])[0]
+
     def _strip(self, dice: Dice, grounds: list[Canvas]) -> Strip:
-        writer = self.writers[0]
         if not self.labelled or not dice.chance(_OWN_STYLE_SHARE):
-            return render_strip(dice, writer, grounds)
+            return render_strip(dice, self._writer(dice), grounds)
+        writer = self.writers[0]
         # The more words there are, the less harm is done by showing them as they are.
         words = self.labelled.training
         if not self._traced or dice.chance(0.12 + min(len(words) / 5000, 0.5)):
@@ -71,15 +106,18 @@ class WordsTask(Task):
     @cached_property
     def _traced(self) -> TracedFont | None:
         """Joined scripts have no letters that could be set anew."""
-        alphabetic = self.writers[0].script.writing == "alphabetic"
-        return TracedFont(self.labelled.training) if self.labelled and alphabetic else None
+        return TracedFont(self.labelled.training) if self.labelled and self._alphabetic else None
 
     def _batch(self, strips: list[Strip]) -> Batch:
         pixels = strip_batch([strip.pixels for strip in strips])
         anchors = np.full((len(strips), pixels.shape[2] // STRIP_STRIDE), _UNKNOWN)
-        for row, strip in zip(anchors, strips, strict=True):
-            for character, centre in zip(strip.text, strip.centres, strict=False):
-                row[min(int(centre / STRIP_STRIDE), len(row) - 1)] = self._classes[character]
+        framing = np.full((*anchors.shape, FRAMING_VALUES), np.nan, np.float32)
+        for index, strip in enumerate(strips):
+            if strip.centres:
+                at = np.minimum(np.array(strip.centres) / STRIP_STRIDE, anchors.shape[1] - 1)
+                anchors[index, at.astype(int)] = [self._classes[c] for c in strip.text]
+                if strip.framing is not None:
+                    framing[index, at.astype(int)] = strip.framing
         labels = [self._classes[c] for strip in strips for c in strip.text]
         lengths = torch.tensor([len(strip.text) for strip in strips])
         return (
@@ -87,29 +125,42 @@ class WordsTask(Task):
             torch.tensor(labels, dtype=torch.long),
             lengths,
             torch.from_numpy(anchors),
+            torch.from_numpy(framing),
         )
 
     def loss(self, outputs: Tensor, *targets: Tensor) -> Tensor:
-        labels, lengths, anchors = targets
-        scores = outputs.log_softmax(2)
+        labels, lengths, anchors, framing = targets
+        classes = FIRST_READER_CLASS + len(self.alphabet)
+        logits, framed = outputs.split([classes, outputs.shape[2] - classes], dim=2)
+        scores = logits.log_softmax(2)
         frames = torch.full_like(lengths, scores.shape[1])
         ctc = functional.ctc_loss(
             scores.transpose(0, 1), labels, frames, lengths, CTC_BLANK, "sum", zero_infinity=True
         )
         # CTC alone may emit a character anywhere near it; this pins it to the character's centre.
         centred = functional.nll_loss(scores.flatten(0, 1), anchors.flatten(), reduction="sum")
-        return (ctc + 0.15 * centred) / (_BATCH_COLUMNS / 16)
+        loss = ctc + _CENTRING_WEIGHT * centred
+        if framed.shape[2]:
+            known = ~framing.isnan()
+            loss = loss + _FRAMING_WEIGHT * (framed[known] - framing[known]).abs().sum()
+        return loss / (self.batch_columns / _COLUMNS_PER_CHARACTER)
 
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
-        dice = Dice("validation")
-        grounds = backdrops(dice, max(2, int(32 * size)))
-        strips = [render_strip(dice, self.held_out[0], grounds) for _ in range(int(1500 * size))]
-        pairs = [(s.text, self.transcribe(network, s.pixels)) for s in strips if s.text]
-        errors = sum(Levenshtein.distance(truth, text) for truth, text in pairs)
-        return {
-            "label_accuracy": sum(truth == text for truth, text in pairs) / len(pairs),
-            "character_error_rate": errors / sum(len(truth) for truth, _ in pairs),
-        }
+        scores = {}
+        for writer in self.held_out:
+            first, dice = writer is self.held_out[0], Dice("validation")
+            grounds, count = backdrops(dice, max(2, int(32 * size))), 1500 if first else 500
+            strips = [render_strip(dice, writer, grounds) for _ in range(int(count * size))]
+            pairs = [
+                (as_latin(strip.text), as_latin(self.transcribe(network, strip.pixels)))
+                for strip in strips
+                if strip.text
+            ]
+            errors = sum(Levenshtein.distance(truth, text) for truth, text in pairs)
+            of = "" if first else f"{writer.script.name}_"
+            scores[f"{of}label_accuracy"] = sum(truth == text for truth, text in pairs) / len(pairs)
+            scores[f"{of}character_error_rate"] = errors / sum(len(truth) for truth, _ in pairs)
+        return scores
 
     def labelled_accuracy(self, network: nn.Module) -> float:
         assert self.labelled
@@ -119,8 +170,20 @@ class WordsTask(Task):
         )
 
     def transcribe(self, network: nn.Module, pixels: np.ndarray) -> str:
-        best = network(torch.from_numpy(strip_batch([pixels])))[0].argmax(1).unique_consecutive()
+        scores = network(torch.from_numpy(strip_batch([pixels])))[0]
+        best = scores[:, : FIRST_READER_CLASS + len(self.alphabet)].argmax(1).unique_consecutive()
         return "".join(self.alphabet[i - FIRST_READER_CLASS] for i in best.tolist() if i).strip()
 
     def example(self) -> Tensor:
         return torch.randn(2, 32, 96, 3)
+
+
+class LargeWordsTask(WordsTask):
+    """The second reader, for doubtful words. Its steps are slow, so it needs to recall less."""
+
+    recalls = (7,)
+    batch_columns = 10752
+
+    def shape(self) -> dict[str, int]:
+        size = {"width": 256, "strokes": 128, "stroke_blocks": 2, "context_blocks": 8}
+        return super().shape() | size

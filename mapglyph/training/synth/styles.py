@@ -1,0 +1,95 @@
+"""Styles of lettering: a face, and all that an engraver or a draughtsman did to it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.fields import Typeface, build_of
+
+_STEEPEST = math.tan(math.radians(38))
+_THINNEST_STEM = 0.85  # pixels; print that is finer does not survive scanning
+
+
+@dataclass(frozen=True)
+class Style:
+    """Lengths other than `height` (pixels) are in text heights."""
+
+    font: Typeface
+    height: float
+    stretch: float = 1.0
+    slant: float = 0.0  # added to the face's own
+    weight: float = 0.0  # added to each side of every stroke
+    shading: int = 0  # field pixels added to the width of upright strokes alone
+    tracking: float = 0.0
+    word_gap: float = 0.45
+    lower_scale: float = 1.0
+    reach: tuple[float, float] = (1.0, 1.0)  # of ascenders and descenders, against the face's own
+    small_capitals: bool = False
+    old_style_figures: bool = False
+    raised_endings: bool = False  # the t of "Ft." as a superscript
+    variants: frozenset[str] = frozenset()  # characters that take another form, as s takes ſ
+    unsteadiness: float = 0.0  # of each letter's size and place
+    waver: float = 0.0  # of each letter's shape
+    hollow: bool = False
+    ligatures: bool = False
+    partner: Typeface | None = None  # a second face, from which the `borrowed` characters come
+    borrowed: frozenset[str] = frozenset()
+
+    def with_stems(self, least: float) -> "Style":
+        """Bold enough for its stems to be `least` text heights wide."""
+        lacking = (least - build_of(self.font).stem * self.stretch) / 2 - self.weight
+        if lacking <= 0:
+            return self
+        return replace(self, weight=self.weight + lacking, tracking=self.tracking + lacking)
+
+
+def random_style(dice: Dice, font: Typeface, height: float, tracking: float | None = None) -> Style:
+    if font.writing != "alphabetic":
+        return Style(
+            font,
+            height,
+            stretch=dice.scale(0.85, 1.15),
+            slant=dice.uniform(-0.1, 0.25) if dice.chance(0.06) else 0,
+            weight=dice.triangular(-0.008, 0.02, 0),
+            tracking=dice.uniform(-0.04, 0.15) if tracking is None else tracking,
+            word_gap=dice.uniform(0.25, 0.6),
+        )
+    build, by_hand = build_of(font), dice.chance(0.6)
+    if tracking is None:
+        close = dice.chance(0.93 if font.cursive else 0.75)
+        tracking = dice.triangular(-0.06, 0.13, 0) if close else dice.scale(0.1, 1.1)
+    weight = dice.triangular(-0.014, 0.03, 0) if dice.chance(0.85) else dice.uniform(0.02, 0.05)
+    shading = dice.choice((1, 1, 2, 3)) if build.stem < 0.18 and dice.chance(0.25) else 0
+    stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
+    style = Style(
+        font,
+        height,
+        stretch=stretch,
+        slant=_added_slant(dice, build.slant * stretch, font.cursive),
+        weight=weight * (0.5 if shading or height < 9 else 1),
+        shading=shading,
+        tracking=tracking + max(weight, 0) * dice.uniform(0, 1.5),
+        word_gap=dice.scale(0.2, 0.9) + max(tracking, 0) * dice.uniform(0.5, 1.2),
+        lower_scale=dice.triangular(max(0.74, 0.47 / build.x_height), 1.1, 1),
+        reach=(dice.scale(0.9, 1.3), dice.scale(0.7, 1.4)) if by_hand else (1, 1),
+        small_capitals=not font.cursive and dice.chance(0.05),
+        old_style_figures=dice.chance(0.15),
+        raised_endings=dice.chance(0.4),
+        variants=frozenset(c for c, share in _VARIANT_SHARES.items() if dice.chance(share)),
+        unsteadiness=dice.triangular(0, 0.055, 0.01) * by_hand,
+        waver=dice.triangular(0, 0.05, 0.015) * by_hand,
+        hollow=height > 18 and dice.chance(0.02),
+        ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
+    )
+    return style.with_stems(max(_THINNEST_STEM / height, 0.045))
+
+
+_VARIANT_SHARES = {"s": 0.13, "1": 0.14, "-": 0.4, "'": 0.6, '"': 0.6}
+
+
+def _added_slant(dice: Dice, own: float, cursive: bool) -> float:
+    if own > 0.12 or cursive:  # engraved italic leans further than type does
+        return dice.uniform(0.2, _STEEPEST) - own if dice.chance(0.6) else 0
+    if dice.chance(0.04):  # the names of waters lean backward on many maps
+        return dice.uniform(-0.4, -0.1)
+    return dice.triangular(0, _STEEPEST, 0.3) if dice.chance(0.3) else 0

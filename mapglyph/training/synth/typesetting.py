@@ -1,0 +1,183 @@
+"""From a text to a row of glyphs, with the habits of map lettering."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from mapglyph.languages.alphabets import FRACTIONS, SUBSCRIPTS
+from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.fields import FIELD_HEIGHT, Glyph, build_of, with_field
+from mapglyph.training.synth.lettering import Piece
+from mapglyph.training.synth.styles import Style
+
+_LIGATURE_GLYPHS = {"fi": "ﬁ", "fl": "ﬂ"}
+_LIGATURES = re.compile("fi|fl|.")
+_VARIANTS = {"s": "ſ", "1": "I", "-": "–", "'": "’′‘", '"': "″”"}
+# The ending of an abbreviation or an ordinal, and the c of Mc.
+_RAISED = re.compile(r"^(?:[A-Z]|\d+)([a-z]{1,2})\.?$|^[A-Z][a-z]??([a-z]{1,3})\.$|^M(c)[A-Z]")
+# What a font must have for the characters that are built from others.
+_BUILT_FROM = str.maketrans(
+    {
+        "·": ".",
+        **{c: unicodedata.normalize("NFKD", c).replace("⁄", "/") for c in SUBSCRIPTS + FRACTIONS},
+    }
+)
+_HEADROOM = 10  # field pixels for longer ascenders and descenders
+_WAVER_SIDE, _WAVER_CELL = 256, 13  # field pixels: a sheet of smooth noise, and its grain
+
+
+def needed_for(text: str) -> str:
+    """The characters that a font must have to set `text`."""
+    return text.translate(_BUILT_FROM)
+
+
+@dataclass(frozen=True)
+class _Sort:
+    """What a unit of text says, what is printed for it, and its size and lift in text heights."""
+
+    text: str
+    shown: str
+    size: float = 1.0
+    lift: float = 0.0
+
+
+def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[Piece]:
+    """Lay `text` out from left to right (or downward), starting at its first ink."""
+    pieces, pen = [], 0.0
+    for word in text.split()[:: -1 if style.font.writing == "joined" else 1]:
+        for index, sort in enumerate(_sorts(dice, word, style)):
+            scale, lift = sort.size * style.height / FIELD_HEIGHT, sort.lift * style.height
+            if style.unsteadiness:
+                scale *= 1 + dice.gauss(0, style.unsteadiness)
+                lift += dice.gauss(0, style.unsteadiness) * style.height * 0.7
+                pen += dice.gauss(0, style.unsteadiness) * style.height * 0.7
+            glyph, across = _glyph(dice, sort.shown, style), scale * style.stretch
+            width = (glyph.ink_box[2] - glyph.ink_box[0]) * across
+            along = pen + glyph.bearing * across + width / 2
+            advance = glyph.advance * across
+            if stacked:
+                width, along, advance = style.height, pen + style.height / 2, style.height * 1.12
+            pieces.append(Piece(sort.text, glyph, along, width, scale, lift, index == 0))
+            pen += advance + style.tracking * style.height
+        pen += style.word_gap * style.height
+    start = pieces[0].along - pieces[0].width / 2
+    for piece in pieces:
+        piece.along -= start
+    return pieces
+
+
+def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
+    if style.font.writing != "alphabetic":
+        units = [word] if style.font.writing == "joined" else list(word)
+        yield from (_Sort(unit, unit) for unit in units)
+        return
+    ending = _RAISED.search(word) if style.raised_endings else None
+    raised = range(*ending.span(ending.lastindex or 0)) if ending else range(0)
+    units = _LIGATURES.findall(word) if style.ligatures and not ending else list(word)
+    for index, unit in enumerate(units):
+        if index in raised:
+            yield _Sort(unit, unit, 0.68, 0.42)
+        elif unit.islower():
+            yield _small_letter(unit, style, ends_word=not word[index + 1 :][:1].isalpha())
+        else:
+            yield _figure_or_mark(dice, unit, style)
+
+
+def _small_letter(unit: str, style: Style, ends_word: bool) -> _Sort:
+    capital = unit.upper()
+    if style.small_capitals and len(capital) == 1 and style.font.covers(capital):
+        return _Sort(capital, capital, 0.76 * style.lower_scale)
+    long_s = unit == "s" and "s" in style.variants and not ends_word and style.font.covers("ſ")
+    return _Sort(unit, "ſ" if long_s else _LIGATURE_GLYPHS.get(unit, unit), style.lower_scale)
+
+
+def _figure_or_mark(dice: Dice, unit: str, style: Style) -> _Sort:
+    if unit in SUBSCRIPTS:
+        return _Sort(unit, needed_for(unit), dice.uniform(0.62, 0.8), -dice.uniform(0.05, 0.33))
+    if unit == "·":
+        return _Sort(unit, ".", 1.1, dice.uniform(0.3, 0.6))
+    shown = unit
+    if unit in style.variants and not (unit == "1" and style.font.cursive):
+        shown = dice.choice([c for c in _VARIANTS[unit] if style.font.covers(c)] or [unit])
+    if style.old_style_figures and unit in "012":
+        return _Sort(unit, shown, 0.75)
+    if style.old_style_figures and unit in "34579":
+        return _Sort(unit, shown, 1, -0.25)
+    return _Sort(unit, shown)
+
+
+def _glyph(dice: Dice, shown: str, style: Style) -> Glyph:
+    if style.font.writing != "alphabetic":
+        return style.font.glyph(shown)
+    if shown in FRACTIONS:
+        return _fraction(dice, shown, style)
+    face = style.font
+    if style.partner and shown in style.borrowed and style.partner.covers(shown):
+        face = style.partner
+    return _redrawn(dice, face.glyph(shown), style, shown.islower(), build_of(face).slant)
+
+
+def _redrawn(dice: Dice, glyph: Glyph, style: Style, small: bool, own_slant: float) -> Glyph:
+    """With the style's ascenders, descenders, shading and slant, and as unsteadily as it says."""
+    build = build_of(style.font)
+    lean = build.slant - own_slant
+    if not (style.waver or style.shading or lean or (small and style.lower_scale != 1)):
+        return glyph
+    height, width = glyph.field.shape
+    baseline, waist = glyph.baseline + _HEADROOM, build.x_height * FIELD_HEIGHT
+    above = baseline - np.arange(height + 2 * _HEADROOM, dtype=np.float32)
+    if small:  # ascenders keep the capitals' height however small the letters' bodies are
+        rise = (FIELD_HEIGHT * style.reach[0] / style.lower_scale - waist) / (FIELD_HEIGHT - waist)
+        above = np.where(above > waist, waist + (above - waist) / min(max(rise, 0.8), 1.7), above)
+        above = np.where(above < 0, above / style.reach[1], above)
+    side = round(abs(lean) * FIELD_HEIGHT)
+    where = np.empty((len(above), width + 2 * side, 2), np.float32)
+    where[..., 0] = np.arange(-side, width + side) - lean * (above[:, None] - waist / 2)
+    where[..., 1] = (glyph.baseline - above)[:, None]
+    if style.waver and max(where.shape) < _WAVER_SIDE:
+        y, x = (dice.randint(0, _WAVER_SIDE - extent) for extent in where.shape[:2])
+        noise = _waver()[y : y + where.shape[0], x : x + where.shape[1]]
+        where += noise * np.float32(style.waver * FIELD_HEIGHT * 0.6)
+    field = cv2.remap(glyph.field, where, None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
+    if style.shading:
+        field = cv2.dilate(field, np.ones((1, 1 + style.shading), np.uint8))
+    moved = replace(glyph, bearing=glyph.bearing - side, advance=glyph.advance + style.shading / 2)
+    return with_field(moved, field, baseline)
+
+
+@functools.cache
+def _waver() -> np.ndarray:
+    cells = _WAVER_SIDE // _WAVER_CELL
+    coarse = np.random.default_rng(0).standard_normal((cells, cells, 2), np.float32)
+    return cv2.resize(coarse, (_WAVER_SIDE, _WAVER_SIDE), interpolation=cv2.INTER_CUBIC)
+
+
+def _fraction(dice: Dice, fraction: str, style: Style) -> Glyph:
+    """Two small figures, about a solidus or one above the other."""
+    numerator, solidus, denominator = map(style.font.glyph, needed_for(fraction))
+    size, spread = dice.uniform(0.52, 0.75), dice.uniform(0.3, 0.45)
+    # Each part's glyph, scale, and the centre of its ink, right of the middle and above the baseline.
+    parts = [
+        (numerator, size, -spread, 0.75),
+        (solidus, 0.95, 0, 0.5),
+        (denominator, size, spread, 0.25),
+    ]
+    if style.font.covers("-") and dice.chance(0.3):
+        size, spread = dice.uniform(0.48, 0.58), 0
+        bar = style.font.glyph("-")
+        parts = [(numerator, size, 0, 0.9), (bar, 1, 0, 0.5), (denominator, size, 0, 0.1)]
+    side, baseline = 2 * FIELD_HEIGHT + 8, 1.6 * FIELD_HEIGHT
+    field = np.zeros((side, side), np.uint8)
+    for glyph, scale, right, up in parts:
+        centre = np.reshape(glyph.ink_box, (2, 2)).mean(axis=0)
+        place = np.array([side / 2 + right * FIELD_HEIGHT, baseline - up * FIELD_HEIGHT])
+        matrix = np.column_stack([np.eye(2) * scale, place - centre * scale])
+        bolder = cv2.add(glyph.field, np.full_like(glyph.field, 6 * (scale < 0.8)))
+        np.maximum(field, cv2.warpAffine(bolder, matrix, (side, side)), out=field)
+    glyph = with_field(numerator, field, baseline)
+    return replace(glyph, bearing=1, advance=glyph.ink_box[2] - glyph.ink_box[0] + 3)
