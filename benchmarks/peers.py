@@ -63,6 +63,7 @@ def tesseract_lines(path: str) -> Iterator[list[dict]]:
 if __name__ == "__main__":
     peer, out, *maps = sys.argv[1:]
     if peer == "rapidocr":
+        os.environ["ORT_DISABLE_TELEMETRY"] = "1"
         from rapidocr import RapidOCR
 
         ocr = RapidOCR(params={"Global.log_level": "error"})

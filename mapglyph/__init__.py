@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface, with the functions listed in docs/methods.md.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
     from mapglyph.export import load, save
     from mapglyph.gazetteer import Area, Gazetteer, Place
     from mapglyph.raster.georeference import Georeference
+
+# ONNX Runtime reads this once, as it loads. This file runs before any module that imports it, in
+# every worker too, and child processes inherit the setting.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __version__ = "0.1.0"
 __all__ = [

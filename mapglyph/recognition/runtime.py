@@ -8,6 +8,10 @@ import onnxruntime
 from mapglyph.errors import MapglyphError
 from mapglyph.models import Card, quick_copy
 
+# For a program that loaded ONNX Runtime before mapglyph could set ORT_DISABLE_TELEMETRY, and for
+# the Windows builds that ignore that variable.
+onnxruntime.disable_telemetry_events()
+
 
 def open_session(weights: Path) -> onnxruntime.InferenceSession:
     """A single-threaded session: callers run whole tiles in parallel, which scales better."""
