@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mapglyph.evaluation import Score, evaluate
     from mapglyph.export import load, save
     from mapglyph.gazetteer import Area, Gazetteer, Place
-    from mapglyph.raster.georeference import Georeference
+    from mapglyph.georeference import Georeference
 
 # ONNX Runtime reads this once, as it loads. This file runs before any module that imports it, in
 # every worker too, and child processes inherit the setting.
@@ -47,7 +47,7 @@ _HOMES = {
     "evaluation": ("Score", "evaluate"),
     "export": ("load", "save"),
     "gazetteer": ("Area", "Gazetteer", "Place"),
-    "raster.georeference": ("Georeference",),
+    "georeference": ("Georeference",),
 }
 
 

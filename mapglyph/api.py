@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from mapglyph.gazetteer.places import Area
-from mapglyph.limits import MAX_PIXELS
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.separation import separate_sheet
 from mapglyph.pipeline.workers import ProgressCallback, Workers
+from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.scans import Source, open_scan
 from mapglyph.results import Reading
 

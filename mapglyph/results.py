@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mapglyph.raster.georeference import Georeference
+    from mapglyph.georeference import Georeference
+
+SURE = 0.97  # the confidence from which a reading is plain, and no look-alike name displaces it
 
 Point = tuple[float, float]
 Outline = tuple[Point, ...]

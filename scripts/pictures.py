@@ -10,10 +10,11 @@ import mapglyph
 from mapglyph.export.overlay import write_overlay
 from mapglyph.export.pictures import write_picture
 from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import straighten, track_of
+from mapglyph.extraction.tracks import track_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.vlines import find_vlines
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mapglyph
-from mapglyph.pipeline.collection.index import CollectionIndex
+from mapglyph.collection.index import CollectionIndex
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.review.journal import Journal
 from mapglyph.training import networks

@@ -21,7 +21,7 @@ importlib.import_module(sys.argv[1])
 @pytest.mark.parametrize("inherited", [{}, {"ORT_DISABLE_TELEMETRY": "0"}])
 @pytest.mark.parametrize(
     "module",
-    ["api", "pipeline.collection.runners", "recognition.ppocr", "training.quantise"],
+    ["api", "collection.runners", "recognition.ppocr", "training.quantise"],
 )
 def test_telemetry_is_off_before_onnx_runtime_loads(module, inherited):
     others = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}

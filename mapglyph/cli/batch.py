@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import progress_bar, say
-from mapglyph.limits import MAX_PIXELS
+from mapglyph.raster.limits import MAX_PIXELS
 
 _INTERRUPTED = 130
 
@@ -38,8 +38,8 @@ def batch(
     max_pixels: shared.MaxPixels = MAX_PIXELS,
 ) -> None:
     """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
-    from mapglyph.pipeline.collection.batch import Summary, read_collection
-    from mapglyph.pipeline.collection.runners import Outcome
+    from mapglyph.collection.batch import Summary, read_collection
+    from mapglyph.collection.runners import Outcome
     from mapglyph.pipeline.options import Options
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)

@@ -17,7 +17,7 @@ def find(
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List the sheets that show a name, and where on them."""
-    from mapglyph.pipeline.collection.index import CollectionIndex
+    from mapglyph.collection.index import CollectionIndex
 
     with closing(CollectionIndex(folder)) as index:
         hits = index.find(text)

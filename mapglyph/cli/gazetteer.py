@@ -49,9 +49,9 @@ def _group(db: Db = None) -> None:
 @contextmanager
 def _opened(db: Path | None, create: bool = False) -> Iterator["Gazetteer"]:
     """A gazetteer that is made for a change which then fails is not left behind."""
-    from mapglyph.files import replacing
     from mapglyph.gazetteer.default import default_gazetteer
     from mapglyph.gazetteer.store import Gazetteer
+    from mapglyph.storage.files import replacing
 
     path = db or _chosen.get("db") or default_gazetteer(say)
     if create and not path.exists():

@@ -5,11 +5,11 @@ from itertools import count
 from pathlib import Path
 
 from mapglyph.cli.console import say
-from mapglyph.files import replacing
-from mapglyph.pipeline.locating import SOURCE
-from mapglyph.raster.control_files import qgis_points
+from mapglyph.earth.control_files import qgis_points
+from mapglyph.earth.locating import SOURCE
 from mapglyph.raster.orientation import Orientation
 from mapglyph.results import Reading
+from mapglyph.storage.files import replacing
 
 
 def report_location(

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from mapglyph.cli import shared
 from mapglyph.cli.console import print_table, progress_bar, say
 from mapglyph.errors import MapglyphError
-from mapglyph.limits import MAX_PIXELS
+from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.results import Reading
 
 _MOST_PROCESSES = 4  # each needs about 300 MB
@@ -55,14 +55,14 @@ def read(
     ] = None,
 ) -> None:
     """Read the labels on scanned maps. Without -o, print them."""
+    from mapglyph.collection.runners import Job, run_here_and_beside
     from mapglyph.export import check_output, save
     from mapglyph.export.pictures import check_picture
-    from mapglyph.files import replacing
-    from mapglyph.pipeline.collection.runners import Job, run_here_and_beside
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
     from mapglyph.raster.scans import check_header, open_scan
+    from mapglyph.storage.files import replacing
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     options = Options(

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from mapglyph.cli import shared
 from mapglyph.cli.console import say
 from mapglyph.errors import needing_extra
-from mapglyph.limits import MAX_PIXELS
+from mapglyph.raster.limits import MAX_PIXELS
 
 
 def review(
@@ -34,8 +34,8 @@ def review(
     """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
     from mapglyph.export import check_output, save
     from mapglyph.export.maptext import to_maptext
-    from mapglyph.files import write_text
     from mapglyph.review.journal import open_journal
+    from mapglyph.storage.files import write_text
 
     if export or truth:
         shared.check_targets([export, truth], [scan, readings])

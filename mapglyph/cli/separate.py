@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import progress_bar
-from mapglyph.limits import MAX_PIXELS
+from mapglyph.raster.limits import MAX_PIXELS
 
 
 def separate(
@@ -25,10 +25,10 @@ def separate(
 ) -> None:
     """Split a map's ink into a text image and a graphics image."""
     from mapglyph.export.pictures import check_picture, write_picture
-    from mapglyph.files import replacing
     from mapglyph.pipeline.separation import separate_sheet
     from mapglyph.pipeline.workers import Workers
     from mapglyph.raster.scans import open_scan
+    from mapglyph.storage.files import replacing
 
     check_picture(text)
     check_picture(graphics)

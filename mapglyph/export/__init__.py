@@ -9,9 +9,9 @@ from mapglyph.errors import MapglyphError
 from mapglyph.export.geojson import from_geojson, to_geojson
 from mapglyph.export.gis_tables import write_csv, write_geopackage
 from mapglyph.export.maptext import from_maptext, to_maptext
-from mapglyph.files import write_text
 from mapglyph.results import Reading
-from mapglyph.textfiles import read_text
+from mapglyph.storage.encodings import read_text
+from mapglyph.storage.files import write_text
 
 SUFFIXES = (".geojson", ".gpkg", ".csv", ".json")
 

@@ -10,9 +10,9 @@ import shapely
 from mapglyph.errors import MapglyphError
 from mapglyph.export.features import COLUMNS, PIXEL_CRS, attributes, feature_shape
 from mapglyph.export.records import FORMAT_VERSION
-from mapglyph.files import replacing, write_text
 from mapglyph.results import Reading
-from mapglyph.tables import as_cell
+from mapglyph.storage.delimited import as_cell
+from mapglyph.storage.files import replacing, write_text
 
 
 def write_geopackage(reading: Reading, path: Path) -> None:

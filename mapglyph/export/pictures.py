@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import replacing
 from mapglyph.raster.sheet import Sheet
+from mapglyph.storage.files import replacing
 
 _MOST_PIXELS = 32_000_000
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")

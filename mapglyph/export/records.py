@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from mapglyph.errors import MapglyphError
-from mapglyph.raster.georeference import ControlPoint, Georeference
+from mapglyph.georeference import ControlPoint, Georeference
 from mapglyph.results import Character, Label, Outline, Reading, Suggestion, Word
 
 FORMAT_VERSION = 1

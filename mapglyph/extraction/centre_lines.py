@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mapglyph.extraction import band_cells as column
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, downward, points_along
-from mapglyph.recognition import detector as column
 
 _LEAST_CELLS = 4
 _LEAST_PEAK = 0.55

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from mapglyph.extraction.components import Candidate
-from mapglyph.groups import Groups
+from mapglyph.extraction.disjoint_sets import Groups
 
 _MOST_IN_NEIGHBOURHOOD = 400
 

@@ -4,14 +4,16 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
 
-from mapglyph.files import replacing
+from mapglyph.gazetteer.finder import FORMAT
 from mapglyph.gazetteer.places import Place
+from mapglyph.storage.files import replacing
 
 SOURCE = "GeoNames"
 # Of GeoNames' million other names, these keep the build to a few seconds: Arabic, Chinese and
@@ -31,12 +33,22 @@ def default_gazetteer(tell: Callable[[str], None] = lambda _: None) -> Path:
     """The path of the default gazetteer, which is built if it is not there."""
     path = default_path()
     if not path.exists():
-        from mapglyph.gazetteer.store import Gazetteer
-
         tell(f"building the gazetteer from GeoNames (CC BY 4.0), once: {path}")
-        with replacing(path) as draft, Gazetteer(draft, create=True) as gazetteer:
-            gazetteer.add_all(_default_places())
+        with replacing(path) as draft:
+            _build(draft)
     return path
+
+
+def _build(path: Path) -> None:
+    # These bring in SQLAlchemy, which is slow to import and not needed once the file is there.
+    from mapglyph.gazetteer.importers import ImportReport
+    from mapglyph.gazetteer.loading import load
+    from mapglyph.gazetteer.schema import metadata
+    from mapglyph.storage.transactions import Database
+
+    database = Database(path, FORMAT, metadata, create=True)
+    with closing(database), database.writing() as connection:
+        load(connection, (place.cleaned() for place in _default_places()), ImportReport())
 
 
 def _default_places() -> Iterator[Place]:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import replacing
 from mapglyph.gazetteer.places import Place
-from mapglyph.tables import as_cell
+from mapglyph.storage.delimited import as_cell
+from mapglyph.storage.files import replacing
 
 _FIELDS = ["name", "lat", "lon", "kind", "country", "population", "source"]
 _FIELDS += ["alternate_names", "historical_names", "uid"]

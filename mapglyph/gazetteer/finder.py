@@ -5,7 +5,7 @@ from typing import Self
 from mapglyph.gazetteer import matching
 from mapglyph.gazetteer.places import Area
 from mapglyph.results import Suggestion
-from mapglyph.sqlite_file import Format, SqliteFile
+from mapglyph.storage.versioned_sqlite import Format, SqliteFile
 
 FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=1)
 _ANYWHERE = Area()

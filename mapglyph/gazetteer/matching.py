@@ -11,7 +11,7 @@ from mapglyph.gazetteer.keys import name_key
 from mapglyph.gazetteer.near_keys import near_keys
 from mapglyph.gazetteer.places import LONGEST_NAME, Area
 from mapglyph.gazetteer.similarity import similarity
-from mapglyph.raster.georeference import metres_between
+from mapglyph.georeference import metres_between
 from mapglyph.results import Suggestion
 
 _KEYS, _KEYS_IN_AREA = 40, 400

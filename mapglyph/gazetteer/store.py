@@ -9,7 +9,6 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select, true
 
-from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.exporting import export_places
@@ -18,6 +17,7 @@ from mapglyph.gazetteer.importers import ImportReport, read_entries
 from mapglyph.gazetteer.loading import insert_places, load
 from mapglyph.gazetteer.places import Place
 from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, metadata, names, places
+from mapglyph.storage.transactions import Database
 
 
 class Gazetteer(NameFinder):

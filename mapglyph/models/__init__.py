@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import read_bytes, write_text
+from mapglyph.storage.files import read_bytes, write_text
 
 SHIPPED = Path(__file__).parent
 CARD_VERSION = 1

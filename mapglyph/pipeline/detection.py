@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from mapglyph.extraction import band_cells as column
 from mapglyph.extraction.centre_lines import centre_lines
+from mapglyph.extraction.disjoint_sets import Groups
 from mapglyph.extraction.tracks import Track
-from mapglyph.groups import Groups
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
-from mapglyph.recognition import detector as column
 from mapglyph.recognition.detector import Detection, Detector
 from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
 

@@ -8,9 +8,10 @@ from statistics import median
 import numpy as np
 import shapely
 
-from mapglyph.extraction.tracks import StripView, Track
+from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, as_outline, as_shape, box, points_along, ribbon
 from mapglyph.recognition.ctc import PackedFrames
+from mapglyph.recognition.strips import StripView
 from mapglyph.recognition.word_reader import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, points_along, smooth_path
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.merging import merit, without_duplicates
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.places import Surroundings
 from mapglyph.pipeline.reading import Finisher
 from mapglyph.pipeline.routes import Routes
 from mapglyph.pipeline.workers import Workers

@@ -7,7 +7,7 @@ import numpy as np
 from mapglyph.extraction.components import Candidate, Verdict
 from mapglyph.extraction.runs import run_lengths
 from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
-from mapglyph.extraction.tracks import StripView, Track, straighten
+from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import direction, downward
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.pipeline.merging import total_merit
@@ -16,6 +16,7 @@ from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_curve
 
 _ZOOM = 1.4

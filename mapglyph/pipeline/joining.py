@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapglyph.extraction.tracks import straighten
 from mapglyph.geometry import distances_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.lexicon import Lexicon
@@ -14,6 +13,7 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.respelling import with_letters
 from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.strips import straighten
 
 _WIDEST_GAP = 3.2  # text heights
 _NARROW_SPACE = 1.0

@@ -1,85 +1,20 @@
-"""The words that a doubtful reading may really be, and how much more to expect them than any other.
+"""The words that a doubtful reading may really be, each with its odds against any other."""
 
-Odds are in nats against an unknown word of the same length. They grow with length, because a long
-string is unlikely to be near a listed word by chance.
-"""
-
-import functools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
-from mapglyph.gazetteer.near_keys import allowed_edits
 from mapglyph.gazetteer.places import Area
-from mapglyph.gazetteer.vocabulary import english_words, map_terms
-
-_FROM_EACH_LIST = 12
-
-
-@dataclass(frozen=True)
-class Entry:
-    text: str
-    odds: float
-    stage: str  # what to record on a word that this entry repairs
-
-
-def _odds(length: int, free: int, most: float) -> float:
-    return min(max(length - free, 0) * 0.9, most)
-
-
-class WordList:
-    def __init__(self, words: Iterable[str], free: int, most: float, stage: str) -> None:
-        self._free, self._most, self._stage = free, most, stage
-        self._words = {fold(word): word for word in words}
-        self._words.pop("", None)
-        keys = sorted(self._words, key=len)
-        self._keys, self._lengths = np.array(keys, object), np.fromiter(map(len, keys), int)
-        self._letters = _letter_sets("".join(keys), self._lengths)
-
-    def __contains__(self, key: str) -> bool:
-        return key in self._words
-
-    def entry(self, key: str) -> Entry:
-        return Entry(self._words[key], _odds(len(key), self._free, self._most), self._stage)
-
-    def near(self, key: str) -> list[Entry]:
-        edits = min(allowed_edits(key) + (len(key) in (2, 5)), 2)
-        first, last = self._lengths.searchsorted((len(key) - edits, len(key) + edits + 1))
-        own, letters = sum({1 << (ord(c) & 31) for c in key}), self._letters[first:last]
-        # An edit brings in one letter at most, and takes away one: that rules out nearly all words.
-        possible = np.flatnonzero(np.bitwise_count(own & ~letters) <= edits)
-        possible = first + possible[np.bitwise_count(letters[possible] & ~np.uint32(own)) <= edits]
-        matches = process.extract(
-            key,
-            self._keys[possible].tolist(),
-            scorer=Levenshtein.distance,
-            score_cutoff=edits,
-            limit=2 * _FROM_EACH_LIST,
-        )
-        return [self.entry(match) for match, _, _ in matches]
-
-
-def _letter_sets(joined: str, lengths: np.ndarray) -> np.ndarray:
-    """For each of several words written end to end, a bit for each letter that it holds."""
-    bits = np.uint32(1) << (np.frombuffer(joined.encode("utf-32-le"), np.uint32) & 31)
-    return (
-        np.bitwise_or.reduceat(bits, np.cumsum(lengths, dtype=int) - lengths) if len(bits) else bits
-    )
-
-
-@functools.cache
-def generic_terms() -> WordList:
-    return WordList(map_terms(), 0, 6.5, "gazetteer")
-
-
-@functools.cache
-def common_words() -> WordList:
-    return WordList(english_words(), 2, 4.5, "gazetteer")
+from mapglyph.gazetteer.word_lists import (
+    FROM_EACH_LIST,
+    Entry,
+    WordList,
+    common_words,
+    generic_terms,
+    listed_odds,
+)
 
 
 class Lexicon:
@@ -132,7 +67,7 @@ class Lexicon:
             free, most = (1, 7.0) if area.restricts else (3, 4.0)
             if len(key) <= free and key.isascii():
                 return entries
-            for found in self._gazetteer.search(text, area, _FROM_EACH_LIST):
+            for found in self._gazetteer.search(text, area, FROM_EACH_LIST):
                 name = found.matched_name
-                entries.append(Entry(name, _odds(len(fold(name)), free, most), "gazetteer"))
+                entries.append(Entry(name, listed_odds(len(fold(name)), free, most), "gazetteer"))
         return entries

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.word_lists import generic_terms
 from mapglyph.geometry import angle_between, direction, downward
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.lexicon import generic_terms
 from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
 
 # Lengths are in text heights.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
-from mapglyph.limits import MAX_PIXELS
+from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.scripts import WRITING_OF
 
 ROUTES = ("both", "glyphs", "words")

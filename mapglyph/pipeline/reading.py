@@ -6,8 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from mapglyph.earth.control_files import find_georeference
+from mapglyph.earth.locating import locate
+from mapglyph.earth.place_links import Surroundings, with_places
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.finder import FORMAT, NameFinder
+from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
 from mapglyph.pipeline.blocks import in_blocks
 from mapglyph.pipeline.drafts import Draft
@@ -15,23 +19,19 @@ from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.joining import join_listed
 from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.linking import link_phrases
-from mapglyph.pipeline.locating import locate
 from mapglyph.pipeline.merging import credible_words, reading_angle, stands_alone, with_due_doubt
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
-from mapglyph.pipeline.places import Surroundings, with_places
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.repair import SURE, Repairer, accent_odds, is_doubtful
+from mapglyph.pipeline.repair import Repairer, accent_odds, is_doubtful
 from mapglyph.pipeline.respelling import split_words
 from mapglyph.pipeline.routes import Routes
 from mapglyph.pipeline.second_opinion import SecondOpinion
 from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
-from mapglyph.raster.control_files import find_georeference
-from mapglyph.raster.georeference import parse_crs
 from mapglyph.raster.scans import Scan
 from mapglyph.recognition.ppocr import shared_ppocr
-from mapglyph.results import Label, Reading
-from mapglyph.sqlite_file import SqliteFile
+from mapglyph.results import SURE, Label, Reading
+from mapglyph.storage.versioned_sqlite import SqliteFile
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:

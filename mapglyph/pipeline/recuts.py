@@ -7,11 +7,11 @@ from statistics import fmean
 import numpy as np
 
 from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import StripView, straighten
 from mapglyph.gazetteer.keys import fold
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 from mapglyph.recognition.word_reader import WordReader
 

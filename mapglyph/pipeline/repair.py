@@ -12,17 +12,18 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.word_lists import Entry
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.lexicon import Entry, Lexicon
+from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.merging import merit, total_merit
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.recuts import recuts
 from mapglyph.pipeline.respelling import in_printed_order, respelt
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.spelling import Speller, caseless, has_accent
-from mapglyph.results import Suggestion
+from mapglyph.results import SURE, Suggestion
 
-SURE, _FAIRLY_SURE = 0.97, 0.7
+_FAIRLY_SURE = 0.7
 _HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
 _SUGGESTIONS = 4
 _HIDDEN_LETTER, _AND_ANOTHER, _TWIN_LETTERS = 0.01, 0.15, 7

@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from mapglyph.extraction.tracks import straighten
 from mapglyph.geometry import angle_of
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.lexicon import Lexicon
@@ -18,6 +17,7 @@ from mapglyph.recognition import ctc
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.ppocr import STRIP_HEIGHT, shared_ppocr
 from mapglyph.recognition.spelling import Speller, caseless
+from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import writing_of
 
 _DOUBTFUL = 1e-5, 0.995

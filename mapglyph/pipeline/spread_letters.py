@@ -7,12 +7,13 @@ import cv2
 import numpy as np
 
 from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.extraction.tracks import Track, straighten
+from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import downward
 from mapglyph.pipeline.networks import Networks
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.cuts import judge_spans
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.vlines import VLines
 
 _TOP = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) // 2

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from mapglyph.extraction.tracks import straighten
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.word_reader import WordReader
 
 _CLEAR, _CONFIRMED = 0.9, 0.4  # confidences in the twin, and in the longer reading

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapglyph.extraction.tracks import StripView, Track, straighten
+from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between, direction
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.merging import reading_angle
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.word_reader import WordReader
 
 _SURE = 0.8

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from mapglyph.errors import MapglyphError
-from mapglyph.limits import MAX_PIXELS
-from mapglyph.raster.georeference import Georeference, embedded_georeference
+from mapglyph.georeference import Georeference
+from mapglyph.raster.control_points import embedded_georeference
+from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.sheet import Sheet
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range

@@ -12,14 +12,10 @@ _BAND_LOGIT = -0.6
 _CENTRE_LOGIT = -1.2
 _FLAT = 10  # grey levels: a tile with less contrast than this holds no text
 
-# Columns of `Detection.cells`.
-X, Y, BAND, COS, SIN, LOG_HEIGHT, INK, GREY, PEAK = range(9)
-WRITING = slice(9, 12)
-
 
 @dataclass(frozen=True)
 class Detection:
-    cells: np.ndarray  # a row for each cell on a text's middle line; x and y are in pixels
+    cells: np.ndarray  # a row for each cell on a text's middle line, as in extraction.band_cells
     blobs: np.ndarray  # for each cell, the number of the connected band that it belongs to
     ink: np.ndarray  # for each pixel, the chance from 0 to 255 that it is text ink
 

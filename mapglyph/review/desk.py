@@ -9,17 +9,18 @@ from typing import Any
 import cv2
 import numpy as np
 
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.errors import MapglyphError
-from mapglyph.extraction.tracks import Track, straighten, track_of
+from mapglyph.extraction.tracks import Track, track_of
 from mapglyph.gazetteer import Area, Place
 from mapglyph.gazetteer.store import Gazetteer
 from mapglyph.geometry import as_outline, ribbon
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.drawn_line import read_along
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.places import Surroundings
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.strips import straighten
 from mapglyph.results import Label, Suggestion, Word
 from mapglyph.review.journal import Journal
 from mapglyph.scripts import writing_of

@@ -24,12 +24,12 @@ from sqlalchemy import (
     update,
 )
 
-from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load
 from mapglyph.export.records import about_sheet, label_from, label_record, reading_from
 from mapglyph.results import Label, Reading
-from mapglyph.sqlite_file import Format
+from mapglyph.storage.transactions import Database
+from mapglyph.storage.versioned_sqlite import Format
 
 _metadata = MetaData()
 _sheet = Table("sheet", _metadata, Column("about", Text, nullable=False))

@@ -16,8 +16,8 @@ from onnx import helper, numpy_helper
 from torch import Tensor, nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import replacing
 from mapglyph.recognition.runtime import open_session
+from mapglyph.storage.files import replacing
 
 _STORED = "stored:"
 _TOLERANCE = 1e-3

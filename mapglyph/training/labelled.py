@@ -12,7 +12,8 @@ import numpy as np
 
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load_truth
-from mapglyph.extraction.tracks import Track, straighten, track_of
+from mapglyph.extraction import band_cells as column
+from mapglyph.extraction.tracks import Track, track_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
@@ -20,10 +21,10 @@ from mapglyph.pipeline.square_reading import SquareReader
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition import ctc
-from mapglyph.recognition import detector as column
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_STRIDE, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.scripts import mirror_order
 from mapglyph.training.synth.dice import Dice

@@ -10,7 +10,7 @@ import onnx
 import onnxruntime
 from onnxruntime import quantization
 
-from mapglyph.files import replacing
+from mapglyph.storage.files import replacing
 from mapglyph.training.detector_graph import keep_to_bytes, pair_pixels, spread_outputs
 
 

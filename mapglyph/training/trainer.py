@@ -15,7 +15,7 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import replacing
+from mapglyph.storage.files import replacing
 from mapglyph.training.optimiser import Optimiser
 from mapglyph.training.tasks.base import Task
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import mapglyph
 from mapglyph import Character, Georeference, Label, Reading, Suggestion, Word
-from mapglyph.raster.georeference import ControlPoint
-from mapglyph.tables import as_cell, from_cell
+from mapglyph.georeference import ControlPoint
+from mapglyph.storage.delimited import as_cell, from_cell
 
 
 def word(text, x, y):

@@ -15,7 +15,7 @@ from mapglyph.gazetteer.importers import dumps
 from mapglyph.gazetteer.importers.entries import Entry, ImportReport, OtherName, Row
 from mapglyph.gazetteer.importers.geojson import geojson_rows
 from mapglyph.gazetteer.importers.spreadsheet import table_rows
-from mapglyph.textfiles import decoded, detect_encoding
+from mapglyph.storage.encodings import decoded, detect_encoding
 
 __all__ = ["Entry", "ImportReport", "OtherName", "read_entries"]
 

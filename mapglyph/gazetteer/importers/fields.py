@@ -7,7 +7,7 @@ from typing import Any
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.places import Place
-from mapglyph.tables import parse_number
+from mapglyph.storage.delimited import parse_number
 
 # For each field, its headers from the most to the least telling.
 _HEADERS = {

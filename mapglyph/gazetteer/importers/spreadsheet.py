@@ -9,7 +9,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import match_headers, place_from
 from mapglyph.gazetteer.places import Place
-from mapglyph.tables import from_cell, split_rows
+from mapglyph.storage.delimited import from_cell, split_rows
 
 _HEAD_LINES = 30
 

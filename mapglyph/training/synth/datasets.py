@@ -10,8 +10,8 @@ import numpy as np
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
 from mapglyph.export.pictures import write_picture
-from mapglyph.files import write_text
 from mapglyph.results import Reading
+from mapglyph.storage.files import write_text
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.glyphs import glyph_samples
 from mapglyph.training.synth.houses import draw_houses

@@ -10,7 +10,7 @@ from PIL import features
 
 from mapglyph.errors import MapglyphError
 from mapglyph.scripts import WRITING_OF, mirror_order
-from mapglyph.textfiles import read_text
+from mapglyph.storage.encodings import read_text
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fonts import Font, FontSet, Typeface, load_fonts
 from mapglyph.training.synth.texts import DIGITS_AND_MARKS, LATIN_ALPHABET, AlphabeticTexts, Texts

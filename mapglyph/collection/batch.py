@@ -8,16 +8,16 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from mapglyph.collection.fingerprints import digest_of, settings_digest, stamp_of
+from mapglyph.collection.index import CollectionIndex, Done
+from mapglyph.collection.runners import Job, Outcome, run_locally, run_on_cluster
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
-from mapglyph.files import DRAFT_PREFIX
-from mapglyph.pipeline.collection.fingerprints import digest_of, settings_digest, stamp_of
-from mapglyph.pipeline.collection.index import CollectionIndex, Done
-from mapglyph.pipeline.collection.runners import Job, Outcome, run_locally, run_on_cluster
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import check_options
 from mapglyph.pipeline.workers import usable_cores
 from mapglyph.raster.scans import SUFFIXES
+from mapglyph.storage.files import DRAFT_PREFIX
 
 
 @dataclass

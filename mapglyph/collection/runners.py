@@ -18,8 +18,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from mapglyph.collection.fingerprints import digest_of, stamp_of
 from mapglyph.errors import MapglyphError, needing_extra
-from mapglyph.pipeline.collection.fingerprints import digest_of, stamp_of
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers

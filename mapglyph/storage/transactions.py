@@ -8,7 +8,7 @@ from sqlalchemy import Connection, MetaData, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from mapglyph.errors import MapglyphError
-from mapglyph.sqlite_file import Format, SqliteFile
+from mapglyph.storage.versioned_sqlite import Format, SqliteFile
 
 _CACHE_KIB = 96 * 1024
 

@@ -9,17 +9,12 @@ from typing import Any
 import numpy as np
 
 from mapglyph.errors import MapglyphError
-from mapglyph.raster.georeference import (
-    POINTS_FOR_ORDER,
-    Georeference,
-    from_affine,
-    from_points,
-    parse_crs,
-)
+from mapglyph.georeference import POINTS_FOR_ORDER, Georeference, parse_crs
+from mapglyph.raster.control_points import from_affine, from_points
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.scans import Scan
-from mapglyph.tables import parse_number, split_rows
-from mapglyph.textfiles import read_text
+from mapglyph.storage.delimited import parse_number, split_rows
+from mapglyph.storage.encodings import read_text
 
 _LIMIT = 8 * 2**20
 _POINT_COLUMNS = (("sourcex", "pixelx"), ("sourcey", "pixely"), ("mapx",), ("mapy",))

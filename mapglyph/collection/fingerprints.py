@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from mapglyph import __version__
+from mapglyph.earth.control_files import sidecars
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.models import SHIPPED
 from mapglyph.pipeline.options import Options
-from mapglyph.raster.control_files import sidecars
 
 
 def stamp_of(sheet: Path) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from mapglyph.errors import MapglyphError
-from mapglyph.files import read_bytes
+from mapglyph.storage.files import read_bytes
 
 TEXT_LIMIT = 512 * 2**20
 _SAMPLE = 2**20

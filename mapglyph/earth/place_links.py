@@ -9,10 +9,9 @@ from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
-from mapglyph.pipeline.lexicon import common_words, generic_terms
-from mapglyph.pipeline.repair import SURE
-from mapglyph.raster.georeference import Georeference, metres_between
-from mapglyph.results import Label
+from mapglyph.gazetteer.word_lists import common_words, generic_terms
+from mapglyph.georeference import Georeference, metres_between
+from mapglyph.results import SURE, Label
 
 _SUGGESTIONS = 5
 _LEAST_SCORE = 0.7

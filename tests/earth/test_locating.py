@@ -6,10 +6,10 @@ from pyproj import Proj
 from sheets import SANS, Paper
 
 from mapglyph import Area, Label, Place, Word
+from mapglyph.earth.locating import locate
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.geometry import as_outline, box
-from mapglyph.pipeline.locating import locate
-from mapglyph.pipeline.places import Surroundings
-from mapglyph.raster.georeference import metres_between
+from mapglyph.georeference import metres_between
 
 TOWNS = ["Arden", "Belmont", "Corby", "Denton", "Elgin", "Fenwick", "Garston", "Hexham"]
 TOWNS += ["Ibstock", "Jarrow", "Kendal", "Ludlow", "Marlow", "Norton", "Oakham", "Pendle"]

@@ -17,7 +17,6 @@ from sqlalchemy import (
     update,
 )
 
-from mapglyph.database import Database
 from mapglyph.errors import MapglyphError
 from mapglyph.export.features import attributes
 from mapglyph.gazetteer.keys import fold, name_key
@@ -25,7 +24,8 @@ from mapglyph.gazetteer.near_keys import near_keys
 from mapglyph.gazetteer.similarity import similarity
 from mapglyph.results import Label, Reading
 from mapglyph.scripts import writing_of
-from mapglyph.sqlite_file import Format
+from mapglyph.storage.transactions import Database
+from mapglyph.storage.versioned_sqlite import Format
 
 FILE_NAME = "index.sqlite"
 _MOST_WORDS = 5

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from mapglyph.earth.place_links import Surroundings, may_name_a_place
 from mapglyph.export.features import label_shape
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
-from mapglyph.pipeline.places import Surroundings, may_name_a_place
-from mapglyph.raster.georeference import ControlPoint, Georeference, Polynomial, best_order
+from mapglyph.georeference import ControlPoint, Georeference, Polynomial, best_order
 from mapglyph.results import Label, Suggestion
 
 SOURCE = "place names"

@@ -8,7 +8,7 @@ from rasterio.control import GroundControlPoint
 from sheets import village
 
 from mapglyph import MapglyphError
-from mapglyph.raster.control_files import find_georeference
+from mapglyph.earth.control_files import find_georeference
 from mapglyph.raster.scans import open_scan
 
 CORNERS = np.array([(0, 0), (480, 0), (480, 320), (0, 320)])

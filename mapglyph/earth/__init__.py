@@ -1,0 +1,1 @@
+"""Placing a sheet on the earth, and linking its labels to places."""

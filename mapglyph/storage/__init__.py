@@ -1,0 +1,1 @@
+"""Files on disk: atomic writes, encodings, delimited text and versioned SQLite."""
