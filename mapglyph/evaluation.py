@@ -1,6 +1,7 @@
 """Scoring readings against truth."""
 
 import os
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
@@ -11,10 +12,19 @@ import shapely
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load, load_truth
 from mapglyph.geometry import as_shape
+from mapglyph.languages.alphabets import as_decimal
 from mapglyph.results import Reading, Word
 
 # Truth outlines are usually drawn loosely, so a modest overlap counts.
 _LEAST_IOU, _LEAST_COVER = 0.2, 0.5
+_FRACTION = re.compile("[¼-¾⅐-⅞]")
+# A mark counts as its group's name, so that 127·4 is 127.4 and neither is 127-4 or 1274.
+_SIGNIFICANT = re.compile(
+    r"[^\W_]"
+    r"|(?P<POINT>(?<=\d)[.,·٫](?=\d)|(?<![\w.])[.·](?=\d))"
+    r"|(?P<MINUS>(?<![\w.])[-−–](?=\.?\d))"
+    r"|(?P<OVER>(?<=\d)[/⁄](?=\d))"
+)
 
 
 @dataclass(frozen=True)
@@ -89,11 +99,13 @@ def score_sheet(truth: Reading, reading: Reading, unscored: frozenset[int] = fro
 
 
 def same_text(a: str, b: str) -> bool:
-    """Whether two texts agree but for case, spaces and punctuation."""
-    first, second = (
-        list(filter(str.isalnum, unicodedata.normalize("NFKC", t).casefold())) for t in (a, b)
-    )
-    return first == second
+    """Whether two texts agree but for case, spaces, and punctuation that changes no number."""
+    return _significant(a) == _significant(b)
+
+
+def _significant(text: str) -> str:
+    text = unicodedata.normalize("NFKC", _FRACTION.sub(r" \g<0>", as_decimal(text))).casefold()
+    return "".join(match.lastgroup or match[0] for match in _SIGNIFICANT.finditer(text))
 
 
 def match_words(

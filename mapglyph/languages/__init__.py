@@ -26,6 +26,7 @@ class Language:
         return tuple(word for line in lines if not line.startswith("#") for word in line.split())
 
 
+ANY_LANGUAGE = "other"  # names in Latin letters from all the countries that are not listed here
 LANGUAGES = {
     language.code: language
     for language in (

@@ -1,8 +1,11 @@
 """The alphabets that the shipped readers know, and the letters that look alike across them."""
 
+import re
 import string
+import unicodedata
 
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"  # the tenths of a sounding
+_TENTHS = re.compile(rf"(?<=\d)[{SUBSCRIPTS}]+")
 FRACTIONS = "½¼¾⅓⅔⅛"
 DIGITS_AND_MARKS = string.digits + ".,'-&()/:°\"+·%" + SUBSCRIPTS + FRACTIONS
 
@@ -23,8 +26,39 @@ _TWINS = {
 }
 LATIN_TWINS = {own: latin for pair in _TWINS.values() for own, latin in zip(*pair, strict=True)}
 _AS_LATIN = str.maketrans(LATIN_TWINS)
+# And those that are so in italic, in handwriting or as small capitals.
+_NEAR_TWINS = {
+    "cyrillic": ("иптдгькУЁёїЇм", "unmgrbkYËëïÏM"),
+    "greek": ("αικνρυχηωτγόάίύ", "aikvpuxnwtyóáíú"),
+}
+_NEAR_TWIN_LIKENESS = 0.15
+
+
+def look_alikes(script: str) -> dict[str, tuple[str, float]]:
+    """For letters of other alphabets: the one of `script` that each may be, and how alike they are."""
+    own = {latin: latin for latin in LETTERS["latin"]} if script == "latin" else {}
+    twins = dict(zip(*_TWINS.get(script, ("", ""))[::-1], strict=True)) | own
+    near = dict(zip(*_NEAR_TWINS.get(script, ("", ""))[::-1], strict=True))
+    alike = {latin: (letter, _NEAR_TWIN_LIKENESS) for latin, letter in near.items()}
+    alike |= {latin: (letter, 1.0) for latin, letter in twins.items()}
+    for table, likeness in ((_NEAR_TWINS, _NEAR_TWIN_LIKENESS), (_TWINS, 1.0)):
+        for other, pair in table.items():
+            for letter, latin in zip(*pair, strict=True):
+                if other != script and latin in alike:
+                    alike[letter] = alike[latin][0], likeness * alike[latin][1]
+    return alike
 
 
 def as_latin(text: str) -> str:
     """With Latin twins in place of the letters that have one: what the eye alone can tell."""
     return text.translate(_AS_LATIN)
+
+
+def caseless(text: str) -> str:
+    """Its letters and figures alone, in small letters."""
+    return "".join(c.lower()[0] for c in text if c.isalnum()).replace("ς", "σ")
+
+
+def as_decimal(text: str) -> str:
+    """A sounding's lowered tenths after a point: 12₄ as 12.4."""
+    return _TENTHS.sub(lambda tenths: "." + unicodedata.normalize("NFKC", tenths[0]), text)

@@ -26,6 +26,10 @@ class Card:
     fonts: list[str] = field(default_factory=list)
     validation_fonts: list[str] = field(default_factory=list)
 
+    @property
+    def scripts(self) -> list[str]:
+        return self.script.split("+")
+
     def save(self, weights: Path) -> None:
         content = {"format_version": CARD_VERSION, **asdict(self)}
         write_text(weights.with_suffix(".json"), json.dumps(content, ensure_ascii=False, indent=1))

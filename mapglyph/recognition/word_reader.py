@@ -1,16 +1,19 @@
 """The CTC word reader."""
 
+import copy
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from mapglyph.recognition import ctc
+from mapglyph.recognition.alphabet_choice import AlphabetChoice
 from mapglyph.recognition.inputs import (
     CTC_BLANK,
     FIRST_READER_CLASS,
+    FRAMING_VALUES,
     STRIP_STRIDE,
     padded_width,
     strip_batch,
@@ -31,6 +34,8 @@ class Transcript:
     confidences: list[float]
     confidence: float  # that the word is right, but for case and punctuation
     frames: np.ndarray  # the reader's output between the spaces on either side
+    # For each character, the values that `inputs` lists: how it lies in the strip.
+    framing: np.ndarray = field(default_factory=lambda: np.zeros((0, FRAMING_VALUES)))
 
 
 class WordReader(Network):
@@ -39,43 +44,63 @@ class WordReader(Network):
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
         self._space = self.speller.characters.index(" ")
         self.right_to_left = WRITING_OF.get(self.card.script) == "joined"
+        scripts = self.card.scripts
+        self.alphabets = AlphabetChoice(self.speller.characters, scripts) if scripts[1:] else None
+        self._script_odds: Mapping[str, float] = {scripts[0]: 0}
+
+    def expecting(self, script_odds: Mapping[str, float]) -> "WordReader":
+        """This reader, for words in those of its scripts that are given odds, in nats."""
+        other = copy.copy(self)
+        other._script_odds = script_odds
+        return other
 
     def frames(self, strips: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Probabilities (width / 4, classes) for RGB strips that are 32 pixels high."""
-        by_width = defaultdict(list)
+        return [frames for frames, _ in self._outputs(strips)]
+
+    def _outputs(self, strips: Sequence[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each strip's probabilities and its framing, which is all 0 if the network gives none."""
+        by_width, classes = defaultdict(list), len(self.speller.characters)
         for index, strip in enumerate(strips):
             by_width[padded_width(strip.shape[1])].append(index)
-        results: dict[int, np.ndarray] = {}
+        results: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         for width, indices in by_width.items():
             count = max(_BATCH_COLUMNS // width, 1)
             for batch in (indices[i : i + count] for i in range(0, len(indices), count)):
-                output = softmax(self.run(strip_batch([strips[index] for index in batch])))
-                results.update(zip(batch, output, strict=True))
+                scores = self.run(strip_batch([strips[index] for index in batch]))
+                framing = np.zeros((*scores.shape[:2], FRAMING_VALUES), np.float32)
+                framing[..., : scores.shape[2] - classes] = scores[..., classes:]
+                outputs = zip(softmax(scores[..., :classes]), framing, strict=True)
+                results.update(zip(batch, outputs, strict=True))
         return [results[index] for index in range(len(strips))]
 
-    def read(self, strips: Sequence[np.ndarray], accent_odds: float = 1) -> list[list[Transcript]]:
-        """The words of each strip. `accent_odds` under 1 make accented letters less likely."""
-        if accent_odds == 1:
-            return [self.transcribe(frames) for frames in self.frames(strips)]
-        weights = np.where(self.speller.accented, np.float32(accent_odds), np.float32(1))
-        weighted = (frames * weights for frames in self.frames(strips))
-        return [self.transcribe(frames / frames.sum(axis=1, keepdims=True)) for frames in weighted]
+    def read(self, strips: Sequence[np.ndarray]) -> list[list[Transcript]]:
+        """The words of each strip."""
+        return [self._transcribe(*output) for output in self._outputs(strips)]
 
-    def transcribe(self, frames: np.ndarray) -> list[Transcript]:
+    def _transcribe(self, frames: np.ndarray, framing: np.ndarray) -> list[Transcript]:
         words, first, lettered = [], 0, False
         for symbol, start, end in [*ctc.best_path(frames), (self._space, len(frames), len(frames))]:
             if symbol != self._space:
                 lettered = True
                 continue
-            if lettered:
-                words.append(self._best_word(frames[first:start].copy(), first))
+            if lettered and (word := self._best_word(self._in_script(frames[first:start]), first)):
+                at = np.array(word.columns) // STRIP_STRIDE
+                words.append(replace(word, framing=framing[at.astype(int)]))
             first, lettered = end, False
         return words
 
-    def _best_word(self, frames: np.ndarray, first: int) -> Transcript:
+    def _in_script(self, frames: np.ndarray) -> np.ndarray:
+        return (
+            self.alphabets.settled(frames, self._script_odds) if self.alphabets else frames.copy()
+        )
+
+    def _best_word(self, frames: np.ndarray, first: int) -> Transcript | None:
         """A letter whose chance is spread over frames or look-alikes loses to the blank on the best
         path, so a doubtful word is decoded again with the blank held back."""
-        word = self._word(frames, first, self._run(frames, 1))
+        if not (run := self._run(frames, 1)):
+            return None
+        word = self._word(frames, first, run)
         if word.confidence > 0.8:
             return word
         eager = self._run(frames, 0.2)
