@@ -12,10 +12,17 @@ from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label
 
 _REACH = 6  # text heights from the label to the block's furthest side
-_LARGEST_WINDOW = 700
+_LARGEST_WINDOW = 700  # pixels: what needs more is no house, and is slow to search
 _WORKING_HEIGHT = 18  # pixels: the ground of a label twice as tall is looked at reduced
 _MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
-_NEARLY_A_RECTANGLE = 0.85
+_NEARLY_A_RECTANGLE = 0.85  # of its bounding rectangle that a ragged house still fills
+_SMALLEST_WINDOW = 8  # pixels: less is a sliver at the sheet's edge
+_CORE = (
+    0.6  # of a character's box: its middle, which lies within the walls even if the box does not
+)
+_LEAST_WOBBLE = 2  # pixels that a straight wall strays in any scan
+_WOBBLE = 0.08  # text heights that a wall may stray and count as straight
+_ENCLOSED = 0.97  # of the text that must lie within its block
 
 
 def in_blocks(label: Label, sheet: Sheet) -> list[Label]:
@@ -49,13 +56,13 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
     height = float(np.linalg.norm(outlines[0][0] - outlines[0][-1]))
     window = Window.around(np.vstack(outlines), _REACH * height).within(sheet.whole)
     sides = window.right - window.left, window.bottom - window.top
-    if max(sides) > _LARGEST_WINDOW or min(sides) < 8:
+    if max(sides) > _LARGEST_WINDOW or min(sides) < _SMALLEST_WINDOW:
         return label
     cell = max(int(height / _WORKING_HEIGHT), 1)
     walls = _walls(luminance(sheet.read(window)), cell)
     text, height = np.zeros_like(walls), height / cell
     boxes = np.array([c.outline for word in label.words for c in word.characters]).reshape(-1, 4, 2)
-    cores = 0.6 * boxes + 0.4 * boxes.mean(axis=1, keepdims=True)
+    cores = _CORE * boxes + (1 - _CORE) * boxes.mean(axis=1, keepdims=True)
     for core in np.rint((cores - window.origin) / cell).astype(np.int32):
         cv2.fillConvexPoly(text, core, (1,))
     area = _closed_area_under(text, walls)
@@ -65,13 +72,13 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
         area = cv2.dilate(area, np.ones((3, 3), np.uint8))
     (edge, *_), _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     rectangle = cv2.minAreaRect(edge)
-    corners = cv2.approxPolyDP(edge, max(2, 0.08 * height), True)
+    corners = cv2.approxPolyDP(edge, max(_LEAST_WOBBLE, _WOBBLE * height), True)
     if len(corners) > _MOST_CORNERS:  # letters that touch the wall make it ragged
         if cv2.contourArea(edge) < _NEARLY_A_RECTANGLE * rectangle[1][0] * rectangle[1][1]:
             return label
         corners = cv2.boxPoints(rectangle)
     inside = cv2.fillConvexPoly(np.zeros_like(walls), cv2.convexHull(edge), (1,))[text > 0].mean()
-    if inside < 0.97 or len(corners) < 3:
+    if inside < _ENCLOSED or len(corners) < 3:
         return label
     return replace(label, block=as_outline((corners.reshape(-1, 2) + 0.5) * cell + window.origin))
 

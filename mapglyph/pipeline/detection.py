@@ -15,13 +15,22 @@ from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.detector import Detection, Detector
 from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
 
-TILE = 768
-_MARGIN = 32
+TILE = 768  # pixels: bounds the memory that each thread holds
+_MARGIN = 32  # pixels of context round a tile, so that its edge is seen as well as its middle
 # Large lettering is found on a reduced copy. Heights in the overlap are found on both.
 _REDUCTION = 3
 # A sheet in small print is looked at enlarged as well, if that does not take too long.
-_SMALL_PRINT, _MOST_ENLARGED = 11.5, 12_000_000
+_SMALL_PRINT = 11.5  # pixels of median text height
+_MOST_ENLARGED = 12_000_000  # pixels of sheet
+_ENLARGEMENT = 2
+# Text heights in pixels that each copy is trusted with.
 _SMALLEST, _TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 5, 58, 40
+_SMALLEST_BESIDE_ENLARGED, _TALLEST_ENLARGED = _SMALL_PRINT + 2, _SMALL_PRINT + 4
+_NEARLY_TOO_TALL = 0.9  # of the tallest at full size: from here the reduced copy's ink is added
+_WORTH_FITTING = 0.7  # of the smallest reduced height: a band with no cell so tall is not traced
+_INK_PIECE = 4  # text heights of a track copied at a time, so that no window is large
+_INK_WINDOW = 0.8  # text heights round a piece: room for the whole band of ink
+_INK_BAND = 1.5  # text heights across, to take in accents and descenders
 
 
 @dataclass(frozen=True)
@@ -38,15 +47,17 @@ def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
         and np.median(heights) < _SMALL_PRINT
         and sheet.width * sheet.height < _MOST_ENLARGED
     ):
-        small, small_ink = _detect(sheet.enlarged(2), detector, workers, 0.5)
-        tracks = [t for t in tracks if t.height > _SMALL_PRINT + 2] + [
-            t for t in small if t.height < _SMALL_PRINT + 4
+        small, small_ink = _detect(
+            sheet.enlarged(_ENLARGEMENT), detector, workers, 1 / _ENLARGEMENT
+        )
+        tracks = [t for t in tracks if t.height > _SMALLEST_BESIDE_ENLARGED] + [
+            t for t in small if t.height < _TALLEST_ENLARGED
         ]
-        ink = small_ink.reduced(2)
+        ink = small_ink.reduced(_ENLARGEMENT)
     large, large_ink = _detect(sheet.reduced(_REDUCTION), detector, workers, _REDUCTION)
     large = [track for track in large if track.height >= _SMALLEST_REDUCED]
     for track in large:
-        if track.height > _TALLEST_AT_FULL_SIZE * 0.9:
+        if track.height > _TALLEST_AT_FULL_SIZE * _NEARLY_TOO_TALL:
             _copy_ink(large_ink, ink, track)
     return Findings(
         [t for t in tracks if _SMALLEST <= t.height <= _TALLEST_AT_FULL_SIZE] + large, ink
@@ -82,7 +93,7 @@ def _detect(
     for index, cells in enumerate(bands):
         joined[seams.leader(index)].append(cells)
     whole = (np.vstack(parts) for parts in joined.values())
-    least = np.log(0.7 * _SMALLEST_REDUCED) * (scale > 1)
+    least = np.log(_WORTH_FITTING * _SMALLEST_REDUCED) * (scale > 1)
     return [
         t
         for cells in whole
@@ -107,13 +118,16 @@ def _edge_cells(cells: np.ndarray, tile: Window) -> list[list[int]]:
 
 
 def _copy_ink(reduced: Sheet, ink: Sheet, track: Track) -> None:
-    for start in np.arange(0, track.length, 4 * track.height):
-        path = track.part(start, min(start + 4 * track.height, track.length)).path / _REDUCTION
-        left, top, right, bottom = Window.around(path, 0.8 * track.height / _REDUCTION)
+    for start in np.arange(0, track.length, _INK_PIECE * track.height):
+        path = (
+            track.part(start, min(start + _INK_PIECE * track.height, track.length)).path
+            / _REDUCTION
+        )
+        left, top, right, bottom = Window.around(path, _INK_WINDOW * track.height / _REDUCTION)
         small = Window(max(left, 0), max(top, 0), right, bottom)
         mask = np.zeros((small.bottom - small.top, small.right - small.left), np.uint8)
         line = np.rint(path - small.origin).astype(np.int32)
-        cv2.polylines(mask, [line], False, 1, int(1.5 * track.height / _REDUCTION))
+        cv2.polylines(mask, [line], False, 1, int(_INK_BAND * track.height / _REDUCTION))
         patch = cv2.resize(reduced.read(small) * mask, None, fx=_REDUCTION, fy=_REDUCTION)
         window = Window(*(edge * _REDUCTION for edge in small))
         ink.put(window.left, window.top, np.maximum(ink.read(window), patch))

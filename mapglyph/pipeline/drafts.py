@@ -17,6 +17,9 @@ from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
 
 ABOVE, BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
+_NARROWEST = 0.2  # text heights: a character's box, even where letters crowd
+_WIDEST = 1.2  # text heights: the box leaves out the blank between spread letters
+_BOX_HEIGHT = 1.2  # text heights, to take in accents and descenders
 
 
 @dataclass(frozen=True)
@@ -83,11 +86,11 @@ class Draft:
     def word(self) -> Word:
         height, along = self.track.height, np.array([letter.along for letter in self.letters])
         edges = np.concatenate([[0], (along[1:] + along[:-1]) / 2, [self.track.length]])
-        widths = np.clip(np.diff(edges), 0.2 * height, 1.2 * height)
+        widths = np.clip(np.diff(edges), _NARROWEST * height, _WIDEST * height)
         characters = [
             Character(
                 letter.text,
-                as_outline(box(centre, angle_of(direction), width, 1.2 * height)),
+                as_outline(box(centre, angle_of(direction), width, _BOX_HEIGHT * height)),
                 round(min(letter.confidence, 1), 3),
             )
             for letter, centre, direction, width in zip(

@@ -20,8 +20,14 @@ from mapglyph.raster.sheet import Sheet
 if TYPE_CHECKING:
     from mapglyph.gazetteer.store import Gazetteer
 
-_HEIGHTS = np.geomspace(8, 150, 11)
-_MOST_HEIGHTS_LONG = 45
+_HEIGHTS = np.geomspace(8, 150, 11)  # pixels: the text heights tried first
+_MOST_HEIGHTS_LONG = 45  # text heights: no label is longer, so smaller heights are not tried
+_LINE_POINTS = 12  # evenly spaced, to smooth the hand's wobble
+_LEAST_HEIGHTS_LONG = 0.6  # text heights: about one letter
+_SHIFTS = (-0.3, 0, 0.3)  # text heights that the line may run off the text's middle
+_FINE_ZOOMS = (0.88, 1, 1.14)  # times the best height: about half way to its neighbours
+_FINE_SHIFTS = (-0.12, 0, 0.12)  # text heights, round the best shift
+_LEAST_CONFIDENCE = 0.02  # low, as a person has said that there is text
 
 
 def read_along(
@@ -33,7 +39,7 @@ def read_along(
 ) -> list[Draft]:
     """The text's height, and how far the line runs off its middle, are found by trying."""
     routes = Routes(sheet, networks, Workers(1), Explainer(None, sheet))
-    even = points_along(path, np.linspace(0, distances_along(path)[-1], 12))[0]
+    even = points_along(path, np.linspace(0, distances_along(path)[-1], _LINE_POINTS))[0]
     line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1))
 
     def read(height: float, below: float) -> tuple[float, float, float, list[Draft]]:
@@ -44,20 +50,20 @@ def read_along(
     def score(attempt: tuple[float, float, float, list[Draft]]) -> float:
         return attempt[0]
 
-    heights = [h for h in _HEIGHTS.tolist() if 0.6 < line.length / h < _MOST_HEIGHTS_LONG]
+    heights = [
+        h for h in _HEIGHTS.tolist() if _LEAST_HEIGHTS_LONG < line.length / h < _MOST_HEIGHTS_LONG
+    ]
     if not heights:
         return []
-    _, height, below, _ = max(
-        (read(h, shift * h) for h in heights for shift in (-0.3, 0, 0.3)), key=score
-    )
+    _, height, below, _ = max((read(h, shift * h) for h in heights for shift in _SHIFTS), key=score)
     finer = (
         read(height * zoom, below + shift * height)
-        for zoom in (0.88, 1, 1.14)
-        for shift in (-0.12, 0, 0.12)
+        for zoom in _FINE_ZOOMS
+        for shift in _FINE_SHIFTS
     )
     drafts = [
         d
         for d in Finisher(routes, gazetteer).repaired(max(finer, key=score)[3], where)
-        if d.size and d.confidence > 0.02
+        if d.size and d.confidence > _LEAST_CONFIDENCE
     ]
     return drafts[:: -1 if any(draft.writing == "joined" for draft in drafts) else 1]

@@ -13,7 +13,8 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Reading
 
-_MARK = (220, 30, 30)
+_MARK = (220, 30, 30)  # red
+_FADE = 0.6  # of the scan's contrast that is kept, so that the marks stand out
 
 
 class Explainer:
@@ -46,7 +47,7 @@ class Explainer:
     def _lines(self, stage: str, lines: list[np.ndarray], closed: bool, width: int) -> None:
         if path := self._next(stage):
             pixels, factor = picture_of(self._sheet)
-            pixels = cv2.convertScaleAbs(pixels, alpha=0.6, beta=102)
+            pixels = cv2.convertScaleAbs(pixels, alpha=_FADE, beta=255 * (1 - _FADE))
             points = [np.rint(line / factor).astype(np.int32) for line in lines]
             write_picture(cv2.polylines(pixels, points, closed, _MARK, width, cv2.LINE_AA), path)
 

@@ -19,27 +19,40 @@ from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_curve
 
-_ZOOM = 1.4
+_ZOOM = 1.4  # times the word reader's scale, so that the glyph CNN's patches are not enlarged
 _ROOM_TO_GROW = 7.0  # text heights past each end
 _MOST_GROWN, _GROWN = 7, 0.4  # letters at each end, and the least confidence in one
 _UNSEEN = 1e-4  # the chance of a letter that no cut showed
+_FAIR = 0.6  # of the characters right, at which no other height is tried
+_TALLER_DROP = -0.22  # text heights that the middle line drops if the letters were short ones
+_TALLER = 1.45  # times the height of short letters that capitals have
+_RIGHT_SIZE = 0.8, 1.15  # V-lines' height over the expected one; outside it the strip is cut again
+_END_SLACK = 0.12  # text heights that the first and last letters may reach past the track
+_POSSIBLE_LETTER = 0.5  # of a possible letter's confidence that the word without it loses
+_SMALLEST = 5  # pixels of text height: nothing smaller can be read
+_SPACE = 0.25  # text heights that a space has even where letters touch
+_SPACE_GAPS = 1.6  # usual gaps between letters that it has besides
+_DOUBT_PER_LETTER = 0.5  # of the doubt that a cut is a character, left by each letter of its word
+_VOUCHING_LETTERS = 4  # beyond which a longer word adds no trust
 
 
 def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
     """A string of short letters looks like smaller capitals, so a poor reading is tried taller."""
     words = _read_between_lines(sheet, track, cnn)
-    if total_merit(words) > 0.6 * sum(word.size for word in words) > 0:
+    if total_merit(words) > _FAIR * sum(word.size for word in words) > 0:
         return words
-    taller = replace(track.part(0, track.length, -0.22 * track.height), height=1.45 * track.height)
+    taller = replace(
+        track.part(0, track.length, _TALLER_DROP * track.height), height=_TALLER * track.height
+    )
     return max(words, _read_between_lines(sheet, taller, cnn), key=total_merit)
 
 
 def _read_between_lines(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
     view, ink, lines = _prepare(sheet, track)
-    if not 0.8 < lines.height / (_ZOOM * STRIP_TEXT_HEIGHT) < 1.15:
+    if not _RIGHT_SIZE[0] < lines.height / (_ZOOM * STRIP_TEXT_HEIGHT) < _RIGHT_SIZE[1]:
         view, ink, lines = _prepare(sheet, _between(view, lines))
     known = round(view.margin / view.step), round((view.margin + view.track.length) / view.step)
-    slack = round(0.12 * lines.height)
+    slack = round(_END_SLACK * lines.height)
     cuts = cut_characters(ink, lines, (known[0] - slack, known[1] + slack), cnn)
     if not cuts:
         return []
@@ -69,7 +82,9 @@ def _with_possible_letter(word: Draft, cut: Cut, side: int) -> Draft:
     frame[0, 0] += max(1 - frame.sum(), 0)
     frames = np.vstack([word.frames.unpacked(), frame][::side])
     return replace(
-        word, frames=PackedFrames(frames), confidence=word.confidence * (1 - 0.5 * cut.confidence)
+        word,
+        frames=PackedFrames(frames),
+        confidence=word.confidence * (1 - _POSSIBLE_LETTER * cut.confidence),
     )
 
 
@@ -87,7 +102,8 @@ def _prepare(sheet: Sheet, track: Track) -> tuple[StripView, np.ndarray, VLines]
 def _between(view: StripView, lines: VLines) -> Track:
     below = ((lines.ascender + lines.baseline) / 2 - len(view.pixels) / 2) * view.step
     return replace(
-        view.track.part(0, view.track.length, below), height=max(lines.height * view.step, 5)
+        view.track.part(0, view.track.length, below),
+        height=max(lines.height * view.step, _SMALLEST),
     )
 
 
@@ -101,7 +117,7 @@ def _words(cuts: list[Cut], profile: np.ndarray, height: float) -> list[list[Cut
         / height
     )
     usual = float(np.median(gaps)) if len(gaps) else 0
-    starts = [0, *(np.flatnonzero(gaps > 0.25 + 1.6 * usual) + 1).tolist(), len(cuts)]
+    starts = [0, *(np.flatnonzero(gaps > _SPACE + _SPACE_GAPS * usual) + 1).tolist(), len(cuts)]
     return [cuts[start:end] for start, end in zip(starts, starts[1:], strict=False)]
 
 
@@ -125,7 +141,7 @@ def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: Glyp
     frames[::2, 0] = 1
     frames[1::2] = rows + 1e-7
     # That a cut is a character at all is doubted less once it stands in a word.
-    frames[1::2, :FIRST_GLYPH_CLASS] *= 0.5 ** min(len(rows), 4)
+    frames[1::2, :FIRST_GLYPH_CLASS] *= _DOUBT_PER_LETTER ** min(len(rows), _VOUCHING_LETTERS)
     frames /= frames.sum(axis=1, keepdims=True)
     draft = draft_on(track, letters, 0, "glyphs", "square" if cnn.square else "alphabetic")
     confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])

@@ -26,7 +26,7 @@ from mapglyph.recognition.rotation import (
     upright_angle,
 )
 
-_TILE, _MARGIN = 1536, 96
+_TILE, _MARGIN = 1536, 96  # pixels: the margin is over half of the largest character
 # The paper's rules are for square characters; these also admit an I, and letters that touch.
 LETTERS = MultiThreshold(
     least_pixels=14,
@@ -45,7 +45,16 @@ _STRINGS = HoughStrings(
     least_variation=0.02,
 )
 _ANY_ANGLE = Rotation(step=20, reach=180, accepted=0.75)
-_SMALLEST = 6
+_SMALLEST = 6  # pixels across: less is a speck
+_OUTWEIGHS = 1.5  # times the black ink's pixels, which lettering in colour does not reach
+_TEXT_INK = 110  # of 255: a little under an even chance, to keep faint strokes
+_LETTERING = 0.75  # the chance of being lettering that a candidate needs, as most are line work
+_OBLONG = 1.5  # length over width, beyond which a component may be several letters
+_TALLEST_MEMBER = 1.65  # times the median height: a taller one has line work attached
+_FOR_A_SLOPE = 4  # characters needed to fit a sloping baseline
+_FOR_A_CURVE = 7  # characters needed to fit a curved one
+_FOOT_SCATTER = 0.1  # text heights off the baseline at which a foot has half its say
+_CURVE_POINTS = 9  # enough for a parabola to look smooth
 
 
 def threshold_glyphs(
@@ -64,7 +73,7 @@ def _without_line_colours(rgb: np.ndarray) -> np.ndarray:
     """Darkness, less any coloured ink that outweighs the black: that is contours, not lettering."""
     darkness, (black, *coloured) = darkness_of(rgb), colour_layers(rgb) or [np.zeros(0)]
     for layer in coloured:
-        if layer.sum() > 1.5 * black.sum():
+        if layer.sum() > _OUTWEIGHS * black.sum():
             beside_black = cv2.dilate(black.view(np.uint8), np.ones((3, 3))) > 0
             darkness[(cv2.dilate(layer.view(np.uint8), np.ones((3, 3))) > 0) & ~beside_black] = 0
     return darkness
@@ -83,7 +92,7 @@ def unexplained_glyphs(
             (boxes[:, :2] < window[2:]).all(axis=1) & (boxes[:, 2:] > window[:2]).all(axis=1)
         ):
             cv2.fillPoly(left, [outlines[index]], (0,), offset=(-window.left, -window.top))
-        found = components(left > 110, LETTERS.admits, left, "detector-ink")
+        found = components(left > _TEXT_INK, LETTERS.admits, left, "detector-ink")
         return [
             Glyph(c, verdict)
             for c, verdict in zip(found, _judge(found, cnn), strict=True)
@@ -95,7 +104,7 @@ def unexplained_glyphs(
 
 def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list[Verdict | None]:
     sized = [c for c in candidates if max(c.width, c.height) >= _SMALLEST]
-    verdicts = dict(zip(sized, is_lettering(sized, cnn, 0.75), strict=True))
+    verdicts = dict(zip(sized, is_lettering(sized, cnn, _LETTERING), strict=True))
     return [verdicts.get(candidate) for candidate in candidates]
 
 
@@ -141,7 +150,7 @@ def gather_glyphs(
 def _long_axis(candidate: Candidate) -> float | None:
     corners = cv2.boxPoints(cv2.minAreaRect(candidate.hull.astype(np.float32)))
     short, long = sorted((corners[1] - corners[0], corners[2] - corners[1]), key=np.linalg.norm)
-    wide = np.linalg.norm(long) > 1.5 * np.linalg.norm(short) > 1.5 * _SMALLEST
+    wide = np.linalg.norm(long) > _OBLONG * np.linalg.norm(short) > _OBLONG * _SMALLEST
     return (angle_of(long) + 90) % 180 - 90 if wide else None
 
 
@@ -152,15 +161,15 @@ def _track(members: list[Candidate], angle: float, cnn: GlyphCnn) -> Track:
     spans = np.array([member.span(angle) for member in members])
     tops, feet = np.array([member.span(angle + 90) for member in members]).T
     middles, heights = spans.mean(axis=1), feet - tops
-    height = float(heights[heights <= 1.65 * np.median(heights)].max())
-    degree = 0 if len(members) < 4 else 1 if len(members) < 7 else 2
+    height = float(heights[heights <= _TALLEST_MEMBER * np.median(heights)].max())
+    degree = 0 if len(members) < _FOR_A_SLOPE else 1 if len(members) < _FOR_A_CURVE else 2
     # Descenders pull a plain fit down, so fit again without the feet that lie far from it.
     weights = np.ones(len(members))
     for _ in range(2):
         terms = np.vander((middles - middles.mean()) / height, degree + 1)
         curve = np.linalg.lstsq(terms * weights[:, None], feet * weights, rcond=None)[0]
-        weights = 1 / (1 + ((terms @ curve - feet) / (0.1 * height)) ** 2)
-    steps = np.linspace(spans.min(), spans.max(), 2 if degree < 2 else 9)
+        weights = 1 / (1 + ((terms @ curve - feet) / (_FOOT_SCATTER * height)) ** 2)
+    steps = np.linspace(spans.min(), spans.max(), 2 if degree < 2 else _CURVE_POINTS)
     rows = np.polyval(curve, (steps - middles.mean()) / height) - height / 2
     return Track(
         steps[:, None] * along + rows[:, None] * down, max(height, _SMALLEST), members[0].stage

@@ -16,8 +16,27 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import straighten
 
 _WIDEST_GAP = 3.2  # text heights
-_NARROW_SPACE = 1.0
-_WIDEST_PITCH = 2.3  # the word reader knows no wider spacing
+_NARROW_SPACE = 1.0  # text heights: a gap that may be no space at all
+_WIDEST_PITCH = 2.3  # text heights: the word reader knows no wider spacing
+_MOST_OVERLAP = -0.7  # text heights of gap: both parts may have read the letter at the break
+_MOST_OFFSET = 0.35  # text heights to the side, for parts that touch
+_DRIFT = 0.1  # further offset for each text height of gap, as lines curve
+_MOST_TURN, _LONE_TURN = 35, 15  # degrees between parts, and how much more for a lone letter
+_MOST_RATIO, _LONE_RATIO = 1.3, 0.1  # of their heights, likewise
+_SAME_FACING = 20  # degrees between the characters of one string
+_SQUARE_SLACK = 0.4  # text heights past the room for one missed square
+_SPACED_PITCH = 1.3  # text heights from letter to letter, beyond which capitals are spaced
+_LETTER_WIDTH = 0.6  # text heights, taken from two steps to leave the gap of one missed letter
+_CLOSE_GAP = 1.3  # text heights: one missed letter in close-set text
+_LINE_TOLERANCE = 0.35  # text heights that letters may lie off their smoothed line
+_SHORTEST_WHOLE = 3  # characters: fewer do not show that the parts belong together
+_NEARLY_AS_GOOD = 0.75  # of the parts' merit, as the whole has a damaged spot in it
+_CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
+_LISTED_OVERLAP = -0.5  # text heights of gap, for two parts of a listed word
+_LISTED_OFFSET = 0.3  # text heights to the side: tight, as nothing is read again to check
+_LISTED_RATIO = 1.2  # of their heights, likewise
+_SPACE_PITCHES = 1.55  # letter steps from centre to centre that make a space
+_END_ROOM = 0.9  # text heights of that step which the two tracks' ends cover
 
 
 def join_fragments(sheet: Sheet, drafts: list[Draft], networks: Networks) -> list[Draft]:
@@ -46,21 +65,27 @@ def _gap(a: Draft, b: Draft) -> float:
         return np.inf
     step, pitch = Succession.of(a.track, b.track), max(a.pitch, b.pitch)
     lone = min(a.size, b.size) == 1  # whose direction and height are known only roughly
-    in_line = step.gap > -0.7 and step.offset < 0.35 + 0.1 * step.gap
-    if not in_line or step.turn > 35 + 15 * lone or step.size_ratio > 1.3 + 0.1 * lone:
+    in_line = step.gap > _MOST_OVERLAP and step.offset < _MOST_OFFSET + _DRIFT * step.gap
+    if (
+        not in_line
+        or step.turn > _MOST_TURN + _LONE_TURN * lone
+        or step.size_ratio > _MOST_RATIO + _LONE_RATIO * lone
+    ):
         return np.inf
     if a.writing == "square":
         return (
-            step.gap if abs(a.facing - b.facing) < 20 and step.gap < max(pitch, 1) + 0.4 else np.inf
+            step.gap
+            if abs(a.facing - b.facing) < _SAME_FACING and step.gap < max(pitch, 1) + _SQUARE_SLACK
+            else np.inf
         )
     capitals = a.text.isupper() and b.text.isupper()
-    spaced = capitals and (pitch > 1.3 or not pitch)
+    spaced = capitals and (pitch > _SPACED_PITCH or not pitch)
     new_word = b.size > 1 and b.text[0].isupper() and not b.text.isupper()
     # Two words from one strip have had the reader's verdict on their space already.
     same_strip = a.track.strength == b.track.strength and a.track.height == b.track.height
     if new_word or (same_strip and not spaced) or pitch > _WIDEST_PITCH or not (pitch or capitals):
         return np.inf
-    return step.gap if step.gap < max(2 * pitch * spaced - 0.6, 1.3) else np.inf
+    return step.gap if step.gap < max(2 * pitch * spaced - _LETTER_WIDTH, _CLOSE_GAP) else np.inf
 
 
 def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | None:
@@ -68,7 +93,10 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
     centres = np.vstack([part.letter_places()[0] for part in parts])
     height = float(np.average([part.track.height for part in parts], weights=sizes))
     track = replace(
-        first.track, path=smooth_path(centres, 0.35 * height), height=height, centres=centres
+        first.track,
+        path=smooth_path(centres, _LINE_TOLERANCE * height),
+        height=height,
+        centres=centres,
     )
     if first.writing == "square":
         again = SquareReader(sheet, networks.square_glyphs, networks.script).read([track])
@@ -78,11 +106,15 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
             draft_from(view, word, reader.right_to_left) for word in reader.read([view.pixels])[0]
         ]
     again = [word for word in again if word.size]
-    if len(again) != 1 or again[0].size < max(sum(sizes) - 1, 3):
+    if len(again) != 1 or again[0].size < max(sum(sizes) - 1, _SHORTEST_WHOLE):
         return None
     if again[0].size <= sum(sizes) and any(map(_is_space, parts, parts[1:])):
         return None
-    return again[0].after("joining") if merit(again[0]) > 0.75 * total_merit(parts) else None
+    return (
+        again[0].after("joining")
+        if merit(again[0]) > _NEARLY_AS_GOOD * total_merit(parts)
+        else None
+    )
 
 
 def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:
@@ -91,12 +123,16 @@ def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:
     for a, b in pairs_within(drafts, _NARROW_SPACE):
         first, second = drafts[a], drafts[b]
         whole = first.text + second.text
-        if len(whole) > 4 and whole.isalpha() and (whole.isupper() or whole[1:].islower()):
+        if (
+            len(whole) > _CHANCE_WORD
+            and whole.isalpha()
+            and (whole.isupper() or whole[1:].islower())
+        ):
             step, point = Succession.of(first.track, second.track), first.track.path[-1]
             if (
-                -0.5 < step.gap < _NARROW_SPACE
-                and step.offset < 0.3
-                and step.size_ratio < 1.2
+                _LISTED_OVERLAP < step.gap < _NARROW_SPACE
+                and step.offset < _LISTED_OFFSET
+                and step.size_ratio < _LISTED_RATIO
                 and lexicon.knows(whole, point)
                 and not (lexicon.is_word(first.text) and lexicon.is_word(second.text))
             ):
@@ -123,5 +159,5 @@ def _end_to_end(parts: list[Draft]) -> Draft:
 
 def _is_space(a: Draft, b: Draft) -> bool:
     """Whether the gap is wider than the letters' own, unless a letter was missed in it."""
-    wide = Succession.of(a.track, b.track).gap > 1.55 * max(a.pitch, b.pitch) - 0.9
+    wide = Succession.of(a.track, b.track).gap > _SPACE_PITCHES * max(a.pitch, b.pitch) - _END_ROOM
     return a.writing == "alphabetic" and min(a.size, b.size) > 1 and wide

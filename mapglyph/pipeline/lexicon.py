@@ -16,6 +16,10 @@ from mapglyph.gazetteer.word_lists import (
     listed_odds,
 )
 
+# For each source: the letters that earn no odds, as so many match by chance, and the most nats.
+_ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
+_NAMESAKES = 5  # places looked at for a spelling without a space
+
 
 class Lexicon:
     """Words read surely elsewhere on the sheet and, given a gazetteer, its names and vocabulary."""
@@ -27,7 +31,7 @@ class Lexicon:
         area_at: Callable[[np.ndarray], Area],
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
-        self._on_sheet = WordList(sure_words, 1, 6, "same-sheet")
+        self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
 
     def _vocabulary(self, key: str) -> list[WordList]:
         return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
@@ -42,7 +46,7 @@ class Lexicon:
             return True
         if not self._gazetteer:
             return False
-        found = self._gazetteer.search(text, self._area_at(point), 5, fuzzy=False)
+        found = self._gazetteer.search(text, self._area_at(point), _NAMESAKES, fuzzy=False)
         return any(" " not in place.matched_name for place in found)
 
     def odds_of_word(self, text: str) -> float:
@@ -64,7 +68,7 @@ class Lexicon:
         if self._gazetteer:
             area = self._area_at(point)
             # Few places lie nearby, so each is far likelier than one of the whole world's.
-            free, most = (1, 7.0) if area.restricts else (3, 4.0)
+            free, most = _NEARBY if area.restricts else _ANYWHERE
             if len(key) <= free and key.isascii():
                 return entries
             for found in self._gazetteer.search(text, area, FROM_EACH_LIST):

@@ -10,6 +10,8 @@ import shapely
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.drafts import Draft
 
+_TELLING_LENGTH = 3  # text heights: a track so long shows its direction fully
+
 
 @dataclass(frozen=True)
 class Succession:
@@ -25,7 +27,8 @@ class Succession:
         (_, _, end, leaving), (start, entering, _, _) = a.ends, b.ends
         # A short track shows its direction poorly, so it has less say.
         along = (
-            leaving * min(a.length / a.height, 3) ** 2 + entering * min(b.length / b.height, 3) ** 2
+            leaving * min(a.length / a.height, _TELLING_LENGTH) ** 2
+            + entering * min(b.length / b.height, _TELLING_LENGTH) ** 2
         )
         step = (start - end) * along.conjugate() / (abs(along) or 1) / ((a.height + b.height) / 2)
         turn = abs(math.degrees(cmath.phase(entering * leaving.conjugate())))

@@ -15,7 +15,18 @@ from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 from mapglyph.recognition.word_reader import WordReader
 
-_CONFIRMED = 0.5
+_CONFIRMED = 0.5  # the confidence at which one cut that agrees is enough
+_INSIDE = 0.4  # of a word's letters that must lie on the draft's track
+_TALLER = 1.12  # times the height, which the finder gives only roughly
+_LEAST_PITCH = 0.9  # text heights of room for a missed letter at each end
+_SLACK = 0.1  # text heights past that letter
+_SHORTER = 0.88  # times the height
+_SHORTER_MARGIN = 0.6  # text heights past each end of the shorter view
+_MEASURING_MARGIN = 0.3  # text heights: little, so that neighbours do not sway the V-lines
+_VLINE_ZOOMS = 0.85, 1.2  # times the height: V-lines that say more or less have followed line work
+_VLINE_MARGIN = 0.45  # text heights past each end of the levelled view
+_BELOW_BASELINE = 2  # strip rows spared under capitals, whose curves overshoot
+_PAPER_RANK = 0.75  # the quantile of a strip's tones that is surely paper
 
 
 def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -> list[list[Draft]]:
@@ -27,7 +38,7 @@ def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -
         inside = [
             w
             for w in words
-            if fmean(0 <= view.distance(x) <= draft.track.length for x in w.columns) >= 0.4
+            if fmean(0 <= view.distance(x) <= draft.track.length for x in w.columns) >= _INSIDE
         ]
         again = (draft_from(view, word, reader.right_to_left) for word in inside if fold(word.text))
         cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
@@ -40,22 +51,29 @@ def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -
 
 def _views(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, StripView]]:
     track, height = draft.track, draft.track.height
-    taller, margin = replace(track, height=height * 1.12), max(draft.pitch, 0.9) + 0.1
+    taller, margin = (
+        replace(track, height=height * _TALLER),
+        max(draft.pitch, _LEAST_PITCH) + _SLACK,
+    )
     yield "growing-rectangle", straighten(sheet, taller, margin)
-    yield "resizing", straighten(sheet, replace(track, height=height * 0.88), 0.6)
+    yield "resizing", straighten(sheet, replace(track, height=height * _SHORTER), _SHORTER_MARGIN)
     if draft.writing == "alphabetic":
         yield "v-lines", _between_vlines(sheet, draft)
 
 
 def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:
     """The word centred, sized and levelled by its V-lines, and blank below capitals."""
-    track, first = draft.track, straighten(sheet, draft.track, 0.3)
+    track, first = draft.track, straighten(sheet, draft.track, _MEASURING_MARGIN)
     lines = find_vlines(strip_ink(first.pixels), STRIP_TEXT_HEIGHT)
     below = ((lines.ascender + lines.baseline) / 2 - len(first.pixels) / 2) * first.step
-    height = float(np.clip(lines.height / STRIP_TEXT_HEIGHT, 0.85, 1.2)) * track.height
-    view = straighten(sheet, replace(track.part(0, track.length, below), height=height), 0.45)
+    height = float(np.clip(lines.height / STRIP_TEXT_HEIGHT, *_VLINE_ZOOMS)) * track.height
+    view = straighten(
+        sheet, replace(track.part(0, track.length, below), height=height), _VLINE_MARGIN
+    )
     pixels = follow_curve(view.pixels, v_curve(strip_ink(view.pixels), STRIP_TEXT_HEIGHT))
     if not any(character.islower() or character in "QJ" for character in draft.text):
         tones = np.sort(pixels.reshape(-1, 3), axis=0, kind="stable")
-        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + 2 :] = tones[len(tones) * 3 // 4]
+        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + _BELOW_BASELINE :] = tones[
+            int(len(tones) * _PAPER_RANK)
+        ]
     return replace(view, pixels=pixels)

@@ -23,22 +23,40 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.spelling import Speller, caseless, has_accent
 from mapglyph.results import SURE, Suggestion
 
-_FAIRLY_SURE = 0.7
+_FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
+# Confidences below which a second look is wasted: for any word, and by its characters.
 _HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
-_SUGGESTIONS = 4
-_HIDDEN_LETTER, _AND_ANOTHER, _TWIN_LETTERS = 0.01, 0.15, 7
+_SUGGESTIONS = 4  # runners-up kept for review
+# The chance that a blot hid a letter, and each further one.
+_HIDDEN_LETTER, _AND_ANOTHER = 0.01, 0.15
+_TWIN_LETTERS = 7  # a shorter word may differ from another by a letter and be right
 
 _TELLING, _USUAL_ACCENT_SHARE = 13, 0.15  # clear words; and of them, in a language with accents
-_LISTED_ACCENT_ODDS = 20
+_LISTED_ACCENT_ODDS = 20  # for a listed word's accents, which are small and easily lost
+_CLEAR = 0.9  # the confidence of a word that tells of the sheet's language
+_SHORT = 3  # characters: words no longer are often abbreviations
+_WORDS_PER_STRAY = 40  # clear words for each accent that may be a misreading
+_UNSEEN_ACCENTS = 0.25  # words added to the count, so that the odds are never 0
+_MOST_ACCENT_ODDS = 0.2  # on a sheet that shows no accents
+_PARTED_MERIT = 0.9  # of the whole's merit, at which the parts that two cuts show are taken
+_MOST_OF_WORD = 0.7  # of the draft's characters: a cut with fewer shows a fragment
+_PLAIN_ODDS = 100  # to one, beyond which a second look changes nothing
+_LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
+_LEAST_SUGGESTED = 0.002  # the chance below which a runner-up is noise
+_GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
+_LISTED_PLAIN_ODDS = 3  # for a listed word's lack of accents, as lists often leave them out
 
 
 def accent_odds(drafts: list[Draft]) -> float:
     """On a sheet whose clear words have no accents, a mark over a letter is likely line work."""
-    clear = [draft.text for draft in drafts if draft.confidence > 0.9 and draft.size > 3]
-    if len(clear) < _TELLING or (accented := sum(map(has_accent, clear))) > len(clear) // 40:
+    clear = [draft.text for draft in drafts if draft.confidence > _CLEAR and draft.size > _SHORT]
+    if (
+        len(clear) < _TELLING
+        or (accented := sum(map(has_accent, clear))) > len(clear) // _WORDS_PER_STRAY
+    ):
         return 1
     # The fewer the words, the likelier that a language with accents just happens to show none.
-    return min((accented + 0.25) / len(clear) / _USUAL_ACCENT_SHARE, 0.2)
+    return min((accented + _UNSEEN_ACCENTS) / len(clear) / _USUAL_ACCENT_SHARE, _MOST_ACCENT_ODDS)
 
 
 def is_doubtful(draft: Draft) -> bool:
@@ -65,11 +83,13 @@ class Repairer:
             words for words in cuts if len(words) > 1 and min(word.size for word in words) > 1
         ]
         best = max(parted, key=total_merit, default=[])
-        if len(parted) > 1 and total_merit(best) > 0.9 * merit(draft):
+        if len(parted) > 1 and total_merit(best) > _PARTED_MERIT * merit(draft):
             return [self._choose([word]) for word in best]
         whole = [max(words, key=merit) for words in cuts if words]
         whole = [
-            replace(cut, raw_text=draft.raw_text) for cut in whole if cut.size >= 0.7 * draft.size
+            replace(cut, raw_text=draft.raw_text)
+            for cut in whole
+            if cut.size >= _MOST_OF_WORD * draft.size
         ]
         stray_accent = whole and self.accent_odds < 1 and has_accent(draft.text)
         return [self._choose(whole if stray_accent else [draft, *whole])]
@@ -83,7 +103,7 @@ class Repairer:
         plain = draft.confidence > _FAIRLY_SURE and draft.text.isascii() and self.accent_odds < 1
         return (
             replace(draft, confidence=float(weight / (weight + doubt)))
-            if plain and weight > 100 * doubt
+            if plain and weight > _PLAIN_ODDS * doubt
             else None
         )
 
@@ -93,7 +113,7 @@ class Repairer:
             fold(cut.text): cut
             for cut in sorted(cuts, key=lambda cut: cut.confidence + (cut is cuts[0]))
         }
-        entries = self._entries(sorted(seen.values(), key=lambda cut: -cut.confidence)[:2])
+        entries = self._entries(sorted(seen.values(), key=lambda cut: -cut.confidence)[:_LOOKED_UP])
         keys = list(dict.fromkeys([*seen, *entries]))
         texts = [in_printed_order((seen.get(key) or entries[key]).text, cuts[0]) for key in keys]
         table = np.array(
@@ -125,17 +145,16 @@ class Repairer:
         suggestions = (
             Suggestion(spelt(i).text, round(float(chances[i]), 3))
             for i in others
-            if chances[i] > 0.002
+            if chances[i] > _LEAST_SUGGESTED
         )
         return replace(best, confidence=float(chances[first]), suggestions=tuple(suggestions))
 
     def _entries(self, readings: list[Draft]) -> dict[str, Entry]:
         """By their folded text, the listed words that are like the readings."""
-        # Half of a two-character name would be a guess.
         names = [
             d
             for d in readings
-            if not fold(d.text).isdigit() and (d.writing != "square" or d.size > 2)
+            if not fold(d.text).isdigit() and (d.writing != "square" or d.size > _GUESSED_NAME)
         ]
         found = [
             entry for d in names for entry in self.lexicon.near(d.text, d.track.path.mean(axis=0))
@@ -162,7 +181,7 @@ def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
     ):
         return draft
     as_read, as_listed = speller.likelihoods(draft.frames.unpacked(), [draft.text, listed])
-    if as_listed * (_LISTED_ACCENT_ODDS if has_accent(listed) else 3) <= as_read:
+    if as_listed * (_LISTED_ACCENT_ODDS if has_accent(listed) else _LISTED_PLAIN_ODDS) <= as_read:
         return draft
     marked = iter(marks)
     letters = tuple(

@@ -19,6 +19,13 @@ _WORD_BREAK = re.compile(
     r"|(?<=\d)(?=[A-ZÀ-Þ][a-zà-ÿ]{3})"
     r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
 )
+_LEAST_PITCH = 0.5  # text heights: the room for a new letter beside a lone one
+_GUESSED = 0.5  # the confidence of a letter that was supplied and not seen
+# Text heights from letter to letter, in spaced capitals that are read as a strip.
+_SPACED = 1.3, 2.4
+_SHORTEST_NAME = 4  # letters: fewer do not show a pitch
+_STEP_SLACK = 1.1  # times: one step varies more than a median of steps
+_NEW_PITCH = 1.35  # times the old one, which is more than the widths of letters explain
 
 
 def in_printed_order(text: str, draft: Draft) -> str:
@@ -32,7 +39,7 @@ def respelt(draft: Draft, spelling: str) -> Draft:
     old = [draft.letters[i] for i in places]
     capitals = sum(letter.text.isupper() for letter in old[1:]) * 2 > max(len(old) - 1, 1)
     letters: list[list[Letter]] = [[letter] for letter in draft.letters] + [[]]
-    pitch = max(draft.pitch, 0.5) * draft.track.height
+    pitch = max(draft.pitch, _LEAST_PITCH) * draft.track.height
     for edit in Levenshtein.editops([fold(letter.text) for letter in old], [fold(c) for c in new]):
         at = places[edit.src_pos] if edit.src_pos < len(old) else places[-1] + 1
         text = "" if edit.tag == "delete" else new[edit.dest_pos]
@@ -48,10 +55,10 @@ def respelt(draft: Draft, spelling: str) -> Draft:
             after = old[edit.src_pos].along if edit.src_pos < len(old) else before + 2 * pitch
             letters[at].insert(
                 len(letters[at]) - (at < len(draft.letters)),
-                Letter(text, (before + after) / 2, 0.5),
+                Letter(text, (before + after) / 2, _GUESSED),
             )
         else:
-            letters[at][-1:] = [Letter(text, old[edit.src_pos].along, 0.5)] if text else []
+            letters[at][-1:] = [Letter(text, old[edit.src_pos].along, _GUESSED)] if text else []
     flat = [letter for group in letters for letter in group]
     along = np.sort([letter.along for letter in flat])
     return with_letters(
@@ -66,22 +73,30 @@ def with_letters(draft: Draft, letters: list[Letter]) -> Draft:
 
 def _change_of_spacing(draft: Draft) -> list[int]:
     """Spaced capitals keep their pitch, so a long step or a new pitch starts another name."""
-    if not draft.printed.isupper() or not draft.printed.isalpha() or not 1.3 < draft.pitch < 2.4:
+    if (
+        not draft.printed.isupper()
+        or not draft.printed.isalpha()
+        or not _SPACED[0] < draft.pitch < _SPACED[1]
+    ):
         return []
     steps = np.diff([letter.along for letter in draft.letters])
     best = (1.0, 0)
-    for at in range(4, len(draft.letters) - 3):
+    for at in range(_SHORTEST_NAME, len(draft.letters) - _SHORTEST_NAME + 1):
         before, after = np.median(steps[: at - 1]), np.median(steps[at:])
         best = max(
             best,
             (
                 float(
-                    max(before / after, after / before, steps[at - 1] / max(before, after) / 1.1)
+                    max(
+                        before / after,
+                        after / before,
+                        steps[at - 1] / max(before, after) / _STEP_SLACK,
+                    )
                 ),
                 at,
             ),
         )
-    return [best[1]] if best[0] > 1.35 else []
+    return [best[1]] if best[0] > _NEW_PITCH else []
 
 
 def split_words(draft: Draft) -> list[Draft]:

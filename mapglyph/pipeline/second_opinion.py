@@ -20,12 +20,23 @@ from mapglyph.recognition.spelling import Speller, caseless
 from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import writing_of
 
-_DOUBTFUL = 1e-5, 0.995
+_DOUBTFUL = 1e-5, 0.995  # confidences between which asking can change the result
 _TEXT_HEIGHT = {"alphabetic": 30, "square": 38}  # in a strip of 48 pixels
-_KNOWN_WORD_ODDS = 5
+_KNOWN_WORD_ODDS = 5  # added for a spelling that the lexicon knows
 _UNREAD = 0.3
 # Our glyph CNN is surer of small, dense characters than it has a right to be.
 _IT_MAY_ERR, _WE_MAY_ERR = 1e-3, {"alphabetic": 1e-3, "square": 0.1}
+_CHANCE_WORD = 3  # characters: a word no longer than this may be listed by chance
+_AGREEMENT = 0.8  # of the doubt that full agreement removes, as both may err alike
+_AGREES = 0.5  # its likelihood of our text that counts as agreement
+_UNREAD_POWER = 3  # of its likelihood, where we could read nothing
+_LEAST_TRUST = 0.6  # in a text that has beaten a fair reading of ours
+_TURNED = 10  # degrees from the track at which characters are set upright one by one
+_SPREAD_PITCH = 1.7  # text heights from letter to letter; it reads no wider spacing
+_MARGIN = 0.25  # text heights past each end: it expects a tight crop
+_CELL_REACH = 1.2  # text heights round a character: room to turn it
+_CELL_WIDTH = 1.16  # text heights, as in close-set print
+_MOST_EDITS = 6  # tried singly: texts that differ more have little in common
 
 
 @dataclass(frozen=True)
@@ -53,7 +64,7 @@ class SecondOpinion:
         def weigh(text: str) -> tuple[float, float, str]:
             support = max(float(ppocr.speller.likelihoods(frames, [text])[0]) for frames in views)
             ours = draft.confidence if text == draft.text else self._own_likelihood(draft, text)
-            known = len(text) > 3 and self.lexicon.knows(text, draft.track.path[0])
+            known = len(text) > _CHANCE_WORD and self.lexicon.knows(text, draft.track.path[0])
             both = (support + _IT_MAY_ERR) * (ours + _WE_MAY_ERR[draft.writing])
             return both**0.5 * (1 + _KNOWN_WORD_ODDS * known), support, text
 
@@ -62,18 +73,22 @@ class SecondOpinion:
             [own, *(weigh(text) for other in theirs for text in _between(draft.text, other))]
         )
         if caseless(best[2]) == caseless(draft.text):
-            agreed = 1 - (1 - draft.confidence) * (1 - 0.8 * min(own[1], 1))
+            agreed = 1 - (1 - draft.confidence) * (1 - _AGREEMENT * min(own[1], 1))
             return (
-                replace(draft, confidence=agreed).after("second-opinion") if own[1] > 0.5 else draft
+                replace(draft, confidence=agreed).after("second-opinion")
+                if own[1] > _AGREES
+                else draft
             )
         weight, support, text = best
         # It reads something into any line work, so what we could not read needs it to be sure.
         unread = draft.writing == "alphabetic" and draft.confidence < _UNREAD
-        trust = min(support, 1) ** 3 if unread else float(np.clip(support, 0.6, 1))
+        trust = (
+            min(support, 1) ** _UNREAD_POWER if unread else float(np.clip(support, _LEAST_TRUST, 1))
+        )
         confidence = weight / (weight + own[0]) * trust
         along = np.linspace(draft.letters[0].along, draft.letters[-1].along, len(text)).tolist()
         letters = [
-            Letter(character, place, max(confidence, 0.6))
+            Letter(character, place, max(confidence, _LEAST_TRUST))
             for character, place in zip(text, along, strict=True)
         ]
         changed = replace(
@@ -91,13 +106,13 @@ class SecondOpinion:
     def _strips(self, draft: Draft) -> list[np.ndarray]:
         """The word as it runs and, if its characters are stacked or spread, set side by side."""
         height, strips = _TEXT_HEIGHT[draft.writing], []
-        if abs(draft.facing) > 10 or draft.pitch > 1.7:
+        if abs(draft.facing) > _TURNED or draft.pitch > _SPREAD_PITCH:
             places = zip(*draft.letter_places(), strict=True)
             strips.append(
                 np.hstack([self._cell(draft, centre, along, height) for centre, along in places])
             )
-        if draft.pitch <= 1.7:  # it has learnt columns lying on their side, too
-            pixels = straighten(self.sheet, draft.track, 0.25, height / STRIP_TEXT_HEIGHT).pixels
+        if draft.pitch <= _SPREAD_PITCH:  # it has learnt columns lying on their side, too
+            pixels = straighten(self.sheet, draft.track, _MARGIN, height / STRIP_TEXT_HEIGHT).pixels
             top = (len(pixels) - STRIP_HEIGHT) // 2 + (draft.writing == "alphabetic") * 2
             strips.append(pixels[top : top + STRIP_HEIGHT])
         return strips
@@ -105,8 +120,8 @@ class SecondOpinion:
     def _cell(self, draft: Draft, centre: np.ndarray, along: np.ndarray, height: int) -> np.ndarray:
         """One character upright, for setting stacked and spread strings side by side."""
         window, size = (
-            Window.around(centre, 1.2 * draft.track.height),
-            (round(1.16 * height), STRIP_HEIGHT),
+            Window.around(centre, _CELL_REACH * draft.track.height),
+            (round(_CELL_WIDTH * height), STRIP_HEIGHT),
         )
         middle = centre - window.origin - 0.5
         matrix = cv2.getRotationMatrix2D(
@@ -130,6 +145,6 @@ def _between(ours: str, theirs: str) -> list[str]:
         ours[: edit.src_pos]
         + ("" if edit.tag == "delete" else theirs[edit.dest_pos])
         + ours[edit.src_pos + (edit.tag != "insert") :]
-        for edit in list(edits)[:6]
+        for edit in list(edits)[:_MOST_EDITS]
     )
     return [text for text in dict.fromkeys([theirs, *singles]) if text != ours and caseless(text)]

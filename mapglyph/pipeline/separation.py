@@ -30,9 +30,16 @@ from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import is_lettering
 
-_TILE, _MARGIN = 1536, 128
+_TILE, _MARGIN = 1536, 128  # pixels: the margin shows whole the letters on a tile's edge
 _SQUARE = np.ones((3, 3), np.uint8)
+# Grey level: the inside of a filled area, which has no paper near it to contrast with.
 _SOLID_BLACK = 70
+_TEXT_IN_WORD = 75  # of 255: the chance that makes ink text where a word was read
+_TEXT = 130  # of 255: the same elsewhere
+_CRUMB_IN_WORD = 20  # of 255: the chance that a crumb on a letter's edge needs within a word
+_CRUMB = 60  # of 255: the same elsewhere
+_EVEN_CHANCE = 127  # of 255
+_READ = 0.1  # the confidence that shows text to be there, even if it is misread
 
 
 @dataclass(frozen=True)
@@ -75,16 +82,20 @@ def _combined(tile: Tile) -> np.ndarray:
     in_word = np.zeros(tile.ink.shape, np.uint8)
     for outline in tile.words:
         cv2.fillPoly(in_word, [np.rint(outline).astype(np.int32)], (1,))
-    text = (tile.text_chance > np.where(in_word, 75, 130)) & tile.ink
+    text = (tile.text_chance > np.where(in_word, _TEXT_IN_WORD, _TEXT)) & tile.ink
     rest = tile.ink & ~text
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
-    return text | (rest & ~reaches_away[labels] & (tile.text_chance > np.where(in_word, 20, 60)))
+    return text | (
+        rest
+        & ~reaches_away[labels]
+        & (tile.text_chance > np.where(in_word, _CRUMB_IN_WORD, _CRUMB))
+    )
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {
     "combined": _combined,
-    "detector": lambda tile: tile.text_chance > 127,
+    "detector": lambda tile: tile.text_chance > _EVEN_CHANCE,
     "multi-threshold": _multi_threshold,
     "lines": lambda tile: remove_long_lines(tile.ink, LETTERS.lines),
     "hough": lambda tile: _strings(tile.ink),
@@ -106,7 +117,7 @@ def separate_sheet(
     )
     routes = Routes(sheet, networks, workers, Explainer(None, sheet))
     drafts = routes.read(found.tracks) if found and method == "combined" else []
-    words = [draft for draft in drafts if draft.confidence > 0.1]
+    words = [draft for draft in drafts if draft.confidence > _READ]
     tree = shapely.STRtree([word.shape for word in words])
     layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)
 

@@ -18,8 +18,17 @@ from mapglyph.recognition.vlines import VLines
 
 _TOP = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) // 2
 _LINES = VLines(_TOP, _TOP + 0.3 * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1)
-_HOPELESS = 0.03
+_HOPELESS = 0.03  # the confidence below which looking beside the line is wasted
 _LOOK_ALIKES = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
+_LINE_LIKE = 0.65  # of its confidence that counts for a letter which a line may mimic
+_SEARCH_STEP = 0.3  # text heights between tries: the networks bear half of that off centre
+_SURE = 0.9  # the confidence at which a letter needs no other look
+_ASIDE = 0.7  # search steps to either side of the line
+_CELL_REACH = 0.85  # text heights to either side: room for a W and no neighbour
+_MIDDLE_FRAMES = slice(2, 6)  # of the reader's eight, those on the letter itself
+_INK = 110  # of 255: a little under half, to keep faint strokes
+_CORE = 5  # strip columns to either side, in which the letter's own component lies
+_HALF_CELL = 11  # strip columns: half of a wide capital
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ class Spot:
     @property
     def evidence(self) -> float:
         """Any line that crosses there is a fair I or L, so those must be surer."""
-        return self.confidence * (0.65 if self.text in "IL" else 1)
+        return self.confidence * (_LINE_LIKE if self.text in "IL" else 1)
 
 
 @dataclass(frozen=True)
@@ -48,12 +57,12 @@ class LetterFinder:
 
     def search(self, expected: np.ndarray, along: np.ndarray, reach: float) -> Spot:
         """The best letter within `reach` pixels along the line, or a little off it."""
-        step = 0.3 * self.track.height
+        step = _SEARCH_STEP * self.track.height
         shifts = np.arange(-round(reach / step), round(reach / step) + 1)[:, None] * step
         best = max(self.look(expected + shifts * along, along, 2), key=lambda spot: spot.evidence)
-        if not _HOPELESS < best.confidence < 0.9:
+        if not _HOPELESS < best.confidence < _SURE:
             return best
-        beside = best.point + np.array([[-0.7], [0.7]]) * step * downward(along)
+        beside = best.point + np.array([[-_ASIDE], [_ASIDE]]) * step * downward(along)
         aside = self.look(beside, along, 1)
         return max(best, *aside, key=lambda spot: spot.evidence)
 
@@ -63,11 +72,15 @@ class LetterFinder:
             replace(self.track, path=path)
             for path in np.stack([points - along, points + along], axis=1)
         ]
-        strips = [straighten(self.sheet, stub, 0.85 - 1 / stub.height).pixels for stub in stubs]
+        strips = [
+            straighten(self.sheet, stub, _CELL_REACH - 1 / stub.height).pixels for stub in stubs
+        ]
         characters, views = self.networks.glyphs.speller.characters, []
         if self.use_reader:
             reader = self.networks.reader
-            middles = np.array([frames[2:6].max(axis=0) for frames in reader.frames(strips)])
+            middles = np.array(
+                [frames[_MIDDLE_FRAMES].max(axis=0) for frames in reader.frames(strips)]
+            )
             read = middles @ _to_capitals(reader.speller.characters, characters)
             kept = np.argsort(-read.max(axis=1), kind="stable")[:most]
             points, strips, views = points[kept], [strips[i] for i in kept], [read[kept]]
@@ -84,14 +97,17 @@ class LetterFinder:
         """The better of the component at the middle and, for a broken letter, the whole cell."""
         cnn, ink = self.networks.glyphs, strip_ink(pixels)
         middle = ink.shape[1] // 2
-        _, labels = cv2.connectedComponents((ink > 110).view(np.uint8))
-        central = np.bincount(labels[_TOP:-_TOP, middle - 5 : middle + 5].ravel(), minlength=2)[1:]
+        _, labels = cv2.connectedComponents((ink > _INK).view(np.uint8))
+        central = np.bincount(
+            labels[_TOP:-_TOP, middle - _CORE : middle + _CORE].ravel(), minlength=2
+        )[1:]
         own = ink * cv2.dilate((labels == central.argmax() + 1).view(np.uint8), np.ones((3, 3)))
         (alone,) = judge_spans(own, _LINES, [(0, 2 * middle)], cnn)
-        if alone.confidence > 0.9:
+        if alone.confidence > _SURE:
             return alone.chances
         return np.maximum(
-            alone.chances, judge_spans(ink, _LINES, [(middle - 11, middle + 11)], cnn)[0].chances
+            alone.chances,
+            judge_spans(ink, _LINES, [(middle - _HALF_CELL, middle + _HALF_CELL)], cnn)[0].chances,
         )
 
 

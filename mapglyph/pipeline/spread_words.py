@@ -18,10 +18,25 @@ from mapglyph.raster.sheet import Sheet
 
 _WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
-_SMALLEST = 9
+_SMALLEST = 9  # pixels of text height: smaller names are not spread
 _FOUND, _FOUND_BETWEEN = 0.58, 0.25  # a letter is more to be expected between two others
-_MOST_LETTERS = 40
+_MOST_LETTERS = 40  # more than any name has: it stops a chain that follows a row of symbols
 _WORD_GAP = 1.45  # times the usual step
+_LETTER_ZONE = 0.75  # text heights round a letter's centre that belong to it
+_LEAST_SEED = 0.3  # the confidence that a letter needs to start a chain
+_WHOLE_WORD = 5  # letters: a spaced reading so long is no fragment
+_SURE = 0.8  # the median confidence of a spread word's letters
+_SHORTEST = 3  # letters: any two marks lie in a row
+_FAR_PITCH = 3.5  # text heights from letter to letter, from which one more letter is needed
+_LEAST_STEP = 0.45  # of the median step: a shorter one is a stray mark, not the pitch
+_FIRST_HEADING = 3  # letters that give the direction at a chain's start
+_LAST_HEADING = 4  # letters that give the direction in which it grows
+_END_SHARE = 0.8  # of _FOUND that a chain's own end letters need, having been seen once
+_SEARCH_PITCHES = 0.2  # of the pitch that a letter may lie from where it is expected
+_SEARCH_HEIGHTS = 0.9  # text heights, at most, of the same
+_LOOSE_REACH = 1.5  # times as far for a lone letter that was seen already
+_LOOSE_ASIDE = 0.7  # text heights that such a letter may lie off the line
+_SMOOTH = 0.3  # text heights that letters may lie off a smoothed line which stands for them
 
 
 def gather_spread_words(
@@ -67,7 +82,9 @@ def gather_spread_words(
 
 def _letter_zones(words: list[Draft]) -> shapely.STRtree:
     zones = (
-        shapely.buffer(shapely.points(w.letter_places()[0]), 0.75 * w.track.height, quad_segs=3)
+        shapely.buffer(
+            shapely.points(w.letter_places()[0]), _LETTER_ZONE * w.track.height, quad_segs=3
+        )
         for w in words
     )
     return shapely.STRtree([zone for of_word in zones for zone in of_word])
@@ -79,18 +96,26 @@ def _is_part_of(draft: Draft, taken: shapely.STRtree) -> bool:
 
 
 def _may_be_spread(draft: Draft) -> bool:
-    if draft.writing != "alphabetic" or draft.confidence < 0.3 or draft.track.height < _SMALLEST:
+    if (
+        draft.writing != "alphabetic"
+        or draft.confidence < _LEAST_SEED
+        or draft.track.height < _SMALLEST
+    ):
         return False
     if draft.size == 1:
         return draft.text.strip(".,'-").isalpha() or draft.text in "01"
-    return draft.pitch > _WIDE_PITCH and draft.text.isupper() and draft.size < 5
+    return draft.pitch > _WIDE_PITCH and draft.text.isupper() and draft.size < _WHOLE_WORD
 
 
 def _is_word(draft: Draft) -> bool:
     """Rings and dashes in a row are symbols."""
     telling = set(draft.text) - set("OILC")
-    sure = np.median([letter.confidence for letter in draft.letters]) > 0.8
-    return bool(draft.size >= 3 + (draft.pitch > 3.5) and len(telling) > (draft.size < 4) and sure)
+    sure = np.median([letter.confidence for letter in draft.letters]) > _SURE
+    return bool(
+        draft.size >= _SHORTEST + (draft.pitch > _FAR_PITCH)
+        and len(telling) > (draft.size <= _SHORTEST)
+        and sure
+    )
 
 
 @dataclass
@@ -102,12 +127,12 @@ class _Chain:
 
     def __post_init__(self) -> None:
         steps = np.diff(distances_along(self.finder.track.path))
-        multiples = np.maximum(np.rint(steps / max(steps.min(), 0.45 * np.median(steps))), 1)
+        multiples = np.maximum(np.rint(steps / max(steps.min(), _LEAST_STEP * np.median(steps))), 1)
         self.pitch = float(np.median(steps / multiples))
 
     def words(self) -> list[Draft]:
         known = self.finder.track.path
-        spots = self.finder.look(known[:1], _heading(known[:3]))
+        spots = self.finder.look(known[:1], _heading(known[:_FIRST_HEADING]))
         for before, after in pairwise(known):
             along, count = (
                 _heading(np.array([before, after])),
@@ -120,7 +145,7 @@ class _Chain:
             spots += self.finder.look(after[None], along)
         spots = [spot for spot in spots if spot.confidence > _FOUND_BETWEEN]
         for end in (0, -1):
-            while spots and spots[end].confidence < 0.8 * _FOUND:
+            while spots and spots[end].confidence < _END_SHARE * _FOUND:
                 spots.pop(end)
         if len(spots) < 2:
             return []
@@ -133,7 +158,7 @@ class _Chain:
         """With further letters past the last. `sense` is -1 if the spots run backward."""
 
         def beyond(line: list[Spot], steps: int) -> Spot:
-            onward = _heading(np.array([spot.point for spot in line[-4:]]))
+            onward = _heading(np.array([spot.point for spot in line[-_LAST_HEADING:]]))
             return self._find(line[-1].point + onward * self.pitch * steps, onward * sense)
 
         while len(spots) < _MOST_LETTERS:
@@ -151,9 +176,12 @@ class _Chain:
 
     def _find(self, expected: np.ndarray, along: np.ndarray) -> Spot:
         height = self.finder.track.height
-        reach, offsets = min(0.2 * self.pitch, 0.9 * height), self.loose - expected
-        near = (np.abs(offsets @ along) < 1.5 * reach) & (
-            np.abs(offsets @ downward(along)) < 0.7 * height
+        reach, offsets = (
+            min(_SEARCH_PITCHES * self.pitch, _SEARCH_HEIGHTS * height),
+            self.loose - expected,
+        )
+        near = (np.abs(offsets @ along) < _LOOSE_REACH * reach) & (
+            np.abs(offsets @ downward(along)) < _LOOSE_ASIDE * height
         )
         seen = self.finder.look(self.loose[near], along) if near.any() else []
         if not any(spot.evidence > _FOUND for spot in seen):
@@ -164,7 +192,8 @@ class _Chain:
         points = np.array([spot.point for spot in spots])
         places, line = distances_along(points), smooth_path(points)
         straight_enough = (
-            np.abs(points_along(line, places)[0] - points).max() < 0.3 * self.finder.track.height
+            np.abs(points_along(line, places)[0] - points).max()
+            < _SMOOTH * self.finder.track.height
         )
         track = replace(self.finder.track, path=line if straight_enough else points)
         letters = [

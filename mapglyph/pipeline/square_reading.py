@@ -16,16 +16,39 @@ from mapglyph.recognition.han_context import in_context
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
 
-_SETTLED = 0.85
+_SETTLED = 0.85  # the confidence at which a character needs no other framing
 _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
-_LEAST, _LEAST_GROWN = 0.02, 0.75
+_LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look on past it
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
-_MOST_GROWN = 4
-_CLOSE_SET = 1.4
+_MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
+_CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
-_FOREIGN_ODDS = 0.03
+_FOREIGN_ODDS = 0.03  # for a character that the script's own encodings lack
 _CODES = {"chinese": ("gb2312", "big5"), "japanese": ("euc_jp",)}
+_HEIGHT_PER_PITCH = 0.84  # in close-set print
+_SAMPLE = 2  # characters that are enough to compare another way of reading
+_UPRIGHT_WEIGHT = 0.2  # the confidence that standing upright is worth
+_NOT_TEXT = 0.9  # the chance of no character, in every square, at which turning is useless
+_LEGIBLE = 0.15  # the confidence that a string's best character needs
+_LEAST_PITCH = 1.08  # text heights from centre to centre: characters do not overlap
+_EMPTY = 0.97  # the chance of no character at which other framings are useless
+_PATCH_BORDER = 3  # pixels to spare for interpolation
+_PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin strokes are lost
+# Confidences that an end character needs. Shapes that are common in line work need more.
+_ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
+_LEAST_GAP = 0.8  # text heights: centres that are closer are halves of one character
+_PITCH_PERCENTILE = 35  # below the median, as missed characters lengthen gaps
+_USUAL_PITCH = 1.12  # text heights, where the centres do not show it
+_END_INSET = 0.4  # text heights from a track's end to its last centre
+_MISSED_END = 0.7  # pitches from any centre at which an end has a character of its own
+_FOR_EVEN_PITCH = 4  # characters needed to even out their places
+_MOST_EVENED = 0.3  # pitches: a place further from the expected one is left alone
+_SLANTED = 14  # degrees off the axes, from which upright characters may step along a slope
+_STEPPED_HEADING = 35  # degrees: such strings run rightward or downward
+_HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to each side
+_LIKELY = 0.5  # the confidence at which a square is taken for one
+_HALF_SQUARE = 0.375  # text heights that any other character keeps clear
 
 
 @dataclass(frozen=True)
@@ -73,23 +96,29 @@ class SquareReader:
         if (
             pitch < _CLOSE_SET * track.height
         ):  # then the pitch is a better measure than the finder's
-            track = replace(track, height=max(track.height, 0.84 * pitch))
+            track = replace(track, height=max(track.height, _HEIGHT_PER_PITCH * pitch))
         for way, facing in _ways(track):
             along = places if way is track else track.length - places[::-1]
             squares = yield from self._look(
-                way, along if not looks else along[len(along) // 3 :][:2], facing
+                way, along if not looks else along[len(along) // 3 :][:_SAMPLE], facing
             )
             merit = float(np.mean([square.confidence for square in squares]))
             looks.append(
-                (merit + 0.2 * np.cos(np.radians(way.angle + facing)), way, facing, along, squares)
+                (
+                    merit + _UPRIGHT_WEIGHT * np.cos(np.radians(way.angle + facing)),
+                    way,
+                    facing,
+                    along,
+                    squares,
+                )
             )
             if (
                 merit > _CLEAR_WAY
-                or min(square.chances[NOT_A_CHARACTER] for square in looks[0][4]) > 0.9
+                or min(square.chances[NOT_A_CHARACTER] for square in looks[0][4]) > _NOT_TEXT
             ):
                 break
         _, way, facing, along, squares = max(looks, key=lambda look: look[0])
-        if max(square.confidence for square in squares) < 0.15:
+        if max(square.confidence for square in squares) < _LEGIBLE:
             return []
         if len(squares) < len(along):
             squares = yield from self._look(way, along, facing)
@@ -101,7 +130,7 @@ class SquareReader:
     def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
         """Characters that the finder missed at the ends. `_draft` judges the last one tried."""
         steps = np.diff([square.along for square in squares])
-        pitch = max(float(np.median(steps)) if len(steps) else 0, 1.08 * track.height)
+        pitch = max(float(np.median(steps)) if len(steps) else 0, _LEAST_PITCH * track.height)
         for end, step in ((0, -pitch), (-1, pitch)):
             for _ in range(_MOST_GROWN):
                 first = yield from self._look(track, np.array([squares[end].along + step]), facing)
@@ -154,7 +183,7 @@ class SquareReader:
         doubtful = [
             i
             for i, s in enumerate(squares)
-            if s.confidence < _SETTLED and s.chances[NOT_A_CHARACTER] < 0.97
+            if s.confidence < _SETTLED and s.chances[NOT_A_CHARACTER] < _EMPTY
         ]
         patches = []
         for index in doubtful:
@@ -177,7 +206,11 @@ class SquareReader:
         return settled
 
     def _patch(self, centre: np.ndarray, size: float, angle: float) -> np.ndarray:
-        (x, y), reach, shrink = centre.astype(int).tolist(), int(size) + 3, min(26 / size, 1)
+        (x, y), reach, shrink = (
+            centre.astype(int).tolist(),
+            int(size) + _PATCH_BORDER,
+            min(_PATCH_TEXT / size, 1),
+        )
         pixels = self.sheet.read(Window(x - reach, y - reach, x + reach, y + reach))
         if shrink < 1:
             pixels = cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
@@ -194,8 +227,8 @@ def _least_at_end(square: Square, track: Track) -> float:
         square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
     )
     if 0 <= square.along <= track.length:  # the finder vouches for it too
-        return 0.7 if common_shape else 0.2
-    return 0.95 if common_shape else 0.55
+        return _COMMON_ON_TRACK if common_shape else _ON_TRACK
+    return _COMMON_BEYOND if common_shape else _BEYOND
 
 
 def _places(track: Track) -> np.ndarray:
@@ -204,14 +237,18 @@ def _places(track: Track) -> np.ndarray:
     line = points_along(track.path, steps)[0]
     seen = [float(steps[np.hypot(*(line - centre).T).argmin()]) for centre in track.centres]
     gaps = np.diff(sorted(seen))
-    gaps = gaps[gaps > 0.8 * track.height]
-    pitch = float(np.percentile(gaps, 35)) if len(gaps) > 1 else 1.12 * track.height
-    inset = min(0.4 * track.height, track.length / 2)
+    gaps = gaps[gaps > _LEAST_GAP * track.height]
+    pitch = (
+        float(np.percentile(gaps, _PITCH_PERCENTILE))
+        if len(gaps) > 1
+        else _USUAL_PITCH * track.height
+    )
+    inset = min(_END_INSET * track.height, track.length / 2)
     known = sorted(seen)
     known += [
         end
         for end in (inset, track.length - inset)
-        if all(abs(end - k) > 0.7 * pitch for k in known)
+        if all(abs(end - k) > _MISSED_END * pitch for k in known)
     ]
     known = sorted(set(known))
     between = (
@@ -219,7 +256,7 @@ def _places(track: Track) -> np.ndarray:
         for a, b in zip(known, known[1:], strict=False)
     )
     places = np.concatenate([known[:1], *between])
-    if len(places) < 4:
+    if len(places) < _FOR_EVEN_PITCH:
         return places
     # A character of two halves draws the finder to one of them, but the pitch is even.
     steps = np.diff(places)
@@ -230,15 +267,17 @@ def _places(track: Track) -> np.ndarray:
             [2 * places[-2] - places[-3]],
         ]
     )
-    return np.where(np.abs(before - places) < 0.3 * pitch, (before + places) / 2, places)
+    return np.where(np.abs(before - places) < _MOST_EVENED * pitch, (before + places) / 2, places)
 
 
 def _ways(track: Track) -> list[tuple[Track, float]]:
     """Tracks in reading order, with the turn of their characters; the most upright first."""
     ways = [(way, facing) for way in (track, track.reversed()) for facing in (0.0, -90.0)]
     ways.sort(key=lambda way: angle_between(way[0].angle + way[1], 0))
-    if angle_between(track.angle, 0, 90) > 14:
-        way = min((way for way, _ in ways), key=lambda way: angle_between(way.angle, 35))
+    if angle_between(track.angle, 0, 90) > _SLANTED:
+        way = min(
+            (way for way, _ in ways), key=lambda way: angle_between(way.angle, _STEPPED_HEADING)
+        )
         ways.insert(1, (way, -way.angle))
     return ways
 
@@ -247,7 +286,9 @@ def _apart(squares: list[Square], height: float) -> list[Square]:
     """Drop squares that hold no character, and the less sure of two that overlap."""
 
     def reach(square: Square) -> float:
-        return (0.2 if square.text.isascii() and square.confidence > 0.5 else 0.375) * height
+        return (
+            _HALF_NARROW if square.text.isascii() and square.confidence > _LIKELY else _HALF_SQUARE
+        ) * height
 
     kept: list[Square] = []
     for square in sorted(squares, key=lambda square: -square.confidence):

@@ -31,7 +31,7 @@ from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import Rotation, rotate_by_recognition
 
-_TILE = 1536
+_TILE = 1536  # pixels: bounds the memory that each thread holds
 _CHARACTERS = MultiThreshold(blurring=(1, 2, 3), least_pixels=30, least_squareness=0.7)
 _STRINGS = HoughStrings(
     level_tolerance=None, angle_step=3, cluster_reach=0.4, least_characters=2, least_variation=0
@@ -41,13 +41,25 @@ _SPACED = SpreadStrings(
 )
 _SAME_WHEN_TURNED = set("一二三十口中日目田回王工井川")
 _CLEAR, _MOST_MISSED = 0.8, 3  # for characters that the detector passed over
-_CLOSE_PITCH = 1.6
-_LEGIBLE_BLOCK = 0.5
+_CLOSE_PITCH = 1.6  # text heights from centre to centre, up to which a string is not spaced
+_LEGIBLE_BLOCK = 0.5  # the mean confidence below which a block holds symbols, not a name
+_TURNS = Rotation(step=15, settled=0.7)  # coarser than the paper's, for speed
+_END_ROOM = 0.4  # text heights from the last centre to a track's end
+_WIDEST_MARGIN = 400  # pixels round a tile, to bound memory however large the blocks
+_TEXT_INK = 100  # of 255: a little under an even chance, to keep faint strokes
+_MOSTLY_TEXT = 0.6  # of the ink within a block, for it to be worth reading
+_SAMPLE = 4  # characters that are enough to tell which way is up
+_UPRIGHT_WEIGHT = 0.1  # the confidence that standing upright is worth
+_SMALLEST = 8  # pixels: a smaller character cannot be read
+# The confidence of a character, or the share of a name, that is likelier right than not.
+_SOUND = 0.5
+_LEAST_SEED = 0.4  # the confidence that a character needs to join a spaced string
+_TRIES = [0, -0.15, 0.15, -0.3, 0.3]  # text heights from the expected place, nearest first
 
 
 def threshold_tracks(reader: SquareReader, workers: Workers) -> tuple[list[Glyph], list[Track]]:
     """Characters by Yang and Lee's method, and the strings that they form, with no detector."""
-    judge = partial(rotate_by_recognition, cnn=reader.cnn, settings=Rotation(step=15, settled=0.7))
+    judge = partial(rotate_by_recognition, cnn=reader.cnn, settings=_TURNS)
 
     def extract(window: Window) -> list[Glyph]:
         return extract_characters(
@@ -76,7 +88,10 @@ def threshold_tracks(reader: SquareReader, workers: Workers) -> tuple[list[Glyph
 def _track_through(centres: np.ndarray, angle: float, size: float, stage: str) -> Track:
     along, middle = direction(angle), centres.mean(axis=0)
     offsets = (centres - middle) @ along
-    path = middle + np.array([[offsets.min() - 0.4 * size], [offsets.max() + 0.4 * size]]) * along
+    path = (
+        middle
+        + np.array([[offsets.min() - _END_ROOM * size], [offsets.max() + _END_ROOM * size]]) * along
+    )
     return Track(path, size, stage, centres=centres)
 
 
@@ -87,7 +102,7 @@ def read_blocks(
     settings = HouseBlocks.for_height(height)
 
     def work(tile: Window) -> list[Draft]:
-        window = tile.grown(min(int(settings.largest_block / 2) + 2, 400)).within(
+        window = tile.grown(min(int(settings.largest_block / 2) + 2, _WIDEST_MARGIN)).within(
             reader.sheet.whole
         )
         # Closing mends walls that a faint or grainy scan has left with holes.
@@ -110,8 +125,10 @@ def read_blocks(
 
 
 def _holds_text(block: Block, chances: np.ndarray) -> bool:
-    text = sum(np.count_nonzero(chances[part.slices][part.ink > 0] > 100) for part in block.parts)
-    return bool(text > 0.6 * sum(part.pixels for part in block.parts))
+    text = sum(
+        np.count_nonzero(chances[part.slices][part.ink > 0] > _TEXT_INK) for part in block.parts
+    )
+    return bool(text > _MOSTLY_TEXT * sum(part.pixels for part in block.parts))
 
 
 def _read_block(
@@ -123,13 +140,13 @@ def _read_block(
         return np.mean(spans, axis=2) @ axes + origin
 
     def legibility(string: BlockString) -> float:
-        sample = np.vstack([centres(string, line) for line in range(len(string.lines))])[:4]
-        return reader.legibility(sample, string.size, string.facing) + 0.1 * np.cos(
+        sample = np.vstack([centres(string, line) for line in range(len(string.lines))])[:_SAMPLE]
+        return reader.legibility(sample, string.size, string.facing) + _UPRIGHT_WEIGHT * np.cos(
             np.radians(string.facing)
         )
 
     string = block_string(block, legibility, settings)
-    if string is None or string.size < 8 or legibility(string) < _LEGIBLE_BLOCK:
+    if string is None or string.size < _SMALLEST or legibility(string) < _LEGIBLE_BLOCK:
         return []
     drafts = []
     for line in range(len(string.lines)):
@@ -143,7 +160,11 @@ def _read_block(
 
 def outside_blocks(drafts: list[Draft]) -> list[Draft]:
     """Cut from strings that run through walls the names that were read in their blocks."""
-    housed = [draft for draft in drafts if draft.housed and merit(draft) > 0.5 * draft.size > 0.5]
+    housed = [
+        draft
+        for draft in drafts
+        if draft.housed and draft.size > 1 and merit(draft) > _SOUND * draft.size
+    ]
     if not housed:
         return drafts
     tree = shapely.STRtree([draft.shape for draft in housed])
@@ -162,14 +183,16 @@ def outside_blocks(drafts: list[Draft]) -> list[Draft]:
 
 def _without_walls(letters: list[Letter]) -> list[Letter]:
     """A wall at either end has been read as a stroke, or as nothing in particular."""
-    sound = [i for i, x in enumerate(letters) if x.confidence > 0.5 and x.text not in "-1I一ー"]
+    sound = [i for i, x in enumerate(letters) if x.confidence > _SOUND and x.text not in "-1I一ー"]
     return letters[sound[0] : sound[-1] + 1] if sound else []
 
 
 def gather_spaced(reader: SquareReader, drafts: list[Draft]) -> list[Draft]:
     """Join lone and widely spaced characters into strings."""
     pool = [
-        d for d in drafts if d.writing == "square" and d.confidence > 0.4 and not d.text.isascii()
+        d
+        for d in drafts
+        if d.writing == "square" and d.confidence > _LEAST_SEED and not d.text.isascii()
     ]
     pool = [
         draft
@@ -209,7 +232,7 @@ def _with_missed(reader: SquareReader, track: Track, facing: float) -> np.ndarra
     pitch = float(np.diff(places).min())
 
     def clear_near(expected: float) -> float | None:
-        tries = expected + np.array([0, -0.15, 0.15, -0.3, 0.3]) * track.height
+        tries = expected + np.array(_TRIES) * track.height
         for place, centre, along in zip(tries, *points_along(track.path, tries), strict=True):
             if reader.legibility(centre[None], track.height, angle_of(along) + facing) > _CLEAR:
                 return float(place)

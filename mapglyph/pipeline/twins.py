@@ -8,7 +8,7 @@ from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.word_reader import WordReader
 
 _CLEAR, _CONFIRMED = 0.9, 0.4  # confidences in the twin, and in the longer reading
-_LEAST_LETTERS, _MOST_MISSING = 3, 2
+_LEAST_LETTERS, _MOST_MISSING = 3, 2  # letters: a smaller part fits too many words
 
 
 def completed(sheet: Sheet, drafts: list[Draft], reader: WordReader) -> list[Draft]:

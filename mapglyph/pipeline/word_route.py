@@ -13,11 +13,13 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.word_reader import WordReader
 
-_SURE = 0.8
-_SURE_LETTERS = 4
-_DARK_GROUND = 110
+# A word of this confidence and this many letters does not also read well upside down.
+_SURE, _SURE_LETTERS = 0.8, 4
+_DARK_GROUND = 110  # grey level: a strip that is mostly darker is tried as a negative too
 _SHORT = 1.8  # text heights
 _UPRIGHT_WEIGHT = 0.9  # how strongly a short text, such as 6 or 9, is read as the sheet's others
+_UPWARD_BIAS = 5  # degrees: upright names more often read upward than downward
+_OFF_LEVEL = 6  # degrees from the sheet's level at which a short text is tried level too
 
 
 def read_tracks(
@@ -41,7 +43,7 @@ def read_tracks(
         return [[next(results) for _ in of_track] for of_track in views]
 
     tracks = sorted(
-        (t if abs(t.angle + 5) <= 90 else t.reversed() for t in tracks),
+        (t if abs(t.angle + _UPWARD_BIAS) <= 90 else t.reversed() for t in tracks),
         key=lambda t: t.length / t.height,
     )
     ways = [[words] for words in workers.in_chunks("Reading words", read_first, tracks)]
@@ -67,7 +69,7 @@ def _other_views(sheet: Sheet, view: StripView, level: float) -> list[StripView]
             view, track=replace(track, light=not track.light), pixels=255 - view.pixels
         )
         views += [negative, negative.turned()]
-    if track.length < _SHORT * track.height and angle_between(track.angle, level) > 6:
+    if track.length < _SHORT * track.height and angle_between(track.angle, level) > _OFF_LEVEL:
         # One or two characters hardly show their direction, and most stand level.
         path = track.path.mean(axis=0) + np.outer((-0.5, 0.5), direction(level)) * track.length
         views.append(straighten(sheet, replace(track, path=path)))
