@@ -1,15 +1,46 @@
 """The scripts that mapglyph reads, and the order of right-to-left text."""
 
 import re
+from dataclasses import dataclass
 
-# How a script is written decides how it is read: letter by letter, in squares, or joined up.
-WRITINGS = ("alphabetic", "square", "joined")
-WRITING_OF = {"latin": "alphabetic", "chinese": "square", "japanese": "square", "persian": "joined"}
+from mapglyph.writings import ALPHABETIC, BY_CHANNEL, JOINED, SQUARE, Writing
+
+
+@dataclass(frozen=True)
+class Script:
+    """How a script is written, and which networks read it. A joined script's is words-NAME."""
+
+    writing: Writing
+    alphabet: str = "latin"  # words-* and glyphs-* for the alphabetic lettering on its sheets
+    squares: str = "cjk"  # glyphs-* for its square characters
+    # Where scripts share a network, these tell a script's own characters from the others'.
+    encodings: tuple[str, ...] = ("utf-8",)
+    foreign: range = range(0)  # code points that the encodings have and the script does not use
+
+    def uses(self, character: str) -> bool:
+        encoded = (character.encode(encoding, "ignore") for encoding in self.encodings)
+        return ord(character) not in self.foreign and any(encoded)
+
+
+_KANA = range(0x3040, 0x3100)
+SCRIPTS = {
+    "latin": Script(ALPHABETIC),
+    "chinese": Script(SQUARE, encodings=("gb2312", "big5"), foreign=_KANA),
+    "japanese": Script(SQUARE, encodings=("euc_jp",)),
+    "persian": Script(JOINED),
+}
+WRITINGS = tuple(writing.name for writing in BY_CHANNEL)
+WRITING_OF = {name: script.writing.name for name, script in SCRIPTS.items()}
 
 _SQUARE = re.compile("[\u3005\u3040-\u9fff]")
 _JOINED = re.compile("[\u0600-\u06ff]")
 _NUMBER = re.compile(r"\d+(?:[./:,٫]\d+)*")
 _PERSIAN_FORMS = str.maketrans("يىك٠١٢٣٤٥٦٧٨٩", "ییک۰۱۲۳۴۵۶۷۸۹")
+
+
+def script_named(name: str) -> Script:
+    """A name that is not listed stands for the user's own alphabet."""
+    return SCRIPTS.get(name) or Script(ALPHABETIC, alphabet=name)
 
 
 def persian_forms(text: str) -> str:
@@ -30,5 +61,5 @@ def mirror_order(text: str) -> list[int]:
 
 def writing_of(text: str) -> str:
     if _SQUARE.search(text):
-        return "square"
-    return "joined" if _JOINED.search(text) else "alphabetic"
+        return SQUARE.name
+    return JOINED.name if _JOINED.search(text) else ALPHABETIC.name

@@ -1,1 +1,1 @@
-"""Reading a sheet: the two routes, merging, repair, linking and batches."""
+"""From a scan to its labels. `reading` names the stages in order."""

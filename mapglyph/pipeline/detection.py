@@ -10,6 +10,7 @@ from mapglyph.extraction import band_cells as column
 from mapglyph.extraction.centre_lines import centre_lines
 from mapglyph.extraction.disjoint_sets import Groups
 from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.detector import Detection, Detector
@@ -39,7 +40,14 @@ class Findings:
     ink: Sheet  # the chance, from 0 to 255, that a pixel is text ink
 
 
-def find_text(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
+def find_text(context: Context) -> Findings:
+    found = _at_every_scale(context.sheet, context.networks.detector, context.workers)
+    context.explainer.ink("detector-ink", found.ink)
+    context.explainer.tracks("centre-lines", found.tracks)
+    return found
+
+
+def _at_every_scale(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
     tracks, ink = _detect(sheet, detector, workers, 1)
     heights = [track.height for track in tracks if track.is_clear]
     if (

@@ -8,12 +8,12 @@ import numpy as np
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, points_along, smooth_path
-from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.merging import merit, without_duplicates
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft, in_reading_order
+from mapglyph.pipeline.drafts.ranking import merit, without_duplicates
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.reading import Finisher
-from mapglyph.pipeline.routes import Routes
+from mapglyph.pipeline.repair import repair_words
+from mapglyph.pipeline.word_route import read_in_each_writing
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 
@@ -38,13 +38,15 @@ def read_along(
     where: Surroundings,
 ) -> list[Draft]:
     """The text's height, and how far the line runs off its middle, are found by trying."""
-    routes = Routes(sheet, networks, Workers(1), Explainer(None, sheet))
+    context = Context(sheet, networks, Workers(1), gazetteer)
     even = points_along(path, np.linspace(0, distances_along(path)[-1], _LINE_POINTS))[0]
     line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1))
 
     def read(height: float, below: float) -> tuple[float, float, float, list[Draft]]:
         track = replace(line, height=height)
-        drafts = without_duplicates(routes.read([track.part(0, track.length, below)]))
+        drafts = without_duplicates(
+            read_in_each_writing(context, [track.part(0, track.length, below)])
+        )
         return sum(map(merit, drafts)), height, below, drafts
 
     def score(attempt: tuple[float, float, float, list[Draft]]) -> float:
@@ -61,9 +63,5 @@ def read_along(
         for zoom in _FINE_ZOOMS
         for shift in _FINE_SHIFTS
     )
-    drafts = [
-        d
-        for d in Finisher(routes, gazetteer).repaired(max(finer, key=score)[3], where)
-        if d.size and d.confidence > _LEAST_CONFIDENCE
-    ]
-    return drafts[:: -1 if any(draft.writing == "joined" for draft in drafts) else 1]
+    words = repair_words(context, max(finer, key=score)[3], where)
+    return in_reading_order([w for w in words if w.size and w.confidence > _LEAST_CONFIDENCE])

@@ -18,9 +18,9 @@ _FADE = 0.6  # of the scan's contrast that is kept, so that the marks stand out
 
 
 class Explainer:
-    """Numbers the pictures in the order of the stages. Without a folder it does nothing."""
+    """Numbers the pictures in the order of the stages. With no folder it does nothing."""
 
-    def __init__(self, folder: Path | None, sheet: Sheet) -> None:
+    def __init__(self, folder: Path | None = None, sheet: Sheet | None = None) -> None:
         self._folder, self._sheet, self._count = folder, sheet, 0
 
     def ink(self, stage: str, ink: Sheet) -> None:
@@ -39,13 +39,13 @@ class Explainer:
             self.reading(stage, Reading(tuple(Label((draft.word(),)) for draft in drafts)))
 
     def reading(self, stage: str, reading: Reading) -> None:
-        if path := self._next(stage):
+        if self._sheet and (path := self._next(stage)):
             from mapglyph.export.overlay import write_overlay
 
             write_overlay(reading, self._sheet, path)
 
     def _lines(self, stage: str, lines: list[np.ndarray], closed: bool, width: int) -> None:
-        if path := self._next(stage):
+        if self._sheet and (path := self._next(stage)):
             pixels, factor = picture_of(self._sheet)
             pixels = cv2.convertScaleAbs(pixels, alpha=_FADE, beta=255 * (1 - _FADE))
             points = [np.rint(line / factor).astype(np.int32) for line in lines]

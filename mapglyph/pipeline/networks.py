@@ -6,35 +6,41 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mapglyph.errors import MapglyphError
-from mapglyph.models import find_weights
+from mapglyph.models import SHIPPED, find_weights
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.runtime import Network
 from mapglyph.recognition.spelling import Speller
 from mapglyph.recognition.word_reader import WordReader
-from mapglyph.scripts import WRITING_OF
+from mapglyph.scripts import SCRIPTS, Script, script_named
+from mapglyph.writings import ALPHABETIC, Writing
 
 Kind = TypeVar("Kind", bound=Network)
+_KEPT_OPEN = 8  # networks: a batch opens each once, however many sheets it reads
 
 
 @dataclass(frozen=True)
 class Networks:
-    """Every script comes with an alphabet: Latin, unless the script is the user's own alphabet."""
+    """Every script comes with an alphabet: Latin, unless the script is an alphabet itself."""
 
     script: str = "latin"
     folder: Path | None = None
 
     def __post_init__(self) -> None:
-        if self.script not in WRITING_OF and not self._is_own("words"):
+        if self.script not in SCRIPTS and not _holds(self.folder, f"words-{self.script}"):
             raise MapglyphError(
-                f"--script {self.script}: choose from {', '.join(WRITING_OF)}, "
+                f"--script {self.script}: choose from {', '.join(SCRIPTS)}, "
                 f"or give --models with a words-{self.script}.onnx"
             )
 
     @property
+    def entry(self) -> Script:
+        return script_named(self.script)
+
+    @property
     def writing(self) -> str:
-        return WRITING_OF.get(self.script, "alphabetic")
+        return self.entry.writing.name
 
     @functools.cached_property
     def detector(self) -> Detector:
@@ -42,20 +48,17 @@ class Networks:
 
     @functools.cached_property
     def reader(self) -> WordReader:
-        return self._open(
-            WordReader, f"words-{'latin' if self.script in WRITING_OF else self.script}"
-        )
+        return self._open(WordReader, f"words-{self.entry.alphabet}")
 
     @property
     def knows_glyphs(self) -> bool:
-        """A user's alphabet may have a word reader and no glyph CNN."""
-        return self.script in WRITING_OF or self._is_own("glyphs")
+        """An alphabet may have a word reader and no glyph CNN."""
+        name = f"glyphs-{self.entry.alphabet}"
+        return _holds(self.folder, name) or (self.script in SCRIPTS and _holds(SHIPPED, name))
 
     @functools.cached_property
     def glyphs(self) -> GlyphCnn:
-        return self._open(
-            GlyphCnn, f"glyphs-{'latin' if self.script in WRITING_OF else self.script}"
-        )
+        return self._open(GlyphCnn, f"glyphs-{self.entry.alphabet}")
 
     @functools.cached_property
     def joined_reader(self) -> WordReader:
@@ -63,19 +66,19 @@ class Networks:
 
     @functools.cached_property
     def square_glyphs(self) -> GlyphCnn:
-        return self._open(GlyphCnn, "glyphs-cjk")
+        return self._open(GlyphCnn, f"glyphs-{self.entry.squares}")
 
-    def reader_of(self, draft: Draft) -> WordReader:
-        return self.joined_reader if draft.writing == "joined" else self.reader
+    def reader_for(self, writing: Writing) -> WordReader:
+        return self.reader if writing is ALPHABETIC else self.joined_reader
+
+    def glyphs_for(self, writing: Writing) -> GlyphCnn:
+        return self.square_glyphs if writing.in_squares else self.glyphs
 
     def speller_of(self, draft: Draft) -> Speller:
         """The speller for the classes of a draft's frames."""
         if draft.reader == "words":
-            return self.reader_of(draft).speller
-        return (self.square_glyphs if draft.writing == "square" else self.glyphs).speller
-
-    def _is_own(self, kind: str) -> bool:
-        return self.folder is not None and (self.folder / f"{kind}-{self.script}.onnx").is_file()
+            return self.reader_for(draft.writing).speller
+        return self.glyphs_for(draft.writing).speller
 
     def _open(self, kind: type[Kind], name: str) -> Kind:
         weights = find_weights(name, self.folder)
@@ -84,6 +87,10 @@ class Networks:
         return network
 
 
-@functools.lru_cache(8)
+def _holds(folder: Path | None, name: str) -> bool:
+    return folder is not None and (folder / f"{name}.onnx").is_file()
+
+
+@functools.lru_cache(_KEPT_OPEN)
 def _opened(kind: Any, weights: Path, _changed: int) -> Network:
     return kind(weights)

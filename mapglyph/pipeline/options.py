@@ -6,7 +6,7 @@ from pathlib import Path
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
 from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.scripts import WRITING_OF
+from mapglyph.scripts import script_named
 
 ROUTES = ("both", "glyphs", "words")
 
@@ -30,7 +30,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.route not in ROUTES:
             raise MapglyphError(f"--route {self.route}: choose from {', '.join(ROUTES)}")
-        if self.route == "glyphs" and WRITING_OF.get(self.script) == "joined":
+        if self.route == "glyphs" and not script_named(self.script).writing.glyph_route:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")

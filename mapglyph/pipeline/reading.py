@@ -1,37 +1,85 @@
-"""Reading one sheet from end to end."""
+"""Reading one sheet from end to end. `_run_stages` names the stages in order."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from mapglyph.earth.control_files import find_georeference
-from mapglyph.earth.locating import locate
-from mapglyph.earth.place_links import Surroundings, with_places
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
-from mapglyph.pipeline.blocks import in_blocks
-from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.assembly import assemble_labels
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.joining import join_listed
-from mapglyph.pipeline.lexicon import Lexicon
-from mapglyph.pipeline.linking import link_phrases
-from mapglyph.pipeline.merging import credible_words, reading_angle, stands_alone, with_due_doubt
+from mapglyph.pipeline.fragments import join_fragments
+from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
+from mapglyph.pipeline.judge import credible_words
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
+from mapglyph.pipeline.placing import link_places, locate_sheet
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.repair import Repairer, accent_odds, is_doubtful
-from mapglyph.pipeline.respelling import split_words
-from mapglyph.pipeline.routes import Routes
-from mapglyph.pipeline.second_opinion import SecondOpinion
+from mapglyph.pipeline.repair import repair_words
+from mapglyph.pipeline.script_check import script_notes
+from mapglyph.pipeline.word_route import read_words
 from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
 from mapglyph.raster.scans import Scan
 from mapglyph.recognition.ppocr import shared_ppocr
-from mapglyph.results import SURE, Label, Reading
+from mapglyph.results import Label, Reading
 from mapglyph.storage.versioned_sqlite import SqliteFile
+
+
+def read_scan(
+    scan: Scan, options: Options, workers: Workers, explain: Path | None = None
+) -> Reading:
+    sheet = dark_on_light(scan.sheet)
+    georeference, notes = find_georeference(scan, options.crs, options.gcps)
+    where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
+    networks, explainer = Networks(options.script, options.models), Explainer(explain, sheet)
+    with libraries_on_one_thread(), ExitStack() as stack:
+        context = Context(sheet, networks, workers, _open_gazetteer(options, stack), explainer)
+        labels, where, stage_notes = _run_stages(context, options, where)
+    if options.locate and not georeference:  # its note replaces advice on the lack of one
+        notes = []
+    labels.sort(key=lambda label: label.centre[::-1])
+    name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
+    reading = Reading(
+        tuple(labels), name, sheet.width, sheet.height, where.georeference, (*stage_notes, *notes)
+    )
+    explainer.reading("linked", reading)
+    return reading
+
+
+def _run_stages(
+    context: Context, options: Options, where: Surroundings
+) -> tuple[list[Label], Surroundings, list[str]]:
+    """The labels, where the sheet lies, and notes for the user."""
+    notes = []
+    if options.route == "glyphs":
+        drafts = read_glyphs_alone(context)
+    else:
+        found = find_text(context)
+        notes += script_notes(found.tracks, context.writing)
+        drafts = read_words(context, found.tracks)
+        if options.route == "both":
+            drafts = add_glyphs(context, drafts, found)
+        drafts = join_fragments(context, drafts)
+
+    def labels_at(where: Surroundings) -> list[Label]:
+        words = repair_words(context, drafts, where, options.second_opinion)
+        words = credible_words(context, words)
+        labels = assemble_labels(context, words)
+        return link_places(context, labels, where)
+
+    labels = labels_at(where)
+    if options.locate:
+        located, note = locate_sheet(context, labels, where)
+        notes.append(note)
+        if located:  # the names nearby can now mend more words
+            labels, where = labels_at(located), located
+    return labels, where, notes
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:
@@ -52,82 +100,3 @@ def _open_gazetteer(options: Options, stack: ExitStack) -> NameFinder | None:
         return None
     path = default_gazetteer() if options.gazetteer is True else options.gazetteer
     return stack.enter_context(NameFinder(SqliteFile(path, FORMAT)))
-
-
-def read_scan(
-    scan: Scan, options: Options, workers: Workers, explain: Path | None = None
-) -> Reading:
-    sheet = dark_on_light(scan.sheet)
-    georeference, notes = find_georeference(scan, options.crs, options.gcps)
-    where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
-    routes = Routes(
-        sheet, Networks(options.script, options.models), workers, Explainer(explain, sheet)
-    )
-    with ExitStack() as stack:
-        stack.enter_context(libraries_on_one_thread())
-        gazetteer = _open_gazetteer(options, stack)
-        drafts, script_notes = routes.run(options.route)
-        finisher = Finisher(routes, gazetteer, options.second_opinion)
-        labels = finisher.labels(drafts, where)
-        if options.locate and georeference:
-            notes.append("already georeferenced, so --locate was not needed")
-        elif options.locate and gazetteer:
-            georeference, note = locate(labels, gazetteer, where)
-            notes = [note]
-            if georeference:
-                labels = finisher.labels(drafts, replace(where, georeference=georeference))
-    labels.sort(key=lambda label: label.centre[::-1])
-    name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
-    reading = Reading(
-        tuple(labels), name, sheet.width, sheet.height, georeference, (*script_notes, *notes)
-    )
-    routes.explainer.reading("linked", reading)
-    return reading
-
-
-@dataclass(frozen=True)
-class Finisher:
-    """The steps after the routes. They run again once `--locate` has said where the sheet lies."""
-
-    routes: Routes
-    gazetteer: NameFinder | None
-    second_opinion: bool = False
-
-    def labels(self, drafts: list[Draft], where: Surroundings) -> list[Label]:
-        whole = self.routes.sheet.whole
-        words = credible_words(self.repaired(drafts, where), whole)
-        self.routes.explainer.drafts("repaired", words)
-        forward = reading_angle(words)
-        phrases = [phrase for phrase in link_phrases(words) if stands_alone(phrase, forward)]
-        labels = [Label(tuple(with_due_doubt(d, whole).word() for d in p)) for p in phrases]
-        housed = self.routes.workers.map(
-            "Finding blocks", partial(in_blocks, sheet=self.routes.sheet), labels
-        )
-        labels = [label for parts in housed for label in parts]
-        if (gazetteer := self.gazetteer) is None:
-            return labels
-        return list(
-            self.routes.workers.map(
-                "Matching names", lambda x: with_places(x, gazetteer, where), labels
-            )
-        )
-
-    def repaired(self, drafts: list[Draft], where: Surroundings) -> list[Draft]:
-        sheet, networks, workers = self.routes.sheet, self.routes.networks, self.routes.workers
-        sure_words = [draft.text for draft in drafts if draft.confidence >= SURE and draft.size > 2]
-        lexicon = Lexicon(sure_words, self.gazetteer, where.at)
-        doubtful = list(filter(is_doubtful, drafts))
-        repairs = workers.map(
-            "Repairing words",
-            Repairer(sheet, networks, lexicon, accent_odds(drafts)).repair,
-            doubtful,
-        )
-        repaired = dict(zip(doubtful, repairs, strict=True))
-        words = [word for draft in drafts for word in repaired.get(draft, [draft])]
-        if self.second_opinion:
-            words = list(
-                workers.map(
-                    "Asking PP-OCR", SecondOpinion(sheet, networks, lexicon).reconsider, words
-                )
-            )
-        return join_listed([part for word in words for part in split_words(word)], lexicon)

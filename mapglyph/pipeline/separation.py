@@ -20,12 +20,12 @@ from mapglyph.extraction.ink import darkness_of, ink_mask, levelled, luminance
 from mapglyph.extraction.long_lines import remove_long_lines
 from mapglyph.extraction.multi_threshold import extract_characters
 from mapglyph.extraction.stroke_width import heavy_strokes
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
-from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.glyph_route import LETTERS
+from mapglyph.pipeline.glyph_route.letter_candidates import LETTERS
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.routes import Routes
+from mapglyph.pipeline.word_route import read_in_each_writing
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import is_lettering
@@ -57,7 +57,7 @@ def _grown(mask: np.ndarray) -> np.ndarray:
 
 
 def _multi_threshold(tile: Tile) -> np.ndarray:
-    cnn = tile.networks.square_glyphs if tile.networks.writing == "square" else tile.networks.glyphs
+    cnn = tile.networks.glyphs_for(tile.networks.entry.writing)
     glyphs, _ = extract_characters(levelled(tile.darkness), partial(is_lettering, cnn=cnn), LETTERS)
     return _grown(mask_of([glyph.candidate for glyph in glyphs], tile.ink.shape))
 
@@ -112,11 +112,9 @@ def separate_sheet(
     if method not in METHODS:
         raise MapglyphError(f"--method {method}: choose from {', '.join(METHODS)}")
     sheet, networks = dark_on_light(sheet), Networks(script, models)
-    found = (
-        find_text(sheet, networks.detector, workers) if method in ("combined", "detector") else None
-    )
-    routes = Routes(sheet, networks, workers, Explainer(None, sheet))
-    drafts = routes.read(found.tracks) if found and method == "combined" else []
+    context = Context(sheet, networks, workers)
+    found = find_text(context) if method in ("combined", "detector") else None
+    drafts = read_in_each_writing(context, found.tracks) if found and method == "combined" else []
     words = [draft for draft in drafts if draft.confidence > _READ]
     tree = shapely.STRtree([word.shape for word in words])
     layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)

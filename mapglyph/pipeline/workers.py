@@ -14,7 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 ProgressCallback = Callable[[str, int, int], None]  # the step's name, items done, items in all
 
-
+_CHUNK = 48  # items: enough to fill a network's batches, and few enough to share among threads
 _MOST_THREADS = 8  # each holds a tile's worth of memory
 
 
@@ -61,7 +61,7 @@ class Workers:
         step: str,
         work: Callable[[list[Item]], list[Result]],
         items: list[Item],
-        size: int = 48,
+        size: int = _CHUNK,
     ) -> list[Result]:
         chunks = (items[start : start + size] for start in range(0, len(items), size))
         return [result for results in self.map(step, work, chunks) for result in results]

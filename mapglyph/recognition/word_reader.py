@@ -17,7 +17,7 @@ from mapglyph.recognition.inputs import (
 )
 from mapglyph.recognition.runtime import Network, softmax
 from mapglyph.recognition.spelling import Speller
-from mapglyph.scripts import WRITING_OF
+from mapglyph.scripts import script_named
 
 _BATCH_COLUMNS = 2048
 
@@ -38,7 +38,8 @@ class WordReader(Network):
         super().__init__(weights)
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
         self._space = self.speller.characters.index(" ")
-        self.right_to_left = WRITING_OF.get(self.card.script) == "joined"
+        self.writing = script_named(self.card.script).writing
+        self.right_to_left = self.writing.right_to_left
 
     def frames(self, strips: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Probabilities (width / 4, classes) for RGB strips that are 32 pixels high."""

@@ -17,7 +17,7 @@ from mapglyph.extraction.tracks import Track, track_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.square_reading import SquareReader
+from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition import ctc

@@ -4,11 +4,11 @@ from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
 from mapglyph.extraction.tracks import Track
-from mapglyph.pipeline.joining import join_listed
-from mapglyph.pipeline.lexicon import Lexicon
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.twins import completed
-from mapglyph.pipeline.word_route import read_tracks
+from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.word_breaks import join_listed
+from mapglyph.pipeline.word_route.strips import read_tracks
+from mapglyph.pipeline.word_route.twins import complete_from_twins
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 
@@ -82,7 +82,7 @@ def test_a_word_cut_short_gains_its_twins_last_letter_only_if_that_is_printed(pr
     end = start + sized(SANS, 20).getlength("MORVA") - 11
     drafts = drafts_along(paper, (left, right, 60), (start, end, 200))
     assert [draft.text for draft in drafts] == ["MORVA", "MORVAN"]
-    whole = completed(Sheet.of(paper.pixels), drafts, Networks().reader)
+    whole = complete_from_twins(Sheet.of(paper.pixels), drafts, Networks().reader)
     assert [draft.text for draft in whole] == [printed, "MORVAN"]
 
 

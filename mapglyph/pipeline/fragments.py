@@ -4,19 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapglyph.geometry import distances_along, smooth_path
+from mapglyph.geometry import smooth_path
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, draft_from
-from mapglyph.pipeline.lexicon import Lexicon
-from mapglyph.pipeline.merging import merit, total_merit
-from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
-from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.respelling import with_letters
-from mapglyph.pipeline.square_reading import SquareReader
-from mapglyph.raster.sheet import Sheet
+from mapglyph.pipeline.drafts.neighbours import Succession, chains, pairs_within
+from mapglyph.pipeline.drafts.ranking import merit, total_merit
+from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.recognition.strips import straighten
 
 _WIDEST_GAP = 3.2  # text heights
-_NARROW_SPACE = 1.0  # text heights: a gap that may be no space at all
 _WIDEST_PITCH = 2.3  # text heights: the word reader knows no wider spacing
 _MOST_OVERLAP = -0.7  # text heights of gap: both parts may have read the letter at the break
 _MOST_OFFSET = 0.35  # text heights to the side, for parts that touch
@@ -31,15 +27,11 @@ _CLOSE_GAP = 1.3  # text heights: one missed letter in close-set text
 _LINE_TOLERANCE = 0.35  # text heights that letters may lie off their smoothed line
 _SHORTEST_WHOLE = 3  # characters: fewer do not show that the parts belong together
 _NEARLY_AS_GOOD = 0.75  # of the parts' merit, as the whole has a damaged spot in it
-_CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
-_LISTED_OVERLAP = -0.5  # text heights of gap, for two parts of a listed word
-_LISTED_OFFSET = 0.3  # text heights to the side: tight, as nothing is read again to check
-_LISTED_RATIO = 1.2  # of their heights, likewise
 _SPACE_PITCHES = 1.55  # letter steps from centre to centre that make a space
 _END_ROOM = 0.9  # text heights of that step which the two tracks' ends cover
 
 
-def join_fragments(sheet: Sheet, drafts: list[Draft], networks: Networks) -> list[Draft]:
+def join_fragments(context: Context, drafts: list[Draft]) -> list[Draft]:
     """Read neighbours on one line again as one strip, and keep that reading if it is better."""
     links = [
         (gap, a, b)
@@ -49,13 +41,13 @@ def join_fragments(sheet: Sheet, drafts: list[Draft], networks: Networks) -> lis
     result = []
     for chain in chains(links, len(drafts)):
         parts = [drafts[index] for index in chain]
-        if len(parts) > 2 and (whole := _as_one(sheet, parts, networks)):
+        if len(parts) > 2 and (whole := _as_one(context, parts)):
             result.append(whole)
             continue
         result.append(parts[0])
         for part in parts[1:]:
             pair = [result[-1], part]
-            result[-1:] = [whole] if (whole := _as_one(sheet, pair, networks)) else pair
+            result[-1:] = [whole] if (whole := _as_one(context, pair)) else pair
     return result
 
 
@@ -72,7 +64,7 @@ def _gap(a: Draft, b: Draft) -> float:
         or step.size_ratio > _MOST_RATIO + _LONE_RATIO * lone
     ):
         return np.inf
-    if a.writing == "square":
+    if a.writing.in_squares:
         return (
             step.gap
             if abs(a.facing - b.facing) < _SAME_FACING and step.gap < max(pitch, 1) + _SQUARE_SLACK
@@ -88,7 +80,7 @@ def _gap(a: Draft, b: Draft) -> float:
     return step.gap if step.gap < max(2 * pitch * spaced - _LETTER_WIDTH, _CLOSE_GAP) else np.inf
 
 
-def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | None:
+def _as_one(context: Context, parts: list[Draft]) -> Draft | None:
     first, sizes = parts[0], [part.size for part in parts]
     centres = np.vstack([part.letter_places()[0] for part in parts])
     height = float(np.average([part.track.height for part in parts], weights=sizes))
@@ -98,13 +90,11 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
         height=height,
         centres=centres,
     )
-    if first.writing == "square":
-        again = SquareReader(sheet, networks.square_glyphs, networks.script).read([track])
+    if first.writing.in_squares:
+        again = SquareReader.of(context).read([track])
     else:
-        reader, view = networks.reader_of(first), straighten(sheet, track)
-        again = [
-            draft_from(view, word, reader.right_to_left) for word in reader.read([view.pixels])[0]
-        ]
+        reader, view = context.networks.reader_for(first.writing), straighten(context.sheet, track)
+        again = [draft_from(view, word, reader.writing) for word in reader.read([view.pixels])[0]]
     again = [word for word in again if word.size]
     if len(again) != 1 or again[0].size < max(sum(sizes) - 1, _SHORTEST_WHOLE):
         return None
@@ -117,47 +107,7 @@ def _as_one(sheet: Sheet, parts: list[Draft], networks: Networks) -> Draft | Non
     )
 
 
-def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:
-    """Close a narrow space if that makes a listed word of parts that are not both words."""
-    links = []
-    for a, b in pairs_within(drafts, _NARROW_SPACE):
-        first, second = drafts[a], drafts[b]
-        whole = first.text + second.text
-        if (
-            len(whole) > _CHANCE_WORD
-            and whole.isalpha()
-            and (whole.isupper() or whole[1:].islower())
-        ):
-            step, point = Succession.of(first.track, second.track), first.track.path[-1]
-            if (
-                _LISTED_OVERLAP < step.gap < _NARROW_SPACE
-                and step.offset < _LISTED_OFFSET
-                and step.size_ratio < _LISTED_RATIO
-                and lexicon.knows(whole, point)
-                and not (lexicon.is_word(first.text) and lexicon.is_word(second.text))
-            ):
-                links.append((step.gap, a, b))
-    return [_end_to_end([drafts[i] for i in chain]) for chain in chains(links, len(drafts))]
-
-
-def _end_to_end(parts: list[Draft]) -> Draft:
-    if len(parts) == 1:
-        return parts[0]
-    centres = np.vstack([part.letter_places()[0] for part in parts])
-    places = zip((x for part in parts for x in part.letters), distances_along(centres), strict=True)
-    whole = replace(
-        parts[0],
-        track=replace(parts[0].track, path=smooth_path(centres)),
-        raw_text=" ".join(part.raw_text for part in parts),
-        confidence=min(part.confidence for part in parts),
-        frames=None,
-        suggestions=(),
-    )
-    letters = [replace(letter, along=float(along)) for letter, along in places]
-    return with_letters(whole, letters).after("joining").after("gazetteer")
-
-
 def _is_space(a: Draft, b: Draft) -> bool:
     """Whether the gap is wider than the letters' own, unless a letter was missed in it."""
     wide = Succession.of(a.track, b.track).gap > _SPACE_PITCHES * max(a.pitch, b.pitch) - _END_ROOM
-    return a.writing == "alphabetic" and min(a.size, b.size) > 1 and wide
+    return a.writing.separate_letters and min(a.size, b.size) > 1 and wide

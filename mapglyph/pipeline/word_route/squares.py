@@ -8,14 +8,18 @@ import numpy as np
 
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between, angle_of, downward, points_along
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.glyph_reading import glyph_draft
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.han_context import in_context
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
+from mapglyph.scripts import script_named
 
+_CHUNK = 24  # tracks whose squares share the network's batches
 _SETTLED = 0.85  # the confidence at which a character needs no other framing
 _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
 _LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look on past it
@@ -25,7 +29,6 @@ _MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
 _CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
 _FOREIGN_ODDS = 0.03  # for a character that the script's own encodings lack
-_CODES = {"chinese": ("gb2312", "big5"), "japanese": ("euc_jp",)}
 _HEIGHT_PER_PITCH = 0.84  # in close-set print
 _SAMPLE = 2  # characters that are enough to compare another way of reading
 _UPRIGHT_WEIGHT = 0.2  # the confidence that standing upright is worth
@@ -64,6 +67,13 @@ class SquareReader:
     sheet: Sheet
     cnn: GlyphCnn
     script: str
+
+    @classmethod
+    def of(cls, context: Context) -> "SquareReader":
+        return cls(context.sheet, context.networks.square_glyphs, context.networks.script)
+
+    def read_in_parallel(self, tracks: list[Track], workers: Workers) -> list[Draft]:
+        return workers.in_chunks("Reading characters", self.read, tracks, _CHUNK)
 
     def read(self, tracks: list[Track]) -> list[Draft]:
         """The string along each track, whichever way it runs and its characters face."""
@@ -302,10 +312,5 @@ def _apart(squares: list[Square], height: float) -> list[Square]:
 @functools.cache
 def _script_odds(characters: tuple[str, ...], script: str) -> np.ndarray:
     """One network serves both scripts, so the characters of the other get lower log odds."""
-
-    def is_native(character: str) -> bool:
-        if script == "chinese" and "\u3040" <= character <= "\u30ff":
-            return False
-        return not character or any(character.encode(code, "ignore") for code in _CODES[script])
-
-    return np.log([1 if is_native(c) else _FOREIGN_ODDS for c in characters], dtype=np.float32)
+    uses = script_named(script).uses
+    return np.log([_FOREIGN_ODDS if c and not uses(c) else 1 for c in characters], dtype=np.float32)

@@ -1,8 +1,6 @@
 """Changing a draft's letters while keeping what was really seen."""
 
-import re
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -11,25 +9,12 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.scripts import mirror_order
 
-# Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
-_WORD_BREAK = re.compile(
-    r"(?<=\w\.)(?=[A-ZÀ-Þ][a-zà-ÿ]{2})"
-    r"|(?<=[a-zà-ÿ]{3})(?=[A-ZÀ-Þ][a-zà-ÿ.])"
-    r"|(?:(?<=[A-Za-z]{2})|(?<=[A-Za-z]\.))(?=-?\d{2})"
-    r"|(?<=\d)(?=[A-ZÀ-Þ][a-zà-ÿ]{3})"
-    r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
-)
 _LEAST_PITCH = 0.5  # text heights: the room for a new letter beside a lone one
 _GUESSED = 0.5  # the confidence of a letter that was supplied and not seen
-# Text heights from letter to letter, in spaced capitals that are read as a strip.
-_SPACED = 1.3, 2.4
-_SHORTEST_NAME = 4  # letters: fewer do not show a pitch
-_STEP_SLACK = 1.1  # times: one step varies more than a median of steps
-_NEW_PITCH = 1.35  # times the old one, which is more than the widths of letters explain
 
 
 def in_printed_order(text: str, draft: Draft) -> str:
-    return "".join(text[i] for i in mirror_order(text)) if draft.writing == "joined" else text
+    return "".join(text[i] for i in mirror_order(text)) if draft.writing.right_to_left else text
 
 
 def respelt(draft: Draft, spelling: str) -> Draft:
@@ -69,46 +54,6 @@ def respelt(draft: Draft, spelling: str) -> Draft:
 def with_letters(draft: Draft, letters: list[Letter]) -> Draft:
     trimmed = draft_on(draft.track, letters, draft.confidence, draft.reader, draft.writing)
     return replace(draft, track=trimmed.track, letters=trimmed.letters)
-
-
-def _change_of_spacing(draft: Draft) -> list[int]:
-    """Spaced capitals keep their pitch, so a long step or a new pitch starts another name."""
-    if (
-        not draft.printed.isupper()
-        or not draft.printed.isalpha()
-        or not _SPACED[0] < draft.pitch < _SPACED[1]
-    ):
-        return []
-    steps = np.diff([letter.along for letter in draft.letters])
-    best = (1.0, 0)
-    for at in range(_SHORTEST_NAME, len(draft.letters) - _SHORTEST_NAME + 1):
-        before, after = np.median(steps[: at - 1]), np.median(steps[at:])
-        best = max(
-            best,
-            (
-                float(
-                    max(
-                        before / after,
-                        after / before,
-                        steps[at - 1] / max(before, after) / _STEP_SLACK,
-                    )
-                ),
-                at,
-            ),
-        )
-    return [best[1]] if best[0] > _NEW_PITCH else []
-
-
-def split_words(draft: Draft) -> list[Draft]:
-    """Part words that were set without a space."""
-    breaks = [match.start() for match in _WORD_BREAK.finditer(draft.printed)]
-    breaks = breaks or _change_of_spacing(draft)
-    if draft.writing != "alphabetic" or not breaks or draft.printed.startswith(("Mac", "Fitz")):
-        return [draft]
-    return [
-        part_of(draft, list(draft.letters[a:b]))
-        for a, b in pairwise([0, *breaks, len(draft.letters)])
-    ]
 
 
 def part_of(draft: Draft, letters: list[Letter]) -> Draft:

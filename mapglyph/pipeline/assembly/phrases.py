@@ -8,8 +8,8 @@ import shapely
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import generic_terms
 from mapglyph.geometry import angle_between, direction, downward
-from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.neighbours import Succession, chains, pairs_within
+from mapglyph.pipeline.drafts import Draft, in_reading_order
+from mapglyph.pipeline.drafts.neighbours import Succession, chains, pairs_within
 
 # Lengths are in text heights.
 _WORD_GAP, _WORD_GAP_ON_A_SLANT = 1.6, 4.0
@@ -37,7 +37,7 @@ def link_phrases(drafts: Sequence[Draft]) -> list[list[Draft]]:
         (cost, a, b) for a, b in near if a != b and (cost := _below_cost(rows[a], rows[b])) < 1
     ]
     return [
-        [draft for row in stack for draft in _reading_order(rows[row])]
+        [draft for row in stack for draft in in_reading_order(rows[row])]
         for stack in chains(stacks, len(rows))
     ]
 
@@ -90,10 +90,6 @@ def _is_slanted(draft: Draft) -> bool:
     return angle_between(draft.track.angle, 0, 90) > 7
 
 
-def _reading_order(row: list[Draft]) -> list[Draft]:
-    return row[::-1] if any(draft.writing == "joined" for draft in row) else row
-
-
 def _is_term(draft: Draft) -> bool:
     return fold(draft.text) in generic_terms() or (draft.text.endswith(".") and draft.size < 5)
 
@@ -107,9 +103,7 @@ def _styles_differ(a: Draft, b: Draft) -> bool:
     if a.writing != b.writing:
         return not (_is_number(a) or _is_number(b))
     cased = [
-        d.text.isupper()
-        for d in (a, b)
-        if sum(map(str.isalpha, d.text)) > 2 and d.writing == "alphabetic"
+        d.text.isupper() for d in (a, b) if sum(map(str.isalpha, d.text)) > 2 and d.writing.has_case
     ]
     return len(set(cased)) > 1 or a.facing != b.facing
 
@@ -131,8 +125,8 @@ def _along_cost(a: Draft, b: Draft) -> float:
     slanted = _is_slanted(a) and _is_slanted(b) and step.size_ratio < 1.2
     reach = (_WORD_GAP_ON_A_SLANT if slanted else _WORD_GAP) + 3 * spacing
     if _is_number(a) or _is_number(b):
-        reach = 0.45 if _is_number(a) or (a.size > 3 and a.writing == "alphabetic") else _WORD_GAP
-    elif a.writing == "alphabetic" and step.size_ratio < 1.22 and (_is_term(a) or _is_term(b)):
+        reach = 0.45 if _is_number(a) or (a.size > 3 and a.writing.separate_letters) else _WORD_GAP
+    elif a.writing.separate_letters and step.size_ratio < 1.22 and (_is_term(a) or _is_term(b)):
         reach = max(reach, 3)
     gap = max(step.gap, 0)
     return max(gap / reach, step.offset / (0.4 + 0.12 * gap), step.turn / 40)

@@ -1,6 +1,6 @@
-"""The glyph route for alphabets: candidate characters, strings, and reading by cuts."""
+"""Candidate letters of an alphabet, and the strings that they form."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import cv2
@@ -15,7 +15,8 @@ from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characte
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, direction, downward
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.glyph_reading import lone_character
+from mapglyph.pipeline.drafts.from_glyphs import lone_character
+from mapglyph.pipeline.glyph_route.tiling import tile_glyphs
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -26,7 +27,6 @@ from mapglyph.recognition.rotation import (
     upright_angle,
 )
 
-_TILE, _MARGIN = 1536, 96  # pixels: the margin is over half of the largest character
 # The paper's rules are for square characters; these also admit an I, and letters that touch.
 LETTERS = MultiThreshold(
     least_pixels=14,
@@ -106,25 +106,6 @@ def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list[Verdict | Non
     sized = [c for c in candidates if max(c.width, c.height) >= _SMALLEST]
     verdicts = dict(zip(sized, is_lettering(sized, cnn, _LETTERING), strict=True))
     return [verdicts.get(candidate) for candidate in candidates]
-
-
-def tile_glyphs(
-    sheet: Sheet, extract: Callable[[Window], list[Glyph]], workers: Workers
-) -> list[Glyph]:
-    """Tiles overlap by more than half a character, and each keeps those centred in it."""
-
-    def work(tile: Window) -> list[Glyph]:
-        window = tile.grown(_MARGIN).within(sheet.whole)
-        moved = (
-            Glyph(g.candidate.moved(window.left, window.top), g.verdict) for g in extract(window)
-        )
-        return [glyph for glyph in moved if tile.holds(glyph.candidate.centre)]
-
-    return [
-        glyph
-        for found in workers.map("Finding characters", work, sheet.tiles(_TILE))
-        for glyph in found
-    ]
 
 
 def gather_glyphs(

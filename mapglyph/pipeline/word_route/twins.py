@@ -11,7 +11,7 @@ _CLEAR, _CONFIRMED = 0.9, 0.4  # confidences in the twin, and in the longer read
 _LEAST_LETTERS, _MOST_MISSING = 3, 2  # letters: a smaller part fits too many words
 
 
-def completed(sheet: Sheet, drafts: list[Draft], reader: WordReader) -> list[Draft]:
+def complete_from_twins(sheet: Sheet, drafts: list[Draft], reader: WordReader) -> list[Draft]:
     """Each word that is most of a clear one is read again with room for the rest."""
     clear = {d.text for d in drafts if d.confidence > _CLEAR and d.text.isalpha()}
     twins: dict[str, tuple[str, int, int]] = {}
@@ -21,7 +21,7 @@ def completed(sheet: Sheet, drafts: list[Draft], reader: WordReader) -> list[Dra
             twins[whole[:-missing]] = whole, 0, missing
     return [
         _grown(sheet, draft, reader, *twins[draft.text])
-        if draft.text in twins and (draft.reader, draft.writing) == ("words", "alphabetic")
+        if draft.text in twins and draft.reader == "words" and draft.writing.separate_letters
         else draft
         for draft in drafts
     ]
@@ -34,5 +34,7 @@ def _grown(
     view = straighten(sheet, track.part(-before * step, track.length + after * step))
     for word in reader.read([view.pixels])[0]:
         if word.text == whole and word.confidence > _CONFIRMED:
-            return replace(draft_from(view, word), raw_text=draft.raw_text).after("same-sheet")
+            return replace(draft_from(view, word, draft.writing), raw_text=draft.raw_text).after(
+                "same-sheet"
+            )
     return draft

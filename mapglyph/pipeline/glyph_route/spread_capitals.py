@@ -1,4 +1,4 @@
-"""Gathering letters that are spread across the sheet into words."""
+"""Gathering capitals that are spread across the sheet into words."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,10 +10,10 @@ from mapglyph.extraction.spread_strings import spread_strings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, distances_along, downward, points_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.glyph_reading import glyph_draft
-from mapglyph.pipeline.merging import total_merit
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.drafts.ranking import total_merit
+from mapglyph.pipeline.glyph_route.capital_finder import LetterFinder, Spot
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.spread_letters import LetterFinder, Spot
 from mapglyph.raster.sheet import Sheet
 
 _WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
@@ -39,7 +39,7 @@ _LOOSE_ASIDE = 0.7  # text heights that such a letter may lie off the line
 _SMOOTH = 0.3  # text heights that letters may lie off a smoothed line which stands for them
 
 
-def gather_spread_words(
+def gather_spread_capitals(
     sheet: Sheet, drafts: list[Draft], networks: Networks, use_reader: bool
 ) -> list[Draft]:
     """The drafts, with lone and widely spaced letters replaced by the words that they form."""
@@ -97,7 +97,7 @@ def _is_part_of(draft: Draft, taken: shapely.STRtree) -> bool:
 
 def _may_be_spread(draft: Draft) -> bool:
     if (
-        draft.writing != "alphabetic"
+        not draft.writing.has_case
         or draft.confidence < _LEAST_SEED
         or draft.track.height < _SMALLEST
     ):

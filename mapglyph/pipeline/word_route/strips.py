@@ -1,4 +1,4 @@
-"""The word route: straighten each run of text and read it the right way up."""
+"""Straightening each run of text and reading it the right way up."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between, direction
 from mapglyph.pipeline.drafts import Draft, draft_from
-from mapglyph.pipeline.merging import reading_angle
+from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import StripView, straighten
@@ -30,8 +30,7 @@ def read_tracks(
     def read(views: list[StripView]) -> list[list[Draft]]:
         strips = zip(views, reader.read([view.pixels for view in views]), strict=True)
         return [
-            [draft_from(view, word, reader.right_to_left) for word in words]
-            for view, words in strips
+            [draft_from(view, word, reader.writing) for word in words] for view, words in strips
         ]
 
     def read_first(chunk: list[Track]) -> list[list[Draft]]:

@@ -14,11 +14,11 @@ from rapidfuzz.distance import Levenshtein
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import Entry
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.lexicon import Lexicon
-from mapglyph.pipeline.merging import merit, total_merit
+from mapglyph.pipeline.drafts.ranking import merit, total_merit
+from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.recuts import recuts
-from mapglyph.pipeline.respelling import in_printed_order, respelt
+from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.views import read_other_views
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.spelling import Speller, caseless, has_accent
 from mapglyph.results import SURE, Suggestion
@@ -78,7 +78,9 @@ class Repairer:
             return [boosted]
         cuts = []
         if draft.reader == "words":
-            cuts = recuts(self.sheet, draft, self.networks.reader_of(draft), self.accent_odds)
+            cuts = read_other_views(
+                self.sheet, draft, self.networks.reader_for(draft.writing), self.accent_odds
+            )
         parted = [
             words for words in cuts if len(words) > 1 and min(word.size for word in words) > 1
         ]
@@ -154,7 +156,7 @@ class Repairer:
         names = [
             d
             for d in readings
-            if not fold(d.text).isdigit() and (d.writing != "square" or d.size > _GUESSED_NAME)
+            if not fold(d.text).isdigit() and (not d.writing.logographic or d.size > _GUESSED_NAME)
         ]
         found = [
             entry for d in names for entry in self.lexicon.near(d.text, d.track.path.mean(axis=0))
@@ -175,7 +177,7 @@ def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
     marks = [c for c in listed if c.isalnum()]
     if (
         draft.frames is None
-        or draft.writing != "alphabetic"
+        or not draft.writing.has_accents
         or len(marks) != draft.size
         or caseless(listed) == caseless(draft.text)
     ):

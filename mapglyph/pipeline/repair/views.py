@@ -29,7 +29,9 @@ _BELOW_BASELINE = 2  # strip rows spared under capitals, whose curves overshoot
 _PAPER_RANK = 0.75  # the quantile of a strip's tones that is surely paper
 
 
-def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -> list[list[Draft]]:
+def read_other_views(
+    sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float
+) -> list[list[Draft]]:
     """For each cut, the words that it shows where the draft lies."""
     cuts = []
     for stage, view in _views(sheet, draft):
@@ -40,7 +42,7 @@ def recuts(sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float) -
             for w in words
             if fmean(0 <= view.distance(x) <= draft.track.length for x in w.columns) >= _INSIDE
         ]
-        again = (draft_from(view, word, reader.right_to_left) for word in inside if fold(word.text))
+        again = (draft_from(view, word, reader.writing) for word in inside if fold(word.text))
         cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
         if all([word.text for word in cut] == [draft.text] for cut in cuts) and (
             len(cuts) > 1 or cuts[0][0].confidence > _CONFIRMED
@@ -57,7 +59,7 @@ def _views(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, StripView]]:
     )
     yield "growing-rectangle", straighten(sheet, taller, margin)
     yield "resizing", straighten(sheet, replace(track, height=height * _SHORTER), _SHORTER_MARGIN)
-    if draft.writing == "alphabetic":
+    if draft.writing.separate_letters:
         yield "v-lines", _between_vlines(sheet, draft)
 
 

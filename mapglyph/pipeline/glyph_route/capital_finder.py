@@ -17,7 +17,10 @@ from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.vlines import VLines
 
 _TOP = (STRIP_HEIGHT - STRIP_TEXT_HEIGHT) // 2
-_LINES = VLines(_TOP, _TOP + 0.3 * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1)
+_MEAN_LINE = 0.3  # text heights from the top of capitals to that of short letters
+_LINES = VLines(
+    _TOP, _TOP + _MEAN_LINE * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1
+)
 _HOPELESS = 0.03  # the confidence below which looking beside the line is wasted
 _LOOK_ALIKES = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
 _LINE_LIKE = 0.65  # of its confidence that counts for a letter which a line may mimic

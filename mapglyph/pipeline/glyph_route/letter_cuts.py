@@ -4,25 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapglyph.extraction.components import Candidate, Verdict
 from mapglyph.extraction.runs import run_lengths
 from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import direction, downward
-from mapglyph.pipeline.drafts import Draft, Letter, draft_on
-from mapglyph.pipeline.merging import total_merit
+from mapglyph.pipeline.drafts import Draft, Letter
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.drafts.ranking import total_merit
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
 from mapglyph.recognition.glyph_cnn import GlyphCnn
-from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import VLines, find_vlines, follow_curve, v_curve
 
 _ZOOM = 1.4  # times the word reader's scale, so that the glyph CNN's patches are not enlarged
 _ROOM_TO_GROW = 7.0  # text heights past each end
 _MOST_GROWN, _GROWN = 7, 0.4  # letters at each end, and the least confidence in one
-_UNSEEN = 1e-4  # the chance of a letter that no cut showed
 _FAIR = 0.6  # of the characters right, at which no other height is tried
 _TALLER_DROP = -0.22  # text heights that the middle line drops if the letters were short ones
 _TALLER = 1.45  # times the height of short letters that capitals have
@@ -32,8 +30,6 @@ _POSSIBLE_LETTER = 0.5  # of a possible letter's confidence that the word withou
 _SMALLEST = 5  # pixels of text height: nothing smaller can be read
 _SPACE = 0.25  # text heights that a space has even where letters touch
 _SPACE_GAPS = 1.6  # usual gaps between letters that it has besides
-_DOUBT_PER_LETTER = 0.5  # of the doubt that a cut is a character, left by each letter of its word
-_VOUCHING_LETTERS = 4  # beyond which a longer word adds no trust
 
 
 def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
@@ -132,33 +128,3 @@ def _word(view: StripView, cuts: list[Cut], cnn: GlyphCnn) -> Draft:
         for cut, index in zip(cuts, cnn.speller.consistent(rows), strict=True)
     ]
     return glyph_draft(view.track, letters, rows, cnn)
-
-
-def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: GlyphCnn) -> Draft:
-    """A word from each letter's class chances, which become CTC frames for repair to use."""
-    frames = np.zeros((2 * len(rows) + 1, rows.shape[1]), np.float32)
-    frames[::2, FIRST_GLYPH_CLASS:] = 0 if cnn.square else _UNSEEN
-    frames[::2, 0] = 1
-    frames[1::2] = rows + 1e-7
-    # That a cut is a character at all is doubted less once it stands in a word.
-    frames[1::2, :FIRST_GLYPH_CLASS] *= _DOUBT_PER_LETTER ** min(len(rows), _VOUCHING_LETTERS)
-    frames /= frames.sum(axis=1, keepdims=True)
-    draft = draft_on(track, letters, 0, "glyphs", "square" if cnn.square else "alphabetic")
-    confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])
-    return replace(draft, frames=PackedFrames(frames), confidence=min(confidence, 1))
-
-
-def lone_character(candidate: Candidate, verdict: Verdict, writing: str = "alphabetic") -> Draft:
-    along = direction(verdict.angle)
-    (start, end), (top, foot) = candidate.span(verdict.angle), candidate.span(verdict.angle + 90)
-    path = np.array([start * along, end * along]) + downward(along) * (top + foot) / 2
-    height = max(foot - top, end - start) if writing == "square" else foot - top
-    letter = Letter(verdict.text, (end - start) / 2, verdict.confidence)
-    draft = draft_on(
-        Track(path, height, candidate.stage),
-        [letter],
-        min(verdict.confidence, 1),
-        "glyphs",
-        writing,
-    )
-    return draft.after("rotation")

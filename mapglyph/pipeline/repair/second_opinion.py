@@ -9,9 +9,9 @@ from rapidfuzz.distance import Levenshtein
 
 from mapglyph.geometry import angle_of
 from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.lexicon import Lexicon
+from mapglyph.pipeline.drafts.respelling import with_letters
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.respelling import with_letters
+from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition import ctc
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
@@ -19,13 +19,11 @@ from mapglyph.recognition.ppocr import STRIP_HEIGHT, shared_ppocr
 from mapglyph.recognition.spelling import Speller, caseless
 from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import writing_of
+from mapglyph.writings import SecondOpinionTerms
 
 _DOUBTFUL = 1e-5, 0.995  # confidences between which asking can change the result
-_TEXT_HEIGHT = {"alphabetic": 30, "square": 38}  # in a strip of 48 pixels
 _KNOWN_WORD_ODDS = 5  # added for a spelling that the lexicon knows
-_UNREAD = 0.3
-# Our glyph CNN is surer of small, dense characters than it has a right to be.
-_IT_MAY_ERR, _WE_MAY_ERR = 1e-3, {"alphabetic": 1e-3, "square": 0.1}
+_IT_MAY_ERR = 1e-3  # the chance of a text that PP-OCR rules out
 _CHANCE_WORD = 3  # characters: a word no longer than this may be listed by chance
 _AGREEMENT = 0.8  # of the doubt that full agreement removes, as both may err alike
 _AGREES = 0.5  # its likelihood of our text that counts as agreement
@@ -46,26 +44,23 @@ class SecondOpinion:
     lexicon: Lexicon
 
     def reconsider(self, draft: Draft) -> Draft:
-        if (
-            draft.writing == "joined"
-            or not draft.size
-            or not _DOUBTFUL[0] < draft.confidence < _DOUBTFUL[1]
-        ):
-            return draft  # its model has no Arabic letters
+        terms = draft.writing.second_opinion
+        if not terms or not draft.size or not _DOUBTFUL[0] < draft.confidence < _DOUBTFUL[1]:
+            return draft
         ppocr = shared_ppocr()
-        views = [ppocr.frames(strip) for strip in self._strips(draft)]
+        views = [ppocr.frames(strip) for strip in self._strips(draft, terms)]
         theirs = [_transcribe(frames, ppocr.speller) for frames in views]
         theirs = [
             t
             for t in theirs
-            if caseless(t) and (draft.writing == "square" or writing_of(t) == draft.writing)
+            if caseless(t) and (terms.mixes_scripts or writing_of(t) == draft.writing.name)
         ]
 
         def weigh(text: str) -> tuple[float, float, str]:
             support = max(float(ppocr.speller.likelihoods(frames, [text])[0]) for frames in views)
             ours = draft.confidence if text == draft.text else self._own_likelihood(draft, text)
             known = len(text) > _CHANCE_WORD and self.lexicon.knows(text, draft.track.path[0])
-            both = (support + _IT_MAY_ERR) * (ours + _WE_MAY_ERR[draft.writing])
+            both = (support + _IT_MAY_ERR) * (ours + terms.we_may_err)
             return both**0.5 * (1 + _KNOWN_WORD_ODDS * known), support, text
 
         own = weigh(draft.text)
@@ -81,7 +76,7 @@ class SecondOpinion:
             )
         weight, support, text = best
         # It reads something into any line work, so what we could not read needs it to be sure.
-        unread = draft.writing == "alphabetic" and draft.confidence < _UNREAD
+        unread = draft.confidence < terms.unread_below
         trust = (
             min(support, 1) ** _UNREAD_POWER if unread else float(np.clip(support, _LEAST_TRUST, 1))
         )
@@ -103,9 +98,9 @@ class SecondOpinion:
             self.networks.speller_of(draft).likelihoods(draft.frames.unpacked(), [text])[0]
         )
 
-    def _strips(self, draft: Draft) -> list[np.ndarray]:
+    def _strips(self, draft: Draft, terms: SecondOpinionTerms) -> list[np.ndarray]:
         """The word as it runs and, if its characters are stacked or spread, set side by side."""
-        height, strips = _TEXT_HEIGHT[draft.writing], []
+        height, strips = terms.text_height, []
         if abs(draft.facing) > _TURNED or draft.pitch > _SPREAD_PITCH:
             places = zip(*draft.letter_places(), strict=True)
             strips.append(
@@ -113,7 +108,7 @@ class SecondOpinion:
             )
         if draft.pitch <= _SPREAD_PITCH:  # it has learnt columns lying on their side, too
             pixels = straighten(self.sheet, draft.track, _MARGIN, height / STRIP_TEXT_HEIGHT).pixels
-            top = (len(pixels) - STRIP_HEIGHT) // 2 + (draft.writing == "alphabetic") * 2
+            top = (len(pixels) - STRIP_HEIGHT) // 2 + terms.drop
             strips.append(pixels[top : top + STRIP_HEIGHT])
         return strips
 

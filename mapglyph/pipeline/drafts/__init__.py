@@ -15,6 +15,7 @@ from mapglyph.recognition.strips import StripView
 from mapglyph.recognition.word_reader import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
+from mapglyph.writings import ALPHABETIC, Writing
 
 ABOVE, BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
 _NARROWEST = 0.2  # text heights: a character's box, even where letters crowd
@@ -39,7 +40,7 @@ class Draft:
     confidence: float
     reader: str
     stages: tuple[str, ...]
-    writing: str = "alphabetic"
+    writing: Writing = ALPHABETIC
     frames: PackedFrames | None = field(default=None, repr=False)  # what its reader saw
     suggestions: tuple[Suggestion, ...] = ()
     facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
@@ -111,25 +112,29 @@ class Draft:
     def _order(self) -> list[int]:
         return (
             mirror_order(self.printed)
-            if self.writing == "joined"
+            if self.writing.right_to_left
             else list(range(len(self.letters)))
         )
 
 
 def draft_on(
-    track: Track, letters: list[Letter], confidence: float, reader: str, writing: str = "alphabetic"
+    track: Track, letters: list[Letter], confidence: float, reader: str, writing: Writing
 ) -> Draft:
     """A word from letters placed along a track, which is trimmed to them."""
-    reach = (0.52 if writing == "square" else 0.45) * track.height
+    reach = writing.end_reach * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
     placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
     draft = Draft(track.part(start, end), placed, "", confidence, reader, (track.stage,), writing)
     return replace(draft, raw_text=draft.text)
 
 
-def draft_from(view: StripView, transcript: Transcript, right_to_left: bool = False) -> Draft:
+def draft_from(view: StripView, transcript: Transcript, writing: Writing) -> Draft:
     places = zip(transcript.text, transcript.columns, transcript.confidences, strict=True)
     letters = [Letter(text, view.distance(column), sure) for text, column, sure in places]
-    writing = "joined" if right_to_left else "alphabetic"
     draft = draft_on(view.track, letters, transcript.confidence, "words", writing)
     return replace(draft, frames=PackedFrames(transcript.frames))
+
+
+def in_reading_order(row: list[Draft]) -> list[Draft]:
+    """Words that are given from left to right, in the order that they are read."""
+    return row[::-1] if any(draft.writing.right_to_left for draft in row) else row

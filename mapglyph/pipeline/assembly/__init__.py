@@ -1,0 +1,22 @@
+"""Assembly: from words to the labels that they form."""
+
+from functools import partial
+
+from mapglyph.pipeline.assembly.blocks import in_blocks
+from mapglyph.pipeline.assembly.phrases import link_phrases
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.level import reading_angle
+from mapglyph.pipeline.judge import discount_if_partial, stands_alone
+from mapglyph.results import Label
+
+
+def assemble_labels(context: Context, words: list[Draft]) -> list[Label]:
+    sheet, level = context.sheet, reading_angle(words)
+    labels = [
+        Label(tuple(discount_if_partial(word, sheet.whole).word() for word in phrase))
+        for phrase in link_phrases(words)
+        if stands_alone(phrase, level)
+    ]
+    housed = context.workers.map("Finding blocks", partial(in_blocks, sheet=sheet), labels)
+    return [label for parts in housed for label in parts]

@@ -1,0 +1,66 @@
+"""Comparing drafts, and keeping the best reading of each piece of ink."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from mapglyph.geometry import angle_between
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.neighbours import pairs_within
+from mapglyph.writings import ALPHABETIC
+
+_SAME_INK = 0.5  # of the smaller outline
+_WRONG_PER_DOUBT = 1.5  # characters: a word that is wrong is wrong in about this many
+_HOUSED_GAIN, _SQUARE_GAIN = 1.1, 1.2  # times the merit
+_SOUND_SIZE, _SOUND_CONFIDENCE = 3, 0.5  # characters and confidence of a word that is no fragment
+# Two readings of one label differ by less than this in height and degrees, and are not spread.
+_SAME_RATIO, _SAME_ANGLE = 1.5, 30
+_SPREAD_PITCH = 2.5  # text heights from letter to letter that leave room for other words
+
+
+def merit(draft: Draft) -> float:
+    """About the number of characters that are right."""
+    return float(
+        draft.size * draft.confidence ** (_WRONG_PER_DOUBT / max(draft.size, _WRONG_PER_DOUBT))
+    )
+
+
+def total_merit(drafts: Sequence[Draft]) -> float:
+    return sum(map(merit, drafts))
+
+
+def _priority(draft: Draft) -> float:
+    """Between equal readings, that of a block wins: it is known to end at the walls."""
+    # Read as an alphabet, the parts of square characters make a longer string of junk.
+    own, alphabetic = (draft.track.writing[w.channel] for w in (draft.writing, ALPHABETIC))
+    looks_square = draft.writing.in_squares and own > alphabetic
+    return (
+        merit(draft) * (_HOUSED_GAIN if draft.housed else 1) * (_SQUARE_GAIN if looks_square else 1)
+    )
+
+
+def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:
+    rivals = defaultdict(list)
+    for a, b in pairs_within(drafts, 0):
+        if a < b and _same_ink(drafts[a], drafts[b]):
+            rivals[a].append(b)
+            rivals[b].append(a)
+    kept: set[int] = set()
+    for index in sorted(range(len(drafts)), key=lambda index: -_priority(drafts[index])):
+        if kept.isdisjoint(rivals[index]):
+            kept.add(index)
+    return [drafts[index] for index in sorted(kept)]
+
+
+def _same_ink(a: Draft, b: Draft) -> bool:
+    small, large = sorted((a, b), key=lambda draft: draft.shape.area)
+    if (a.shape & b.shape).area < _SAME_INK * small.shape.area:
+        return False
+    if small.size < _SOUND_SIZE or small.confidence < _SOUND_CONFIDENCE:
+        return True
+    # A sound word may cross a larger one, or lie between its spread letters.
+    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
+    return (
+        ratio < _SAME_RATIO
+        and angle_between(a.track.angle, b.track.angle, 180) < _SAME_ANGLE
+        and large.pitch < _SPREAD_PITCH
+    )

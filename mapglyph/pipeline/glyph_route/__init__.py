@@ -1,0 +1,34 @@
+"""The glyph route: finding single characters, and putting them together.
+
+It finds what word readers lose, or reads a sheet with no detector and no word reader.
+"""
+
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.detection import Findings
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.ranking import without_duplicates
+from mapglyph.pipeline.glyph_route.block_names import outside_blocks
+from mapglyph.pipeline.glyph_route.methods import METHODS, GlyphMethod
+
+
+def add_glyphs(context: Context, words: list[Draft], found: Findings) -> list[Draft]:
+    """The words, with what characters add to them where the script has a glyph route."""
+    if context.writing.glyph_route is None or not context.networks.knows_glyphs:
+        return words
+    method = METHODS[context.writing.glyph_route](context)
+    return _gather(context, method, words, method.read_beside(words, found.ink), use_reader=True)
+
+
+def read_glyphs_alone(context: Context) -> list[Draft]:
+    assert context.writing.glyph_route, "Options refuses this route for a script that lacks it"
+    method = METHODS[context.writing.glyph_route](context)
+    return _gather(context, method, [], method.read_alone(), use_reader=False)
+
+
+def _gather(
+    context: Context, method: GlyphMethod, words: list[Draft], glyphs: list[Draft], use_reader: bool
+) -> list[Draft]:
+    context.explainer.drafts("glyph-route", glyphs)
+    drafts = method.gather_spread(without_duplicates(outside_blocks(words + glyphs)), use_reader)
+    context.explainer.drafts("spread-letters", drafts)
+    return drafts

@@ -1,0 +1,87 @@
+"""The glyph route's steps for letters and for square characters. A `Writing` names its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.glyph_route.block_names import read_blocks
+from mapglyph.pipeline.glyph_route.letter_candidates import (
+    gather_glyphs,
+    threshold_glyphs,
+    unexplained_glyphs,
+)
+from mapglyph.pipeline.glyph_route.letter_cuts import read_string
+from mapglyph.pipeline.glyph_route.spread_capitals import gather_spread_capitals
+from mapglyph.pipeline.glyph_route.spread_squares import gather_spread_squares
+from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
+from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.word_route.strips import read_tracks
+from mapglyph.raster.sheet import Sheet
+
+_EXPLAINED = 0.05  # the confidence at which a word keeps the glyph route off its ink
+_USUAL_HEIGHT = 20  # pixels, for sizing house blocks on a sheet where nothing else was read
+
+
+class GlyphMethod(Protocol):
+    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
+        """What the detector's ink holds besides the words."""
+
+    def read_alone(self) -> list[Draft]:
+        """All that the scan's own ink holds."""
+
+    def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
+        """The drafts, with widely spaced characters replaced by the names that they form."""
+
+
+@dataclass(frozen=True)
+class Letters:
+    context: Context
+
+    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
+        sheet, networks, workers = self.context.sheet, self.context.networks, self.context.workers
+        explained = [word for word in words if word.confidence > _EXPLAINED]
+        glyphs = unexplained_glyphs(ink, explained, networks.glyphs, workers)
+        self.context.explainer.glyphs("candidates", glyphs)
+        strings, lone = gather_glyphs(glyphs, networks.glyphs, workers)
+        read = read_tracks(sheet, strings, networks.reader, workers)
+        return [word.after("hough") for word in read] + lone
+
+    def read_alone(self) -> list[Draft]:
+        sheet, cnn, workers = self.context.sheet, self.context.networks.glyphs, self.context.workers
+        glyphs = threshold_glyphs(sheet, cnn, workers)
+        self.context.explainer.glyphs("candidates", glyphs)
+        strings, lone = gather_glyphs(glyphs, cnn, workers)
+        read = workers.map("Cutting strings", partial(read_string, sheet, cnn=cnn), strings)
+        return lone + [word for words in read for word in words]
+
+    def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
+        return gather_spread_capitals(self.context.sheet, drafts, self.context.networks, use_reader)
+
+
+class Squares:
+    def __init__(self, context: Context) -> None:
+        self._context, self._reader = context, SquareReader.of(context)
+
+    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
+        return self._in_blocks([w.track.height for w in words if w.writing.in_squares], ink)
+
+    def read_alone(self) -> list[Draft]:
+        glyphs, tracks = threshold_tracks(self._reader, self._context.workers)
+        self._context.explainer.glyphs("candidates", glyphs)
+        strings = self._reader.read_in_parallel(tracks, self._context.workers)
+        return strings + self._in_blocks([track.height for track in tracks], None)
+
+    def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
+        return gather_spread_squares(self._reader, drafts)
+
+    def _in_blocks(self, heights: list[float], ink: Sheet | None) -> list[Draft]:
+        height = float(np.median(heights or [_USUAL_HEIGHT]))
+        return read_blocks(self._reader, height, ink, self._context.workers)
+
+
+METHODS: dict[str, Callable[[Context], GlyphMethod]] = {"letters": Letters, "squares": Squares}

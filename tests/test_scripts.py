@@ -1,0 +1,27 @@
+import pytest
+
+from mapglyph.pipeline.networks import Networks
+from mapglyph.scripts import SCRIPTS, Script, script_named
+from mapglyph.writings import ALPHABETIC, BY_CHANNEL
+
+
+def test_each_way_of_writing_knows_its_channel():
+    assert [writing.channel for writing in BY_CHANNEL] == list(range(len(BY_CHANNEL)))
+
+
+@pytest.mark.parametrize(
+    ("script", "own", "foreign"), [("chinese", "臺台", "のカ"), ("japanese", "駅の", "这")]
+)
+def test_scripts_that_share_a_network_know_their_own_characters(script, own, foreign):
+    assert "".join(filter(SCRIPTS[script].uses, own + foreign)) == own
+
+
+def test_an_unlisted_name_is_an_alphabet_with_networks_of_its_own():
+    assert script_named("runic") == Script(ALPHABETIC, alphabet="runic")
+
+
+def test_one_entry_adds_a_script(monkeypatch):
+    monkeypatch.setitem(SCRIPTS, "welsh", Script(ALPHABETIC, alphabet="latin"))
+    networks = Networks("welsh")
+    assert networks.reader is Networks("latin").reader
+    assert networks.knows_glyphs
