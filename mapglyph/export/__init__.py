@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.export.csv_table import write_csv
 from mapglyph.export.geojson import from_geojson, to_geojson
-from mapglyph.export.gis_tables import write_csv, write_geopackage
+from mapglyph.export.geopackage import check_geopackage, write_geopackage
 from mapglyph.export.maptext import from_maptext, to_maptext
 from mapglyph.results import Reading
 from mapglyph.storage.encodings import read_text
@@ -21,6 +22,8 @@ def check_output(path: Path, sheets: int) -> None:
         raise MapglyphError(f"{path}: the suffix picks the format; use {', '.join(SUFFIXES)}")
     if sheets != 1 and path.suffix.lower() != ".json":
         raise MapglyphError(f"{path}: holds one map; write .json, or use `mapglyph batch`")
+    if path.suffix.lower() == ".gpkg":
+        check_geopackage(path)
 
 
 def save(readings: Reading | Sequence[Reading], path: str | os.PathLike[str]) -> None:

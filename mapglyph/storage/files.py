@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,23 +9,52 @@ from pathlib import Path
 from mapglyph.errors import MapglyphError
 
 DRAFT_PREFIX = ".mapglyph-"
+_SQLITE_SIGNATURE = b"SQLite format 3\0"
 
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a path to write, which takes the place of `target` only if the block succeeds."""
+    with drafting(target) as draft:
+        yield draft
+        with draft.open("rb+") as written:
+            is_database = written.read(len(_SQLITE_SIGNATURE)) == _SQLITE_SIGNATURE
+            os.fsync(written.fileno())
+        if is_database:
+            _clear_journals(target)
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+@contextmanager
+def drafting(target: Path) -> Iterator[Path]:
+    """Yield a passing path on the disk of `target`. Errors about it name `target` instead."""
+    folder = target.parent / f"{DRAFT_PREFIX}{os.urandom(6).hex()}"
+    draft = folder / target.name
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=DRAFT_PREFIX, dir=target.parent) as folder:
-            draft = Path(folder) / target.name
-            yield draft
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+        # Not tempfile's folder, which is private: on Windows a file moved out of it stays so.
+        folder.mkdir(parents=True)
+        yield draft
     except OSError as error:
         raise MapglyphError(f"{target}: cannot write ({error.strerror or error})") from error
+    except MapglyphError as error:
+        error.args = (str(error).replace(str(draft), str(target)),)
+        raise
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _clear_journals(database: Path) -> None:
+    """SQLite would play the journal of an earlier file of this name into the new one."""
+    rollback, log, index = (Path(f"{database}-{kind}") for kind in ("journal", "wal", "shm"))
+    for journal in (rollback, log):
+        if journal.exists() and database.exists() and database.stat().st_size:
+            raise MapglyphError(
+                f"{database}: is in use, as {journal.name} shows; close the program that has it"
+            )
+    for stale in (rollback, log, index):
+        stale.unlink(missing_ok=True)
 
 
 def write_text(target: Path, text: str) -> None:

@@ -12,6 +12,8 @@ from pathlib import Path
 
 from mapglyph.errors import MapglyphError
 
+_WRITE_FAILURES = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_READONLY")
+
 
 @dataclass(frozen=True)
 class Format:
@@ -51,6 +53,8 @@ class SqliteFile:
         return sqlite3.connect(self.path, 20, isolation_level=None, check_same_thread=False)
 
     def _unusable(self, cause: object) -> MapglyphError:
+        if getattr(cause, "sqlite_errorname", "") in _WRITE_FAILURES:  # the file itself is sound
+            return MapglyphError(f"{self.path}: cannot write ({cause})")
         return MapglyphError(f"{self.path}: unusable {self._kind.name} ({cause})")
 
     def _pragma(self, name: str) -> int:
