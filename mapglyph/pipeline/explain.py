@@ -13,13 +13,14 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Reading
 
-_MARK = (220, 30, 30)
+_MARK = (220, 30, 30)  # red
+_FADE = 0.6  # of the scan's contrast that is kept, so that the marks stand out
 
 
 class Explainer:
-    """Numbers the pictures in the order of the stages. Without a folder it does nothing."""
+    """Numbers the pictures in the order of the stages. With no folder it does nothing."""
 
-    def __init__(self, folder: Path | None, sheet: Sheet) -> None:
+    def __init__(self, folder: Path | None = None, sheet: Sheet | None = None) -> None:
         self._folder, self._sheet, self._count = folder, sheet, 0
 
     def ink(self, stage: str, ink: Sheet) -> None:
@@ -38,15 +39,15 @@ class Explainer:
             self.reading(stage, Reading(tuple(Label((draft.word(),)) for draft in drafts)))
 
     def reading(self, stage: str, reading: Reading) -> None:
-        if path := self._next(stage):
+        if self._sheet and (path := self._next(stage)):
             from mapglyph.export.overlay import write_overlay
 
             write_overlay(reading, self._sheet, path)
 
     def _lines(self, stage: str, lines: list[np.ndarray], closed: bool, width: int) -> None:
-        if path := self._next(stage):
+        if self._sheet and (path := self._next(stage)):
             pixels, factor = picture_of(self._sheet)
-            pixels = cv2.convertScaleAbs(pixels, alpha=0.6, beta=102)
+            pixels = cv2.convertScaleAbs(pixels, alpha=_FADE, beta=255 * (1 - _FADE))
             points = [np.rint(line / factor).astype(np.int32) for line in lines]
             write_picture(cv2.polylines(pixels, points, closed, _MARK, width, cv2.LINE_AA), path)
 

@@ -20,19 +20,26 @@ from mapglyph.extraction.ink import darkness_of, ink_mask, levelled, luminance
 from mapglyph.extraction.long_lines import remove_long_lines
 from mapglyph.extraction.multi_threshold import extract_characters
 from mapglyph.extraction.stroke_width import heavy_strokes
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
-from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.glyph_route import LETTERS
+from mapglyph.pipeline.glyph_route.letter_candidates import LETTERS
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.routes import Routes
+from mapglyph.pipeline.word_route import read_in_each_writing
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import is_lettering
 
-_TILE, _MARGIN = 1536, 128
+_TILE, _MARGIN = 1536, 128  # pixels: the margin shows whole the letters on a tile's edge
 _SQUARE = np.ones((3, 3), np.uint8)
+# Grey level: the inside of a filled area, which has no paper near it to contrast with.
 _SOLID_BLACK = 70
+_TEXT_IN_WORD = 75  # of 255: the chance that makes ink text where a word was read
+_TEXT = 130  # of 255: the same elsewhere
+_CRUMB_IN_WORD = 20  # of 255: the chance that a crumb on a letter's edge needs within a word
+_CRUMB = 60  # of 255: the same elsewhere
+_EVEN_CHANCE = 127  # of 255
+_READ = 0.1  # the confidence that shows text to be there, even if it is misread
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def _grown(mask: np.ndarray) -> np.ndarray:
 
 
 def _multi_threshold(tile: Tile) -> np.ndarray:
-    cnn = tile.networks.square_glyphs if tile.networks.writing == "square" else tile.networks.glyphs
+    cnn = tile.networks.glyphs_for(tile.networks.entry.writing)
     glyphs, _ = extract_characters(levelled(tile.darkness), partial(is_lettering, cnn=cnn), LETTERS)
     return _grown(mask_of([glyph.candidate for glyph in glyphs], tile.ink.shape))
 
@@ -75,16 +82,20 @@ def _combined(tile: Tile) -> np.ndarray:
     in_word = np.zeros(tile.ink.shape, np.uint8)
     for outline in tile.words:
         cv2.fillPoly(in_word, [np.rint(outline).astype(np.int32)], (1,))
-    text = (tile.text_chance > np.where(in_word, 75, 130)) & tile.ink
+    text = (tile.text_chance > np.where(in_word, _TEXT_IN_WORD, _TEXT)) & tile.ink
     rest = tile.ink & ~text
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
-    return text | (rest & ~reaches_away[labels] & (tile.text_chance > np.where(in_word, 20, 60)))
+    return text | (
+        rest
+        & ~reaches_away[labels]
+        & (tile.text_chance > np.where(in_word, _CRUMB_IN_WORD, _CRUMB))
+    )
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {
     "combined": _combined,
-    "detector": lambda tile: tile.text_chance > 127,
+    "detector": lambda tile: tile.text_chance > _EVEN_CHANCE,
     "multi-threshold": _multi_threshold,
     "lines": lambda tile: remove_long_lines(tile.ink, LETTERS.lines),
     "hough": lambda tile: _strings(tile.ink),
@@ -101,12 +112,10 @@ def separate_sheet(
     if method not in METHODS:
         raise MapglyphError(f"--method {method}: choose from {', '.join(METHODS)}")
     sheet, networks = dark_on_light(sheet), Networks(script, models)
-    found = (
-        find_text(sheet, networks.detector, workers) if method in ("combined", "detector") else None
-    )
-    routes = Routes(sheet, networks, workers, Explainer(None, sheet))
-    drafts = routes.read(found.tracks) if found and method == "combined" else []
-    words = [draft for draft in drafts if draft.confidence > 0.1]
+    context = Context(sheet, networks, workers)
+    found = find_text(context) if method in ("combined", "detector") else None
+    drafts = read_in_each_writing(context, found.tracks) if found and method == "combined" else []
+    words = [draft for draft in drafts if draft.confidence > _READ]
     tree = shapely.STRtree([word.shape for word in words])
     layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)
 

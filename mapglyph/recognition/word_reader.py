@@ -10,6 +10,7 @@ import numpy as np
 
 from mapglyph.recognition import ctc
 from mapglyph.recognition.alphabet_choice import AlphabetChoice
+from mapglyph.recognition.evidence import spelling_key
 from mapglyph.recognition.inputs import (
     CTC_BLANK,
     FIRST_READER_CLASS,
@@ -20,7 +21,7 @@ from mapglyph.recognition.inputs import (
 )
 from mapglyph.recognition.runtime import Network, softmax
 from mapglyph.recognition.spelling import Speller
-from mapglyph.scripts import WRITING_OF
+from mapglyph.scripts import script_named
 
 _BATCH_COLUMNS = 2048
 
@@ -43,7 +44,8 @@ class WordReader(Network):
         super().__init__(weights)
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
         self._space = self.speller.characters.index(" ")
-        self.right_to_left = WRITING_OF.get(self.card.script) == "joined"
+        self.writing = script_named(self.card.scripts[0]).writing
+        self.right_to_left = self.writing.right_to_left
         scripts = self.card.scripts
         self.alphabets = AlphabetChoice(self.speller.characters, scripts) if scripts[1:] else None
         self._script_odds: Mapping[str, float] = {scripts[0]: 0}
@@ -122,6 +124,6 @@ class WordReader(Network):
             text,
             [(first + (start + end) / 2) * STRIP_STRIDE for start, end in run],
             rows[np.arange(len(rows)), classes].tolist(),
-            min(float(self.speller.likelihoods(frames, [text])[0]), 1.0),
+            min(float(self.speller.evidence(frames).likelihoods([spelling_key(text)])[0]), 1.0),
             frames,
         )

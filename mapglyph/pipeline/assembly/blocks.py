@@ -1,0 +1,100 @@
+"""Finding the house or plot that holds a label."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import shapely
+
+from mapglyph.extraction.ink import darkness_of, ink_mask, luminance
+from mapglyph.geometry import as_outline, as_shape
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.results import Label
+
+_REACH = 6  # text heights from the label to the block's furthest side
+_LARGEST_WINDOW = 700  # pixels: what needs more is no house, and is slow to search
+_WORKING_HEIGHT = 18  # pixels: the ground of a label twice as tall is looked at reduced
+_MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
+_NEARLY_A_RECTANGLE = 0.85  # of its bounding rectangle that a ragged house still fills
+_SMALLEST_WINDOW = 8  # pixels: less is a sliver at the sheet's edge
+_CORE = (
+    0.6  # of a character's box: its middle, which lies within the walls even if the box does not
+)
+_LEAST_WOBBLE = 2  # pixels that a straight wall strays in any scan
+_WOBBLE = 0.08  # text heights that a wall may stray and count as straight
+_ENCLOSED = 0.97  # of the text that must lie within its block
+
+
+def in_blocks(label: Label, sheet: Sheet) -> list[Label]:
+    """The label with its block; or several, if its words turn out to name neighbouring houses."""
+    whole = _with_block(label, sheet)
+    if whole.block or len(label.words) == 1:
+        return [whole]
+    parts = [_with_block(Label((word,)), sheet) for word in label.words[:-1]]
+    if not any(part.block for part in parts):
+        return [label]
+    parts.append(_with_block(Label(label.words[-1:]), sheet))
+    if sum(part.block is not None for part in parts) < 2:
+        return [label]
+    merged = parts[:1]
+    for part in parts[1:]:
+        last = merged[-1]
+        if (
+            last.block
+            and part.block
+            and not as_shape(last.block).contains(shapely.Point(part.centre))
+        ):
+            merged.append(part)
+        else:
+            merged[-1] = Label(last.words + part.words, block=last.block and part.block)
+    return merged
+
+
+def _with_block(label: Label, sheet: Sheet) -> Label:
+    """The label with the outline of the small closed area that it lies in, if there is one."""
+    outlines = [np.array(word.outline) for word in label.words]
+    height = float(np.linalg.norm(outlines[0][0] - outlines[0][-1]))
+    window = Window.around(np.vstack(outlines), _REACH * height).within(sheet.whole)
+    sides = window.right - window.left, window.bottom - window.top
+    if max(sides) > _LARGEST_WINDOW or min(sides) < _SMALLEST_WINDOW:
+        return label
+    cell = max(int(height / _WORKING_HEIGHT), 1)
+    walls = _walls(luminance(sheet.read(window)), cell)
+    text, height = np.zeros_like(walls), height / cell
+    boxes = np.array([c.outline for word in label.words for c in word.characters]).reshape(-1, 4, 2)
+    cores = _CORE * boxes + (1 - _CORE) * boxes.mean(axis=1, keepdims=True)
+    for core in np.rint((cores - window.origin) / cell).astype(np.int32):
+        cv2.fillConvexPoly(text, core, (1,))
+    area = _closed_area_under(text, walls)
+    if area is None:
+        return label
+    if cell > 1:  # reducing made the walls thicker
+        area = cv2.dilate(area, np.ones((3, 3), np.uint8))
+    (edge, *_), _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    rectangle = cv2.minAreaRect(edge)
+    corners = cv2.approxPolyDP(edge, max(_LEAST_WOBBLE, _WOBBLE * height), True)
+    if len(corners) > _MOST_CORNERS:  # letters that touch the wall make it ragged
+        if cv2.contourArea(edge) < _NEARLY_A_RECTANGLE * rectangle[1][0] * rectangle[1][1]:
+            return label
+        corners = cv2.boxPoints(rectangle)
+    inside = cv2.fillConvexPoly(np.zeros_like(walls), cv2.convexHull(edge), (1,))[text > 0].mean()
+    if inside < _ENCLOSED or len(corners) < 3:
+        return label
+    return replace(label, block=as_outline((corners.reshape(-1, 2) + 0.5) * cell + window.origin))
+
+
+def _walls(grey: np.ndarray, cell: int) -> np.ndarray:
+    """Ink as 1, thickened or reduced by its darkest pixels, which mends a faint line's holes."""
+    if cell == 1:
+        return cv2.dilate(ink_mask(darkness_of(grey)).view(np.uint8), np.ones((2, 2), np.uint8))
+    darkest = cv2.erode(grey, np.ones((cell, cell), np.uint8), anchor=(0, 0))[::cell, ::cell]
+    return ink_mask(darkness_of(np.ascontiguousarray(darkest))).view(np.uint8)
+
+
+def _closed_area_under(text: np.ndarray, walls: np.ndarray) -> np.ndarray | None:
+    """The mask of the area that has most of the text's paper, unless it runs out of the window."""
+    _, areas = cv2.connectedComponents(1 - walls, connectivity=4)
+    votes = np.bincount(areas[text > walls], minlength=1)
+    most = votes.argmax()
+    rim = np.concatenate([areas[0], areas[-1], areas[:, 0], areas[:, -1]])
+    return (areas == most).view(np.uint8) if votes.any() and most not in rim else None

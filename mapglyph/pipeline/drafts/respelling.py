@@ -1,0 +1,65 @@
+"""Changing a draft's letters while keeping what was really seen."""
+
+from dataclasses import replace
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from mapglyph.gazetteer.keys import fold
+from mapglyph.pipeline.drafts import Draft, Letter, draft_on
+from mapglyph.scripts import mirror_order
+
+_LEAST_PITCH = 0.5  # text heights: the room for a new letter beside a lone one
+_GUESSED = 0.5  # the confidence of a letter that was supplied and not seen
+
+
+def in_printed_order(text: str, draft: Draft) -> str:
+    return "".join(text[i] for i in mirror_order(text)) if draft.writing.right_to_left else text
+
+
+def respelt(draft: Draft, spelling: str) -> Draft:
+    """The draft with another word's letters. Case, accents and punctuation stay as read."""
+    new = [c for c in in_printed_order(spelling, draft) if c.isalnum()]
+    places = [i for i, letter in enumerate(draft.letters) if letter.text.isalnum()]
+    old = [draft.letters[i] for i in places]
+    capitals = sum(letter.text.isupper() for letter in old[1:]) * 2 > max(len(old) - 1, 1)
+    letters: list[list[Letter]] = [[letter] for letter in draft.letters] + [[]]
+    pitch = max(draft.pitch, _LEAST_PITCH) * draft.track.height
+    for edit in Levenshtein.editops([fold(letter.text) for letter in old], [fold(c) for c in new]):
+        at = places[edit.src_pos] if edit.src_pos < len(old) else places[-1] + 1
+        text = "" if edit.tag == "delete" else new[edit.dest_pos]
+        upper = (
+            capitals
+            or (edit.dest_pos == 0 and not old[0].text.islower())
+            or text.isupper()
+            and edit.dest_pos == 0
+        )
+        text = text.upper()[:1] if upper else text.lower()[:1]
+        if edit.tag == "insert":
+            before = old[edit.src_pos - 1].along if edit.src_pos else old[0].along - 2 * pitch
+            after = old[edit.src_pos].along if edit.src_pos < len(old) else before + 2 * pitch
+            letters[at].insert(
+                len(letters[at]) - (at < len(draft.letters)),
+                Letter(text, (before + after) / 2, _GUESSED),
+            )
+        else:
+            letters[at][-1:] = [Letter(text, old[edit.src_pos].along, _GUESSED)] if text else []
+    flat = [letter for group in letters for letter in group]
+    along = np.sort([letter.along for letter in flat])
+    return with_letters(
+        draft, [replace(letter, along=float(a)) for letter, a in zip(flat, along, strict=True)]
+    )
+
+
+def with_letters(draft: Draft, letters: list[Letter]) -> Draft:
+    trimmed = draft_on(draft.track, letters, draft.confidence, draft.reader, draft.writing)
+    return replace(draft, track=trimmed.track, letters=trimmed.letters)
+
+
+def part_of(draft: Draft, letters: list[Letter]) -> Draft:
+    """Some of a draft's letters as a word of their own."""
+    part, surest = (
+        with_letters(draft, letters),
+        float(np.prod([letter.confidence for letter in letters])),
+    )
+    return replace(part, raw_text=part.text, confidence=max(draft.confidence, surest), frames=None)

@@ -1,0 +1,77 @@
+"""The words that a doubtful reading may really be, each with its odds against any other."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from mapglyph.gazetteer.finder import NameFinder
+from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.places import Area
+from mapglyph.gazetteer.word_lists import (
+    FROM_EACH_LIST,
+    Entry,
+    WordList,
+    common_words,
+    generic_terms,
+    listed_odds,
+)
+
+# For each source: the letters that earn no odds, as so many match by chance, and the most nats.
+_ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
+_NAMESAKES = 5  # places looked at for a spelling without a space
+
+
+class Lexicon:
+    """Words read surely elsewhere on the sheet and, given a gazetteer, its names and vocabulary."""
+
+    def __init__(
+        self,
+        sure_words: Iterable[str],
+        gazetteer: NameFinder | None,
+        area_at: Callable[[np.ndarray], Area],
+    ) -> None:
+        self._gazetteer, self._area_at = gazetteer, area_at
+        self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
+
+    def _vocabulary(self, key: str) -> list[WordList]:
+        return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
+
+    def is_word(self, text: str) -> bool:
+        key = fold(text)
+        return any(key in words for words in self._vocabulary(key))
+
+    def knows(self, text: str, point: np.ndarray) -> bool:
+        """Whether it is a word, or a name that is written without a space."""
+        if self.is_word(text):
+            return True
+        if not self._gazetteer:
+            return False
+        found = self._gazetteer.search(text, self._area_at(point), _NAMESAKES, fuzzy=False)
+        return any(" " not in place.matched_name for place in found)
+
+    def odds_of_word(self, text: str) -> float:
+        key = fold(text)
+        return max(
+            (
+                words.entry(key).odds
+                for words in (self._on_sheet, *self._vocabulary(key))
+                if key in words
+            ),
+            default=0,
+        )
+
+    def near(self, text: str, point: np.ndarray) -> list[Entry]:
+        key = fold(text)
+        entries = [
+            entry for words in (self._on_sheet, *self._vocabulary(key)) for entry in words.near(key)
+        ]
+        if self._gazetteer:
+            area = self._area_at(point)
+            # Few places lie nearby, so each is far likelier than one of the whole world's.
+            free, most = _NEARBY if area.restricts else _ANYWHERE
+            if len(key) <= free and key.isascii():
+                return entries
+            for found in self._gazetteer.search(text, area, FROM_EACH_LIST):
+                name = found.matched_name
+                entries.append(Entry(name, listed_odds(len(fold(name)), free, most), "gazetteer"))
+        return entries

@@ -1,0 +1,316 @@
+"""Reading Chinese and Japanese: the glyph CNN names one square at a time."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_between, angle_of, downward, points_along
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft, Letter
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.glyph_cnn import GlyphCnn
+from mapglyph.recognition.han_context import in_context
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
+from mapglyph.recognition.together import Asking, Result, run_together
+from mapglyph.scripts import script_named
+
+_CHUNK = 24  # tracks whose squares share the network's batches
+_SETTLED = 0.85  # the confidence at which a character needs no other framing
+_CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
+_LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look on past it
+# Other framings of a doubtful character: along and across the line (in heights), and its size.
+_FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
+_MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
+_CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
+_LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
+_FOREIGN_ODDS = 0.03  # for a character that the script's own encodings lack
+_HEIGHT_PER_PITCH = 0.84  # in close-set print
+_SAMPLE = 2  # characters that are enough to compare another way of reading
+_UPRIGHT_WEIGHT = 0.2  # the confidence that standing upright is worth
+_NOT_TEXT = 0.9  # the chance of no character, in every square, at which turning is useless
+_LEGIBLE = 0.15  # the confidence that a string's best character needs
+_LEAST_PITCH = 1.08  # text heights from centre to centre: characters do not overlap
+_EMPTY = 0.97  # the chance of no character at which other framings are useless
+_PATCH_BORDER = 3  # pixels to spare for interpolation
+_PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin strokes are lost
+# Confidences that an end character needs. Shapes that are common in line work need more.
+_ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
+_LEAST_GAP = 0.8  # text heights: centres that are closer are halves of one character
+_PITCH_PERCENTILE = 35  # below the median, as missed characters lengthen gaps
+_USUAL_PITCH = 1.12  # text heights, where the centres do not show it
+_END_INSET = 0.4  # text heights from a track's end to its last centre
+_MISSED_END = 0.7  # pitches from any centre at which an end has a character of its own
+_FOR_EVEN_PITCH = 4  # characters needed to even out their places
+_MOST_EVENED = 0.3  # pitches: a place further from the expected one is left alone
+_SLANTED = 14  # degrees off the axes, from which upright characters may step along a slope
+_STEPPED_HEADING = 35  # degrees: such strings run rightward or downward
+_HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to each side
+_LIKELY = 0.5  # the confidence at which a square is taken for one
+_HALF_SQUARE = 0.375  # text heights that any other character keeps clear
+
+
+@dataclass(frozen=True)
+class Square:
+    along: float
+    chances: np.ndarray
+    text: str
+    confidence: float
+
+
+@dataclass(frozen=True)
+class SquareReader:
+    sheet: Sheet
+    cnn: GlyphCnn
+    script: str
+
+    @classmethod
+    def of(cls, context: Context) -> "SquareReader":
+        return cls(context.sheet, context.networks.square_glyphs, context.networks.script)
+
+    def read_in_parallel(self, tracks: list[Track], workers: Workers) -> list[Draft]:
+        return workers.in_chunks("Reading characters", self.read, tracks, _CHUNK)
+
+    def read(self, tracks: list[Track]) -> list[Draft]:
+        """The string along each track, whichever way it runs and its characters face."""
+        return [draft for drafts in self._run(*map(self._read, tracks)) for draft in drafts]
+
+    def read_at(self, track: Track, places: np.ndarray, facing: float) -> list[Draft]:
+        """Characters at distances along a track, turned from it by `facing` degrees."""
+        (squares,) = self._run(self._look(track, places, facing))
+        return self._draft(track, self._run(self._settle(track, squares, facing))[0], facing)
+
+    def legibility(self, centres: np.ndarray, size: float, angle: float) -> float:
+        rows = self._classify([self._patch(centre, size, angle) for centre in centres])
+        return float(rows[:, FIRST_GLYPH_CLASS:].max(axis=1).mean())
+
+    def agreement(self, track: Track, places: np.ndarray, facing: float, text: str) -> float:
+        """How well the squares along a track match a known text, in nats."""
+        classes = [self.cnn.speller.characters.index(character) for character in text]
+        (squares,) = self._run(self._look(track, places, facing))
+        return float(
+            sum(np.log(s.chances[i] + 1e-9) for s, i in zip(squares, classes, strict=True))
+        )
+
+    def _run(self, *jobs: Asking[Result]) -> list[Result]:
+        return run_together(jobs, self._classify)
+
+    def _read(self, track: Track) -> Asking[list[Draft]]:
+        places = _places(track)
+        looks: list[tuple[float, Track, float, np.ndarray, list[Square]]] = []
+        pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
+        if (
+            pitch < _CLOSE_SET * track.height
+        ):  # then the pitch is a better measure than the finder's
+            track = replace(track, height=max(track.height, _HEIGHT_PER_PITCH * pitch))
+        for way, facing in _ways(track):
+            along = places if way is track else track.length - places[::-1]
+            squares = yield from self._look(
+                way, along if not looks else along[len(along) // 3 :][:_SAMPLE], facing
+            )
+            merit = float(np.mean([square.confidence for square in squares]))
+            looks.append(
+                (
+                    merit + _UPRIGHT_WEIGHT * np.cos(np.radians(way.angle + facing)),
+                    way,
+                    facing,
+                    along,
+                    squares,
+                )
+            )
+            if (
+                merit > _CLEAR_WAY
+                or min(square.chances[NOT_A_CHARACTER] for square in looks[0][4]) > _NOT_TEXT
+            ):
+                break
+        _, way, facing, along, squares = max(looks, key=lambda look: look[0])
+        if max(square.confidence for square in squares) < _LEGIBLE:
+            return []
+        if len(squares) < len(along):
+            squares = yield from self._look(way, along, facing)
+        squares = _apart((yield from self._settle(way, squares, facing)), way.height)
+        if any(square.confidence > _SETTLED for square in squares):
+            squares = yield from self._grow(way, squares, facing)
+        return self._draft(way, squares, facing)
+
+    def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
+        """Characters that the finder missed at the ends. `_draft` judges the last one tried."""
+        steps = np.diff([square.along for square in squares])
+        pitch = max(float(np.median(steps)) if len(steps) else 0, _LEAST_PITCH * track.height)
+        for end, step in ((0, -pitch), (-1, pitch)):
+            for _ in range(_MOST_GROWN):
+                first = yield from self._look(track, np.array([squares[end].along + step]), facing)
+                (more,) = yield from self._settle(track, first, facing)
+                if more.confidence > _LEAST:
+                    squares.insert(len(squares) if end else 0, more)
+                if more.confidence < _LEAST_GROWN:
+                    break
+        return squares
+
+    def _draft(self, track: Track, squares: list[Square], facing: float) -> list[Draft]:
+        squares = _apart(squares, track.height)
+        if not squares:
+            return []
+        rows = in_context(
+            np.array([square.chances for square in squares]), self.cnn.speller.characters
+        )
+        squares = [
+            self._square(square.along, row) for square, row in zip(squares, rows, strict=True)
+        ]
+        # Symbols and line work stand at a name's ends, where no neighbour vouches for them.
+        for end in (0, -1):
+            while squares and squares[end].confidence < _least_at_end(squares[end], track):
+                squares.pop(end)
+        if not squares:
+            return []
+        letters = [Letter(square.text, square.along, square.confidence) for square in squares]
+        return [
+            replace(
+                glyph_draft(track, letters, np.array([s.chances for s in squares]), self.cnn),
+                facing=facing,
+            )
+        ]
+
+    def _square(self, along: float, chances: np.ndarray) -> Square:
+        best = FIRST_GLYPH_CLASS + int(chances[FIRST_GLYPH_CLASS:].argmax())
+        return Square(along, chances, self.cnn.speller.characters[best], float(chances[best]))
+
+    def _look(self, track: Track, places: np.ndarray, facing: float) -> Asking[list[Square]]:
+        places_and_ways = zip(*points_along(track.path, places), strict=True)
+        rows = yield [
+            self._patch(point, track.height, angle_of(along) + facing)
+            for point, along in places_and_ways
+        ]
+        return [self._square(float(place), row) for place, row in zip(places, rows, strict=True)]
+
+    def _settle(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
+        """Look again, in other framings, at the squares that leave doubt."""
+        shifts, drops, sizes = _FRAMINGS.T * track.height
+        doubtful = [
+            i
+            for i, s in enumerate(squares)
+            if s.confidence < _SETTLED and s.chances[NOT_A_CHARACTER] < _EMPTY
+        ]
+        patches = []
+        for index in doubtful:
+            points, along = points_along(track.path, squares[index].along + shifts)
+            points = points + downward(along) * drops[:, None]
+            patches += [
+                self._patch(p, size, angle_of(a) + facing)
+                for p, size, a in zip(points, sizes, along, strict=True)
+            ]
+        answers, settled = (yield patches) if patches else np.zeros(0), list(squares)
+        for number, index in enumerate(doubtful):
+            rows = np.vstack(
+                [answers[number * len(shifts) : (number + 1) * len(shifts)], squares[index].chances]
+            )
+            weights = rows[:, FIRST_GLYPH_CLASS:].max(axis=1) ** 2 + 1e-9
+            weights /= weights.sum()
+            settled[index] = self._square(
+                squares[index].along + float(weights[:-1] @ shifts), weights @ rows
+            )
+        return settled
+
+    def _patch(self, centre: np.ndarray, size: float, angle: float) -> np.ndarray:
+        (x, y), reach, shrink = (
+            centre.astype(int).tolist(),
+            int(size) + _PATCH_BORDER,
+            min(_PATCH_TEXT / size, 1),
+        )
+        pixels = self.sheet.read(Window(x - reach, y - reach, x + reach, y + reach))
+        if shrink < 1:
+            pixels = cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
+        return square_patch(
+            pixels, (centre - (x - reach, y - reach)) * shrink, size * shrink, angle
+        )
+
+    def _classify(self, patches: list[np.ndarray]) -> np.ndarray:
+        return self.cnn.classify(patches, _script_odds(self.cnn.speller.characters, self.script))
+
+
+def _least_at_end(square: Square, track: Track) -> float:
+    common_shape = (
+        square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
+    )
+    if 0 <= square.along <= track.length:  # the finder vouches for it too
+        return _COMMON_ON_TRACK if common_shape else _ON_TRACK
+    return _COMMON_BEYOND if common_shape else _BEYOND
+
+
+def _places(track: Track) -> np.ndarray:
+    """Where the characters should be: at the finder's centres, and evenly wherever it saw none."""
+    steps = np.linspace(0, track.length, int(track.length) + 2)
+    line = points_along(track.path, steps)[0]
+    seen = [float(steps[np.hypot(*(line - centre).T).argmin()]) for centre in track.centres]
+    gaps = np.diff(sorted(seen))
+    gaps = gaps[gaps > _LEAST_GAP * track.height]
+    pitch = (
+        float(np.percentile(gaps, _PITCH_PERCENTILE))
+        if len(gaps) > 1
+        else _USUAL_PITCH * track.height
+    )
+    inset = min(_END_INSET * track.height, track.length / 2)
+    known = sorted(seen)
+    known += [
+        end
+        for end in (inset, track.length - inset)
+        if all(abs(end - k) > _MISSED_END * pitch for k in known)
+    ]
+    known = sorted(set(known))
+    between = (
+        np.linspace(a, b, max(round((b - a) / pitch), 1) + 1)[1:]
+        for a, b in zip(known, known[1:], strict=False)
+    )
+    places = np.concatenate([known[:1], *between])
+    if len(places) < _FOR_EVEN_PITCH:
+        return places
+    # A character of two halves draws the finder to one of them, but the pitch is even.
+    steps = np.diff(places)
+    before = np.concatenate(
+        [
+            [2 * places[1] - places[2]],
+            places[:-2] + steps[:-1] / 2 + steps[1:] / 2,
+            [2 * places[-2] - places[-3]],
+        ]
+    )
+    return np.where(np.abs(before - places) < _MOST_EVENED * pitch, (before + places) / 2, places)
+
+
+def _ways(track: Track) -> list[tuple[Track, float]]:
+    """Tracks in reading order, with the turn of their characters; the most upright first."""
+    ways = [(way, facing) for way in (track, track.reversed()) for facing in (0.0, -90.0)]
+    ways.sort(key=lambda way: angle_between(way[0].angle + way[1], 0))
+    if angle_between(track.angle, 0, 90) > _SLANTED:
+        way = min(
+            (way for way, _ in ways), key=lambda way: angle_between(way.angle, _STEPPED_HEADING)
+        )
+        ways.insert(1, (way, -way.angle))
+    return ways
+
+
+def _apart(squares: list[Square], height: float) -> list[Square]:
+    """Drop squares that hold no character, and the less sure of two that overlap."""
+
+    def reach(square: Square) -> float:
+        return (
+            _HALF_NARROW if square.text.isascii() and square.confidence > _LIKELY else _HALF_SQUARE
+        ) * height
+
+    kept: list[Square] = []
+    for square in sorted(squares, key=lambda square: -square.confidence):
+        if square.confidence > _LEAST and all(
+            abs(square.along - o.along) > reach(square) + reach(o) for o in kept
+        ):
+            kept.append(square)
+    return sorted(kept, key=lambda square: square.along)
+
+
+@functools.cache
+def _script_odds(characters: tuple[str, ...], script: str) -> np.ndarray:
+    """One network serves both scripts, so the characters of the other get lower log odds."""
+    uses = script_named(script).uses
+    return np.log([_FOREIGN_ODDS if c and not uses(c) else 1 for c in characters], dtype=np.float32)
