@@ -21,7 +21,8 @@ def read(
     source: Source,
     *,
     route: str = "both",
-    script: str = "latin",
+    script: str = "auto",
+    language: str = "auto",
     second_opinion: bool = False,
     gazetteer: FilePath | bool = True,
     area: Area | None = None,
@@ -51,6 +52,7 @@ def read(
         _path(gcps),
         locate,
         _path(models),
+        language=language,
     )
     return read_scan(
         open_scan(source, page, max_pixels), options, Workers(progress=progress), _path(explain)

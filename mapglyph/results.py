@@ -8,7 +8,7 @@ degrees, clockwise from the x axis.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -104,6 +104,9 @@ class Reading:
     height: int = 0
     georeference: Georeference | None = None
     notes: tuple[str, ...] = ()  # things that the user should be told about this sheet
+    # What it was read as. Files do not keep these, so they take no part in comparisons.
+    script: str | None = field(default=None, compare=False)
+    language: str | None = field(default=None, compare=False)
 
     @property
     def words(self) -> tuple[Word, ...]:

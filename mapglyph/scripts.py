@@ -22,9 +22,13 @@ class Script:
         return ord(character) not in self.foreign and any(encoded)
 
 
+AUTO = "auto"  # in place of a script's name: choose it for each sheet
+DEFAULT_SCRIPT = "latin"  # read beside any other, and where the lettering shows none
 _KANA = range(0x3040, 0x3100)
 SCRIPTS = {
     "latin": Script(ALPHABETIC),
+    "cyrillic": Script(ALPHABETIC, alphabet="cyrillic"),
+    "greek": Script(ALPHABETIC, alphabet="greek"),
     "chinese": Script(SQUARE, encodings=("gb2312", "big5"), foreign=_KANA),
     "japanese": Script(SQUARE, encodings=("euc_jp",)),
     "persian": Script(JOINED),
@@ -40,7 +44,7 @@ _PERSIAN_FORMS = str.maketrans("يىك٠١٢٣٤٥٦٧٨٩", "ییک۰۱۲۳۴۵
 
 def script_named(name: str) -> Script:
     """A name that is not listed stands for the user's own alphabet."""
-    return SCRIPTS.get(name) or Script(ALPHABETIC, alphabet=name)
+    return SCRIPTS.get(name) or Script(ALPHABETIC, DEFAULT_SCRIPT if name == AUTO else name)
 
 
 def persian_forms(text: str) -> str:

@@ -11,19 +11,15 @@ class SecondOpinionTerms:
     text_height: int  # pixels, in its strip of 48
     drop: int  # pixels that its strip lies below the middle line, to take in descenders
     we_may_err: float  # the chance of a text that our own network rules out
-    unread_below: float  # the confidence under which what we read may be mere line work
-    mixes_scripts: bool  # whether a word may hold characters of another way of writing
 
 
 @dataclass(frozen=True)
 class Writing:
     name: str
     channel: int  # its place among the detector's chances, as in `Track.writing`
-    advice: str  # for a sheet that looks so written and was read as something else
     end_reach: float = 0.45  # text heights from the centre of a word's last character to its end
     right_to_left: bool = False
     has_case: bool = False
-    has_accents: bool = False
     separate_letters: bool = False  # words are rows of letters that stand apart between V-lines
     in_squares: bool = False  # the glyph CNN reads it square by square, in place of a word reader
     logographic: bool = False  # a single character may be a whole name
@@ -34,34 +30,25 @@ class Writing:
 ALPHABETIC = Writing(
     "alphabetic",
     channel=0,
-    advice="the lettering looks Latin; read it with --script latin",
     has_case=True,
-    has_accents=True,
     separate_letters=True,
     glyph_route="letters",
-    second_opinion=SecondOpinionTerms(
-        text_height=30, drop=2, we_may_err=1e-3, unread_below=0.3, mixes_scripts=False
-    ),
+    second_opinion=SecondOpinionTerms(text_height=30, drop=2, we_may_err=1e-3),
 )
 SQUARE = Writing(
     "square",
     channel=1,
-    advice="the lettering looks Chinese or Japanese; "
-    "read it with --script chinese or --script japanese",
     end_reach=0.52,
     in_squares=True,
     logographic=True,
     glyph_route="squares",
     # Our glyph CNN is surer of small, dense characters than it has a right to be.
-    second_opinion=SecondOpinionTerms(
-        text_height=38, drop=0, we_may_err=0.1, unread_below=0, mixes_scripts=True
-    ),
+    second_opinion=SecondOpinionTerms(text_height=38, drop=0, we_may_err=0.1),
 )
 # It has no separate characters for a glyph route, and PP-OCR's model has no Arabic letters.
 JOINED = Writing(
     "joined",
     channel=2,
-    advice="the lettering looks Persian or Arabic; read it with --script persian",
     right_to_left=True,
 )
 BY_CHANNEL = (ALPHABETIC, SQUARE, JOINED)

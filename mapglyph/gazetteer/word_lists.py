@@ -15,7 +15,9 @@ from rapidfuzz.distance import Levenshtein
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.near_keys import allowed_edits
 from mapglyph.gazetteer.vocabulary import english_words, map_terms
+from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
 
+_TERM_ODDS = 0, 6.0  # the letters that earn no odds, and the most nats
 FROM_EACH_LIST = 12  # candidates for one reading: each is then scored against the pixels
 
 
@@ -72,9 +74,17 @@ def _letter_sets(joined: str, lengths: np.ndarray) -> np.ndarray:
 
 @functools.cache
 def generic_terms() -> WordList:
-    return WordList(map_terms(), 0, 6.5, "gazetteer")
+    return WordList(map_terms(), *_TERM_ODDS, "gazetteer")
 
 
 @functools.cache
 def common_words() -> WordList:
     return WordList(english_words(), 2, 4.5, "gazetteer")
+
+
+@functools.cache
+def vocabulary_of(language: str) -> tuple[WordList, ...]:
+    """Only English has a list of common words; the others rely on their n-grams."""
+    terms = LANGUAGES["en" if language == ANY_LANGUAGE else language].terms
+    own = WordList(terms, *_TERM_ODDS, "gazetteer")
+    return (own, common_words()) if language == "en" else (own,)

@@ -4,6 +4,8 @@ import functools
 from dataclasses import dataclass
 from pathlib import Path
 
+from mapglyph.errors import MapglyphError
+
 
 @dataclass(frozen=True)
 class Language:
@@ -51,3 +53,15 @@ LANGUAGES = {
         Language("el", "Greek", "greek", "GR CY"),
     )
 }
+
+
+def language_named(name: str) -> str:
+    """The code of a language that is given by its code or its English name."""
+    codes = {code: code for code in (*LANGUAGES, ANY_LANGUAGE)} | {"no": "da", "nb": "da"}
+    for language in LANGUAGES.values():
+        codes |= dict.fromkeys(language.name.lower().split(" and "), language.code)
+    if name.lower() not in codes:
+        raise MapglyphError(
+            f"--language {name}: choose from auto, {', '.join(LANGUAGES)}, {ANY_LANGUAGE}"
+        )
+    return codes[name.lower()]

@@ -62,3 +62,8 @@ def caseless(text: str) -> str:
 def as_decimal(text: str) -> str:
     """A sounding's lowered tenths after a point: 12₄ as 12.4."""
     return _TENTHS.sub(lambda tenths: "." + unicodedata.normalize("NFKC", tenths[0]), text)
+
+
+def alphabet_of(text: str) -> str | None:
+    """The one of LETTERS that its first such letter is in."""
+    return next((name for c in text for name, letters in LETTERS.items() if c in letters), None)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
-from mapglyph.languages.alphabets import LETTERS, caseless
+from mapglyph.languages.alphabets import LETTERS, alphabet_of, caseless
 from mapglyph.languages.ngrams import CharacterModel, character_model
 
 USUAL_COST = 2.4  # nats for each letter of a word that its language finds ordinary
@@ -45,12 +45,24 @@ class Prior:
         if not letters or not self.language:
             return odds
         length = len(letters) + whole
+        foreign_language = ANY_LANGUAGE if _script_of(self.language) == "latin" else self.language
         own, foreign = (
             math.exp(character_model(code).log_chance(letters, whole) + USUAL_COST * length)
-            for code in (self.language, self.language if letters[0] > "ͯ" else ANY_LANGUAGE)
+            for code in (self.language, foreign_language)
         )
         random = math.exp((USUAL_COST - _RANDOM_COST) * length)
         return odds + math.log(own + _FOREIGN_SHARE * foreign + _RANDOM_SHARE * random + 1e-300)
+
+
+def prior_for(text: str, language: str | None) -> Prior:
+    """That of the sheet's language, unless the text is in another alphabet."""
+    if language is None or (script := alphabet_of(text)) in (None, _script_of(language)):
+        return Prior(language)
+    return Prior(ANY_LANGUAGE if script == "latin" else likeliest_language((), script or ""))
+
+
+def _script_of(language: str) -> str:
+    return LANGUAGES[language].script if language in LANGUAGES else "latin"
 
 
 def likeliest_language(texts: Iterable[str], script: str) -> str | None:

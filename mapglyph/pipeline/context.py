@@ -19,6 +19,7 @@ class Context:
     workers: Workers
     gazetteer: NameFinder | None = None
     explainer: Explainer = field(default_factory=Explainer)
+    language: str | None = None  # of its alphabetic lettering, once that is known
 
     @property
     def writing(self) -> Writing:

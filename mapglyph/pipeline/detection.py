@@ -41,13 +41,13 @@ class Findings:
 
 
 def find_text(context: Context) -> Findings:
-    found = _at_every_scale(context.sheet, context.networks.detector, context.workers)
+    found = detect_at_every_scale(context.sheet, context.networks.detector, context.workers)
     context.explainer.ink("detector-ink", found.ink)
     context.explainer.tracks("centre-lines", found.tracks)
     return found
 
 
-def _at_every_scale(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
+def detect_at_every_scale(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
     tracks, ink = _detect(sheet, detector, workers, 1)
     heights = [track.height for track in tracks if track.is_clear]
     if (

@@ -74,7 +74,7 @@ def _gap(a: Draft, b: Draft) -> float:
     spaced = capitals and (pitch > _SPACED_PITCH or not pitch)
     new_word = b.size > 1 and b.text[0].isupper() and not b.text.isupper()
     # Two words from one strip have had the reader's verdict on their space already.
-    same_strip = a.track.strength == b.track.strength and a.track.height == b.track.height
+    same_strip = a.track.strength == b.track.strength
     if new_word or (same_strip and not spaced) or pitch > _WIDEST_PITCH or not (pitch or capitals):
         return np.inf
     return step.gap if step.gap < max(2 * pitch * spaced - _LETTER_WIDTH, _CLOSE_GAP) else np.inf

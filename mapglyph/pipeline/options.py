@@ -5,8 +5,9 @@ from pathlib import Path
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
+from mapglyph.languages import LANGUAGES, language_named
 from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.scripts import script_named
+from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, script_named
 
 ROUTES = ("both", "glyphs", "words")
 
@@ -16,7 +17,7 @@ class Options:
     """The arguments of `mapglyph.read`, as a value that can be compared and sent to a worker."""
 
     route: str = "both"
-    script: str = "latin"
+    script: str = AUTO
     second_opinion: bool = False
     gazetteer: Path | bool = True
     area: Area = Area()
@@ -26,6 +27,7 @@ class Options:
     models: Path | None = None
     page: int = 1
     max_pixels: int = MAX_PIXELS
+    language: str = AUTO
 
     def __post_init__(self) -> None:
         if self.route not in ROUTES:
@@ -34,3 +36,23 @@ class Options:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")
+        spoken = LANGUAGES.get(self.language_code or "")
+        if spoken and spoken.script != script_named(self.script_to_read).alphabet:
+            raise MapglyphError(
+                f"--language {self.language}: written in {spoken.script.title()} letters, "
+                f"not in those of --script {self.script}"
+            )
+
+    @property
+    def language_code(self) -> str | None:
+        return None if self.language == AUTO else language_named(self.language)
+
+    @property
+    def script_to_read(self) -> str:
+        """A language implies its script. Choosing one needs the detector and the word reader."""
+        spoken = LANGUAGES.get(self.language_code or "")
+        if self.script == AUTO and spoken and spoken.script != DEFAULT_SCRIPT:
+            return spoken.script
+        if self.script == AUTO and (self.language_code or self.route == "glyphs"):
+            return DEFAULT_SCRIPT
+        return self.script

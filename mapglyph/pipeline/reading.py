@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from mapglyph.earth.control_files import find_georeference
@@ -17,12 +18,13 @@ from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
 from mapglyph.pipeline.judge import credible_words
+from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.placing import link_places, locate_sheet
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.repair import repair_words
-from mapglyph.pipeline.script_check import script_notes
+from mapglyph.pipeline.script_choice import with_script
 from mapglyph.pipeline.word_route import read_words
 from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
 from mapglyph.raster.scans import Scan
@@ -37,35 +39,32 @@ def read_scan(
     sheet = dark_on_light(scan.sheet)
     georeference, notes = find_georeference(scan, options.crs, options.gcps)
     where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
-    networks, explainer = Networks(options.script, options.models), Explainer(explain, sheet)
+    networks = Networks(options.script_to_read, options.models)
+    explainer = Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
-        context = Context(sheet, networks, workers, _open_gazetteer(options, stack), explainer)
-        labels, where, stage_notes = _run_stages(context, options, where)
+        gazetteer = _open_gazetteer(options, stack)
+        context = Context(sheet, networks, workers, gazetteer, explainer, options.language_code)
+        reading = _run_stages(context, options, where)
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
-    labels.sort(key=lambda label: label.centre[::-1])
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
-    reading = Reading(
-        tuple(labels), name, sheet.width, sheet.height, where.georeference, (*stage_notes, *notes)
-    )
+    reading = replace(reading, image=name, notes=(*reading.notes, *notes))
     explainer.reading("linked", reading)
     return reading
 
 
-def _run_stages(
-    context: Context, options: Options, where: Surroundings
-) -> tuple[list[Label], Surroundings, list[str]]:
-    """The labels, where the sheet lies, and notes for the user."""
-    notes = []
+def _run_stages(context: Context, options: Options, where: Surroundings) -> Reading:
+    notes: list[str] = []
     if options.route == "glyphs":
         drafts = read_glyphs_alone(context)
     else:
         found = find_text(context)
-        notes += script_notes(found.tracks, context.writing)
+        context, notes = with_script(context, found.tracks)
         drafts = read_words(context, found.tracks)
         if options.route == "both":
             drafts = add_glyphs(context, drafts, found)
         drafts = join_fragments(context, drafts)
+    context = with_language(context, drafts)
 
     def labels_at(where: Surroundings) -> list[Label]:
         words = repair_words(context, drafts, where, options.second_opinion)
@@ -79,7 +78,15 @@ def _run_stages(
         notes.append(note)
         if located:  # the names nearby can now mend more words
             labels, where = labels_at(located), located
-    return labels, where, notes
+    return Reading(
+        tuple(sorted(labels, key=lambda label: label.centre[::-1])),
+        width=context.sheet.width,
+        height=context.sheet.height,
+        georeference=where.georeference,
+        notes=tuple(notes),
+        script=context.networks.script,
+        language=context.language if context.writing.has_case else None,
+    )
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:

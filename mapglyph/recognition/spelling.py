@@ -1,18 +1,15 @@
 """Turning class probabilities into text, and scoring other spellings against them."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from mapglyph.gazetteer.keys import fold
-from mapglyph.recognition import ctc
+from mapglyph.recognition.evidence import DASH, POINT, Evidence, sign_of, spelling_key
 
+_IDLE = 1e-6  # the chance that a class must reach in some frame to be kept
 _MIXED_CASE_COST = 4.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
-
-
-def caseless(text: str) -> str:
-    return "".join(c.lower()[0] for c in text if c.isalnum())
 
 
 def has_accent(text: str) -> bool:
@@ -25,7 +22,6 @@ class Speller:
     def __init__(self, alphabet: Sequence[str], reserved: int) -> None:
         self.characters = ("",) * reserved + tuple(alphabet)
         self._index = {character: index for index, character in enumerate(self.characters)}
-        self._groups = functools.cache(self._group_classes)
 
     @functools.cached_property
     def accented(self) -> np.ndarray:
@@ -58,18 +54,18 @@ class Speller:
         totals = scores.max(axis=2).sum(axis=1) - (0, 0, 0, _MIXED_CASE_COST)
         return scores[totals.argmax()].argmax(axis=1).tolist()
 
-    def likelihoods(
-        self, frames: np.ndarray, texts: Sequence[str], accents: bool = True
-    ) -> np.ndarray:
-        """How likely CTC frames make each text, whatever its case and punctuation."""
-        folder = caseless if accents else fold
-        (numbers, owners), columns = self._groups(folder), {"": 0}  # punctuation joins the blank
-        sequences = [[columns.setdefault(c, len(columns)) for c in folder(text)] for text in texts]
-        sums = owners[:, None] == [numbers.get(folded, -1) for folded in columns]
-        return ctc.likelihoods(ctc.shortened(frames @ sums.astype(np.float32)), sequences)
+    def evidence(self, frames: np.ndarray) -> Evidence:
+        """CTC frames without case or idle classes, to score and search spellings on."""
+        classes = np.flatnonzero(frames.max(axis=0, initial=0) > _IDLE)
+        columns = {"": 0, POINT: 1, DASH: 2}
+        owners = [columns.setdefault(self._signs[at], len(columns)) for at in classes.tolist()]
+        sums = np.array(owners)[:, None] == np.arange(len(columns))
+        return Evidence(frames[:, classes] @ sums.astype(np.float32), tuple(columns))
 
-    def _group_classes(self, folder: Callable[[str], str]) -> tuple[dict[str, int], np.ndarray]:
-        """A number for each folded character, and the number that each class has."""
-        numbers: dict[str, int] = {}
-        folded = (folder(character)[:1] for character in self.characters)
-        return numbers, np.array([numbers.setdefault(c, len(numbers)) for c in folded])
+    def likelihood(self, frames: np.ndarray, text: str) -> float:
+        """How likely CTC frames make a text, whatever its case and the marks that change nothing."""
+        return min(float(self.evidence(frames).likelihoods([spelling_key(text)])[0]), 1.0)
+
+    @functools.cached_property
+    def _signs(self) -> list[str]:
+        return [sign_of(character) for character in self.characters]

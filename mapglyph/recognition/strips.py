@@ -1,16 +1,22 @@
 """The straightened strip that shows a track to a reader."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import cv2
 import numpy as np
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import as_complex, points_along
+from mapglyph.geometry import as_complex, downward, points_along
 from mapglyph.raster.sheet import Sheet, Window
-from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.inputs import DROP, LOG_SIZE, STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.word_reader import Transcript
 
+Columns = TypeVar("Columns", float, np.ndarray)
 END_MARGIN = 0.75  # text heights of ground shown past each end
+_HALF_LETTER = 0.4  # text heights from the centre of an end letter that a track must reach
+_STIFFNESS = 0.6  # letters' worth of doubt that a centre line tilts or bends as they say
+_LEAST_BENT = 6  # letters: fewer do not show a bend
 _PIECE_COLUMNS = 512  # a long strip is cut out in pieces, so that no window is large
 
 
@@ -23,7 +29,7 @@ class StripView:
     margin: float  # sheet pixels before the track's start
     step: float  # sheet pixels for each strip pixel
 
-    def distance(self, column: float) -> float:
+    def distance(self, column: Columns) -> Columns:
         """From a column of the strip to a distance along the track."""
         return column * self.step - self.margin
 
@@ -50,6 +56,31 @@ def straighten(
     ]
     pixels = np.concatenate(pieces, axis=1)
     return StripView(track, 255 - pixels if track.light and invert else pixels, reach, step)
+
+
+def refitted(view: StripView, words: list[Transcript]) -> Track:
+    """The view's track with the height, centre line and ends that its reader saw."""
+    track = view.track
+    if not words:
+        return track
+    along = view.distance(np.concatenate([word.columns for word in words]))
+    weights = np.concatenate([word.confidences for word in words]) + 1e-3
+    framing = np.vstack([word.framing for word in words])
+    height = track.height * np.exp(weights @ framing[:, LOG_SIZE] / weights.sum())
+    start = min(along[0] - _HALF_LETTER * height, 0)
+    end = max(along[-1] + _HALF_LETTER * height, track.length)
+    degree = 2 if len(along) >= _LEAST_BENT else 1
+
+    def terms(distances: np.ndarray) -> np.ndarray:
+        return np.vander((2 * distances - start - end) / (end - start), degree + 1)
+
+    weighted = terms(along).T * weights
+    stiffness = np.diag([_STIFFNESS] * degree + [1e-3])
+    curve = np.linalg.solve(weighted @ terms(along) + stiffness, weighted @ framing[:, DROP])
+    steps = np.linspace(start, end, max(len(track.path), 2 if degree == 1 else 7))
+    points, headings = points_along(track.path, steps)
+    path = points + downward(headings) * (terms(steps) @ curve * track.height)[:, None]
+    return replace(track, path=path, height=float(height))
 
 
 def _sample(

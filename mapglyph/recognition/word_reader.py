@@ -10,7 +10,6 @@ import numpy as np
 
 from mapglyph.recognition import ctc
 from mapglyph.recognition.alphabet_choice import AlphabetChoice
-from mapglyph.recognition.evidence import spelling_key
 from mapglyph.recognition.inputs import (
     CTC_BLANK,
     FIRST_READER_CLASS,
@@ -124,6 +123,6 @@ class WordReader(Network):
             text,
             [(first + (start + end) / 2) * STRIP_STRIDE for start, end in run],
             rows[np.arange(len(rows)), classes].tolist(),
-            min(float(self.speller.evidence(frames).likelihoods([spelling_key(text)])[0]), 1.0),
+            self.speller.likelihood(frames, text),
             frames,
         )

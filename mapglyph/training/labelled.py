@@ -121,9 +121,7 @@ def _cut_out(
     printed = "".join(text[i] for i in mirror_order(text)) if reader.right_to_left else text
     frames = reader.frames([straighten(sheet, track, _MARGIN).pixels for track in tracks])
     # The outline's own reading of itself wins unless another is clearly better.
-    fits = [
-        reader.speller.likelihoods(f, [printed])[0] * (1 if i else 20) for i, f in enumerate(frames)
-    ]
+    fits = [reader.speller.likelihood(f, printed) * (1 if i else 20) for i, f in enumerate(frames)]
     best = int(np.argmax(fits)) if max(fits) > 1e-3 else 0
     if len(frames[best]) < len(printed) or not set(printed) <= set(reader.card.alphabet):
         return None

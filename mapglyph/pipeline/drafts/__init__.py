@@ -1,5 +1,6 @@
 """A word while the pipeline is still working on it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +12,7 @@ import shapely
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, as_outline, as_shape, box, points_along, ribbon
 from mapglyph.recognition.ctc import PackedFrames
+from mapglyph.recognition.inputs import DROP, LOG_SIZE
 from mapglyph.recognition.strips import StripView
 from mapglyph.recognition.word_reader import Transcript
 from mapglyph.results import Character, Suggestion, Word
@@ -118,20 +120,33 @@ class Draft:
 
 
 def draft_on(
-    track: Track, letters: list[Letter], confidence: float, reader: str, writing: Writing
+    track: Track,
+    letters: list[Letter],
+    confidence: float,
+    reader: str,
+    writing: Writing,
+    below: float = 0.0,
 ) -> Draft:
-    """A word from letters placed along a track, which is trimmed to them."""
+    """A word from letters placed along a track or `below` it, which is trimmed to them."""
     reach = writing.end_reach * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
     placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
-    draft = Draft(track.part(start, end), placed, "", confidence, reader, (track.stage,), writing)
+    draft = Draft(
+        track.part(start, end, below), placed, "", confidence, reader, (track.stage,), writing
+    )
     return replace(draft, raw_text=draft.text)
 
 
 def draft_from(view: StripView, transcript: Transcript, writing: Writing) -> Draft:
     places = zip(transcript.text, transcript.columns, transcript.confidences, strict=True)
     letters = [Letter(text, view.distance(column), sure) for text, column, sure in places]
-    draft = draft_on(view.track, letters, transcript.confidence, "words", writing)
+    size, drop = np.average(transcript.framing, 0, np.add(transcript.confidences, 1e-3))[
+        [LOG_SIZE, DROP]
+    ].tolist()
+    track = replace(view.track, height=view.track.height * math.exp(size))
+    draft = draft_on(
+        track, letters, transcript.confidence, "words", writing, drop * view.track.height
+    )
     return replace(draft, frames=PackedFrames(transcript.frames))
 
 

@@ -28,7 +28,7 @@ def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: Glyp
     frames[1::2, :FIRST_GLYPH_CLASS] *= _DOUBT_PER_LETTER ** min(len(rows), _VOUCHING_LETTERS)
     frames /= frames.sum(axis=1, keepdims=True)
     draft = draft_on(track, letters, 0, "glyphs", SQUARE if cnn.square else ALPHABETIC)
-    confidence = float(cnn.speller.likelihoods(frames, [draft.text])[0])
+    confidence = cnn.speller.likelihood(frames, draft.text)
     return replace(draft, frames=PackedFrames(frames), confidence=min(confidence, 1))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from mapglyph.gazetteer.keys import fold
+from mapglyph.languages.alphabets import caseless
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.scripts import mirror_order
 
@@ -17,24 +17,21 @@ def in_printed_order(text: str, draft: Draft) -> str:
     return "".join(text[i] for i in mirror_order(text)) if draft.writing.right_to_left else text
 
 
-def respelt(draft: Draft, spelling: str) -> Draft:
-    """The draft with another word's letters. Case, accents and punctuation stay as read."""
-    new = [c for c in in_printed_order(spelling, draft) if c.isalnum()]
+def respelt(draft: Draft, printed: str) -> Draft:
+    """The draft with other letters, given from left to right. Case and marks stay as read."""
+    new = caseless(printed)
+    if new.endswith("σ") and not draft.text.endswith("."):
+        new = new[:-1] + "ς"
     places = [i for i, letter in enumerate(draft.letters) if letter.text.isalnum()]
     old = [draft.letters[i] for i in places]
     capitals = sum(letter.text.isupper() for letter in old[1:]) * 2 > max(len(old) - 1, 1)
     letters: list[list[Letter]] = [[letter] for letter in draft.letters] + [[]]
     pitch = max(draft.pitch, _LEAST_PITCH) * draft.track.height
-    for edit in Levenshtein.editops([fold(letter.text) for letter in old], [fold(c) for c in new]):
+    for edit in Levenshtein.editops([letter.text.lower()[0] for letter in old], list(new)):
         at = places[edit.src_pos] if edit.src_pos < len(old) else places[-1] + 1
         text = "" if edit.tag == "delete" else new[edit.dest_pos]
-        upper = (
-            capitals
-            or (edit.dest_pos == 0 and not old[0].text.islower())
-            or text.isupper()
-            and edit.dest_pos == 0
-        )
-        text = text.upper()[:1] if upper else text.lower()[:1]
+        if capitals or (edit.dest_pos == 0 and not old[0].text.islower()):
+            text = text.upper() if len(text.upper()) == 1 else text
         if edit.tag == "insert":
             before = old[edit.src_pos - 1].along if edit.src_pos else old[0].along - 2 * pitch
             after = old[edit.src_pos].along if edit.src_pos < len(old) else before + 2 * pitch

@@ -22,6 +22,7 @@ from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
 from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.raster.sheet import Sheet
+from mapglyph.writings import ALPHABETIC
 
 _EXPLAINED = 0.05  # the confidence at which a word keeps the glyph route off its ink
 _USUAL_HEIGHT = 20  # pixels, for sizing house blocks on a sheet where nothing else was read
@@ -43,12 +44,12 @@ class Letters:
     context: Context
 
     def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
-        sheet, networks, workers = self.context.sheet, self.context.networks, self.context.workers
+        networks, workers = self.context.networks, self.context.workers
         explained = [word for word in words if word.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(ink, explained, networks.glyphs, workers)
         self.context.explainer.glyphs("candidates", glyphs)
         strings, lone = gather_glyphs(glyphs, networks.glyphs, workers)
-        read = read_tracks(sheet, strings, networks.reader, workers)
+        read = read_tracks(self.context, strings, ALPHABETIC)
         return [word.after("hough") for word in read] + lone
 
     def read_alone(self) -> list[Draft]:

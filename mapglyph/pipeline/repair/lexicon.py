@@ -11,10 +11,10 @@ from mapglyph.gazetteer.word_lists import (
     FROM_EACH_LIST,
     Entry,
     WordList,
-    common_words,
-    generic_terms,
     listed_odds,
+    vocabulary_of,
 )
+from mapglyph.languages.alphabets import caseless
 
 # For each source: the letters that earn no odds, as so many match by chance, and the most nats.
 _ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
@@ -29,16 +29,15 @@ class Lexicon:
         sure_words: Iterable[str],
         gazetteer: NameFinder | None,
         area_at: Callable[[np.ndarray], Area],
+        language: str | None = None,
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
         self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
-
-    def _vocabulary(self, key: str) -> list[WordList]:
-        return [generic_terms(), common_words()] if self._gazetteer and key.isascii() else []
+        self._vocabulary = vocabulary_of(language) if gazetteer and language else ()
 
     def is_word(self, text: str) -> bool:
         key = fold(text)
-        return any(key in words for words in self._vocabulary(key))
+        return any(key in words for words in self._vocabulary)
 
     def knows(self, text: str, point: np.ndarray) -> bool:
         """Whether it is a word, or a name that is written without a space."""
@@ -50,20 +49,17 @@ class Lexicon:
         return any(" " not in place.matched_name for place in found)
 
     def odds_of_word(self, text: str) -> float:
+        """For being listed as it is spelt, accents and all."""
         key = fold(text)
-        return max(
-            (
-                words.entry(key).odds
-                for words in (self._on_sheet, *self._vocabulary(key))
-                if key in words
-            ),
-            default=0,
+        entries = (
+            words.entry(key) for words in (self._on_sheet, *self._vocabulary) if key in words
         )
+        return max((e.odds for e in entries if caseless(e.text) == caseless(text)), default=0)
 
     def near(self, text: str, point: np.ndarray) -> list[Entry]:
         key = fold(text)
         entries = [
-            entry for words in (self._on_sheet, *self._vocabulary(key)) for entry in words.near(key)
+            entry for words in (self._on_sheet, *self._vocabulary) for entry in words.near(key)
         ]
         if self._gazetteer:
             area = self._area_at(point)

@@ -1,8 +1,8 @@
 """A second look at doubtful words.
 
-A word is cut out again in several ways: a little taller and shorter, with the rectangle grown at
-its ends, and between its V-lines. Each cut proposes a spelling and the lexicon proposes more.
-All are scored on all of the cuts, so a listed name wins only if the pixels bear it out.
+A word is cut out again in several ways. A beam search of each cut proposes spellings that suit the
+sheet's language, and the lexicon proposes more. All are scored on all of the cuts, so a likely or
+listed name wins only if the pixels bear it out.
 """
 
 from collections.abc import Iterable
@@ -13,155 +13,160 @@ from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import Entry
+from mapglyph.languages.alphabets import caseless
+from mapglyph.languages.prior import Prior, prior_for
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit, total_merit
 from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt
-from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
-from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.spelling import Speller, caseless, has_accent
+from mapglyph.recognition.evidence import Evidence, spelling_key
 from mapglyph.results import SURE, Suggestion
 
-_FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
 # Confidences below which a second look is wasted: for any word, and by its characters.
-_HOPELESS, _HOPELESS_IF_SHORT = 0.01, {1: 0.3, 2: 0.2, 3: 0.06}
-_SUGGESTIONS = 4  # runners-up kept for review
+_HOPELESS, _HOPELESS_IF_SHORT = 1e-4, {1: 0.2, 2: 0.1, 3: 0.02}
+_PRIOR_WEIGHT = 0.6  # under 1, as the readers have learnt something of spelling themselves
+_ODD_SPELLING, _CERTAIN = (
+    -2.0,
+    0.999,
+)  # odds in nats that make a reading doubtful, unless it is so sure
+_FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
+_PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
+_PROPOSALS = 4  # from each cut
+_LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
+_GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
+_OTHER_ACCENTS = -1.5  # nats, for a listed word with other accents than the list gives it
+_UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
+_SUGGESTIONS, _LEAST_SUGGESTED = 4, 0.002  # runners-up kept for review, and their least chance
 # The chance that a blot hid a letter, and each further one.
 _HIDDEN_LETTER, _AND_ANOTHER = 0.01, 0.15
 _TWIN_LETTERS = 7  # a shorter word may differ from another by a letter and be right
-
-_TELLING, _USUAL_ACCENT_SHARE = 13, 0.15  # clear words; and of them, in a language with accents
-_LISTED_ACCENT_ODDS = 20  # for a listed word's accents, which are small and easily lost
-_CLEAR = 0.9  # the confidence of a word that tells of the sheet's language
-_SHORT = 3  # characters: words no longer are often abbreviations
-_WORDS_PER_STRAY = 40  # clear words for each accent that may be a misreading
-_UNSEEN_ACCENTS = 0.25  # words added to the count, so that the odds are never 0
-_MOST_ACCENT_ODDS = 0.2  # on a sheet that shows no accents
 _PARTED_MERIT = 0.9  # of the whole's merit, at which the parts that two cuts show are taken
 _MOST_OF_WORD = 0.7  # of the draft's characters: a cut with fewer shows a fragment
-_PLAIN_ODDS = 100  # to one, beyond which a second look changes nothing
-_LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
-_LEAST_SUGGESTED = 0.002  # the chance below which a runner-up is noise
-_GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
-_LISTED_PLAIN_ODDS = 3  # for a listed word's lack of accents, as lists often leave them out
-
-
-def accent_odds(drafts: list[Draft]) -> float:
-    """On a sheet whose clear words have no accents, a mark over a letter is likely line work."""
-    clear = [draft.text for draft in drafts if draft.confidence > _CLEAR and draft.size > _SHORT]
-    if (
-        len(clear) < _TELLING
-        or (accented := sum(map(has_accent, clear))) > len(clear) // _WORDS_PER_STRAY
-    ):
-        return 1
-    # The fewer the words, the likelier that a language with accents just happens to show none.
-    return min((accented + _UNSEEN_ACCENTS) / len(clear) / _USUAL_ACCENT_SHARE, _MOST_ACCENT_ODDS)
-
-
-def is_doubtful(draft: Draft) -> bool:
-    # No list helps with a lone character, and a second look rarely makes a faint one credible.
-    least = _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
-    return draft.frames is not None and draft.size > 0 and least < draft.confidence < SURE
 
 
 @dataclass(frozen=True)
 class Repairer:
-    sheet: Sheet
-    networks: Networks
+    context: Context
     lexicon: Lexicon
-    accent_odds: float
+    second_opinion: bool = False
+
+    def is_doubtful(self, draft: Draft) -> bool:
+        if draft.frames is None or not draft.size:
+            return False
+        if self.second_opinion and wants_second_opinion(draft):
+            return True
+        if draft.confidence < SURE:
+            return draft.confidence > _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
+        return draft.confidence < _CERTAIN and self._spelling_odds(draft) < _ODD_SPELLING
 
     def repair(self, draft: Draft) -> list[Draft]:
         """The word as it most likely is, or the words if it turns out to be several."""
-        if boosted := self._plainly_listed(draft):
-            return [boosted]
-        cuts = []
-        if draft.reader == "words":
-            cuts = read_other_views(
-                self.sheet, draft, self.networks.reader_for(draft.writing), self.accent_odds
-            )
-        parted = [
-            words for words in cuts if len(words) > 1 and min(word.size for word in words) > 1
-        ]
+        weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
+        if (
+            draft.confidence > _FAIRLY_SURE
+            and weight > _PLAIN_ODDS * (1 - draft.confidence)
+            and weight > 1
+        ):
+            return [replace(draft, confidence=float(weight / (weight + 1 - draft.confidence)))]
+        cuts = read_other_views(self.context, draft) if draft.reader == "words" else []
+        parted = [words for words in cuts if len(words) > 1 and min(w.size for w in words) > 1]
         best = max(parted, key=total_merit, default=[])
         if len(parted) > 1 and total_merit(best) > _PARTED_MERIT * merit(draft):
             return [self._choose([word]) for word in best]
-        whole = [max(words, key=merit) for words in cuts if words]
-        whole = [
-            replace(cut, raw_text=draft.raw_text)
-            for cut in whole
-            if cut.size >= _MOST_OF_WORD * draft.size
-        ]
-        stray_accent = whole and self.accent_odds < 1 and has_accent(draft.text)
-        return [self._choose(whole if stray_accent else [draft, *whole])]
+        whole = (max(words, key=merit) for words in cuts if words)
+        whole = (cut for cut in whole if cut.size >= _MOST_OF_WORD * draft.size)
+        return [self._choose([draft, *(replace(cut, raw_text=draft.raw_text) for cut in whole)])]
 
-    def _plainly_listed(self, draft: Draft) -> Draft | None:
-        """A fairly sure listed word needs no second look, unless it may lack an accent."""
-        weight, doubt = (
-            draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text)),
-            1 - draft.confidence,
-        )
-        plain = draft.confidence > _FAIRLY_SURE and draft.text.isascii() and self.accent_odds < 1
-        return (
-            replace(draft, confidence=float(weight / (weight + doubt)))
-            if plain and weight > _PLAIN_ODDS * doubt
-            else None
-        )
+    def _prior(self, draft: Draft) -> Prior:
+        return prior_for(draft.text, self.context.language if draft.writing.has_case else None)
+
+    def _spelling_odds(self, draft: Draft) -> float:
+        odds = self._prior(draft).odds(caseless(draft.text), not draft.text.endswith("."))
+        return _PRIOR_WEIGHT * odds
 
     def _choose(self, cuts: list[Draft]) -> Draft:
-        speller = self.networks.speller_of(cuts[0])
-        seen = {
-            fold(cut.text): cut
-            for cut in sorted(cuts, key=lambda cut: cut.confidence + (cut is cuts[0]))
-        }
-        entries = self._entries(sorted(seen.values(), key=lambda cut: -cut.confidence)[:_LOOKED_UP])
-        keys = list(dict.fromkeys([*seen, *entries]))
-        texts = [in_printed_order((seen.get(key) or entries[key]).text, cuts[0]) for key in keys]
-        table = np.array(
-            [
-                speller.likelihoods(c.frames.unpacked(), texts, accents=False)
-                for c in cuts
-                if c.frames is not None
-            ]
+        speller, clearest = self.context.networks.speller_of(cuts[0]), max(cuts, key=merit)
+        ours = [speller.evidence(cut.frames.unpacked()) for cut in cuts if cut.frames is not None]
+        theirs = ask_ppocr(self.context, clearest) if self.second_opinion else None
+        # Each spelling, as one of the cuts read it or else as it would stand in the clearest.
+        read = {spelling_key(cut.printed): cut for cut in sorted(cuts, key=merit)}
+        spellings = dict.fromkeys(
+            [*read, *self._proposals(clearest, ours + (theirs.views if theirs else []))]
         )
-        # A clear cut has more say than a muddled one. The root lets neither decide alone.
-        say = np.sqrt(table.max(axis=1)) + 1e-9
-        support = np.average(np.sqrt(table), axis=0, weights=say) ** 2
-        twins = {key for key, entry in entries.items() if entry.stage == "same-sheet"}
-        hidden = [_hidden_chance(key, seen) if key in twins else 0 for key in keys]
-        support = np.maximum(support, (1 - support.max()) * np.array(hidden))
-        weights = support * np.exp([entries[key].odds if key in entries else 0 for key in keys])
-        chances = weights / (weights.sum() + max(1 - support.sum(), 0) + 1e-12)
+
+        def support(keys: list[str]) -> np.ndarray:
+            own = _agreed(ours, keys)
+            return theirs.combined(own, _agreed(theirs.views, keys)) if theirs else own
+
+        keys = list(spellings)
+        seen, odds = support(keys), self._odds(clearest, keys)
+        ranked = [keys[at] for at in np.argsort(-seen * np.exp(odds), kind="stable")]
+        entries = self._entries(clearest, ranked[:_LOOKED_UP])
+        listed = dict.fromkeys(
+            caseless(in_printed_order(e.text, clearest)) for e in entries.values()
+        )
+        if more := [key for key in listed if key not in spellings]:
+            keys, seen = keys + more, np.append(seen, support(more))
+            odds = np.append(odds, self._odds(clearest, more))
+        backing = [entries.get(fold(in_printed_order(key, clearest))) for key in keys]
+        for at, entry in enumerate(backing):
+            if entry:
+                odds[at] = max(odds[at], entry.odds + _OTHER_ACCENTS * (keys[at] not in listed))
+            if entry and entry.stage == "same-sheet":
+                seen[at] = max(seen[at], (1 - seen.max()) * _hidden_chance(keys[at], read))
+        weights = seen * np.exp(odds)
+        chances = weights / (weights.sum() + _UNPROPOSED_ODDS * max(1 - seen.sum(), 0) + 1e-12)
         first, *others = np.argsort(-chances, kind="stable")[: 1 + _SUGGESTIONS].tolist()
 
-        def spelt(index: int) -> Draft:
-            key = keys[index]
-            return seen.get(key) or respelt(cuts[int(table[:, index].argmax())], entries[key].text)
+        def spelt(at: int) -> Draft:
+            return read.get(keys[at]) or respelt(clearest, keys[at])
 
-        best, entry = spelt(first), entries.get(keys[first])
-        if entry and (keys[first] not in seen or first != support.argmax()):
-            best = best.after(entry.stage)
-        if entry and (self.accent_odds == 1 or not has_accent(entry.text)):
-            best = _with_accents(best, entry.text, speller)
+        best = spelt(first)
+        if first != seen.argmax():
+            best = best.after(entry.stage if (entry := backing[first]) else "language")
+        if theirs:
+            best = theirs.credited(
+                best, overruled=first != (_agreed(ours, keys) * np.exp(odds)).argmax()
+            )
         suggestions = (
-            Suggestion(spelt(i).text, round(float(chances[i]), 3))
-            for i in others
-            if chances[i] > _LEAST_SUGGESTED
+            Suggestion(spelt(at).text, round(float(chances[at]), 3))
+            for at in others
+            if chances[at] > _LEAST_SUGGESTED
         )
         return replace(best, confidence=float(chances[first]), suggestions=tuple(suggestions))
 
-    def _entries(self, readings: list[Draft]) -> dict[str, Entry]:
-        """By their folded text, the listed words that are like the readings."""
-        names = [
-            d
-            for d in readings
-            if not fold(d.text).isdigit() and (not d.writing.logographic or d.size > _GUESSED_NAME)
+    def _proposals(self, draft: Draft, views: list[Evidence]) -> list[str]:
+        prior = self._prior(draft)
+        found = (key for view in views for key in view.spellings(prior, _PRIOR_WEIGHT, _PROPOSALS))
+        marked = spelling_key(draft.printed) != caseless(draft.printed)
+        # The search is blind to marks, so a number's are put back.
+        return [
+            spelling_key(respelt(draft, key).printed) if marked else key
+            for key in dict.fromkeys(found)
         ]
+
+    def _odds(self, draft: Draft, keys: list[str]) -> np.ndarray:
+        prior, whole = self._prior(draft), not draft.text.endswith(".")
+        return _PRIOR_WEIGHT * np.array([prior.odds(caseless(key), whole) for key in keys])
+
+    def _entries(self, draft: Draft, keys: list[str]) -> dict[str, Entry]:
+        """By their folded text, the listed words that are like some spellings."""
+        least = _GUESSED_NAME * draft.writing.logographic
+        names = [key for key in keys if any(map(str.isalpha, key)) and len(key) > least]
+        middle = draft.track.path.mean(axis=0)
         found = [
-            entry for d in names for entry in self.lexicon.near(d.text, d.track.path.mean(axis=0))
+            e for key in names for e in self.lexicon.near(in_printed_order(key, draft), middle)
         ]
         return {fold(entry.text): entry for entry in sorted(found, key=lambda entry: entry.odds)}
+
+
+def _agreed(views: list[Evidence], keys: list[str]) -> np.ndarray:
+    """How likely one reader's views make each spelling. The root lets no view decide alone."""
+    roots = np.sqrt([view.likelihoods(keys) for view in views])
+    return np.asarray(roots.mean(axis=0) ** 2)
 
 
 def _hidden_chance(twin: str, readings: Iterable[str]) -> float:
@@ -170,26 +175,3 @@ def _hidden_chance(twin: str, readings: Iterable[str]) -> float:
     return (
         _HIDDEN_LETTER * _AND_ANOTHER ** (edits - 1) if edits and len(twin) >= _TWIN_LETTERS else 0
     )
-
-
-def _with_accents(draft: Draft, listed: str, speller: Speller) -> Draft:
-    """The listed word's accents, if the pixels allow them nearly as well as those read."""
-    marks = [c for c in listed if c.isalnum()]
-    if (
-        draft.frames is None
-        or not draft.writing.has_accents
-        or len(marks) != draft.size
-        or caseless(listed) == caseless(draft.text)
-    ):
-        return draft
-    as_read, as_listed = speller.likelihoods(draft.frames.unpacked(), [draft.text, listed])
-    if as_listed * (_LISTED_ACCENT_ODDS if has_accent(listed) else _LISTED_PLAIN_ODDS) <= as_read:
-        return draft
-    marked = iter(marks)
-    letters = tuple(
-        replace(letter, text=(str.upper if letter.text.isupper() else str.lower)(next(marked))[0])
-        if letter.text.isalnum()
-        else letter
-        for letter in draft.letters
-    )
-    return replace(draft, letters=letters).after("gazetteer")

@@ -8,12 +8,13 @@ import numpy as np
 
 from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.gazetteer.keys import fold
+from mapglyph.languages.alphabets import alphabet_of
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
-from mapglyph.recognition.word_reader import WordReader
 
 _CONFIRMED = 0.5  # the confidence at which one cut that agrees is enough
 _INSIDE = 0.4  # of a word's letters that must lie on the draft's track
@@ -29,13 +30,14 @@ _BELOW_BASELINE = 2  # strip rows spared under capitals, whose curves overshoot
 _PAPER_RANK = 0.75  # the quantile of a strip's tones that is surely paper
 
 
-def read_other_views(
-    sheet: Sheet, draft: Draft, reader: WordReader, accent_odds: float
-) -> list[list[Draft]]:
+def read_other_views(context: Context, draft: Draft) -> list[list[Draft]]:
     """For each cut, the words that it shows where the draft lies."""
-    cuts = []
-    for stage, view in _views(sheet, draft):
-        (words,) = reader.read([view.pixels], accent_odds)
+    networks, cuts = context.networks, []
+    reader = networks.large_for(draft.writing) or networks.reader_for(draft.writing)
+    if alphabet := alphabet_of(draft.text):  # cuts in different alphabets could not be compared
+        reader = reader.expecting({alphabet: 0})
+    for stage, view in _views(context.sheet, draft):
+        (words,) = reader.read([view.pixels])
         # A grown rectangle may take in a neighbour too.
         inside = [
             w

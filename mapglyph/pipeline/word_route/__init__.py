@@ -25,9 +25,9 @@ def read_in_each_writing(context: Context, tracks: list[Track]) -> list[Draft]:
     """Each track in the sheet's script and, as maps are often bilingual, in the alphabet."""
     writing = context.writing
     if writing is ALPHABETIC:
-        return _read_as(context, tracks, ALPHABETIC)
+        return read_as(context, tracks, ALPHABETIC)
     own = [track for track in tracks if track.writing[writing.channel] > _POSSIBLE]
-    drafts = _read_as(context, own, writing)
+    drafts = read_as(context, own, writing)
     # A draft keeps its track's `writing`, which tells which tracks have been read well.
     settled = {d.track.writing for d in drafts if merit(d) > _WELL_READ and not d.text.isascii()}
     rest = [
@@ -35,10 +35,10 @@ def read_in_each_writing(context: Context, tracks: list[Track]) -> list[Draft]:
         for track in tracks
         if track.writing[ALPHABETIC.channel] > (_LIKELY if track.writing in settled else _POSSIBLE)
     ]
-    return drafts + _read_as(context, rest, ALPHABETIC)
+    return drafts + read_as(context, rest, ALPHABETIC)
 
 
-def _read_as(context: Context, tracks: list[Track], writing: Writing) -> list[Draft]:
+def read_as(context: Context, tracks: list[Track], writing: Writing) -> list[Draft]:
     if writing.in_squares:
         return SquareReader.of(context).read_in_parallel(tracks, context.workers)
-    return read_tracks(context.sheet, tracks, context.networks.reader_for(writing), context.workers)
+    return read_tracks(context, tracks, writing)

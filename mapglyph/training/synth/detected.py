@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mapglyph.extraction.tracks import StripView, straighten
 from mapglyph.geometry import as_complex, points_along
-from mapglyph.pipeline.detection import find_text
+from mapglyph.pipeline.detection import detect_at_every_scale
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.detector import Detector
+from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Piece, TextLine
 from mapglyph.training.synth.maps import Layout, draw_map
@@ -42,7 +42,7 @@ def detected_strips(dice: Dice, writer: Writer, detector: Detector) -> list[Stri
     pieces = [(line, piece) for line in scene.lines for piece in line.pieces]
     places = np.array([line.course.at(piece.along) for line, piece in pieces]).reshape(-1, 3)
     strips, blanks = [], []
-    for track in find_text(sheet, detector, Workers(1)).tracks:
+    for track in detect_at_every_scale(sheet, detector, Workers(1)).tracks:
         if track.length > MOST_HEIGHTS_LONG * track.height:
             continue
         view = straighten(sheet, track, invert=False)

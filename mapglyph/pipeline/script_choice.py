@@ -1,0 +1,101 @@
+"""Choosing the script that a sheet is lettered in, by reading a sample of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.ranking import total_merit
+from mapglyph.pipeline.word_route import read_as
+from mapglyph.recognition.strips import straighten
+from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, SCRIPTS
+from mapglyph.writings import ALPHABETIC, BY_CHANNEL, Writing
+
+_SAMPLE = 24  # tracks
+_LEAST_STRENGTH, _LEAST_HEIGHTS_LONG = 0.6, 1.5  # of a track that may show its script
+_LOOKS_SO = 0.4  # the detector's chance of a way of writing, from which it is tried
+# Latin is read with every script, so another is chosen if it has this share of the lettering.
+_LEAST_SHARE = 0.12
+_WELL_READ = 1.6  # characters right
+_TELLING = 6.0  # nats for one alphabet over the next, from which a track counts for it
+_LEAST_TRACKS = 3  # for advice against the user's own choice: fewer may all be symbols
+
+
+def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[str]]:
+    """The context with its script settled, and advice if the user's choice looks wrong."""
+    asked = context.networks.script
+    if asked != AUTO and asked not in SCRIPTS:
+        return context, []
+    tracks = [
+        track
+        for track in tracks
+        if track.strength > _LEAST_STRENGTH and track.length > _LEAST_HEIGHTS_LONG * track.height
+    ]
+    shares = _script_shares(context, tracks)
+    others = {script: share for script, share in shares.items() if script != DEFAULT_SCRIPT}
+    seen = max(others, key=others.__getitem__, default=DEFAULT_SCRIPT)
+    seen = seen if shares.get(seen, 0) >= _LEAST_SHARE else DEFAULT_SCRIPT
+    if asked == AUTO:
+        networks = replace(context.networks, script=seen, guessed=True)
+        return replace(context, networks=networks), []
+    kindred = SCRIPTS[seen].writing is SCRIPTS[asked].writing is not ALPHABETIC
+    if seen == asked or kindred or len(tracks) < _LEAST_TRACKS or shares.get(seen, 0) < 0.5:
+        return context, []
+    return context, [f"the lettering looks {seen.title()}; read it with --script {seen}"]
+
+
+def _script_shares(context: Context, tracks: list[Track]) -> dict[str, float]:
+    """The share of the tracks that each script can be seen to have."""
+    shares = {}
+    for writing in BY_CHANNEL:
+        own = [track for track in tracks if track.writing[writing.channel] > _LOOKS_SO]
+        if len(own) < max(_LEAST_SHARE * len(tracks), 1):
+            continue
+        sample = sorted(
+            own, key=lambda track: -track.strength * min(track.length / track.height, 5)
+        )
+        count = _count_alphabets if writing is ALPHABETIC else _count_others
+        for script, share in count(context, sample[:_SAMPLE], writing).items():
+            shares[script] = share * len(own) / len(tracks)
+    return shares
+
+
+def _count_alphabets(context: Context, tracks: list[Track], _: Writing) -> dict[str, float]:
+    """Numbers, and words whose letters all have twins, count for no alphabet and against none."""
+    reader = context.networks.polyglot
+    if reader.alphabets is None:
+        return {DEFAULT_SCRIPT: 1}
+    upright = (track if abs(track.angle) <= 90 else track.reversed() for track in tracks)
+    frames = reader.frames([straighten(context.sheet, track).pixels for track in upright])
+    evidence = np.array([reader.alphabets.evidence(of_track) for of_track in frames])
+    second, best = np.sort(evidence, axis=1)[:, -2:].T
+    votes = evidence.argmax(axis=1)[best - second > _TELLING]
+    counts = np.bincount(votes, minlength=evidence.shape[1])
+    # A stray misreading must not outvote the Latin words, as one name in another way of writing may.
+    return {
+        script: count / len(votes)
+        for script, count in zip(reader.alphabets.scripts, counts.tolist(), strict=True)
+        if count and 2 * count >= counts.max()
+    }
+
+
+def _count_others(context: Context, tracks: list[Track], writing: Writing) -> dict[str, float]:
+    """Tracks that read well in a way of writing, and better than as an alphabet."""
+    scripts = [name for name, script in SCRIPTS.items() if script.writing is writing]
+    # Scripts that share a network are told apart by what it reads when it expects neither.
+    trying = replace(context.networks, script=scripts[0] if len(scripts) == 1 else AUTO)
+    read: list[list[Draft]] = []
+    for track in tracks:
+        own, latin = (
+            read_as(replace(context, networks=trying), [track], way)
+            for way in (writing, ALPHABETIC)
+        )
+        own = [draft for draft in own if not draft.text.isascii()]
+        sure_latin = [draft for draft in latin if draft.confidence > 0.9]
+        if total_merit(own) > max(_WELL_READ, total_merit(sure_latin)):
+            read.append(own)
+    text = [x for drafts in read for draft in drafts for x in draft.letters if x.confidence > 0.8]
+    script = max(scripts, key=lambda name: sum(SCRIPTS[name].uses(x.text) for x in text))
+    return {script: len(read) / len(tracks)}
