@@ -1,5 +1,6 @@
 """The review page's server: one sheet, on loopback, for its own page only."""
 
+import mimetypes
 import socket
 import tempfile
 import webbrowser
@@ -31,6 +32,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",  # the next sheet may be served on the same port
 }
+# Python takes these from Windows' registry, which other programs often leave wrong.
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 LabelId = Annotated[int, InPath(ge=0, lt=2**63)]
 
@@ -73,6 +76,8 @@ def make_app(desk: Desk, port: int) -> FastAPI:
 
     _add_views(app, desk)
     _add_edits(app, desk)
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app
 

@@ -1,9 +1,13 @@
+import asyncio
 import json
+import mimetypes
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -13,6 +17,7 @@ from sheets import village
 import mapglyph
 from mapglyph import Label, Place, Word
 from mapglyph.review import edits
+from mapglyph.review.server import make_app
 
 HOSTILE = "<script>window.ran=1</script><img/src=x/onerror=window.ran=1>"
 QUIET = [
@@ -189,3 +194,15 @@ def test_retyping_two_words_as_one_spans_both():
     ]
     (word,) = edits.retyped(Label(tuple(words)), "Ashford").words
     assert (word.raw_text, word.outline[0], word.outline[2]) == ("Ash ford", (0, 0), (90, 13))
+
+
+def test_scripts_are_served_as_javascript_whatever_the_system_says(monkeypatch):
+    mimetypes.init()
+    for suffix in (".js", ".css", ".html"):  # as a registry on Windows may have them
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    transport = httpx.ASGITransport(make_app(SimpleNamespace(journal=None), 8000))
+    page = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1:8000")
+    with ThreadPoolExecutor(1) as apart:  # from the event loop that Playwright may have left
+        for path, kind in (("/review.js", "javascript"), ("/review.css", "css"), ("/", "html")):
+            response = apart.submit(asyncio.run, page.get(path)).result()
+            assert response.headers["content-type"].startswith(f"text/{kind}")
