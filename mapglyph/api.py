@@ -1,6 +1,7 @@
 """The functions that programs call."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,9 +53,12 @@ def read(
         locate,
         _path(models),
     )
-    return read_scan(
-        open_scan(source, page, max_pixels), options, Workers(progress=progress), _path(explain)
-    )
+    scan = open_scan(source, page, max_pixels)
+    reading = read_scan(scan, options, Workers(progress=progress), _path(explain))
+    if scan.pages > 1 and page == 1:
+        note = f"has {scan.pages} pages, and only the first was read; `page` chooses another"
+        return replace(reading, notes=(*reading.notes, note))
+    return reading
 
 
 def separate(

@@ -48,12 +48,17 @@ class Score:
 
 
 def evaluate(truth: str | os.PathLike[str], readings: str | os.PathLike[str]) -> list[Score]:
-    """A score for each sheet of a truth file. Sheets are paired by file name."""
+    """A score for each sheet of a truth file. Sheets are paired by file name and page."""
     true_sheets, read_sheets = load_truth(Path(truth)), load(readings)
     by_name = {PureWindowsPath(sheet.image).name: sheet for sheet in read_sheets}
     by_name |= {sheet.image: sheet for sheet in read_sheets}
+    by_page = {(sheet.image, sheet.page): sheet for sheet in read_sheets}
     partners = [
         by_name.get(s.image, by_name.get(PureWindowsPath(s.image).name)) for s, _ in true_sheets
+    ]
+    partners = [
+        None if partner is None else by_page.get((partner.image, sheet.page), partner)
+        for (sheet, _), partner in zip(true_sheets, partners, strict=True)
     ]
     if all(partner is None for partner in partners):
         raise MapglyphError(f"{readings}: has none of the images that {truth} names")

@@ -104,6 +104,7 @@ class Reading:
     height: int = 0
     georeference: Georeference | None = None
     notes: tuple[str, ...] = ()  # things that the user should be told about this sheet
+    page: int = 1  # of `image`
 
     @property
     def words(self) -> tuple[Word, ...]:

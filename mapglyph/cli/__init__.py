@@ -12,6 +12,7 @@ import typer
 from mapglyph import __version__
 from mapglyph.cli import batch, evaluate, find, gazetteer, read, review, separate, synth, train
 from mapglyph.cli.console import say
+from mapglyph.cli.help_pages import use_plain_help
 from mapglyph.errors import MapglyphError
 
 _YOUNG_OBJECTS = 50_000  # imports make so many that collecting at the usual 700 slows the start
@@ -43,18 +44,39 @@ def _root(
     """Read the text on scanned maps."""
 
 
+use_plain_help(app)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would give a file or a pipe its code page, which lacks most maps' letters.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin at start-up
     gc.set_threshold(_YOUNG_OBJECTS)
     atexit.register(gc.freeze)  # spares the searches for cycles as the interpreter ends
     try:
-        app(prog_name="mapglyph")
+        _run()
     except MapglyphError as error:
         say(f"error: {error}")
+        sys.exit(1)
+    except OSError as error:  # such as a full disk behind a redirection
+        say(f"error: {error.filename or 'input or output failed'}: {error.strerror or error}")
         sys.exit(1)
     except MemoryError:
         say("error: out of memory")
         sys.exit(1)
+
+
+def _run() -> None:
+    try:
+        app(prog_name="mapglyph")
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError as error:
+            # Otherwise the interpreter tries again as it ends, and reports that in its own way.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):  # a reader such as `head` has had enough
+                raise

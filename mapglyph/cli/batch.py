@@ -34,7 +34,7 @@ def batch(
     crs: shared.Crs = None,
     locate: shared.Locate = False,
     models: shared.Models = None,
-    page: shared.Page = 1,
+    page: shared.Pages = "all",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
 ) -> None:
     """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
@@ -43,8 +43,19 @@ def batch(
     from mapglyph.pipeline.options import Options
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
+    number = shared.page_number(page)
     options = Options(
-        route, script, second_opinion, places, area, crs, None, locate, models, page, max_pixels
+        route,
+        script,
+        second_opinion,
+        places,
+        area,
+        crs,
+        None,
+        locate,
+        models,
+        number or 1,
+        max_pixels,
     )
     started = time.monotonic()
     try:
@@ -58,18 +69,21 @@ def batch(
                 elif outcome and outcome.reading is not None:
                     notes = "".join(f"; {note}" for note in outcome.reading.notes)
                     say(
-                        f"[{done}/{summary.total}] {outcome.path.name}: "
+                        f"[{done}/{summary.total}] {Path(str(outcome.job)).name}: "
                         f"{len(outcome.reading)} labels{notes}"
                     )
 
-            summary = read_collection(folder, out, options, report, jobs, scheduler)
+            summary = read_collection(
+                folder, out, options, report, say, jobs, scheduler, all_pages=number is None
+            )
     except KeyboardInterrupt:
         say("stopped; run the same command to carry on")
         raise Exit(_INTERRUPTED) from None
+    passed_over = f"{summary.passed_over} passed over, " * bool(summary.passed_over)
     print(
         f"{summary.total} sheet{'s' * (summary.total != 1)}: "
         f"{summary.read} read ({summary.labels} labels), "
         f"{summary.up_to_date} up to date, "
-        f"{len(summary.failures)} failed, in {time.monotonic() - started:.0f} s"
+        f"{len(summary.failures)} failed, {passed_over}in {time.monotonic() - started:.0f} s"
     )
     raise Exit(1 if summary.failures else 0)

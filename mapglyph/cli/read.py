@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -42,7 +43,7 @@ def read(
         Path | None, Option(help="Where --locate saves its control points. Default: beside OUT.")
     ] = None,
     models: shared.Models = None,
-    page: shared.Page = 1,
+    page: shared.Pages = "",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
     explain: Annotated[
         Path | None, Option(metavar="DIR", help="Save a picture of each stage.")
@@ -61,38 +62,45 @@ def read(
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
-    from mapglyph.raster.scans import check_header, open_scan
+    from mapglyph.raster.scans import check_header, count_pages, open_scan
     from mapglyph.storage.files import replacing
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
+    number = shared.page_number(page or "1")
     options = Options(
-        route, script, second_opinion, places, area, crs, gcps, locate, models, page, max_pixels
+        route, script, second_opinion, places, area, crs, gcps, locate, models, 1, max_pixels
     )
-    sizes = [check_header(path, page, max_pixels) for path in maps]
-    if len(maps) > 1 and (gcps or points):
+    sheets = [
+        (path, f"{stem}.page-{n}" if n > 1 and not number else stem, n)
+        for path, stem in zip(maps, _distinct_names(maps), strict=True)
+        for n in ([number] if number else range(1, max(count_pages(path), 1) + 1))
+    ]
+    sizes = [check_header(path, n, max_pixels) for path, _, n in sheets]
+    names, count = [name for _, name, _ in sheets], len(sheets)
+    if count > 1 and (gcps or points):
         raise MapglyphError(
-            f"{gcps or points}: control points belong to one map, and {len(maps)} were given"
+            f"{gcps or points}: control points belong to one map, and {count} were given"
         )
-    names = _distinct_names(maps)
-    overlays = [overlay and _for_each(overlay, name, len(maps)) for name in names]
+    overlays = [overlay and _for_each(overlay, name, count) for name in names]
     if out:
-        check_output(out, len(maps))
+        check_output(out, count)
     if overlay:
         check_picture(overlay)
     shared.check_targets([out, points, *overlays], [*maps, gcps, gazetteer])
-    processes = min(at_once or min(usable_cores(), _MOST_PROCESSES), len(maps))
+    processes = min(at_once or min(usable_cores(), _MOST_PROCESSES), count)
     if overlay or explain or locate:  # these write files as they go
         processes = 1
-    jobs = [Job(path, options, max(Workers().threads // processes, 1)) for path in maps]
+    share = max(Workers().threads // processes, 1)
+    jobs = [Job(path, replace(options, page=n), share) for path, _, n in sheets]
     check_options(options, say)
     # Pictures wait as drafts until every map is read, so that a failure changes nothing.
     with progress_bar() as show, ExitStack() as drafts:
 
         def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
             show(f"{job.path.name}: opening", 0, 0)
-            scan = open_scan(job.path, page, max_pixels)
+            scan = open_scan(job.path, job.options.page, max_pixels)
             threads = Workers(job.threads, partial(_show_step, show, job.path.name))
-            stages = explain and (explain / name if len(maps) > 1 else explain)
+            stages = explain and (explain / name if count > 1 else explain)
             reading = read_scan(scan, options, threads, stages)
             if picture:
                 from mapglyph.export.overlay import write_overlay
@@ -101,9 +109,9 @@ def read(
             if locate:
                 from mapglyph.cli.located import report_location
 
-                _say_notes(job.path, reading)
+                _say_notes(str(job), reading)
                 beside = (
-                    _for_each(out.with_suffix(".points"), name, len(maps))
+                    _for_each(out.with_suffix(".points"), name, count)
                     if out
                     else Path(f"{name}.points")
                 )
@@ -115,8 +123,11 @@ def read(
         else:
             readings = list(map(read_here, jobs, names, overlays))
         if not locate:
-            for path, reading in zip(maps, readings, strict=True):
-                _say_notes(path, reading)
+            for job, reading in zip(jobs, readings, strict=True):
+                _say_notes(str(job), reading)
+        for path in [] if page else maps:
+            if (pages := count_pages(path)) > 1:
+                say(f"{path}: has {pages} pages, and only the first was read; use --page all")
         if out:
             save(readings, out)
     if out:
@@ -127,9 +138,9 @@ def read(
             _print(reading, len(readings) > 1)
 
 
-def _say_notes(path: Path, reading: Reading) -> None:
+def _say_notes(sheet: str, reading: Reading) -> None:
     for note in reading.notes:
-        say(f"{path}: {note}")
+        say(f"{sheet}: {note}")
 
 
 def _show_step(
@@ -152,10 +163,11 @@ def _for_each(path: Path, name: str, count: int) -> Path:
 
 
 def _print(reading: Reading, titled: bool) -> None:
+    from mapglyph.collection.sheets import sheet_name
     from mapglyph.export.features import attributes
 
     if titled:
-        print_table([f"\n{reading.image}"], [])
+        print_table([f"\n{sheet_name(reading.image, reading.page)}"], [])
     rows = []
     for label in reading.labels:
         row = attributes(label, reading)

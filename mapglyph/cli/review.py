@@ -28,20 +28,23 @@ def review(
     script: shared.Script = "latin",
     gazetteer: shared.GazetteerFile = None,
     models: shared.Models = None,
-    page: shared.Page = 1,
+    page: Annotated[
+        int | None, Option(min=1, metavar="N", help="Default: the first page that READINGS holds.")
+    ] = None,
     max_pixels: shared.MaxPixels = MAX_PIXELS,
 ) -> None:
     """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
-    from mapglyph.export import check_output, save
+    from mapglyph.export import check_output, load, save
     from mapglyph.export.maptext import to_maptext
     from mapglyph.review.journal import open_journal
     from mapglyph.storage.files import write_text
 
+    page = page or next((s.page for s in load(readings) if s.image == scan.name), 1)
     if export or truth:
         shared.check_targets([export, truth], [scan, readings])
         if export:
             check_output(export, 1)
-        with closing(open_journal(scan, readings, say)) as journal:
+        with closing(open_journal(scan, readings, say, page=page)) as journal:
             if export:
                 save(journal.reading_now(), export)
             if truth:
@@ -54,6 +57,6 @@ def review(
     from mapglyph.review.desk import Desk
 
     sheet, networks = open_scan(scan, page, max_pixels).sheet, Networks(script, models)
-    with closing(open_journal(scan, readings, say, (sheet.width, sheet.height))) as journal:
+    with closing(open_journal(scan, readings, say, (sheet.width, sheet.height), page)) as journal:
         say(f"edits are saved in {journal.path}; press Ctrl-C to stop")
         serve(Desk(sheet, journal, networks, gazetteer), port, browser)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mapglyph.cli import shared
-from mapglyph.cli.console import progress_bar
+from mapglyph.cli.console import progress_bar, say
 from mapglyph.raster.limits import MAX_PIXELS
 
 
@@ -34,8 +34,10 @@ def separate(
     check_picture(graphics)
     shared.check_targets([text, graphics], [scan])
     with progress_bar() as show:
-        sheet = open_scan(scan, page, max_pixels).sheet
-        layers = separate_sheet(sheet, method, script, models, Workers(progress=show))
+        opened = open_scan(scan, page, max_pixels)
+        if opened.pages > 1 and page == 1:
+            say(f"{scan}: has {opened.pages} pages; this is the first, and --page chooses another")
+        layers = separate_sheet(opened.sheet, method, script, models, Workers(progress=show))
     with replacing(text) as text_draft, replacing(graphics) as graphics_draft:
         for layer, draft in zip(layers, (text_draft, graphics_draft), strict=True):
             write_picture(layer.read(layer.whole), draft)

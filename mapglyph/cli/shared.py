@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
@@ -26,7 +26,10 @@ Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, i
 Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
 Locate = Annotated[bool, Option("--locate", help="Georeference a sheet from its own place names.")]
 Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
-Page = Annotated[int, Option(min=1, help="The page of a PDF or TIFF.")]
+Page = Annotated[int, Option(min=1, metavar="N", help="The page of a PDF or TIFF.")]
+Pages = Annotated[
+    str, Option("--page", metavar="N|all", help="The page of a PDF or TIFF, or all of them.")
+]
 MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
 
 Fonts = Annotated[
@@ -46,6 +49,15 @@ def numbers(text: str, option: str, names: str) -> list[float]:
     if len(values) != names.count(",") + 1:
         raise MapglyphError(f"{option} {text}: must be {names}")
     return values
+
+
+def page_number(choice: str) -> int | None:
+    """The page that --page names, or None for all of them."""
+    if choice.strip().lower() == "all":
+        return None
+    if not choice.strip().isdecimal() or int(choice) < 1:
+        raise BadParameter(f"{choice} is neither a number from 1 nor all", param_hint="--page")
+    return int(choice)
 
 
 def area_of(countries: list[str] | None, bbox: str | None, near: str | None = None) -> Area:

@@ -1,22 +1,21 @@
 """Reading every sheet under a folder, carrying on where an earlier run stopped."""
 
-import os
 import shutil
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mapglyph.collection.fingerprints import digest_of, settings_digest, stamp_of
+from mapglyph.collection.fingerprints import digest_of, settings_digests, stamp_of
 from mapglyph.collection.index import CollectionIndex, Done
+from mapglyph.collection.outputs import OutputNames
 from mapglyph.collection.runners import Job, Outcome, run_locally, run_on_cluster
+from mapglyph.collection.sheets import SheetFile, file_of, survey_folder
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import check_options
 from mapglyph.pipeline.workers import usable_cores
-from mapglyph.raster.scans import SUFFIXES
 from mapglyph.storage.files import DRAFT_PREFIX
 
 
@@ -24,6 +23,7 @@ from mapglyph.storage.files import DRAFT_PREFIX
 class Summary:
     total: int
     up_to_date: int = 0
+    passed_over: int = 0
     read: int = 0
     labels: int = 0
     failures: list[str] = field(default_factory=list)
@@ -34,88 +34,82 @@ def read_collection(
     out: Path,
     options: Options,
     report: Callable[[Summary, Outcome | None], None],
+    tell: Callable[[str], None],
     processes: int | None = None,
     scheduler: str | None = None,
+    all_pages: bool = True,
 ) -> Summary:
-    sheets = find_sheets(folder, out)
+    """Without `all_pages`, the page that the options name stands for the whole of each file."""
+    survey = survey_folder(folder, out)
     check_options(options)
-    options, settings = _with_absolute_paths(options), settings_digest(options)
+    for item in survey.passed_over:
+        tell(f"passed over {item}")
+    options, settings = _with_absolute_paths(options), settings_digests(options)
+    sheets = {
+        Job(sheet.path, replace(options, page=sheet.page) if all_pages else options): sheet
+        for sheet in survey.sheets
+        if all_pages or sheet.page == 1
+    }
     with closing(CollectionIndex(out, create=True)) as index:
         for leftover in list(out.rglob(f"{DRAFT_PREFIX}*")):  # of a run that was killed
             shutil.rmtree(leftover, ignore_errors=True)
         done = index.done()
-        outputs = _output_names(sheets, done)
-        todo = {
-            path: name
-            for name, path in sheets.items()
+        _forget_lost_pages(index, done, survey.sheets, tell)
+        names = OutputNames(out, (s.file for s in survey.sheets), (d.output for d in done.values()))
+        todo = [
+            job
+            for job, sheet in sheets.items()
             if not (
-                name in done
-                and (out / outputs[name]).is_file()
-                and _is_current(index, done[name], path, settings)
+                (record := done.get(sheet.name))
+                and (out / record.output).is_file()
+                and _is_current(index, record, sheet.path, settings(job.options.page))
             )
-        }
-        summary = Summary(len(sheets), len(sheets) - len(todo))
+        ]
+        summary = Summary(len(sheets), len(sheets) - len(todo), len(survey.passed_over))
         report(summary, None)
-        processes = max(min(processes or usable_cores(), len(todo)), 1)
-        threads = 1 if scheduler or processes > 1 or len(todo) > 1 else usable_cores()
-        jobs = [Job(path, options, threads) for path in todo]
-        outcomes = (
-            run_on_cluster(jobs, scheduler) if scheduler and jobs else run_locally(jobs, processes)
-        )
-        with closing(outcomes):  # type: ignore[type-var]
+        with closing(_run(todo, processes, scheduler, tell)) as outcomes:
             for outcome in outcomes:
-                name = todo[outcome.path]
-                if outcome.reading is None:
+                sheet, reading = sheets[outcome.job], outcome.reading
+                if reading is None:
                     summary.failures.append(outcome.error)
                 else:
+                    earlier = done[sheet.name].output if sheet.name in done else None
+                    *kept, output = names.claim(sheet.file, sheet.page, earlier, reading)
+                    for name in kept:
+                        tell(f"kept {out / name}, which is not this batch's; writing {output}")
                     # Until the new record stands, the old one must not vouch for the new file.
-                    index.forget(name)
-                    save(outcome.reading, out / outputs[name])
-                    index.record(
-                        Done(name, outputs[name], outcome.stamp, outcome.digest, settings),
-                        outcome.reading,
-                    )
+                    index.forget(sheet.name)
+                    save(reading, out / output)
+                    proofs = outcome.stamp, outcome.digest, settings(reading.page)
+                    index.record(Done(sheet.name, output, *proofs), reading)
                     summary.read += 1
-                    summary.labels += len(outcome.reading)
+                    summary.labels += len(reading)
                 report(summary, outcome)
     return summary
 
 
-def find_sheets(folder: Path, out: Path) -> dict[str, Path]:
-    """Scans under a folder, by their names within it. Hidden files and the output are left out."""
-    if not folder.is_dir():
-        raise MapglyphError(f"{folder}: no such folder")
-    sheets, top = {}, folder.resolve()
-    for parent, subfolders, files in os.walk(top):
-        subfolders[:] = sorted(
-            s for s in subfolders if not s.startswith(".") and Path(parent, s) != out.resolve()
-        )
-        for path in (Path(parent, file) for file in sorted(files) if not file.startswith(".")):
-            if path.suffix.lower() in SUFFIXES:
-                name = os.fsencode(path.relative_to(top).as_posix()).decode(
-                    errors="backslashreplace"
-                )
-                sheets[name] = path
-    if not sheets:
-        raise MapglyphError(f"{folder}: holds no scans ({' '.join(sorted(SUFFIXES))})")
-    return sheets
+def _run(
+    jobs: list[Job], processes: int | None, scheduler: str | None, tell: Callable[[str], None]
+) -> Generator[Outcome, None, None]:
+    if scheduler and jobs:
+        return run_on_cluster(jobs, scheduler, tell)
+    if len(jobs) == 1:
+        jobs = [replace(jobs[0], threads=usable_cores())]
+    return run_locally(jobs, processes or usable_cores())
 
 
-def _output_names(sheets: dict[str, Path], done: dict[str, Done]) -> dict[str, str]:
-    """a.tif gives a.geojson, or a.tif.geojson beside an a.jpg. Names, once given, stay."""
-    stems = Counter(name.rpartition(".")[0].casefold() for name in sheets)
-    names = {name: record.output for name, record in done.items()}
-    taken = {output.casefold() for output in names.values()}
-    for name in [name for name in sheets if name not in names]:
-        stem = name.rpartition(".")[0]
-        choices = (
-            [stem] * (stems[stem.casefold()] == 1) + [name] + [f"{name}.{n}" for n in range(2, 99)]
-        )
-        names[name] = next(
-            f"{c}.geojson" for c in choices if f"{c}.geojson".casefold() not in taken
-        )
-        taken.add(names[name].casefold())
-    return names
+def _forget_lost_pages(
+    index: CollectionIndex,
+    done: dict[str, Done],
+    sheets: list[SheetFile],
+    tell: Callable[[str], None],
+) -> None:
+    """When a file has become shorter, `find` must not point at pages past its end."""
+    names = {sheet.name for sheet in sheets}
+    for name, record in done.items():
+        if name not in names and file_of(name) in names:
+            index.forget(name)
+            tell(f"{name} is no longer there, so {record.output} is out of date")
 
 
 def _is_current(index: CollectionIndex, done: Done, path: Path, settings: str) -> bool:

@@ -1,8 +1,9 @@
 """Telling whether a sheet, or the way it is to be read, has changed since the last batch."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from mapglyph import __version__
@@ -20,10 +21,16 @@ def stamp_of(sheet: Path) -> str:
 
 
 def digest_of(sheet: Path) -> str:
-    return _digest(path for path in _files(sheet) if path.is_file())
+    return _digest_as_stamped(sheet, stamp_of(sheet))
 
 
-def settings_digest(options: Options) -> str:
+@lru_cache(maxsize=1)  # the pages of an atlas come in a row, and it is large
+def _digest_as_stamped(sheet: Path, _stamp: str) -> str:
+    return _digest(_hashes(path for path in _files(sheet) if path.is_file()))
+
+
+def settings_digests(options: Options) -> Callable[[int], str]:
+    """The digest of the options for each page number."""
     files = [
         path
         for folder in (SHIPPED, options.models)
@@ -33,19 +40,24 @@ def settings_digest(options: Options) -> str:
     if options.gazetteer:
         files.append(default_gazetteer() if options.gazetteer is True else options.gazetteer)
     plain = replace(options, gazetteer=bool(options.gazetteer), models=None, max_pixels=0)
-    return _digest(files, f"{__version__} {plain}")
+    hashes = _hashes(files)
+    return lambda page: _digest(hashes, f"{__version__} {replace(plain, page=page)}")
 
 
 def _files(sheet: Path) -> list[Path]:
     return [sheet, *sidecars(sheet).values()]
 
 
-def _digest(paths: Iterable[Path], text: str = "") -> str:
-    total = hashlib.sha256(text.encode())
+def _digest(hashes: bytes, text: str = "") -> str:
+    return hashlib.sha256(text.encode() + hashes).hexdigest()
+
+
+def _hashes(paths: Iterable[Path]) -> bytes:
+    hashes = b""
     for path in paths:
         try:
             with path.open("rb") as file:
-                total.update(hashlib.file_digest(file, "sha256").digest())
+                hashes += hashlib.file_digest(file, "sha256").digest()
         except OSError as error:
             raise MapglyphError(f"{path}: {error.strerror}") from error
-    return total.hexdigest()
+    return hashes

@@ -17,6 +17,7 @@ from sqlalchemy import (
     update,
 )
 
+from mapglyph.collection.outputs import INDEX_NAME
 from mapglyph.errors import MapglyphError
 from mapglyph.export.features import attributes
 from mapglyph.gazetteer.keys import fold, name_key
@@ -27,7 +28,6 @@ from mapglyph.scripts import writing_of
 from mapglyph.storage.transactions import Database
 from mapglyph.storage.versioned_sqlite import Format
 
-FILE_NAME = "index.sqlite"
 _MOST_WORDS = 5
 _LEAST_SCORE = 0.74
 
@@ -85,9 +85,11 @@ class Hit:
 
 class CollectionIndex(Database):
     def __init__(self, folder: Path, create: bool = False) -> None:
-        if not create and not (folder / FILE_NAME).is_file():
-            raise MapglyphError(f"{folder}: no {FILE_NAME} here; name the output folder of a batch")
-        super().__init__(folder / FILE_NAME, FORMAT, _metadata, create)
+        if not create and not (folder / INDEX_NAME).is_file():
+            raise MapglyphError(
+                f"{folder}: no {INDEX_NAME} here; name the output folder of a batch"
+            )
+        super().__init__(folder / INDEX_NAME, FORMAT, _metadata, create)
 
     def done(self) -> dict[str, Done]:
         with self.reading() as connection:

@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     Future,
@@ -14,11 +14,14 @@ from concurrent.futures import (
     wait,
 )
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from mapglyph.collection.fingerprints import digest_of, stamp_of
+from mapglyph.collection.sheets import sheet_name
 from mapglyph.errors import MapglyphError, needing_extra
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
@@ -27,6 +30,7 @@ from mapglyph.raster.scans import open_scan
 from mapglyph.results import Reading
 
 _CONNECT_SECONDS = 10
+_WORKER_CHECK_SECONDS = 2
 _QUEUED_ON_CLUSTER = 1000
 
 
@@ -34,12 +38,15 @@ _QUEUED_ON_CLUSTER = 1000
 class Job:
     path: Path
     options: Options
-    threads: int = 1
+    threads: int = field(default=1, compare=False)
+
+    def __str__(self) -> str:
+        return sheet_name(str(self.path), self.options.page)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    path: Path
+    job: Job
     reading: Reading | None = None
     error: str = ""
     stamp: str = ""
@@ -55,18 +62,15 @@ def run_job(job: Job) -> Outcome:
     try:
         # Taken first, so that a file which changes while it is being read is read again.
         stamp, digest = stamp_of(job.path), digest_of(job.path)
-        return Outcome(job.path, read_job(job), "", stamp, digest)
+        return Outcome(job, read_job(job), "", stamp, digest)
     except MapglyphError as error:
-        return Outcome(
-            job.path, error=str(error) if str(job.path) in str(error) else f"{job.path}: {error}"
-        )
+        cause = str(error).removeprefix(f"{job.path}: ")
+        return Outcome(job, error=f"{job}: {cause}")
     except Exception as error:  # whatever one sheet does, the rest must be read
-        return Outcome(
-            job.path, error=f"{job.path}: {type(error).__name__}: {error}".splitlines()[0]
-        )
+        return Outcome(job, error=f"{job}: {type(error).__name__}: {error}".splitlines()[0])
 
 
-def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
+def run_locally(jobs: list[Job], processes: int) -> Generator[Outcome, None, None]:
     """Each process has a pool of its own, so that a crash fails only the sheet that caused it."""
     waiting, running = deque(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
     idle = [_new_pool() for _ in range(min(processes, len(jobs)))]
@@ -79,7 +83,7 @@ def run_locally(jobs: list[Job], processes: int) -> Iterator[Outcome]:
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     idle.append(_new_pool())
-                    yield Outcome(job.path, error=f"{job.path}: its process died (out of memory?)")
+                    yield Outcome(job, error=f"{job}: its process died (out of memory?)")
                 else:
                     idle.append(process)
                     yield future.result()
@@ -101,7 +105,7 @@ def run_here_and_beside(
         try:
             return pool.submit(read_job, job).result()
         except BrokenProcessPool as error:
-            raise MapglyphError(f"{job.path}: its process died (out of memory?)") from error
+            raise MapglyphError(f"{job}: its process died (out of memory?)") from error
 
     # Large sheets first, so that no core is left alone with one at the end.
     first, *others = sorted(range(len(jobs)), key=lambda index: -sizes[index])
@@ -139,7 +143,9 @@ def _serve_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
+def run_on_cluster(
+    jobs: list[Job], address: str, tell: Callable[[str], None]
+) -> Generator[Outcome, None, None]:
     """The scheduler gives the sheets of a worker that dies to another."""
     with needing_extra("cluster", "--scheduler"):
         from distributed import Client, as_completed
@@ -147,18 +153,18 @@ def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MapglyphError(f"--scheduler {address}: no Dask scheduler answers there") from error
-    with client:
-        waiting, paths, finished = iter(jobs), {}, as_completed(loop=client.loop)
+    with client, _watching_workers(client, address, tell):
+        waiting, submitted, finished = iter(jobs), {}, as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
             for job in islice(waiting, count):
                 future = client.submit(run_job, job, pure=False)
-                paths[future.key] = job.path
+                submitted[future.key] = job
                 finished.add(future)
 
         submit(_QUEUED_ON_CLUSTER)
         for future in finished:
-            path = paths.pop(future.key)
+            job = submitted.pop(future.key)
             try:
                 outcome = future.result()
             except (
@@ -169,7 +175,32 @@ def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
                         f"--scheduler {address}: the connection was lost"
                     ) from error
                 outcome = Outcome(
-                    path, error=f"{path}: failed on the cluster ({type(error).__name__})"
+                    job, error=f"{job}: failed on the cluster ({type(error).__name__})"
                 )
             yield outcome
             submit(1)
+
+
+@contextmanager
+def _watching_workers(client: Any, address: str, tell: Callable[[str], None]) -> Iterator[None]:
+    """Say so whenever the scheduler has no workers: it would keep the sheets waiting in silence."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):  # a lost connection is reported where results are awaited
+            while not finished.is_set():
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    tell(
+                        f"--scheduler {address}: has no workers, so the sheets wait; "
+                        f"start one with `dask worker {address}`"
+                    )
+                had_workers = has_workers
+                finished.wait(_WORKER_CHECK_SECONDS)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

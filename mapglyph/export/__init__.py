@@ -21,7 +21,7 @@ def check_output(path: Path, sheets: int) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise MapglyphError(f"{path}: the suffix picks the format; use {', '.join(SUFFIXES)}")
     if sheets != 1 and path.suffix.lower() != ".json":
-        raise MapglyphError(f"{path}: holds one map; write .json, or use `mapglyph batch`")
+        raise MapglyphError(f"{path}: holds one map or page; write .json, or use `mapglyph batch`")
     if path.suffix.lower() == ".gpkg":
         check_geopackage(path)
 

@@ -75,6 +75,7 @@ def about_sheet(reading: Reading) -> Record:
     return {
         "format_version": FORMAT_VERSION,
         "image": reading.image,
+        **({"page": reading.page} if reading.page != 1 else {}),
         "width": reading.width,
         "height": reading.height,
         "georeference": reading.georeference and asdict(reading.georeference),
@@ -90,9 +91,8 @@ def reading_from(about: Record, labels: list[Label], name: object) -> Reading:
         points = tuple(ControlPoint(**point) for point in stored["control_points"])
         georeference = Georeference(**{**stored, "control_points": points})
     size = about.get("width", 0), about.get("height", 0)
-    return Reading(
-        tuple(labels), _text(about["image"]), *size, georeference, tuple(about.get("notes", ()))
-    )
+    notes, page = tuple(about.get("notes", ())), int(about.get("page", 1))
+    return Reading(tuple(labels), _text(about["image"]), *size, georeference, notes, page)
 
 
 def _text(value: Any) -> str:

@@ -45,8 +45,9 @@ def read_scan(
         notes = []
     labels.sort(key=lambda label: label.centre[::-1])
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
+    all_notes = (*scan.notes, *stage_notes, *notes)
     reading = Reading(
-        tuple(labels), name, sheet.width, sheet.height, where.georeference, (*stage_notes, *notes)
+        tuple(labels), name, sheet.width, sheet.height, where.georeference, all_notes, scan.page
     )
     explainer.reading("linked", reading)
     return reading

@@ -1,22 +1,28 @@
 """Decoding image files through GDAL, a few megapixels at a time."""
 
 import logging
+import math
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import cv2
 import numpy as np
 import rasterio
-from rasterio.enums import ColorInterp
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.windows import Window
 
 from mapglyph.errors import MapglyphError
+from mapglyph.raster.alpha import is_picture_band
+from mapglyph.raster.colour_spaces import ColourSpace, colour_space, to_rgb
+from mapglyph.raster.formats import check_page
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
 _BLOCK_PIXELS = 2_000_000
 _MOST_BANDS = 16
+_PATCH, _PATCHES_ACROSS = 256, 5  # enough of a sheet to see what kind of band its alpha is
 # GDAL opens overviews, masks and metadata that lie beside a file, and those may point anywhere.
 _SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
@@ -24,7 +30,10 @@ _SETTINGS = {
     "GDAL_GEOREF_SOURCES": "INTERNAL",
     "GDAL_CACHEMAX": 24 * 2**20,
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path lets a truncated file through
+    "BSB_DISABLE_INDEX": "YES",  # rows are read in order, and a bad index would refuse the chart
 }
+
+Decoder = Callable[[np.ndarray], np.ndarray]  # from (h, w, bands) samples to RGB
 
 logging.getLogger("rasterio").setLevel(logging.CRITICAL)
 
@@ -36,9 +45,7 @@ def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.Da
         with rasterio.Env(**_SETTINGS), warnings.catch_warnings(), _named(path) as name:
             warnings.simplefilter("ignore")
             with rasterio.open(name, driver=driver) as first:
-                pages = max(len(first.subdatasets), 1) if driver == "GTiff" else 1
-                if page > pages:
-                    raise MapglyphError(f"{path}: has {pages} page(s), so there is no page {page}")
+                check_page(path, page, _pages(first))
                 if page == 1:
                     yield first
                     return
@@ -46,7 +53,23 @@ def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.Da
                     yield later
     except rasterio.errors.RasterioError as error:
         cause = " ".join(str(error.__cause__ or error).split()).rpartition(": ")[2]
-        raise MapglyphError(f"{path}: damaged or truncated image ({cause})") from error
+        kind = "BSB/KAP chart" if driver == "BSB" else "image"
+        raise MapglyphError(f"{path}: damaged or truncated {kind} ({cause})") from error
+
+
+def count_tiff_pages(path: Path) -> int:
+    with open_dataset(path, "GTiff") as dataset:
+        return _pages(dataset)
+
+
+def directory_of(dataset: rasterio.DatasetReader) -> int:
+    """Which of a TIFF's images this is. Overviews and masks may lie between its pages."""
+    later = re.match(r"GTIFF_DIR:(\d+):", dataset.name)
+    return int(later[1]) if later else 1
+
+
+def _pages(dataset: rasterio.DatasetReader) -> int:
+    return max(len(dataset.subdatasets), 1) if dataset.driver == "GTiff" else 1
 
 
 @contextmanager
@@ -64,32 +87,68 @@ def blocks(path: Path, dataset: rasterio.DatasetReader) -> Iterator[tuple[int, i
     """(left, top, RGB) for blocks that cover the image."""
     if dataset.count > _MOST_BANDS or "complex" in dataset.dtypes[0]:
         raise MapglyphError(f"{path}: {dataset.count} bands of {dataset.dtypes[0]} are no picture")
-    roles = dataset.colorinterp
-    colours = [0, 1, 2] if dataset.count >= 3 else [0]
-    if {ColorInterp.red, ColorInterp.green, ColorInterp.blue} <= set(roles):
-        colours = [roles.index(c) for c in (ColorInterp.red, ColorInterp.green, ColorInterp.blue)]
-    palette = _palette(dataset) if roles[0] == ColorInterp.palette else None
+    paletted = dataset.colorinterp[0] == ColorInterp.palette
+    decode = _palette_decoder(dataset) if paletted else _tone_decoder(path, dataset)
+    masked = dataset.mask_flag_enums[0] == [MaskFlags.per_dataset]
+    for window in _windows(dataset):
+        rgb = decode(_samples(dataset, window))
+        if masked:
+            rgb = on_white(rgb, dataset.read_masks(1, window=window))
+        yield window.col_off, window.row_off, rgb
+
+
+def _samples(dataset: rasterio.DatasetReader, window: Window) -> np.ndarray:
+    samples = np.empty((window.height, window.width, dataset.count), dataset.dtypes[0])
+    dataset.read(window=window, out=np.moveaxis(samples, 2, 0))
+    return samples
+
+
+def _palette_decoder(dataset: rasterio.DatasetReader) -> Decoder:
+    palette = _palette(dataset)
+    return lambda samples: _in_colours(samples[..., 0], palette)
+
+
+def _tone_decoder(path: Path, dataset: rasterio.DatasetReader) -> Decoder:
+    space, bands = colour_space(path, dataset)
     # Where nodata is 0, so is solid black ink; left as it is, a black collar does no harm.
     nodata = dataset.nodata if dataset.nodata or dataset.driver == "PNG" else None
-    tones = (0.0, 255.0) if palette is not None else _tones(dataset, colours, nodata)
+    tones = _tones(dataset, bands, nodata, space)
     inverted = dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES"
-    plain = colours == list(range(dataset.count))
-    for window in _windows(dataset):
-        samples = np.empty((window.height, window.width, dataset.count), dataset.dtypes[0])
-        dataset.read(window=window, out=np.moveaxis(samples, 2, 0))
-        if palette is not None:
-            rgb = _in_colours(samples[..., 0], palette)
-        else:
-            picture, alpha = samples if plain else samples.take(colours, axis=2), None
-            if picture.dtype != np.uint8 or tones != (0, 255):
-                picture = to_bytes(picture, tones, nodata)
-            elif nodata is not None:
-                picture[(picture == dataset.nodatavals[: len(colours)]).all(axis=2)] = 255
-            if ColorInterp.alpha in roles:
-                alpha = samples[..., roles.index(ColorInterp.alpha)]
-                alpha = alpha if alpha.dtype == np.uint8 else to_bytes(alpha, tones)
-            rgb = on_white(255 - picture if inverted else picture, alpha)
-        yield window.col_off, window.row_off, rgb
+
+    def colours(samples: np.ndarray) -> np.ndarray:
+        picture = samples if bands == list(range(dataset.count)) else samples.take(bands, axis=2)
+        if picture.dtype != np.uint8 or tones != (0, 255):
+            picture = to_bytes(picture, tones, nodata)
+        elif nodata is not None:
+            picture[(picture == dataset.nodatavals[: len(bands)]).all(axis=2)] = 255
+        return to_rgb(255 - picture if inverted else picture, space)
+
+    roles = dataset.colorinterp
+    if ColorInterp.alpha not in roles or (band := roles.index(ColorInterp.alpha)) in bands:
+        return colours
+    opaque = _tones(dataset, [band], None, "RGB")
+
+    def alpha(samples: np.ndarray) -> np.ndarray:
+        cover = samples[..., band]
+        return cover if cover.dtype == np.uint8 and opaque == (0, 255) else to_bytes(cover, opaque)
+
+    # GDAL tags any fourth band as alpha unless told otherwise, and so also an infrared one.
+    if dataset.driver in ("GTiff", "JP2OpenJPEG"):
+        patches = (_samples(dataset, window) for window in _patches(dataset))
+        if is_picture_band((colours(patch), alpha(patch)) for patch in patches):
+            return colours
+    return lambda samples: on_white(colours(samples), alpha(samples))
+
+
+def _patches(dataset: rasterio.DatasetReader) -> Iterator[Window]:
+    def starts(extent: int) -> list[int]:
+        count = min(math.ceil(extent / _PATCH), _PATCHES_ACROSS)
+        return [max(extent - _PATCH, 0) * (2 * n + 1) // (2 * count) for n in range(count)]
+
+    width, height = min(dataset.width, _PATCH), min(dataset.height, _PATCH)
+    for top in starts(dataset.height):
+        for left in starts(dataset.width):
+            yield Window(left, top, width, height)
 
 
 def _windows(dataset: rasterio.DatasetReader) -> Iterator[Window]:
@@ -120,10 +179,13 @@ def _in_colours(indices: np.ndarray, palette: np.ndarray) -> np.ndarray:
 
 
 def _tones(
-    dataset: rasterio.DatasetReader, bands: list[int], nodata: float | None
+    dataset: rasterio.DatasetReader, bands: list[int], nodata: float | None, space: ColourSpace
 ) -> tuple[float, float]:
-    if dataset.dtypes[0] == "uint8":
-        return 0, 2 ** int(dataset.tags(1, ns="IMAGE_STRUCTURE").get("NBITS", 8)) - 1
+    kind = np.dtype(dataset.dtypes[0])
+    # Light may fill only part of a wide type, but inks and chroma mean shares of the whole.
+    if kind == np.uint8 or (space != "RGB" and kind.kind == "u"):
+        about = dataset.tags(bands[0] + 1, ns="IMAGE_STRUCTURE")
+        return 0, 2 ** int(about.get("NBITS", 8 * kind.itemsize)) - 1
     extremes = []
     for window in _windows(dataset):
         samples = dataset.read([band + 1 for band in bands], window=window)

@@ -1,13 +1,16 @@
 """EXIF and TIFF orientation: from pixels as stored to pixels as a viewer shows them."""
 
+import io
 import struct
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 _TAG = 274
+_MOST_EXIF_BYTES = 2**20
 # For each value of the tag: whether to swap the axes, and then to mirror x and y.
 _STEPS = {
     2: (False, True, False),
@@ -28,8 +31,9 @@ class Orientation:
     mirror_y: bool = False
 
     @classmethod
-    def of(cls, path: Path, driver: str, page: int, stored_size: tuple[int, int]) -> "Orientation":
-        return cls(stored_size, *_STEPS.get(_tag(path, driver, page), ()))
+    def of(cls, path: Path, driver: str, directory: int, size: tuple[int, int]) -> "Orientation":
+        """`directory` counts a TIFF's images from 1, overviews and masks among them."""
+        return cls(size, *_STEPS.get(_tag(path, driver, directory), ()))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -52,7 +56,7 @@ class Orientation:
         return np.where((self.mirror_x, self.mirror_y), np.array(self.size) - points, points)
 
 
-def _tag(path: Path, driver: str, page: int) -> int:
+def _tag(path: Path, driver: str, directory: int) -> int:
     """GDAL does not report the tag, so Pillow reads it from the header."""
     from PIL import Image, JpegImagePlugin, PngImagePlugin, TiffImagePlugin
 
@@ -63,7 +67,7 @@ def _tag(path: Path, driver: str, page: int) -> int:
                 header = file.read(16)
                 big = b"+" in header[2:4]
                 tags = TiffImagePlugin.ImageFileDirectory_v2(header if big else header[:8])
-                for _ in range(page):
+                for _ in range(directory):
                     file.seek(tags.next)
                     tags.load(file)
                 return int(tags.get(_TAG, 1))
@@ -72,6 +76,19 @@ def _tag(path: Path, driver: str, page: int) -> int:
                 exif.load(JpegImagePlugin.JpegImageFile(file).info.get("exif", b""))
             elif driver == "PNG":
                 exif.load(PngImagePlugin.PngImageFile(file).info.get("exif", b""))
+            elif driver == "WEBP":
+                exif.load(_webp_exif(file))
             return int(exif.get(_TAG, 1))
     except (OSError, SyntaxError, ValueError, TypeError, struct.error):
         return 1  # damaged metadata does not make the pixels unreadable
+
+
+def _webp_exif(file: BinaryIO) -> bytes:
+    """Pillow would set aside memory for the whole picture before it gave this chunk."""
+    file.seek(len("RIFF....WEBP"))
+    while header := file.read(8):
+        name, size = struct.unpack("<4sI", header)
+        if name == b"EXIF":
+            return file.read(min(size, _MOST_EXIF_BYTES))
+        file.seek(size + size % 2, io.SEEK_CUR)
+    return b""

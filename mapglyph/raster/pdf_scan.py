@@ -1,51 +1,70 @@
-"""Rendering a page of a scanned PDF at the resolution of its scan."""
+"""Rendering a page of a PDF."""
 
-import math
-from collections.abc import Callable
-from contextlib import closing
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
 import pypdfium2 as pdfium
 
 from mapglyph.errors import MapglyphError
-from mapglyph.raster.sheet import Sheet
+from mapglyph.raster.formats import check_page
+from mapglyph.raster.pdf_resolution import pixels_per_unit
+from mapglyph.raster.sheet import NewSheet, Sheet
 
-_DRAWN_PAGE_DPI = 300
 _BLOCK_PIXELS = 16_000_000
+# PDFium is not thread-safe, even across documents. Whatever it makes is also closed under this
+# lock, since the garbage collector would close it from any thread.
+_PDFIUM = threading.Lock()
 
 
-def render_page(path: Path, number: int, new_sheet: Callable[[int, int], Sheet]) -> Sheet:
+def count_pages(path: Path) -> int:
+    with _PDFIUM, _opened(path) as document:
+        return len(document)
+
+
+def render_page(path: Path, number: int, new_sheet: NewSheet) -> Sheet:
+    with _PDFIUM, _opened(path) as document:
+        check_page(path, number, len(document))
+        page = document[number - 1]
+        if pdfium.raw.FPDFPage_GetAnnotCount(page) > 0:
+            scale = _scale_with_annotations(path, number)
+        else:
+            scale = pixels_per_unit(page, number)
+        sheet = new_sheet(*(max(round(side * scale), 1) for side in page.get_size()))
+        rows = max(_BLOCK_PIXELS // sheet.width, 1)
+        for top in range(0, sheet.height, rows):
+            sheet.put(0, top, _band(page, sheet, top, min(rows, sheet.height - top)))
+        return sheet
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
     try:
         with path.open("rb") as file, closing(pdfium.PdfDocument(file)) as document:
-            if number > len(document):
-                pages = len(document)
-                raise MapglyphError(f"{path}: has {pages} page(s), so there is no page {number}")
-            page = document[number - 1]
-            scale = _pixels_per_point(page)
-            sheet = new_sheet(*(max(round(side * scale), 1) for side in page.get_size()))
-            rows = max(_BLOCK_PIXELS // sheet.width, 1)
-            for top in range(0, sheet.height, rows):
-                sheet.put(0, top, _band(page, sheet, top, min(rows, sheet.height - top)))
-            return sheet
+            yield document
     except pdfium.PdfiumError as error:
         raise MapglyphError(f"{path}: damaged, truncated or locked PDF ({error})") from error
 
 
-def _pixels_per_point(page: pdfium.PdfPage) -> float:
-    """The finest resolution among the images that cover much of the page."""
-    scales = []
-    for image in page.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]):
-        left, bottom, right, top = image.get_bounds()
-        area = (right - left) * (top - bottom)
-        if area > 0.05 * math.prod(page.get_size()):
-            scales.append(math.sqrt(math.prod(image.get_px_size()) / area))
-    return max(scales, default=_DRAWN_PAGE_DPI / 72)
+def _scale_with_annotations(path: Path, number: int) -> float:
+    """Flattening lets annotations be measured with the rest. It is lossy, so a copy gets it."""
+    with _opened(path) as copy:
+        with closing(copy[number - 1]) as page:
+            pdfium.raw.FPDFPage_Flatten(page, pdfium.raw.FLAT_NORMALDISPLAY)
+        with closing(copy[number - 1]) as page:
+            return pixels_per_unit(page, number)
 
 
 def _band(page: pdfium.PdfPage, sheet: Sheet, top: int, rows: int) -> np.ndarray:
     # The page's own render() rounds its size up, which would resample the scan.
     bitmap = pdfium.PdfBitmap.new_native(sheet.width, rows, pdfium.raw.FPDFBitmap_BGR)
-    bitmap.fill_rect((255, 255, 255, 255), 0, 0, sheet.width, rows)
-    pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, -top, sheet.width, sheet.height, 0, 0)
-    return np.array(bitmap.to_numpy()[..., ::-1])
+    try:
+        bitmap.fill_rect((255, 255, 255, 255), 0, 0, sheet.width, rows)
+        pdfium.raw.FPDF_RenderPageBitmap(
+            bitmap, page, 0, -top, sheet.width, sheet.height, 0, pdfium.raw.FPDF_ANNOT
+        )
+        return np.array(bitmap.to_numpy()[..., ::-1])
+    finally:
+        bitmap.close()

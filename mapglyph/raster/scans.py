@@ -1,7 +1,8 @@
 """Opening a scan, whatever its format, as 8-bit RGB the way a viewer shows it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,22 +10,13 @@ import numpy as np
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference
 from mapglyph.raster.control_points import embedded_georeference
+from mapglyph.raster.formats import check_page, image_driver
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
-from mapglyph.raster.sheet import Sheet
+from mapglyph.raster.sheet import NewSheet, Sheet
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
-SUFFIXES = frozenset(".jpg .jpeg .png .tif .tiff .jp2 .j2k .jpx .webp .pdf .bmp .gif".split())  # noqa: SIM905
-_SIGNATURES = (
-    (b"\xff\xd8\xff", "JPEG"),
-    (b"\x89PNG", "PNG"),
-    ((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "GTiff"),
-    ((b"\0\0\0\x0cjP  ", b"\xff\x4f\xff\x51"), "JP2OpenJPEG"),
-    (b"RIFF", "WEBP"),
-    (b"%PDF", "PDF"),
-    (b"BM", "BMP"),
-    (b"GIF8", "GIF"),
-)
+_CONTAINERS = ("PDF", "HEIC", "KMZ")  # the formats that GDAL is not asked to open
 
 Source = str | os.PathLike[str] | np.ndarray
 
@@ -35,39 +27,39 @@ class Scan:
     orientation: Orientation
     path: Path | None = None
     georeference: Georeference | None = None  # what the file itself holds
+    page: int = 1
+    pages: int = 1
+    notes: tuple[str, ...] = ()
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:
     if isinstance(source, np.ndarray):
-        sheet = Sheet.of(as_rgb(source))
-        return Scan(sheet, Orientation((sheet.width, sheet.height)))
+        return _upright(Sheet.of(as_rgb(source)))
     path = Path(source)
-    driver = image_driver(path)
-    if page < 1:
-        raise MapglyphError(f"{path}: pages are counted from 1, so there is no page {page}")
+    scan = _decode(path, page, partial(_new_sheet, path, max_pixels))
+    return replace(scan, path=path, page=page, pages=count_pages(path))
 
-    def new_sheet(width: int, height: int) -> Sheet:
-        _check_size(path, width, height, max_pixels)
-        return Sheet(width, height)
 
-    if driver == "PDF":
-        from mapglyph.raster.pdf_scan import render_page
-
-        sheet = render_page(path, page, new_sheet)
-        return Scan(sheet, Orientation((sheet.width, sheet.height)), path)
-    from mapglyph.raster.gdal_scan import blocks, open_dataset
-
-    with open_dataset(path, driver, page) as dataset:
-        orientation = Orientation.of(path, driver, page, (dataset.width, dataset.height))
-        sheet = new_sheet(*orientation.size)
-        for block in blocks(path, dataset):
-            sheet.put(*orientation.place(*block))
-        return Scan(sheet, orientation, path, embedded_georeference(dataset, orientation))
+def count_pages(path: Path) -> int:
+    """The pages of a PDF or TIFF, the pictures of a HEIC file or the overlays of a KMZ."""
+    match image_driver(path):
+        case "PDF":
+            from mapglyph.raster.pdf_scan import count_pages as count
+        case "HEIC":
+            from mapglyph.raster.heic_scan import count_pictures as count
+        case "KMZ":
+            from mapglyph.raster.kmz_overlays import count_overlays as count
+        case "GTiff":
+            from mapglyph.raster.gdal_scan import count_tiff_pages as count
+        case _:
+            return 1
+    return count(path)
 
 
 def check_header(path: Path, page: int, max_pixels: int) -> int:
-    """Refuse what the header alone shows to be unusable. Returns the pixels, or a PDF's bytes."""
-    if (driver := image_driver(path)) == "PDF":
+    """Refuse what the header alone shows to be unusable. Returns the pixels, or else the bytes."""
+    if (driver := image_driver(path)) in _CONTAINERS:
+        check_page(path, page, count_pages(path))
         return path.stat().st_size
     from mapglyph.raster.gdal_scan import open_dataset
 
@@ -76,32 +68,58 @@ def check_header(path: Path, page: int, max_pixels: int) -> int:
         return int(dataset.width * dataset.height)
 
 
+def _decode(path: Path, page: int, new_sheet: NewSheet) -> Scan:
+    match driver := image_driver(path):
+        case "PDF":
+            from mapglyph.raster.pdf_scan import render_page
+
+            return _upright(render_page(path, page, new_sheet))
+        case "HEIC":
+            from mapglyph.raster.heic_scan import decode_picture
+
+            return _upright(decode_picture(path, page, new_sheet))
+        case "KMZ":
+            from mapglyph.raster.kmz_overlays import unpacked
+
+            with unpacked(path, page) as (picture, overlay):
+                scan = _decode(picture, 1, new_sheet)
+            return replace(scan, georeference=overlay.georeference(scan.orientation))
+        case _:
+            return _decode_with_gdal(path, driver, page, new_sheet)
+
+
+def _decode_with_gdal(path: Path, driver: str, page: int, new_sheet: NewSheet) -> Scan:
+    from mapglyph.raster.gdal_scan import blocks, directory_of, open_dataset
+
+    with open_dataset(path, driver, page) as dataset:
+        size = dataset.width, dataset.height
+        orientation = Orientation.of(path, driver, directory_of(dataset), size)
+        sheet = new_sheet(*orientation.size)
+        for block in blocks(path, dataset):
+            sheet.put(*orientation.place(*block))
+        if driver == "BSB":
+            from mapglyph.raster.chart_georeference import chart_georeference
+
+            georeference, notes = chart_georeference(path, dataset, orientation)
+            return Scan(sheet, orientation, georeference=georeference, notes=notes)
+        return Scan(sheet, orientation, georeference=embedded_georeference(dataset, orientation))
+
+
+def _upright(sheet: Sheet) -> Scan:
+    return Scan(sheet, Orientation((sheet.width, sheet.height)))
+
+
+def _new_sheet(path: Path, max_pixels: int, width: int, height: int) -> Sheet:
+    _check_size(path, width, height, max_pixels)
+    return Sheet(width, height)
+
+
 def _check_size(path: Path, width: int, height: int, max_pixels: int) -> None:
     if width * height > max_pixels:
         raise MapglyphError(
             f"{path}: {width} x {height} pixels is over the limit of {max_pixels:,}; "
             "raise it with --max-pixels"
         )
-
-
-def image_driver(path: Path) -> str:
-    """The format of a file, by its first bytes and never by its name."""
-    if not path.is_file():
-        cause = (
-            "is a folder" if path.is_dir() else "not a file" if path.exists() else "no such file"
-        )
-        raise MapglyphError(f"{path}: {cause}")
-    try:
-        with path.open("rb") as file:
-            head = file.read(16)
-    except OSError as error:
-        raise MapglyphError(f"{path}: {error.strerror}") from error
-    if not head:
-        raise MapglyphError(f"{path}: the file is empty")
-    for signature, driver in _SIGNATURES:
-        if head.startswith(signature):
-            return driver
-    raise MapglyphError(f"{path}: not an image (JPEG, PNG, TIFF, JPEG 2000, WebP or PDF)")
 
 
 def as_rgb(pixels: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """A decoded picture of any size, read a window at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import cv2
@@ -107,3 +107,6 @@ class Sheet:
             size = tile.right - tile.left, tile.bottom - tile.top
             small.put(tile.left, tile.top, cv2.resize(block, size, interpolation=cv2.INTER_AREA))
         return small
+
+
+NewSheet = Callable[[int, int], Sheet]  # makes one of a width and height, or refuses that size

@@ -126,10 +126,16 @@ def _last_edit(connection: Connection) -> int:
 
 
 def open_journal(
-    scan: Path, readings: Path, tell: Callable[[str], None], size: tuple[int, int] | None = None
+    scan: Path,
+    readings: Path,
+    tell: Callable[[str], None],
+    size: tuple[int, int] | None = None,
+    page: int = 1,
 ) -> Journal:
     sheets = load(readings)
     own = [sheet for sheet in sheets if PureWindowsPath(sheet.image).name == scan.name] or sheets
+    name = scan.name + f".page-{page}" * (len(own) > 1 and page > 1)
+    own = [sheet for sheet in own if sheet.page == page or len(own) == 1]
     if len(own) != 1:
         raise MapglyphError(f"{readings}: does not hold exactly one sheet called {scan.name}")
     reading = replace(own[0], image=scan.name)
@@ -140,9 +146,7 @@ def open_journal(
         )
     if size:
         reading = replace(reading, width=size[0], height=size[1])
-    journal = Journal(
-        readings.with_name(f"{readings.name}{f'.{scan.name}' * (len(sheets) > 1)}.review")
-    )
+    journal = Journal(readings.with_name(f"{readings.name}{f'.{name}' * (len(sheets) > 1)}.review"))
     if not journal.start(reading):
         tell(
             f"{readings} has changed since your corrections, which are kept; "

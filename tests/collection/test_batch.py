@@ -99,6 +99,8 @@ def test_a_stopped_batch_carries_on(cli, many, tmp_path, stop):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # A shell's background jobs, and so their children, ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as first:
         assert "labels" in first.stderr.readline()
         os.killpg(first.pid, stop)

@@ -97,7 +97,7 @@ def test_every_form_gives_the_same_words(tmp_path, name):
     assert (reading.width, reading.height) == CLEAN.size
 
 
-@pytest.mark.parametrize("suffix", [".jpg", ".tif", ".png"])
+@pytest.mark.parametrize("suffix", [".jpg", ".tif", ".png", ".webp"])
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_orientation_is_as_a_viewer_shows_it(tmp_path, suffix, orientation):
     exif = Image.Exif()

@@ -1,0 +1,110 @@
+"""Which files under a folder are scans, and which pages they have."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mapglyph.collection.outputs import INDEX_NAME, is_readings
+from mapglyph.earth.control_files import sidecars
+from mapglyph.errors import MapglyphError
+from mapglyph.raster.formats import SUFFIXES, NoScanError
+from mapglyph.raster.scans import count_pages
+from mapglyph.storage.files import DRAFT_PREFIX
+
+_NAMED_IN_ERROR = 5
+_PAGE_MARK = "#page="  # as in a link to a page of a PDF
+
+
+@dataclass(frozen=True)
+class SheetFile:
+    """One page of a scan. `file` is its path within the collection."""
+
+    path: Path
+    file: str
+    page: int = 1
+
+    @property
+    def name(self) -> str:
+        return sheet_name(self.file, self.page)
+
+
+@dataclass
+class Survey:
+    sheets: list[SheetFile] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)  # each a name, a colon and the reason
+
+
+def sheet_name(file: str, page: int) -> str:
+    return file if page == 1 else f"{file}{_PAGE_MARK}{page}"
+
+
+def file_of(sheet: str) -> str:
+    file, _, page = sheet.rpartition(_PAGE_MARK)
+    return file if file and page.isdigit() else sheet
+
+
+def survey_folder(folder: Path, out: Path) -> Survey:
+    """Every page of every scan, and whatever else is there that is not mapglyph's own."""
+    if not folder.is_dir():
+        raise MapglyphError(f"{folder}: no such folder")
+    survey, top = Survey(), folder.resolve()
+    others, companions = dict[Path, str](), set[Path]()
+    for path in _files(top, out.resolve(), others):
+        if path.suffix.lower() not in SUFFIXES:
+            if not _is_clutter(path):
+                others[path] = "not a kind of file that is read as a scan"
+        elif path.name.startswith("."):
+            others[path] = "a hidden file"
+        else:
+            try:
+                pages = range(1, _pages(path) + 1)
+            except NoScanError as error:
+                others[path] = str(error).removeprefix(f"{path}: ")
+                continue
+            survey.sheets += [SheetFile(path, _name(path, top), page) for page in pages]
+            companions.update(sidecars(path).values())
+    survey.passed_over = [
+        f"{_name(path, top)}: {why}" for path, why in others.items() if path not in companions
+    ]
+    if not survey.sheets:
+        found = "".join(f"; passed over {item}" for item in survey.passed_over[:_NAMED_IN_ERROR])
+        raise MapglyphError(f"{folder}: holds no scans ({' '.join(sorted(SUFFIXES))}){found}")
+    return survey
+
+
+def _files(top: Path, out: Path, unentered: dict[Path, str]) -> Iterator[Path]:
+    def unreadable(error: OSError) -> None:
+        unentered[Path(error.filename)] = f"cannot list it ({error.strerror})"
+
+    for parent, subfolders, files in os.walk(top, onerror=unreadable):
+        entered = []
+        for path in (Path(parent, name) for name in sorted(subfolders)):
+            if path == out or path.name.startswith(DRAFT_PREFIX):
+                continue
+            if path.is_symlink():
+                unentered[path] = "a link to a folder"
+            elif path.name.startswith("."):
+                unentered[path] = "a hidden folder"
+            else:
+                entered.append(path.name)
+        subfolders[:] = entered
+        # macOS keeps a file's attributes under its name after "._".
+        yield from (Path(parent, name) for name in sorted(files) if not name.startswith("._"))
+
+
+def _pages(path: Path) -> int:
+    try:
+        return max(count_pages(path), 1)
+    except NoScanError:
+        raise
+    except MapglyphError:
+        return 1  # reading it will report why
+
+
+def _is_clutter(path: Path) -> bool:
+    return path.name.startswith(".") or path.name == INDEX_NAME or is_readings(path)
+
+
+def _name(path: Path, top: Path) -> str:
+    return os.fsencode(path.relative_to(top).as_posix()).decode(errors="backslashreplace")
