@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from mapglyph.cli import shared
-from mapglyph.cli.console import print_json, print_table, progress_bar, say
+from mapglyph.cli.console import print_json, print_table, printable, progress_bar, say
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.countries import country_codes, unknown_country
 from mapglyph.gazetteer.places import Place, clean_name
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ PlaceId = Annotated[
 Latitude = Annotated[float | None, Option(help="Degrees north.")]
 Longitude = Annotated[float | None, Option(help="Degrees east.")]
 Kind = Annotated[str | None, Option(help="Such as town or river.")]
-Country = Annotated[str | None, Option(help="A two-letter code.")]
+Country = Annotated[str | None, Option(help="A name or a code: France, FR or FRA.")]
 Source = Annotated[str | None, Option(help="Where the entry comes from.")]
 Population = Annotated[int | None, Option(min=0)]
 Alternates = Annotated[list[str] | None, Option("--alternate", help="Another name; repeatable.")]
@@ -66,10 +67,17 @@ def _opened(db: Path | None, create: bool = False) -> Iterator["Gazetteer"]:
 def import_(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="GeoNames, GNIS, CSV, TSV, GeoJSON or a list of names."),
+        Argument(
+            metavar="FILE...",
+            help="CSV, Excel, GeoJSON, shapefile, GeoPackage, KML, a list of names, or a file from "
+            "GeoNames, GNIS, GNS, OSMNames, Who's On First or in Linked Places format.",
+        ),
     ],
     db: Db = None,
     encoding: Annotated[str | None, Option(help="Such as cp1250. Default: detect it.")] = None,
+    crs: Annotated[
+        str | None, Option(help="The system of coordinates that state none: EPSG:27700.")
+    ] = None,
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Report bad rows and import the rest.")
     ] = False,
@@ -83,7 +91,7 @@ def import_(
             f"{report.places_added:,} places, {report.names_added:,} names", 0, 0
         )
         gazetteer.import_files(
-            *files, encoding=encoding, skip_bad_rows=skip_bad_rows, report=report
+            *files, encoding=encoding, crs=crs, skip_bad_rows=skip_bad_rows, report=report
         )
     for note in report.notes:
         say(note)
@@ -134,6 +142,7 @@ def add(
     historicals: Historicals = None,
 ) -> None:
     """Add one place."""
+    _check_country(country)
     others = tuple(alternates or ()), tuple(historicals or ())
     place = Place(
         name, lat, lon, kind or "", country or "", population, source or "added by hand", *others
@@ -161,6 +170,7 @@ def edit(
     ] = None,
 ) -> None:
     """Change a place. With no options, show it."""
+    _check_country(country)
     fields = {"name": name, "lat": lat, "lon": lon, "kind": kind, "country": country}
     fields |= {"population": population, "source": source}
     with _opened(db) as gazetteer:
@@ -186,7 +196,7 @@ def remove(place: PlaceId, db: Db = None) -> None:
     """Remove a place with all of its names."""
     with _opened(db) as gazetteer:
         removed = gazetteer.remove(_identify(gazetteer, place))
-    say("removed:")
+    print(f"removed {printable(removed.name)} from {printable(str(gazetteer.path))}:")
     _show(removed)
 
 
@@ -224,6 +234,12 @@ def info(db: Db = None, as_json: Json = False) -> None:
     print_table(["gazetteer", ""], rows)
     if "GeoNames" in sources:
         print("Includes data from GeoNames (geonames.org), licensed CC BY 4.0.")
+
+
+def _check_country(country: str | None) -> None:
+    """Programs may use ISO's private codes, such as XX; typed here, one is a slip."""
+    if country and not country_codes(country):
+        raise unknown_country(country)
 
 
 def _identify(gazetteer: "Gazetteer", text: str) -> int:

@@ -20,7 +20,7 @@ GazetteerFile = Annotated[
 NoGazetteer = Annotated[bool, Option("--no-gazetteer", help="Use no place names or word lists.")]
 Countries = Annotated[
     list[str] | None,
-    Option("--country", metavar="CODE", help="Keep to this country (FR); repeatable."),
+    Option("--country", metavar="NAME", help="Keep to this country (France, FR); repeatable."),
 ]
 Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, in degrees.")]
 Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
@@ -61,7 +61,6 @@ def page_number(choice: str) -> int | None:
 
 
 def area_of(countries: list[str] | None, bbox: str | None, near: str | None = None) -> Area:
-    codes = tuple(code.strip() for group in countries or () for code in group.split(","))
     box = point = None
     if bbox:
         west, south, east, north = numbers(bbox, "--bbox", "west,south,east,north")
@@ -69,7 +68,7 @@ def area_of(countries: list[str] | None, bbox: str | None, near: str | None = No
     if near:
         lon, lat = numbers(near, "--near", "longitude,latitude")
         point = lon, lat
-    return Area(codes, box, point)
+    return Area(tuple(countries or ()), box, point)
 
 
 def gazetteer_choice(file: Path | None, none: bool) -> Path | bool:

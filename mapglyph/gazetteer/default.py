@@ -11,9 +11,11 @@ from typing import Any
 
 from platformdirs import user_data_path
 
-from mapglyph.gazetteer.finder import FORMAT
-from mapglyph.gazetteer.places import Place
+from mapglyph.gazetteer.countries import country_codes, unknown_country
+from mapglyph.gazetteer.finder import FORMAT, NameFinder
+from mapglyph.gazetteer.places import Area, Place
 from mapglyph.storage.files import replacing
+from mapglyph.storage.versioned_sqlite import SqliteFile
 
 SOURCE = "GeoNames"
 # Of GeoNames' million other names, these keep the build to a few seconds: Arabic, Chinese and
@@ -37,6 +39,17 @@ def default_gazetteer(tell: Callable[[str], None] = lambda _: None) -> Path:
         with replacing(path) as draft:
             _build(draft)
     return path
+
+
+def check_countries(area: Area, gazetteer: Path | bool) -> None:
+    """Refuse an unknown country before any work. `gazetteer` is as for `mapglyph.read`."""
+    for country in area.countries:
+        if not country_codes(country):
+            path = default_path() if gazetteer is True else gazetteer
+            if not path or not path.exists():
+                raise unknown_country(country)
+            with NameFinder(SqliteFile(path, FORMAT)) as finder:
+                finder.check_countries(area)
 
 
 def _build(path: Path) -> None:

@@ -3,6 +3,7 @@
 from typing import Self
 
 from mapglyph.gazetteer import matching
+from mapglyph.gazetteer.countries import country_codes, unknown_country
 from mapglyph.gazetteer.places import Area
 from mapglyph.results import Suggestion
 from mapglyph.storage.versioned_sqlite import Format, SqliteFile
@@ -14,6 +15,7 @@ _ANYWHERE = Area()
 class NameFinder:
     def __init__(self, file: SqliteFile) -> None:
         self._file = file
+        self._own_countries: set[str] = set()
 
     def close(self) -> None:
         self._file.close()
@@ -24,9 +26,20 @@ class NameFinder:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def check_countries(self, area: Area) -> None:
+        """Refuse a country that is neither known nor one that this gazetteer has places in."""
+        for country in area.countries:
+            if not country_codes(country) and country.upper() not in self._own_countries:
+                with self._file.querying() as connection:
+                    stored = connection.execute("SELECT DISTINCT country FROM places").fetchall()
+                self._own_countries = {text.upper() for (text,) in stored}
+                if country.upper() not in self._own_countries:
+                    raise unknown_country(country)
+
     def search(
         self, text: str, area: Area = _ANYWHERE, limit: int = 10, fuzzy: bool = True
     ) -> list[Suggestion]:
         """Places whose names are like `text`, best first."""
+        self.check_countries(area)
         with self._file.querying() as connection:
             return matching.search(connection, text, area, limit, fuzzy)

@@ -12,36 +12,58 @@ from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, LOOK_UP_INDEXES, MA
 
 _BATCH = 5000
 _REINDEX_FROM = 20_000
+_SAME_POSITION = 1e-5  # degrees, about a metre
 
 NameRow = tuple[int, str, int]  # place id, name, role
+Known = tuple[int, float | None, float | None]  # place id, latitude, longitude
 
 
 def load(connection: Connection, entries: Iterable[Entry], report: ImportReport) -> None:
-    """Places that are there already keep their fields, which the user may have edited."""
+    """Places that are there already keep their fields, which the user may have edited.
+
+    They gain names, and a position if they had none.
+    """
     last_id = connection.scalar(select(func.max(places.c.id))) or 0
     # Past this many new names, sorting them all once is faster than keeping the indexes in order.
     reindex_from, indexed = max(last_id // 2, _REINDEX_FROM), True
-    entries = iter(entries)
+    entries, elsewhere = iter(entries), 0
     while batch := list(islice(entries, _BATCH)):
-        ids = _known_ids(connection, {entry.uid for entry in batch})
-        new, further_names = [], list[NameRow]()
+        known = _known_places(connection, {entry.uid for entry in batch})
+        new, further_names, now_located = [], list[NameRow](), []
         for entry in batch:
-            if isinstance(entry, OtherName):
-                if entry.uid in ids:
-                    role = HISTORICAL if entry.historical else ALTERNATE
-                    further_names.append((ids[entry.uid], entry.name, role))
+            place = entry.fallback if isinstance(entry, OtherName) else entry
+            if entry.uid not in known:
+                if place:
+                    last_id += 1
+                    known[place.uid] = last_id, place.lat, place.lon
+                    new.append((last_id, place))
                 else:
                     report.names_without_place += 1
-            elif entry.uid in ids:
-                further_names += _names_of(ids[entry.uid], entry, ALTERNATE)
-                report.places_known += 1
+                continue
+            place_id, lat, lon = known[entry.uid]
+            if isinstance(entry, OtherName):
+                role = HISTORICAL if entry.historical else ALTERNATE
+                further_names.append((place_id, entry.name, role))
             else:
-                ids[entry.uid] = last_id = last_id + 1
-                new.append((last_id, entry))
+                report.places_known += 1
+            if not place:
+                continue
+            further_names += _names_of(place_id, place, ALTERNATE)
+            if place.lat is None or place.lon is None:
+                continue
+            if lat is None or lon is None:
+                known[place.uid] = place_id, place.lat, place.lon
+                now_located.append((place.lat, place.lon, place_id))
+            else:
+                elsewhere += max(abs(lat - place.lat), abs(lon - place.lon)) > _SAME_POSITION
         report.places_added += len(new)
         report.names_added += insert_places(connection, new) + _insert_names(
             connection, further_names
         )
+        if now_located:
+            connection.exec_driver_sql(
+                "UPDATE places SET lat = ?, lon = ? WHERE id = ?", now_located
+            )
         if indexed and report.names_added > reindex_from:
             indexed = False
             for index in LOOK_UP_INDEXES:
@@ -50,6 +72,8 @@ def load(connection: Connection, entries: Iterable[Entry], report: ImportReport)
     if not indexed:
         for index in LOOK_UP_INDEXES:
             index.create(connection)
+    if elsewhere:
+        report.notes.append(f"rows whose place keeps the position that it had already: {elsewhere}")
 
 
 def insert_places(connection: Connection, numbered: list[tuple[int, Place]]) -> int:
@@ -93,6 +117,7 @@ def _insert_names(connection: Connection, rows: list[NameRow]) -> int:
     return added
 
 
-def _known_ids(connection: Connection, uids: set[str]) -> dict[str, int]:
-    query = f"SELECT uid, id FROM places WHERE uid IN ({', '.join('?' * len(uids))})"
-    return {uid: place_id for uid, place_id in connection.exec_driver_sql(query, tuple(uids))}  # noqa: C416
+def _known_places(connection: Connection, uids: set[str]) -> dict[str, Known]:
+    query = f"SELECT uid, id, lat, lon FROM places WHERE uid IN ({', '.join('?' * len(uids))})"
+    rows = connection.exec_driver_sql(query, tuple(uids))
+    return {uid: (place_id, lat, lon) for uid, place_id, lat, lon in rows}

@@ -7,6 +7,7 @@ from sqlite3 import Connection
 
 import numpy as np
 
+from mapglyph.gazetteer.countries import comparable_countries
 from mapglyph.gazetteer.keys import name_key
 from mapglyph.gazetteer.near_keys import near_keys
 from mapglyph.gazetteer.places import LONGEST_NAME, Area
@@ -62,9 +63,12 @@ def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequen
     conditions = [f"size IN ({_marks(sizes)})", f"key IN ({_marks(keys)})"]
     values: list[object] = [*sizes, *keys]
     # An entry that does not say where it lies cannot be ruled out.
-    if area.countries:
-        conditions.append(f"upper(country) IN ('', {_marks(area.countries)})")
-        values += [country.upper() for country in area.countries]
+    if countries := [country.upper() for country in area.countries]:
+        # Whatever is not one plain code is looked at below.
+        conditions.append(
+            f"(country NOT GLOB '[A-Z][A-Z]' OR country IN ('UK', {_marks(countries)}))"
+        )
+        values += countries
     if area.bbox:
         west, south, east, north = area.bbox
         across = "AND" if west <= east else "OR"
@@ -74,7 +78,10 @@ def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequen
         "SELECT key, names.name, role, id, places.name, kind, lat, lon, country, population "
         f"FROM names JOIN places ON id = place_id WHERE {' AND '.join(conditions)}"
     )
-    return connection.execute(query, values).fetchall()
+    rows = connection.execute(query, values).fetchall()
+    if not countries:
+        return rows
+    return [row for row in rows if not row[8] or comparable_countries(row[8]) & set(countries)]
 
 
 def _marks(values: Sequence[object]) -> str:

@@ -7,6 +7,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.countries import country_codes
 
 LONGEST_NAME = 400
 _CONTROL = re.compile(
@@ -87,11 +88,17 @@ def _content_uid(name: str, kind: str, country: str, lat: float | None, lon: flo
     return "place:" + hashlib.blake2b(content.encode(), digest_size=10).hexdigest()
 
 
+def _parts(countries: str) -> list[str]:
+    parts = filter(None, map(str.strip, countries.split(",")))
+    return [code for part in parts for code in country_codes(part) or (part,)]
+
+
 @dataclass(frozen=True)
 class Area:
     """Where to look. `bbox` is west, south, east, north; west > east crosses the antimeridian.
 
-    `countries` and `bbox` restrict; `near` (longitude, latitude) only ranks.
+    `countries` and `bbox` restrict; `near` (longitude, latitude) only ranks. Countries may be
+    given by name or by any ISO code, and are kept as two-letter codes.
     """
 
     countries: tuple[str, ...] = ()
@@ -99,6 +106,10 @@ class Area:
     near: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
+        given = (self.countries,) if isinstance(self.countries, str) else self.countries
+        # One that is unknown here may still be a gazetteer's own; that is checked when it is open.
+        codes = [c for text in given or () for c in country_codes(text) or _parts(text)]
+        object.__setattr__(self, "countries", tuple(dict.fromkeys(codes)))
         if self.bbox:
             west, south, east, north = self.bbox
             if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):

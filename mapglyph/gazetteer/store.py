@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, delete, func, select, true
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.countries import country_codes, stored_country
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.exporting import export_places
 from mapglyph.gazetteer.finder import FORMAT, NameFinder
@@ -42,7 +43,7 @@ class Gazetteer(NameFinder):
 
     def add(self, place: Place) -> Place:
         """Store a place and return it with its `id`. One that is there already gains its names."""
-        place = place.cleaned()
+        place = _checked(place)
         with self._database.writing() as connection:
             load(connection, [place], ImportReport())
             return next(_select(connection, places.c.uid == place.uid))
@@ -52,6 +53,8 @@ class Gazetteer(NameFinder):
         with self._database.writing() as connection:
             old = self._get(connection, place_id)
             place = replace(old, **changes, id=old.id, uid=old.uid).cleaned()
+            if place.country != old.country:
+                place = replace(place, country=stored_country(place.country, private_use=True))
             _delete(connection, place_id)
             insert_places(connection, [(place_id, place)])
             return place
@@ -65,22 +68,25 @@ class Gazetteer(NameFinder):
     def add_all(self, entries: Iterable[Place]) -> ImportReport:
         report = ImportReport()
         with self._database.writing() as connection:
-            load(connection, (entry.cleaned() for entry in entries), report)
+            load(connection, map(_checked, entries), report)
         return report
 
     def import_files(
         self,
         *paths: str | os.PathLike[str],
         encoding: str | None = None,
+        crs: str | None = None,
         skip_bad_rows: bool = False,
         report: ImportReport | None = None,
     ) -> ImportReport:
-        """Import all of the files or, after any error, none. `report` is filled as it goes."""
+        """Import all of the files or, after any error, none. `report` is filled as it goes.
+
+        `crs` is the system of coordinates that do not state their own.
+        """
         report = report or ImportReport()
         with self._database.writing() as connection:
-            load(
-                connection, read_entries(map(Path, paths), encoding, skip_bad_rows, report), report
-            )
+            entries = read_entries(map(Path, paths), encoding, crs, skip_bad_rows, report)
+            load(connection, entries, report)
         return report
 
     def export(self, path: str | os.PathLike[str]) -> None:
@@ -105,6 +111,14 @@ class Gazetteer(NameFinder):
         if not found:
             raise MapglyphError(f"{self.path}: no place has the id {place_id}")
         return found[0]
+
+
+def _checked(place: Place) -> Place:
+    """With its country as a code. A place that comes out of a gazetteer keeps whatever it has."""
+    place = place.cleaned()
+    if place.id is not None and not country_codes(place.country):
+        return place
+    return replace(place, country=stored_country(place.country, private_use=True))
 
 
 def _select(connection: Connection, condition: ColumnElement[bool]) -> Iterator[Place]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.default import check_countries
 from mapglyph.gazetteer.places import Area
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.scripts import script_named
@@ -34,3 +35,4 @@ class Options:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")
+        check_countries(self.area, self.gazetteer)

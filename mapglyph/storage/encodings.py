@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import re
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -18,14 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp1257"]
-_CODE_PAGES += ["cp932", "gb18030", "cp950"]
-# Read in the wrong code page, letters turn into signs, or into long runs of accented letters.
-_SIGNS = "\ufffd£¤¥¦¨¬¯³¹¼½¾¿×÷ˇ˘˛˝"
-_UNLIKE_LATIN_TEXT = re.compile(f"[^\\W\\d][{_SIGNS}]|[{_SIGNS}][^\\W\\d]|[^\\0-\\x7f]{{5}}")
-_UNLIKE_WESTERN_TEXT = re.compile(
-    f"{_UNLIKE_LATIN_TEXT.pattern}|[^\\0-\\x7f]{{4}}|[a-z]ìj|\\bÈ[a-z]"
-)
 
 
 def read_text(path: Path, limit: int = TEXT_LIMIT) -> str:
@@ -33,7 +24,9 @@ def read_text(path: Path, limit: int = TEXT_LIMIT) -> str:
     try:
         return decoded(io.BytesIO(data), detect_encoding(io.BytesIO(data))).read()
     except UnicodeError as error:
-        raise MapglyphError(f"{path}: not a text file in a known encoding") from error
+        raise MapglyphError(
+            f"{path}: not a text file in a known encoding; save it as UTF-8"
+        ) from error
 
 
 def decoded(stream: BinaryIO, encoding: str) -> TextIO:
@@ -52,22 +45,12 @@ def detect_encoding(stream: BinaryIO) -> str:
     # The first letter outside ASCII may come late in a long file.
     while head and head.isascii():
         head = stream.read(_SAMPLE)
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head, len(head) < _SAMPLE)
     # Mostly sound UTF-8 is damaged UTF-8, which must fail and not turn into another script.
     damaged = text.count("\ufffd")
     sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
-    return "utf-8" if 3 * damaged <= sound else _likeliest_code_page(head)
+    if 3 * damaged <= sound:
+        return "utf-8"
+    from mapglyph.storage.code_pages import likeliest_code_page
 
-
-def _likeliest_code_page(sample: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    telling = b"\n".join(line for line in sample.splitlines() if not line.isascii())[:65536]
-    western = telling.decode("cp1252", "replace")
-    if not _UNLIKE_WESTERN_TEXT.search(western):
-        return "cp1252"
-    central = telling.decode("cp1250", "replace")
-    if not _UNLIKE_LATIN_TEXT.search(central):
-        return "cp1250"
-    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    return likeliest_code_page(head + stream.readline(_SAMPLE))

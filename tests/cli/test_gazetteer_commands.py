@@ -26,7 +26,8 @@ def test_a_place_is_added_edited_exported_and_removed(run):
     assert "Christiania" in run("export").out
     assert json.loads(run("info", "--json").out)["names"] == 3
     assert run("edit", found["place_id"], "--lat", 200).refused("latitude")
-    assert run("remove", found["place_id"]).status == 0
+    removal = run("remove", found["place_id"])
+    assert (removal.status, removal.out.splitlines()[0]) == (0, "removed Oslo from own.sqlite:")
     assert json.loads(run("search", "Oslo", "--json").out) == []
     assert run("remove", 1).refused("no place")
 
@@ -48,3 +49,36 @@ def test_a_newer_or_foreign_file_is_refused_untouched(run, tmp_path):
     assert path.read_bytes() == before
     path.write_text("not a database, but long enough to look like one" * 9)
     assert run("info").refused("own.sqlite")
+
+
+def test_countries_are_given_by_name_or_code(run, cli, tmp_path):
+    run("add", "Boston", "--country", "UK")
+    run("add", "Boston", "--country", "United States", "--lat", 42, "--lon", -71)
+
+    def found(country):
+        rows = json.loads(run("search", "Boston", "--country", country, "--json").out)
+        return sorted(row["country"] for row in rows)
+
+    assert (found("GBR"), found("usa"), found("uk, USA")) == (["GB"], ["US"], ["GB", "US"])
+    assert found("Korea, Republic of") == []
+    for country in ("Atlantis", "ZZ"):
+        assert run("search", "Boston", "--country", country).refused("unknown country", country)
+        assert run("add", "Poseidonia", "--country", country).refused("unknown country")
+        assert run("edit", 1, "--country", country).refused("unknown country")
+
+
+@pytest.mark.parametrize("choice", [[], ["--no-gazetteer"]])
+def test_read_and_batch_refuse_an_unknown_country_before_any_work(cli, scan, choice):
+    assert cli("read", scan, "--country", "Atlantis", *choice).refused("unknown country")
+    refusal = cli("batch", scan.parent, "--out", "out", "--country", "Atlantis", *choice)
+    assert refusal.refused("unknown country")
+
+
+def test_eastings_need_their_system_and_the_user_is_told(run, tmp_path):
+    (tmp_path / "a.csv").write_text("name,Easting,Northing\nYork,460300,452200\n")
+    told = run("import", "a.csv").err
+    assert "no place has a position; columns not used: Easting, Northing" in told
+    assert "--crs" in told
+    assert run("import", "a.csv", "--crs", "EPSG:0").refused("--crs")
+    assert run("import", "a.csv", "--crs", "EPSG:27700").err == ""
+    assert "York,53.96" in run("export").out

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from mapglyph import Gazetteer, MapglyphError, Place
-from mapglyph.gazetteer.importers.fields import coordinate
+from mapglyph.gazetteer.importers.coordinates import coordinate
 
 TABLE = "name,lat,lon,kind\nZürich,47.37,8.54,town\n"
 TABLE += "Saint-Étienne,45.43,4.39,town\nNan,18.78,100.77,town\n"
@@ -60,8 +60,16 @@ def test_tables_as_people_save_them(gazetteer, content):
     ("encoding", "names"),
     [
         ("cp1250", ["Łódź", "Gdańsk", "Wrocław"]),
+        ("cp1250", ["Křenovice", "Čechtice", "Jablůnka"]),
         ("cp1251", ["Москва", "Нижний Новгород", "Санкт-Петербург"]),
         ("cp932", ["東京都千代田区", "さいたま市", "名古屋市"]),
+        ("cp932", ["京都", "大阪"]),
+        ("cp950", ["臺北", "高雄"]),
+        ("gb18030", ["北京", "上海"]),
+        ("cp949", ["서울", "부산"]),
+        ("cp1253", ["Αθήνα", "Πάτρα"]),
+        ("cp1252", ["Ås", "Ål", "L’Aquila"]),
+        ("cp1252", ["Pier 1½", "34° 25’ 35” N", "Café"]),
     ],
 )
 def test_other_code_pages(gazetteer, encoding, names):
@@ -80,6 +88,13 @@ def test_other_code_pages(gazetteer, encoding, names):
 def test_a_stray_byte_or_a_missing_name_column_is_refused(gazetteer, content, cause):
     with pytest.raises(MapglyphError, match=cause):
         imported(gazetteer, "a.csv", content)
+
+
+def test_a_file_too_short_to_tell_is_refused_until_its_encoding_is_named(gazetteer):
+    with pytest.raises(MapglyphError, match="too short to tell .* --encoding"):
+        imported(gazetteer, "a.txt", "旭".encode("gb18030"))
+    gazetteer.import_files(gazetteer.path.with_name("a.txt"), encoding="gbk")
+    assert [place.name for place in gazetteer.places()] == ["旭"]
 
 
 def test_a_plain_list_keeps_its_commas(gazetteer):

@@ -8,11 +8,12 @@ from mapglyph.gazetteer.places import Place
 
 @dataclass(frozen=True)
 class OtherName:
-    """A further name for the place with this `uid`."""
+    """A further name for the place with this `uid`. If there is none, `fallback` is added."""
 
     uid: str
     name: str
     historical: bool = False
+    fallback: Place | None = None
 
 
 Entry = Place | OtherName

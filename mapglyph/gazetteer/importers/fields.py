@@ -1,105 +1,138 @@
-"""From a user's column names and cells to a place."""
+"""From a row of a user's table, or the properties of a feature, to a place."""
 
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from mapglyph.errors import MapglyphError
-from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.countries import country_codes, unknown_country
+from mapglyph.gazetteer.importers.columns import match_columns
+from mapglyph.gazetteer.importers.coordinates import NO_VALUE
+from mapglyph.gazetteer.importers.position_columns import row_position
+from mapglyph.gazetteer.importers.positions import Point
+from mapglyph.gazetteer.importers.source import Source
 from mapglyph.gazetteer.places import Place
 from mapglyph.storage.delimited import parse_number
 
-# For each field, its headers from the most to the least telling.
-_HEADERS = {
-    "name": "name placename featurename toponym names placenames nom nombre nome naam nazwa nazev "
-    "ortsname название نام 名称 地名 place ort town city locality settlement label title",
-    "lat": "lat latitude latitud latitudine breite breitengrad primlatdec "
-    "decimallatitude 纬度 y ycoord",
-    "lon": "lon longitude long lng longitud longitudine lange laenge langengrad primlongdec "
-    "decimallongitude 经度 x xcoord",
-    "kind": "kind type featureclass featuretype placetype class category typ art tipo",
-    "country": "country countrycode cc iso2 land pays pais",
-    "population": "population pop einwohner poblacion",
-    "source": "source quelle fuente",
-    "alternate_names": "alternatenames alternatename alternativenames alternativename altnames "
-    "altname alternates alternate aliases alias variants variantnames othernames",
-    "historical_names": "historicalnames historicalname historicnames historicname historical "
-    "formernames formername oldnames oldname",
-    "uid": "uid",
-}
-_UNITS = re.compile(
-    r"\(.*\)|\[.*\]|(?<=\w)[ _](?:wgs ?84|dd|dec|deg|decimal|degrees)\b", re.IGNORECASE
-)
-_DEGREES = re.compile(
-    r"([NSEW])?\s*([-\u2212]?)([\d.,]+)\s*°?\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:[\"″”]|'')\s*)?([NSEW])?"
-)
+# The feature classes of GeoNames, which NGA's GNS and Linked Places share.
+FEATURE_CLASSES = {"P": "town", "A": "area", "H": "water", "T": "relief", "L": "area"}
+FEATURE_CLASSES |= {"V": "vegetation", "R": "road", "S": "site", "U": "undersea"}
+
 _GROUPED_DIGITS = re.compile(r"\d{1,3}(?:[,.' \u00a0\u202f]\d{3})+")
-_NO_VALUE = {"", "na", "n/a", "null", "none", "nan", "-", "?"}
+_LANGUAGE_TAG = re.compile(r"(?<=\S)@[a-z]{2,3}(?:-[A-Za-z0-9]{1,8})*\s*(?=[;|]|$)")
+_NO_COUNTRY = (NO_VALUE | {"nan", "-99"}) - {"na"}  # NA is Namibia
+_MAY_NOT_BE_COUNTRIES = ("land", "cc")  # a German Land is as often a state
+_ROW_NUMBERS = ("id", "fid", "objectid", "ogc_fid", "gid", "uid")
 
 
-def match_headers(headers: Iterable[str]) -> dict[str, str]:
-    """For each field that the headers hold, the header that holds it."""
-    plain = {fold(_UNITS.sub("", header)): header for header in reversed(list(headers))}
-    found = {}
-    for field, spellings in _HEADERS.items():
-        if match := next((s for s in map(fold, spellings.split()) if s in plain), None):
-            found[field] = plain[match]
-    return found
+def place_from(
+    headers: tuple[str, ...], values: Sequence[Any], source: Source, point: Point | None = None
+) -> Place:
+    """`point` is the position of the row's own geometry. Columns left unused are accounted for."""
+    columns = match_columns(headers)
+    cells = [_text(value) for value in values]
 
-
-def place_from(values: dict[str, Any], source: str) -> Place:
     def text(field: str) -> str:
-        value = values.get(field)
-        if isinstance(value, dict | list):
-            raise MapglyphError(f"the {field} is not a single value")
-        return "" if value is None else str(value)
+        return cells[columns[field][0]] if field in columns else ""
 
-    exported = bool(text("uid"))
-    return Place(
+    if "name" in columns and isinstance(values[columns["name"][0]], dict | list):
+        raise MapglyphError("the name is not a single value")
+    used = {i for field in ("name", "kind", "population", "source") for i in columns.get(field, ())}
+    if point is None:
+        point, position_columns = row_position(headers, cells, columns, source)
+        used.update(position_columns)
+    # Another program's "uid" may be a row number, which other files would share.
+    uid = text("uid") if ":" in text("uid") else ""
+    separators = ";" if "title_source" in headers else ";,"  # that header marks Linked Places
+    alternate, historical = (
+        tuple(name for i in columns.get(field, ()) for name in _names(values[i], uid, separators))
+        for field in ("alternate_names", "historical_names")
+    )
+    used.update(columns.get("alternate_names", ()), columns.get("historical_names", ()))
+    kind = text("kind")
+    if kind and headers[columns["kind"][0]] == "fclasses":
+        kind = FEATURE_CLASSES.get(kind[0], kind)
+    countries = {i: cells[i] for i in columns.get("country", ())}
+    lon, lat = point or (None, None)
+    place = Place(
         text("name"),
-        coordinate(text("lat"), "latitude"),
-        coordinate(text("lon"), "longitude"),
-        text("kind"),
-        text("country"),
+        lat,
+        lon,
+        kind,
+        text("country"),  # as it is written, so that the uid stays what it has always been
         whole_number(text("population"), "population"),
-        text("source") if exported else text("source") or source,
-        _names(values.get("alternate_names"), exported),
-        _names(values.get("historical_names"), exported),
-        # Another program's "uid" may be a row number, which other files would share.
-        text("uid") if ":" in text("uid") else "",
+        text("source") or ("" if uid else source.path.name),
+        alternate,
+        historical,
+        uid,
     ).cleaned()
+    country = _country(headers, countries, exported=bool(uid))
+    used.update(countries if country else ())
+    for index, (header, cell) in enumerate(zip(headers, cells, strict=True)):
+        if cell and index not in used and header.lower() not in _ROW_NUMBERS:
+            source.account.unused_columns[header or f"column {index + 1}"] = None
+    return place if country == place.country else replace(place, country=country)
 
 
-def _names(value: Any, exported: bool) -> tuple[str, ...]:
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return ";".join(value)
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    return "" if value is None else str(value)
+
+
+def _country(headers: Sequence[str], cells: dict[int, str], exported: bool) -> str:
+    """Codes are trusted before names, and both before numbers, which may be dialling codes."""
+    given = {
+        i: cell.strip() for i, cell in cells.items() if cell.strip().lower() not in _NO_COUNTRY
+    }
+    for text in sorted(given.values(), key=lambda text: (text.isdigit(), len(text) > 3)):
+        if codes := country_codes(text):
+            return ",".join(codes)
+    for index, text in given.items():
+        if exported:  # what a gazetteer held must import again
+            return text
+        if headers[index].lower() not in _MAY_NOT_BE_COUNTRIES:
+            raise unknown_country(text)
+    return ""
+
+
+def _names(value: Any, uid: str, separators: str) -> Iterator[str]:
+    if isinstance(value, str) and value.startswith('["') and not uid:
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
     if not isinstance(value, str):
-        return tuple(map(str, value)) if isinstance(value, list) else ()
-    if exported or "|" in value:
-        return tuple(re.sub(r"\\(.)", r"\1", name) for name in re.findall(r"(?:\\.|[^|])+", value))
-    return tuple(value.split(";" if ";" in value else ","))
+        yield from _nested_names(value)
+        return
+    tags = 0
+    if not uid:
+        value, tags = _LANGUAGE_TAG.subn("", value)
+    if uid or "|" in value:
+        yield from (re.sub(r"\\(.)", r"\1", name) for name in re.findall(r"(?:\\.|[^|])+", value))
+    elif value.strip() not in ("NA", "N/A", "NULL", "\\N", "-"):
+        yield from value.split(";" if ";" in value or tags else separators[-1])
 
 
-def coordinate(text: str, label: str) -> float | None:
-    """Decimal degrees, or degrees, minutes and seconds with a compass letter."""
-    try:
-        return parse_number(text)
-    except ValueError:
-        if text.strip().lower() in _NO_VALUE:
-            return None
-    try:
-        if not (match := _DEGREES.fullmatch(text.strip())):
-            raise ValueError(text)
-        side = match[1] or match[6] or ""
-        degrees, minutes, seconds = (parse_number(part or "0") for part in match.group(3, 4, 5))
-        if max(minutes, seconds) >= 60 or side not in ("NS" if label == "latitude" else "EW"):
-            raise ValueError(text)
-    except ValueError:
-        raise MapglyphError(f"{label} {text[:40]!r} is not a number of degrees") from None
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if match[2] or side in ("S", "W") else 1)
+def _nested_names(value: Any) -> Iterator[str]:
+    """The names in a list, in a record of one name, or in a mapping from languages."""
+    if isinstance(value, dict):
+        value = value.get("toponym") or value.get("name") or list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _nested_names(item)
+    elif value is not None and not isinstance(value, bool):
+        yield str(value)
 
 
 def whole_number(text: str, label: str) -> int | None:
     text = text.strip()
-    if text.lower() in _NO_VALUE:
+    if text.lower() in NO_VALUE or text.lower() in ("nan", "-99"):  # Natural Earth's "unknown"
         return None
     try:
         if text.isdecimal() or _GROUPED_DIGITS.fullmatch(text):
@@ -107,3 +140,11 @@ def whole_number(text: str, label: str) -> int | None:
         return round(parse_number(text))
     except ValueError:
         raise MapglyphError(f"{label} {text[:40]!r} is not a number") from None
+
+
+def published_country(text: str, source: Source) -> str:
+    """The country in a file that the user did not write, where seas and disputes have codes too."""
+    codes = [code for part in text.split(",") for code in country_codes(part)]
+    if text.strip() and not codes:
+        source.tally("rows stored without a country, as their code is not one of ISO 3166")
+    return ",".join(dict.fromkeys(codes))

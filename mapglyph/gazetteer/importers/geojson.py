@@ -1,58 +1,84 @@
-"""Places from GeoJSON features."""
+"""GeoJSON: a feature, a collection, or a sequence of either."""
 
-import functools
 import json
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import shapely
-
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.importers.columns import match_columns
 from mapglyph.gazetteer.importers.entries import Row
-from mapglyph.gazetteer.importers.fields import match_headers, place_from
+from mapglyph.gazetteer.importers.fields import place_from
+from mapglyph.gazetteer.importers.linked_places import linked_properties
+from mapglyph.gazetteer.importers.positions import System, position_of
+from mapglyph.gazetteer.importers.source import SAVE_AS, Source, listed
+from mapglyph.gazetteer.importers.whos_on_first import is_whos_on_first, whos_on_first_place
 from mapglyph.gazetteer.places import Place
 
-_LIMIT = 256 * 2**20
-_cached_headers = functools.lru_cache(64)(match_headers)
+_NEXT_TEXT = re.compile(r"[^\s\x1e]")  # RFC 8142 puts a record separator before each text
+# Only a code is taken: a link, or a PROJ string, could name another file.
+_CRS_CODE = re.compile(r"\b(EPSG|ESRI)(?::[\d.]*:|:|/\d+/)(\d+)$", re.IGNORECASE)
 
 
-def geojson_rows(lines: Iterable[str], path: Path) -> Iterator[Row]:
-    parts, size = [], 0
-    for line in lines:
-        parts.append(line)
-        if (size := size + len(line)) > _LIMIT:
-            raise MapglyphError(f"{path}: GeoJSON over {_LIMIT // 2**20} MB; convert it to CSV")
+def geojson_rows(text: str, source: Source) -> Iterator[Row]:
+    number = 0
+    for content in _texts(text, source):
+        features = content if isinstance(content, list) else None
+        if isinstance(content, dict):
+            features = [content] if content.get("type") == "Feature" else content.get("features")
+        if not isinstance(features, list):
+            raise source.error(f"not a GeoJSON feature collection; {SAVE_AS}")
+        system = _declared_system(content, source) or source.system
+        for feature in features:
+            number += 1
+            yield f"feature {number}", partial(_place, feature, system, source)
+
+
+def _texts(text: str, source: Source) -> Iterator[Any]:
+    decode, end = json.JSONDecoder().raw_decode, 0
+    while start := _NEXT_TEXT.search(text, end):
+        try:
+            content, end = decode(text, start.start())
+        except json.JSONDecodeError as error:
+            raise source.error(f"line {error.lineno}: not valid JSON ({error.msg})") from error
+        except (ValueError, RecursionError) as error:
+            raise source.error("not a GeoJSON feature collection") from error
+        yield content
+
+
+def _declared_system(content: Any, source: Source) -> System | None:
+    """The `crs` member of GeoJSON from before RFC 7946, which GIS programs still write."""
+    if not isinstance(content, dict) or not content.get("crs"):
+        return None
     try:
-        content = json.loads("".join(parts))
-        features = [content] if content["type"] == "Feature" else list(content["features"])
-        system = str((content.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
-    except json.JSONDecodeError as error:
-        raise MapglyphError(f"{path}: line {error.lineno}: not valid JSON ({error.msg})") from error
-    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
-        raise MapglyphError(f"{path}: not a GeoJSON feature collection") from error
-    if not system.endswith(("CRS84", "4326", "4269", "4258")):
-        raise MapglyphError(f"{path}: is in {system[:60]}; save it in WGS84 (EPSG:4326)")
-    for number, feature in enumerate(features, 1):
-        yield f"feature {number}", functools.partial(_place, feature, path.name)
+        properties = content["crs"]["properties"]
+        name = f"EPSG:{properties['code']}" if "code" in properties else str(properties["name"])
+    except (KeyError, TypeError):
+        name = ""
+    if name.endswith(("CRS84", "CRS84h")):
+        return System("OGC:CRS84", source.path)
+    if code := _CRS_CODE.search(name):
+        return System(f"{code[1].upper()}:{code[2]}", source.path)
+    if not source.system:
+        raise source.error("its coordinate system has no EPSG code; name the system with --crs")
+    return None
 
 
-def _place(feature: Any, source: str) -> Place:
-    try:
-        properties = feature["properties"] or {}
-        values = {
-            field: properties[key] for field, key in _cached_headers(tuple(properties)).items()
-        }
-        if feature.get("geometry"):
-            point = shapely.geometry.shape(feature["geometry"]).representative_point()
-            values |= {} if point.is_empty else {"lon": point.x, "lat": point.y}
-    except (
-        KeyError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        IndexError,
-        shapely.errors.ShapelyError,
-    ) as error:
-        raise MapglyphError("not a GeoJSON feature with properties and a valid geometry") from error
-    return place_from(values, source)
+def _place(feature: Any, system: System | None, source: Source) -> Place | None:
+    if not isinstance(feature, dict) or not isinstance(feature.get("properties", 0), dict | None):
+        raise MapglyphError("not a GeoJSON feature with properties")
+    properties = feature["properties"] or {}
+    if is_whos_on_first(properties):
+        return whos_on_first_place(properties, feature.get("geometry"), source)
+    properties = linked_properties(feature, properties)
+    headers = tuple(properties)
+    if headers and "name" not in match_columns(headers):
+        raise MapglyphError(f"no property is called name (found: {listed(headers)})")
+    point = position_of(feature.get("geometry"), system, source)
+    place = place_from(headers, list(properties.values()), source, point)
+    uri = feature.get("@id")
+    if point is None and isinstance(uri, str) and ":" in uri:  # nothing else tells namesakes apart
+        return replace(place, uid=uri.encode("utf-8", "replace").decode())
+    return place

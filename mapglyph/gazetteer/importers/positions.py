@@ -1,0 +1,137 @@
+"""From geometries and other coordinate systems to one longitude and latitude."""
+
+import functools
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+import shapely
+
+from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.importers.source import Source
+from mapglyph.georeference import parse_crs
+
+Point = tuple[float, float]  # x then y: longitude then latitude, or easting then northing
+
+# WGS84 itself, and NAD83 and ETRS89, which lie within two metres of it.
+_AS_GOOD_AS_WGS84 = {"EPSG:4326", "EPSG:4979", "EPSG:4269", "EPSG:4258", "OGC:CRS84"}
+_BEYOND_AREA_OF_USE = 10  # degrees; grids are often stretched over a whole country
+_WKT = re.compile(
+    r"(?:SRID=(\d+);|<[^<>]*CRS84>)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r"\s*(?:Z?M?\s*\(|Z?M?\s*EMPTY)",
+    re.IGNORECASE,
+)
+_HEX_WKB = re.compile("0[01](?:[0-9A-Fa-f]{2}){20,}")
+_INVALID = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
+_INVALID_GEOMETRY = (*_INVALID, RecursionError, NotImplementedError, shapely.errors.ShapelyError)
+
+
+class System:
+    """A coordinate system, and the way from it to WGS84."""
+
+    def __init__(self, text: str, name: object) -> None:
+        self.projected, self._transformer = False, None
+        if text not in _AS_GOOD_AS_WGS84:
+            from pyproj import Transformer
+            from pyproj.exceptions import ProjError
+
+            crs = parse_crs(text, name)
+            self.projected, self._name, self._area = crs.is_projected, crs.name, crs.area_of_use
+            try:
+                self._transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+            except ProjError as error:
+                raise MapglyphError(f"{name}: {crs.name} cannot be converted to WGS84") from error
+
+    def to_lonlat(self, point: Point, source: Source) -> Point:
+        if not self._transformer:
+            return point
+        lon, lat = self._transformer.transform(*point)
+        if not math.isfinite(lon + lat):
+            raise MapglyphError(f"{point[0]}, {point[1]} is not a position in {self._name}")
+        if self._area:
+            west, south, east, north = self._area.bounds
+            margin, width = _BEYOND_AREA_OF_USE, east - west + 360 * (east < west)
+            across = (lon - west + margin) % 360 <= width + 2 * margin
+            if not (across and south - margin <= lat <= north + margin):
+                source.tally(f"places far outside the area that {self._name} is meant for")
+        return lon, lat
+
+
+@functools.lru_cache(16)
+def epsg_system(code: str) -> System:
+    return System(f"EPSG:{code}", "the geometry")
+
+
+def lonlat(point: Point, system: System | None, source: Source) -> Point:
+    if system:
+        return system.to_lonlat(point, source)
+    if abs(point[0]) > 360 or abs(point[1]) > 360:
+        raise MapglyphError(
+            f"{point[0]}, {point[1]} is not a longitude and latitude; name its system with --crs"
+        )
+    return point
+
+
+def is_geometry(text: str) -> bool:
+    return bool(text.startswith("{") or _WKT.match(text) or _HEX_WKB.fullmatch(text))
+
+
+def position_of(geometry: Any, system: System | None, source: Source) -> Point | None:
+    """The position of a GeoJSON geometry, of WKT, or of WKB as bytes or as hexadecimal text."""
+    match geometry:  # most are plain points, which are quicker without shapely
+        case {"type": "Point", "coordinates": [float(x), float(y), *_]} if math.isfinite(x + y):
+            return lonlat((x, y), system, source)
+    try:
+        with np.errstate(invalid="ignore"):
+            shape = _shape(geometry)
+            if shape is None or shape.is_empty:
+                return None
+            if not np.isfinite(shapely.get_coordinates(shape)).all():
+                raise ValueError(geometry)
+            point = _point_on(shape, source)
+    except _INVALID_GEOMETRY as error:
+        raise MapglyphError(
+            "the geometry is not valid, or has a coordinate that is not a number"
+        ) from error
+    srid = shapely.get_srid(shape)
+    return lonlat(point, epsg_system(str(srid)) if srid > 0 else system, source)
+
+
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    if not geometry or geometry == "null":  # Linked Places writes the word for an unknown place
+        return None
+    if isinstance(geometry, str) and (wkt := _WKT.match(geometry)):
+        if "nan" in geometry.lower():  # a point of two NaNs would pass for an empty one
+            raise ValueError(geometry)
+        return shapely.set_srid(shapely.from_wkt(geometry[wkt.start(2) :]), int(wkt[1] or 0))
+    if isinstance(geometry, str) and geometry.startswith("{"):
+        geometry = json.loads(geometry)
+    if isinstance(geometry, str | bytes):
+        return shapely.from_wkb(geometry)
+    if "geometries" in geometry:
+        parts = map(_shape, geometry["geometries"] or ())
+        return shapely.GeometryCollection([part for part in parts if part is not None])
+    if not geometry.get("coordinates") and (
+        text := geometry.get("geo_wkt", geometry.get("geowkt"))
+    ):
+        return _shape(text)
+    if not geometry["coordinates"]:
+        return None
+    if geometry["type"] == "Point":
+        x, y = np.array(geometry["coordinates"][:2], float)
+        if not math.isfinite(x + y):
+            raise ValueError(geometry)
+        return shapely.Point(x, y)
+    return shapely.geometry.shape(geometry)
+
+
+def _point_on(shape: shapely.Geometry, source: Source) -> Point:
+    if shapely.get_num_coordinates(shape) > 1:
+        source.tally("lines, areas or sets of points stored as one point")
+    if shape.geom_type == "GeometryCollection":  # a point beside an outline marks the place
+        points = (part for part in shape.geoms if part.geom_type == "Point" and not part.is_empty)
+        shape = next(points, shape)
+    point = shape if shape.geom_type == "Point" else shape.representative_point()
+    return point.x, point.y
