@@ -16,6 +16,7 @@ ColourSpace = Literal["RGB", "CMYK", "YCbCr"]  # grey counts as RGB
 
 _LIGHTS = ColorInterp.red, ColorInterp.green, ColorInterp.blue
 _INKS = ColorInterp.cyan, ColorInterp.magenta, ColorInterp.yellow, ColorInterp.black
+_LUMA_AND_CHROMA = ColorInterp.Y, ColorInterp.Cb, ColorInterp.Cr
 _JP2_SPACES: dict[int, ColourSpace] = {12: "CMYK", 18: "YCbCr", 24: "YCbCr"}  # by EnumCS
 _ENUMERATED = 1  # the method of a colour box; the others give an ICC profile
 _MOST_BOXES = 1000
@@ -26,6 +27,8 @@ def colour_space(path: Path, dataset: rasterio.DatasetReader) -> tuple[ColourSpa
     roles = dataset.colorinterp
     if set(_INKS) <= set(roles):
         return "CMYK", list(map(roles.index, _INKS))
+    if roles[:3] == _LUMA_AND_CHROMA:
+        return "YCbCr", [0, 1, 2]
     if dataset.count < len(_LIGHTS):
         return "RGB", [0]
     space = _jp2_space(path) if dataset.driver == "JP2OpenJPEG" else "RGB"

@@ -5,7 +5,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import cv2
@@ -46,15 +46,30 @@ def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.Da
             warnings.simplefilter("ignore")
             with rasterio.open(name, driver=driver) as first:
                 check_page(path, page, _pages(first))
-                if page == 1:
+                if driver != "GTiff":
                     yield first
                     return
-                with rasterio.open(first.subdatasets[page - 1], driver=driver) as later:
-                    yield later
+                with _tiff_page(first, page) as dataset:
+                    yield dataset
     except rasterio.errors.RasterioError as error:
         cause = " ".join(str(error.__cause__ or error).split()).rpartition(": ")[2]
         kind = "BSB/KAP chart" if driver == "BSB" else "image"
         raise MapglyphError(f"{path}: damaged or truncated {kind} ({cause})") from error
+
+
+def _tiff_page(first: rasterio.DatasetReader, page: int) -> rasterio.DatasetReader:
+    name = first.subdatasets[page - 1] if first.subdatasets else first.name
+    if not first.subdatasets:  # GDAL takes a thumbnail that comes first for the picture
+        with (
+            suppress(rasterio.errors.RasterioError),
+            rasterio.open(f"GTIFF_DIR:2:{name}", driver="GTiff") as second,
+        ):
+            name = second.name if second.width > first.width else name
+    dataset = rasterio.open(name, driver="GTiff")
+    if dataset.tags(ns="IMAGE_STRUCTURE").get("SOURCE_COLOR_SPACE") != "CMYK":
+        return dataset
+    dataset.close()  # libtiff's own conversion also turns each strip by the orientation tag
+    return rasterio.open(f"GTIFF_RAW:{name}", driver="GTiff")
 
 
 def count_tiff_pages(path: Path) -> int:
@@ -64,7 +79,7 @@ def count_tiff_pages(path: Path) -> int:
 
 def directory_of(dataset: rasterio.DatasetReader) -> int:
     """Which of a TIFF's images this is. Overviews and masks may lie between its pages."""
-    later = re.match(r"GTIFF_DIR:(\d+):", dataset.name)
+    later = re.match(r"(?:GTIFF_RAW:)?GTIFF_DIR:(\d+):", dataset.name)
     return int(later[1]) if later else 1
 
 

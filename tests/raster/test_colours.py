@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 import rasterio
-from PIL import Image
+from PIL import Image, TiffImagePlugin
 from sheets import village
 
 from mapglyph.raster.scans import open_scan
@@ -51,6 +51,22 @@ def test_16_bit_inks_are_shares_of_full_cover(tmp_path, strength):
     inks = np.dstack([1 - RGB / lightest, 1 - lightest / 255]) * strength
     write_tiff(tmp_path / "map.tif", (inks * 65535).astype(np.uint16), photometric="CMYK")
     assert error(tmp_path / "map.tif", 255 * (1 - inks[..., :3]) * (1 - inks[..., 3:])) <= 2
+
+
+@pytest.mark.parametrize("compression", ["raw", "jpeg"])
+def test_turned_inks(tmp_path, compression):
+    stored = CLEAN.convert("CMYK").transpose(Image.Transpose.ROTATE_90)
+    options = {"quality": 100} if compression == "jpeg" else {}
+    stored.save(tmp_path / "map.tif", compression=compression, tiffinfo={274: 6}, **options)
+    assert error(tmp_path / "map.tif") <= 3
+
+
+def test_a_thumbnail_before_the_picture_is_no_page(tmp_path):
+    with TiffImagePlugin.AppendingTiffWriter(tmp_path / "map.tif", True) as file:
+        for picture, reduced in ((CLEAN.reduce(4), 1), (CLEAN, 0)):
+            picture.save(file, "TIFF", tiffinfo={254: reduced})
+            file.newFrame()
+    assert error(tmp_path / "map.tif") == 0
 
 
 def test_what_a_mask_hides_is_white(tmp_path):
