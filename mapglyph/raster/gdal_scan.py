@@ -5,7 +5,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import cv2
@@ -41,16 +41,19 @@ logging.getLogger("rasterio").setLevel(logging.CRITICAL)
 @contextmanager
 def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.DatasetReader]:
     """Open with the one driver that the file's first bytes call for."""
+    with _open_file(path, driver) as first:
+        check_page(path, page, _pages(first))
+        with _tiff_page(first, page) if driver == "GTiff" else nullcontext(first) as dataset:
+            yield dataset
+
+
+@contextmanager
+def _open_file(path: Path, driver: str) -> Iterator[rasterio.DatasetReader]:
     try:
         with rasterio.Env(**_SETTINGS), warnings.catch_warnings(), _named(path) as name:
             warnings.simplefilter("ignore")
             with rasterio.open(name, driver=driver) as first:
-                check_page(path, page, _pages(first))
-                if driver != "GTiff":
-                    yield first
-                    return
-                with _tiff_page(first, page) as dataset:
-                    yield dataset
+                yield first
     except rasterio.errors.RasterioError as error:
         cause = " ".join(str(error.__cause__ or error).split()).rpartition(": ")[2]
         kind = "BSB/KAP chart" if driver == "BSB" else "image"
@@ -59,6 +62,7 @@ def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.Da
 
 def _tiff_page(first: rasterio.DatasetReader, page: int) -> rasterio.DatasetReader:
     name = first.subdatasets[page - 1] if first.subdatasets else first.name
+    name = name.removeprefix("GTIFF_DIR:1:")  # only by the plain name does GDAL find the mask
     if not first.subdatasets:  # GDAL takes a thumbnail that comes first for the picture
         with (
             suppress(rasterio.errors.RasterioError),
@@ -73,7 +77,7 @@ def _tiff_page(first: rasterio.DatasetReader, page: int) -> rasterio.DatasetRead
 
 
 def count_tiff_pages(path: Path) -> int:
-    with open_dataset(path, "GTiff") as dataset:
+    with _open_file(path, "GTiff") as dataset:
         return _pages(dataset)
 
 

@@ -98,3 +98,11 @@ COLLAR = np.pad(np.full((240, 400), 255, np.uint8), 40)
 def test_real_transparency_is_laid_on_white(tmp_path, colours, alpha):
     Image.fromarray(np.dstack([colours, alpha])).save(tmp_path / "map.tif")
     assert error(tmp_path / "map.tif", 255 - (255 - colours) * (alpha[..., None] / 255)) <= 1
+
+
+def test_a_mask_holds_on_the_first_of_several_pages(tmp_path):
+    shown = np.indices(GREY.shape)[0] < 200
+    path = write_tiff(tmp_path / "map.tif", RGB, shown)
+    write_tiff(path, RGB, APPEND_SUBDATASET="YES")
+    assert open_scan(path).pages == 2
+    assert error(path, np.where(shown[..., None], RGB, 255)) == 0
