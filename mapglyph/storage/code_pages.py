@@ -23,6 +23,8 @@ _HANDICAPS |= dict.fromkeys(("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "
 _HANDICAPS |= dict.fromkeys(("euc_jp", "iso8859-2", "koi8-r", "cp866"), 7.0)
 _HANDICAPS |= dict.fromkeys(("cp850", "mac-roman"), 12.0)
 _CLEAR_LEAD = 5.0  # nats, or odds of 150 to 1
+_UNLIKE_NAMES = 9.0  # nats a letter; most Chinese names cost less
+_LEAD_WHEN_UNLIKE_NAMES = 15.0
 _SAMPLE = 2**14  # bytes; more changes no verdict
 
 # Signs part words as a space does. Names hold too few of them to count, so their cost is set.
@@ -33,6 +35,8 @@ _PLAINLY_WESTERN = re.compile(
     "(?<=[A-Za-z])[éüöäßáíóúçâôîëÉÜÖÄ’\u00a0]|[éüöäáÉÜÖÄ](?=[a-z]{2})"
     r"|(?<![^\0-@])[°ºª´’”–—•£€×½¼¾µ\u00a0](?![^\0-\x7f])|(?<=\d)[°º]"
 )
+_SIGN_IN_WORD = re.compile("[A-Za-z][¡-©¬¯±-³¶¸¹¼-¿×÷]|[¢-©¬¯±-³¶¸¹¼-¾×÷][A-Za-z]")
+_CLEARER_FIT = 0.5  # nats
 _NOT_LETTERS = re.compile(r"[\0-@\[-`{-\x7f]")
 _PAIR_SMOOTHING = 50  # a letter seen fewer times than this says little about the next
 _LARGE_SCRIPTS = {"CJK": 20_000, "HANGUL": 11_000}  # letters; any other script has about:
@@ -60,15 +64,23 @@ def likeliest_code_page(data: bytes) -> str:
             continue
     costs = {text: _cost(text) + _HANDICAPS[page] for text, page in readings.items()}
     best, *others = sorted(costs, key=costs.__getitem__)
+    # Of two readings that are both unlike names, the lesser evil is no safe choice.
+    odd_letters = [c for c in best if not c.isascii()]
+    odd = not _is_latin(best) and _cost("".join(odd_letters)) > _UNLIKE_NAMES * len(odd_letters)
+    lead = _LEAD_WHEN_UNLIKE_NAMES if odd else _CLEAR_LEAD
     for other in others:
-        if costs[other] - costs[best] < _CLEAR_LEAD and not _is_latin(best + other):
+        if costs[other] - costs[best] < lead and not _is_latin(best + other):
             raise AmbiguousEncoding(
                 f"too short to tell whether it is in {readings[best]} or {readings[other]}"
             )
-    if _is_latin(best):
-        model = _letter_pairs()
-        best = min(filter(_is_latin, costs), key=lambda text: costs[text] - model.coherence(text))
-    return readings[best]
+    if not _is_latin(best):
+        return readings[best]
+    fits = {text: _letter_pairs().coherence(text) for text in costs if _is_latin(text)}
+    best = min(fits, key=lambda text: costs[text] - fits[text])
+    # A Western list of many countries has a few odd names; they alone must not tip it.
+    western = telling.decode("cp1252", "replace")
+    sound = western in fits and not _SIGN_IN_WORD.search(western)
+    return "cp1252" if sound and fits[best] <= fits[western] + _CLEARER_FIT else readings[best]
 
 
 def _is_latin(text: str) -> bool:

@@ -69,6 +69,7 @@ def test_tables_as_people_save_them(gazetteer, content):
         ("cp949", ["서울", "부산"]),
         ("cp1253", ["Αθήνα", "Πάτρα"]),
         ("cp1252", ["Ås", "Ål", "L’Aquila"]),
+        ("cp1252", ["Sauðárkrókur", "Eyguières", "Damião", "Méréville", "Nîmes", "Ærøskøbing"]),
         ("cp1252", ["Pier 1½", "34° 25’ 35” N", "Café"]),
     ],
 )
@@ -83,6 +84,7 @@ def test_other_code_pages(gazetteer, encoding, names):
     [
         (TABLE.encode() + "Éze,43.7,7.4,Café".encode() + b"\x92\n", "--encoding"),
         ("lat,lon,kind\n47,8,town\n", "no header"),
+        ("WKT\nPOINT (8 47)\n", "no header"),
     ],
 )
 def test_a_stray_byte_or_a_missing_name_column_is_refused(gazetteer, content, cause):

@@ -32,7 +32,9 @@ def test_ways_to_write_a_longitude(text):
     assert coordinate(text, "longitude") == pytest.approx(-117.3008, abs=1e-4)
 
 
-@pytest.mark.parametrize("text", ["NaN", "inf", "34 61 00 N", "34 25 E", "-34 N", "34.5 25", "N3S"])
+@pytest.mark.parametrize(
+    "text", ["NaN", "inf", "34 61 00 N", "34 25 E", "-34 N", "34.5 25", "N3S", "34.4-"]
+)
 def test_what_is_no_latitude(text):
     with pytest.raises(MapglyphError, match="latitude"):
         coordinate(text, "latitude")

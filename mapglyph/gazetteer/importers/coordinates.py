@@ -10,8 +10,8 @@ NO_VALUE = {"", "na", "n/a", "null", "none", "-", "?", "unknown", "\\n"}
 _NUMBER = r"\d+(?:[.,]\d*)?"
 _DEGREES = re.compile(
     rf"(?P<before>[NSEW])?\s*(?P<sign>[-+]?)\s*(?P<degrees>{_NUMBER})"
-    rf"(?:\s*[°:]\s*|[\s-]+|(?![\d.,]))"
-    rf"(?:(?P<minutes>{_NUMBER})(?:\s*[':]\s*|[\s-]+|(?![\d.,]))"
+    rf"(?:\s*[°:]\s*|\s*-\s*(?=\w)|\s+|(?![\d.,]))"
+    rf"(?:(?P<minutes>{_NUMBER})(?:\s*[':]\s*|\s*-\s*(?=\w)|\s+|(?![\d.,]))"
     rf"(?:(?P<seconds>{_NUMBER})\s*(?:\"|'')?)?)?\s*(?P<after>[NSEW])?"
 )
 _MARKS = str.maketrans("º˚度′’‘´分″”“秒\u2212\u2013", "°°°'''''\"\"\"\"--")

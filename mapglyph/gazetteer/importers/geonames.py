@@ -11,7 +11,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.columns import match_columns
 from mapglyph.gazetteer.importers.coordinates import coordinate
 from mapglyph.gazetteer.importers.entries import Entry, OtherName, Row
-from mapglyph.gazetteer.importers.fields import FEATURE_CLASSES, whole_number
+from mapglyph.gazetteer.importers.fields import FEATURE_CLASSES, published_country, whole_number
 from mapglyph.gazetteer.importers.source import Source
 from mapglyph.gazetteer.places import Place, clean_name
 
@@ -20,7 +20,7 @@ CODES_LEFT_OUT = "airport codes, postal codes and links left out, as they are no
 _PLACE_COLUMNS, _POSTAL_COLUMNS = 19, 11  # the twelfth postal column, accuracy, may be missing
 _PLACE = re.compile(r"\d+\t(?:[^\t]*\t){5}[AHLPRSTUV]?\t(?:[^\t]*\t){7}")
 _OTHER_NAME = re.compile(r"\d+\t\d+\t[\w-]{0,12}\t[^\t]+(?:\t1?){4}(?:\t|$)")
-_POSTAL = re.compile(r"[A-Z]{2}\t(?:[^\t]*\t){8}[-\d.]*\t[-\d.]*(?:\t\d?)?$")
+_POSTAL = re.compile(r"[A-Z]{2}\t(?:[^\t]*\t){8}[-\d.,]*\t[-\d.,]*(?:\t\d?)?\t*$")
 _CODES_NOT_NAMES = {"link", "post", "iata", "icao", "faac", "tcid", "unlc", "wkdt"}
 _REVOLUTIONARY_FRENCH = "fr_1793"
 _AIRPORT_CODE = re.compile(r"[A-Z]{3}")
@@ -107,11 +107,12 @@ class _PostalPlaces:
         self._country = ""
         self._towns = defaultdict[tuple[str, ...], list[tuple[float, float, str]]](list)
 
-    def place(self, cells: list[str], _: Source) -> Place:
-        if not _POSTAL_COLUMNS <= len(cells) <= _POSTAL_COLUMNS + 1:
+    def place(self, cells: list[str], source: Source) -> Place:
+        if len(cells) < _POSTAL_COLUMNS or any(cells[_POSTAL_COLUMNS + 1 :]):
             raise MapglyphError(f"{len(cells)} fields where a GeoNames postal file has 12")
         lat, lon = coordinate(cells[9], "latitude"), coordinate(cells[10], "longitude")
-        place = Place(cells[2], lat, lon, "town", cells[0], None, "GeoNames").cleaned()
+        country = published_country(cells[0], source)
+        place = Place(cells[2], lat, lon, "town", country, None, "GeoNames").cleaned()
         if lat is None or lon is None:
             return place
         if cells[0] != self._country:  # the world's file runs country by country

@@ -21,15 +21,19 @@ _OTHER_FORMS = ("full_nm_nd", "full_name_nd_ro", "full_name_nd", "short_form")
 
 
 def is_gns_header(headers: Sequence[str]) -> bool:
-    names = {header.lower() for header in headers}
+    names = set(_keys(headers))
     return "ufi" in names and bool(names & {"full_name", "full_name_ro"})
+
+
+def _keys(headers: Sequence[str]) -> list[str]:
+    return [header.lower().replace(" ", "_") for header in headers]
 
 
 def gns_rows(
     headers: Sequence[str], rows: Iterable[tuple[str, Sequence[str]]], source: Source
 ) -> Iterator[Row]:
     """Lesser names wait on disk, so that each feature is stored under the best of its names."""
-    keys = [header.lower() for header in headers]
+    keys = _keys(headers)
     with (
         tempfile.TemporaryFile("w+", encoding="ascii") as lesser,
         tempfile.TemporaryFile("w+", encoding="ascii") as variants,

@@ -23,6 +23,7 @@ _WKT = re.compile(
     r"\s*(?:Z?M?\s*\(|Z?M?\s*EMPTY)",
     re.IGNORECASE,
 )
+_JSON_OBJECT = re.compile(r'\{\s*"')
 _HEX_WKB = re.compile("0[01](?:[0-9A-Fa-f]{2}){20,}")
 _INVALID = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
 _INVALID_GEOMETRY = (*_INVALID, RecursionError, NotImplementedError, shapely.errors.ShapelyError)
@@ -75,7 +76,7 @@ def lonlat(point: Point, system: System | None, source: Source) -> Point:
 
 
 def is_geometry(text: str) -> bool:
-    return bool(text.startswith("{") or _WKT.match(text) or _HEX_WKB.fullmatch(text))
+    return bool(_JSON_OBJECT.match(text) or _WKT.match(text) or _HEX_WKB.fullmatch(text))
 
 
 def position_of(geometry: Any, system: System | None, source: Source) -> Point | None:

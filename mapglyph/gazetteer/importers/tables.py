@@ -10,6 +10,7 @@ from mapglyph.gazetteer.importers.columns import match_columns
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
 from mapglyph.gazetteer.importers.gns import gns_rows, is_gns_header
+from mapglyph.gazetteer.importers.positions import is_geometry
 from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source, listed
 from mapglyph.gazetteer.places import Place
 from mapglyph.storage.delimited import SAMPLE_LINES, Record, from_cell, split_records
@@ -31,7 +32,8 @@ def delimited_rows(lines: Iterable[str], source: Source) -> Iterator[Row]:
         return table_rows(header, split_records(lines), source, "line")
     if any(map(_TAG.search, sample)):
         raise source.error(f"holds markup, not a list of names; {SAVE_AS}")
-    if widest > 1 and _holds_columns(head, suffix):
+    has_shapes = any(is_geometry(record.cells[0]) for record in head)
+    if has_shapes or (widest > 1 and _holds_columns(head, suffix)):
         raise no_name_column(str(source.path), head[0].cells)
     return _list_rows(lines, header, source)
 
