@@ -104,6 +104,7 @@ class Reading:
     height: int = 0
     georeference: Georeference | None = None
     notes: tuple[str, ...] = ()  # things that the user should be told about this sheet
+    page: int = 1  # of `image`
     # What it was read as. Files do not keep these, so they take no part in comparisons.
     script: str | None = field(default=None, compare=False)
     language: str | None = field(default=None, compare=False)

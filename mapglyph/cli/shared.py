@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
@@ -20,13 +20,16 @@ GazetteerFile = Annotated[
 NoGazetteer = Annotated[bool, Option("--no-gazetteer", help="Use no place names or word lists.")]
 Countries = Annotated[
     list[str] | None,
-    Option("--country", metavar="CODE", help="Keep to this country (FR); repeatable."),
+    Option("--country", metavar="NAME", help="Keep to this country (France, FR); repeatable."),
 ]
 Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, in degrees.")]
 Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
 Locate = Annotated[bool, Option("--locate", help="Georeference a sheet from its own place names.")]
 Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
-Page = Annotated[int, Option(min=1, help="The page of a PDF or TIFF.")]
+Page = Annotated[int, Option(min=1, metavar="N", help="The page of a PDF or TIFF.")]
+Pages = Annotated[
+    str, Option("--page", metavar="N|all", help="The page of a PDF or TIFF, or all of them.")
+]
 MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
 
 Fonts = Annotated[
@@ -48,8 +51,16 @@ def numbers(text: str, option: str, names: str) -> list[float]:
     return values
 
 
+def page_number(choice: str) -> int | None:
+    """The page that --page names, or None for all of them."""
+    if choice.strip().lower() == "all":
+        return None
+    if not choice.strip().isdecimal() or int(choice) < 1:
+        raise BadParameter(f"{choice} is neither a number from 1 nor all", param_hint="--page")
+    return int(choice)
+
+
 def area_of(countries: list[str] | None, bbox: str | None, near: str | None = None) -> Area:
-    codes = tuple(code.strip() for group in countries or () for code in group.split(","))
     box = point = None
     if bbox:
         west, south, east, north = numbers(bbox, "--bbox", "west,south,east,north")
@@ -57,7 +68,7 @@ def area_of(countries: list[str] | None, bbox: str | None, near: str | None = No
     if near:
         lon, lat = numbers(near, "--near", "longitude,latitude")
         point = lon, lat
-    return Area(codes, box, point)
+    return Area(tuple(countries or ()), box, point)
 
 
 def gazetteer_choice(file: Path | None, none: bool) -> Path | bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.default import check_countries
 from mapglyph.gazetteer.places import Area
 from mapglyph.languages import LANGUAGES, language_named
 from mapglyph.raster.limits import MAX_PIXELS
@@ -36,6 +37,7 @@ class Options:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")
+        check_countries(self.area, self.gazetteer)
         spoken = LANGUAGES.get(self.language_code or "")
         if spoken and spoken.script != script_named(self.script_to_read).alphabet:
             raise MapglyphError(

@@ -48,7 +48,8 @@ def read_scan(
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
-    reading = replace(reading, image=name, notes=(*reading.notes, *notes))
+    all_notes = (*scan.notes, *reading.notes, *notes)
+    reading = replace(reading, image=name, notes=all_notes, page=scan.page)
     explainer.reading("linked", reading)
     return reading
 
