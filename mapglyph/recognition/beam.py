@@ -7,9 +7,10 @@ import numpy as np
 
 from mapglyph.languages.prior import Prior, State
 
-_WIDTH = 10
-_LEAST_CHANCE = 0.002  # of a sign in a frame, for it to be tried
-_REACH = math.exp(-9)  # prefixes less likely than this share of the best are dropped
+_WIDTH = 8
+_MOST_OPTIONS = 4  # signs tried in a frame
+_LEAST_CHANCE = 0.004  # of a sign in a frame, for it to be tried
+_REACH = math.exp(-7)  # prefixes less likely than this share of the best are dropped
 
 
 def likeliest_spellings(
@@ -19,8 +20,9 @@ def likeliest_spellings(
     # A prefix has the chances of ending in a blank and in its last sign, with its odds within them.
     beams: dict[str, tuple[float, float]] = {"": (1.0, 0.0)}
     states: dict[str, tuple[float, State]] = {"": (1.0, prior.start)}
-    for row in frames.tolist():
-        options = [(s, p) for s, p in zip(signs[1:], row[1:], strict=True) if p > _LEAST_CHANCE]
+    likeliest = 1 + np.argsort(-frames[:, 1:], axis=1, kind="stable")[:, :_MOST_OPTIONS]
+    for row, columns in zip(frames.tolist(), likeliest.tolist(), strict=True):
+        options = [(signs[at], row[at]) for at in columns if row[at] > _LEAST_CHANCE]
         grown = {text: [(blank + held) * row[0], 0.0] for text, (blank, held) in beams.items()}
         for text, (blank, held) in beams.items():
             for sign, chance in options:

@@ -10,7 +10,7 @@ from mapglyph.training.synth.canvas import Canvas, Colour, luminance, mix
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
-from mapglyph.training.synth.symbols import SQUARE, draw_shield, draw_symbol
+from mapglyph.training.synth.symbols import CIRCLE, SQUARE, draw_shield, draw_symbol
 
 
 def tone_under(canvas: Canvas, line: TextLine) -> float:
@@ -92,6 +92,32 @@ def add_alongside(dice: Dice, canvas: Canvas, course: Course, length: float, hei
         canvas.stroke([path], canvas.palette.ink, height * dice.uniform(0.25, 0.55))
     else:
         draw_line(dice, canvas, path, height * dice.uniform(0.04, 0.085))
+
+
+def add_inline(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
+    """The contour, or the row of trees, that was broken to make room for the label."""
+    below, gap = dice.gauss(0, 0.12) * height, height * dice.uniform(0.1, 0.7)
+    path = _parallel(course, length, height * dice.uniform(3, 8), below, dice.gauss(0, 0.03))
+    kept = int((len(path) - (length + 2 * gap) / PATH_STEP) / 2)
+    ends, palette = [path[:kept][::-1], path[len(path) - kept :]], canvas.palette
+    if dice.chance(0.7):
+        colour = dice.choice((palette.ink, palette.lines, palette.relief, palette.water))
+        canvas.stroke(ends, colour, height * dice.scale(0.04, 0.13))
+        return
+    radius, every = height * dice.uniform(0.1, 0.25), int(height * dice.uniform(0.4, 0.9))
+    trees = np.vstack([end[1::every] for end in ends])[:, None] + CIRCLE * radius
+    canvas.stroke(trees, palette.ink, height * 0.08)
+
+
+def add_in_gap(dice: Dice, canvas: Canvas, line: TextLine) -> None:
+    """The river or road that a word was parted to step over."""
+    height = line.style.height
+    for piece in line.pieces:
+        if piece.stepped_over:
+            x, y, angle = line.course.at(piece.along - (piece.width + piece.stepped_over) / 2)
+            across = angle + math.pi / 2 + dice.gauss(0, 0.35)
+            path = wander(dice, (x, y), across, height * 7, height * 2 * dice.chance(0.5))
+            draw_line(dice, canvas, path, height * dice.uniform(0.05, 0.09))
 
 
 def add_street(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:

@@ -21,6 +21,7 @@ class Piece:
     scale: float
     lift: float
     starts_word: bool
+    stepped_over: float = 0.0  # the room left before it for a line to pass through the word
 
 
 def line_length(pieces: list[Piece]) -> float:

@@ -21,6 +21,8 @@ from mapglyph.training.synth.clutter import (
     add_alongside,
     add_blocks,
     add_crossing,
+    add_in_gap,
+    add_inline,
     add_plot,
     add_ridge,
     add_shield,
@@ -222,6 +224,8 @@ def _claim(
 def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) -> None:
     line = lines[0]
     height, length = line.style.height, line_length(line.pieces)
+    for row in lines:
+        add_in_gap(dice, canvas, row)
     if height > 45 or line.style.tracking > 1.2:
         return
     number = len(lines) == 1 and all(piece.text.isdigit() for piece in line.pieces)
@@ -232,6 +236,7 @@ def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) 
     for add, probability in (
         (add_town, 0.04),
         (add_ridge, 0.04),
+        (add_inline, (0.3 if number else 0.02) * (len(lines) == 1)),
         (add_blocks, 0.05 * (len(lines) == 1 and height < 22 and not line.course.curvature)),
         (add_plot, (0.2 if number else 0.05) * (len(lines) == 1)),
         (add_street, 0.09 * (len(lines) == 1)),

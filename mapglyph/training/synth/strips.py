@@ -13,6 +13,8 @@ from mapglyph.training.synth.clutter import (
     add_alongside,
     add_blocks,
     add_crossing,
+    add_in_gap,
+    add_inline,
     add_plot,
     add_ridge,
     add_shield,
@@ -56,7 +58,7 @@ def render_strip(
 ) -> Strip:
     """A sample for the word reader. `set_line` takes a height, and replaces the writer's fonts."""
     small = 0.6 if writer.script.writing == "joined" else 0.38
-    least = 6 if writer.script.writing == "alphabetic" else 7.5
+    least = 4.5 if writer.script.writing == "alphabetic" else 7.5
     height = dice.triangular(least, 15, 11) if dice.chance(small) else dice.scale(14, 28)
     line = set_line(height) if set_line else short_line(dice, writer, height)
     if writer.script.writing == "alphabetic" and dice.chance(0.05):
@@ -141,6 +143,8 @@ def scan_line(
     short = length < 2.6 * height
     error = 1.8 if writer.script.writing == "alphabetic" and dice.chance(0.2) else 1
     seen_height = height * math.exp(max(dice.gauss(0.02, error * (0.13 if short else 0.09)), -0.36))
+    if error > 1 and dice.chance(0.15):  # it took small letters and a line beside them for one
+        seen_height = height * dice.uniform(1.3, 2.1)
     left, right = (
         height * (dice.triangular(0.05, 1.1, 0.45) + dice.chance(0.22) * dice.uniform(0.3, 1.2))
         for _ in range(2)
@@ -157,6 +161,7 @@ def scan_line(
     colour = canvas.palette.text_colour(dice, max(writer.script.halo_share, 0.25))
     line, colour = legible_on(dice, canvas, replace(line, course=course), colour)
     _surround(dice, canvas, writer, course, length, height, colour)
+    add_in_gap(dice, canvas, line)
     if all(p.text.isdigit() for p in line.pieces) and short and dice.chance(0.25):
         add_shield(dice, canvas, course, length, height)
     ink = np.zeros(size[::-1], np.uint8)
@@ -227,6 +232,7 @@ def _surround(
         (add_street, in_street),
         (add_blocks, 0.07),
         (add_plot, 0.08),
+        (add_inline, 0.25 if length < 3 * height else 0.04),
         (add_ridge, 0.04),
         (add_symbol, 0.33),
         (add_crossing, 0.33),

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.fields import Typeface, build_of
+from mapglyph.training.synth.fields import FIELD_HEIGHT, Typeface, build_of
 
 _STEEPEST = math.tan(math.radians(38))
 _THINNEST_STEM = 0.85  # pixels; print that is finer does not survive scanning
@@ -30,6 +30,7 @@ class Style:
     variants: frozenset[str] = frozenset()  # characters that take another form, as s takes ſ
     unsteadiness: float = 0.0  # of each letter's size and place
     waver: float = 0.0  # of each letter's shape
+    interrupted: bool = False  # whether long words part to let a line through
     hollow: bool = False
     ligatures: bool = False
     partner: Typeface | None = None  # a second face, from which the `borrowed` characters come
@@ -37,7 +38,9 @@ class Style:
 
     def with_stems(self, least: float) -> "Style":
         """Bold enough for its stems to be `least` text heights wide."""
-        lacking = (least - build_of(self.font).stem * self.stretch) / 2 - self.weight
+        lacking = (
+            least - build_of(self.font).stem * self.stretch - self.shading / FIELD_HEIGHT
+        ) / 2 - self.weight
         if lacking <= 0:
             return self
         return replace(self, weight=self.weight + lacking, tracking=self.tracking + lacking)
@@ -59,14 +62,15 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         close = dice.chance(0.93 if font.cursive else 0.75)
         tracking = dice.triangular(-0.06, 0.13, 0) if close else dice.scale(0.1, 1.1)
     weight = dice.triangular(-0.014, 0.03, 0) if dice.chance(0.85) else dice.uniform(0.02, 0.05)
-    shading = dice.choice((1, 1, 2, 3)) if build.stem < 0.18 and dice.chance(0.25) else 0
+    shading = dice.choice((1, 1, 2, 3)) if build.stem < 0.18 and dice.chance(0.3) else 0
     stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
     style = Style(
         font,
         height,
         stretch=stretch,
         slant=_added_slant(dice, build.slant * stretch, font.cursive),
-        weight=weight * (0.5 if shading or height < 9 else 1),
+        # Shaded letters have hairlines, which the scanner nearly loses.
+        weight=dice.uniform(-0.02, 0.008) if shading else weight * (0.5 if height < 9 else 1),
         shading=shading,
         tracking=tracking + max(weight, 0) * dice.uniform(0, 1.5),
         word_gap=dice.scale(0.2, 0.9) + max(tracking, 0) * dice.uniform(0.5, 1.2),
@@ -78,13 +82,14 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         variants=frozenset(c for c, share in _VARIANT_SHARES.items() if dice.chance(share)),
         unsteadiness=dice.triangular(0, 0.055, 0.01) * by_hand,
         waver=dice.triangular(0, 0.05, 0.015) * by_hand,
+        interrupted=dice.chance(0.05),
         hollow=height > 18 and dice.chance(0.02),
         ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
     )
     return style.with_stems(max(_THINNEST_STEM / height, 0.045))
 
 
-_VARIANT_SHARES = {"s": 0.13, "1": 0.14, "-": 0.4, "'": 0.6, '"': 0.6}
+_VARIANT_SHARES = {"s": 0.16, "1": 0.14, "-": 0.4, "'": 0.6, '"': 0.6}
 
 
 def _added_slant(dice: Dice, own: float, cursive: bool) -> float:

@@ -29,7 +29,8 @@ _STROKES: dict[str, list[list[tuple[float, float]]]] = {
 KINDS = (
     ("circle", "circle", "town") * 4
     + ("square",) * 3
-    + ("triangle", "star", "cross", *_STROKES, "tree", "icon", "icon", "icon")
+    + ("triangle",) * 3
+    + ("star", "cross", *_STROKES, "tree", "icon", "icon", "icon")
 )
 
 
@@ -56,14 +57,14 @@ def draw_symbol(
         crown = CIRCLE * dice.arrays.uniform(0.7, 1.15, (len(CIRCLE), 1))
         trunk = np.array([(0, 0.8), (0, 1.6), (0.8, 1.6)])
         canvas.stroke([crown * radius + centre, trunk * radius + centre], colour, width * 0.6)
-    elif dice.chance(0.3 if kind == "circle" else 0.65):
+    elif dice.chance(0.65 if kind in ("square", "star") else 0.3):
         canvas.fill([_SHAPES[kind] * radius * 0.75 + centre], colour)
     else:
         outline = _SHAPES[kind] * radius + centre
         if dice.chance(0.6):
             canvas.fill([outline], canvas.palette.paper)
         canvas.stroke([outline], colour, width)
-        if dice.chance(0.25):
+        if dice.chance(0.7 if kind == "triangle" else 0.3):
             canvas.fill([CIRCLE * radius * dice.uniform(0.15, 0.45) + centre], colour)
 
 

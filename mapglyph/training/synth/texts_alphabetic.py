@@ -1,6 +1,7 @@
 """Label texts in an alphabet with capitals: names, generic terms, numbers and random letters."""
 
 import functools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -67,12 +68,14 @@ class AlphabeticTexts(Texts):
 
     def _compose(self, dice: Dice) -> str:
         kind = dice.random()
-        if kind < 0.2:
+        if kind < 0.015:  # soundings crowd so
+            return " ".join(str(dice.randint(1, 60)) for _ in range(dice.randint(2, 3)))
+        if kind < 0.22:
             return self._number(dice)
-        if kind < 0.245:
+        if kind < 0.26:
             return self._initials(dice)
         vocabulary = dice.choices(self._vocabularies, self._shares)[0]
-        if kind < 0.3 or not self.names:
+        if kind < 0.31 or not self.names:
             text = self._random_letters(dice)
         elif kind < 0.58:
             text = self._name(dice, vocabulary)
@@ -86,6 +89,8 @@ class AlphabeticTexts(Texts):
             text = self._phrase(dice, vocabulary)
         else:
             text = dice.choice(_PUNCTUATED).format(self._name(dice, vocabulary))
+        if "æ" in self.alphabet and dice.chance(0.06):  # the genitives of Latin atlases
+            text = re.sub(r"ae|a\b", "æ", text)
         case = dice.random()
         if case < 0.27:
             return text.upper().translate(_GREEK_CAPITALS)
@@ -130,9 +135,9 @@ class AlphabeticTexts(Texts):
     def _number(self, dice: Dice) -> str:
         whole = int(dice.scale(1, 9999) if dice.chance(0.6) else dice.scale(2, 200))
         kind, tenths, small = dice.random(), dice.randint(0, 9), dice.randint(0, 59)
-        if kind < 0.55:
+        if kind < 0.53:
             return str(whole) + "." * dice.chance(0.05)
-        if kind < 0.72:
+        if kind < 0.69:
             decimals = str(tenths) if dice.chance(0.75) else f"{dice.randint(0, 999):03}"[:-1]
             return str(whole * dice.chance(0.92)) + dice.choice("..,,·") + decimals
         if kind < 0.77:

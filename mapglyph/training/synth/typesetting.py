@@ -50,7 +50,10 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
     """Lay `text` out from left to right (or downward), starting at its first ink."""
     pieces, pen = [], 0.0
     for word in text.split()[:: -1 if style.font.writing == "joined" else 1]:
+        parted = dice.randint(2, len(word) - 2) if style.interrupted and len(word) > 4 else -1
         for index, sort in enumerate(_sorts(dice, word, style)):
+            room = style.height * dice.uniform(0.35, 1) if index == parted else 0
+            pen += room
             scale, lift = sort.size * style.height / FIELD_HEIGHT, sort.lift * style.height
             if style.unsteadiness:
                 scale *= 1 + dice.gauss(0, style.unsteadiness)
@@ -60,9 +63,11 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
             width = (glyph.ink_box[2] - glyph.ink_box[0]) * across
             along = pen + glyph.bearing * across + width / 2
             advance = glyph.advance * across
+            if sort.shown in "ſf" and style.variants & {"s"}:  # its hook joins the next letter
+                advance *= 0.8
             if stacked:
                 width, along, advance = style.height, pen + style.height / 2, style.height * 1.12
-            pieces.append(Piece(sort.text, glyph, along, width, scale, lift, index == 0))
+            pieces.append(Piece(sort.text, glyph, along, width, scale, lift, index == 0, room))
             pen += advance + style.tracking * style.height
         pen += style.word_gap * style.height
     start = pieces[0].along - pieces[0].width / 2

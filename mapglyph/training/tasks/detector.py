@@ -20,7 +20,7 @@ from mapglyph.training.tasks.base import Batch, Task
 _SCENE, _TILE, _BATCH = 512, 256, 8
 _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
-_LAYOUT = Layout(heights=(6, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
+_LAYOUT = Layout(heights=(5.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
 
 
 class DetectorTask(Task[_Drawn]):
