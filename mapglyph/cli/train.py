@@ -15,6 +15,7 @@ class Kind(StrEnum):
     glyphs = "glyphs"
     words = "words"
     detector = "detector"
+    judge = "judge"
 
 
 def train(

@@ -7,7 +7,8 @@ import unicodedata
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"  # the tenths of a sounding
 _TENTHS = re.compile(rf"(?<=\d)[{SUBSCRIPTS}]+")
 FRACTIONS = "½¼¾⅓⅔⅛"
-DIGITS_AND_MARKS = string.digits + ".,'-&()/:°\"+·%" + SUBSCRIPTS + FRACTIONS
+PLAIN_MARKS = string.digits + ".,'-&()/:°\"+"  # which their shapes alone tell apart
+DIGITS_AND_MARKS = PLAIN_MARKS + "·%" + SUBSCRIPTS + FRACTIONS
 
 _ACCENTED = "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿāăąćċčďđēėęěğġģħīįķĺļľłńņňōőœŕřśşšţťūŭůűųŵŷźżžșțḍḥḩṣṭẓ"
 # Russian, with the letters that it lost in 1918, then Ukrainian, Belarusian and Serbian.

@@ -10,6 +10,7 @@ from mapglyph.models import LARGE, SHIPPED, Card, find_weights
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.glyph_cnn import GlyphCnn
+from mapglyph.recognition.judge import Judge
 from mapglyph.recognition.runtime import Network
 from mapglyph.recognition.spelling import Speller
 from mapglyph.recognition.word_reader import WordReader
@@ -42,13 +43,13 @@ class Networks:
     def entry(self) -> Script:
         return script_named(self.script)
 
-    @property
-    def writing(self) -> str:
-        return self.entry.writing.name
-
     @functools.cached_property
     def detector(self) -> Detector:
         return self._open(Detector, "detector")
+
+    @functools.cached_property
+    def judge(self) -> Judge:
+        return self._open(Judge, "judge")
 
     @functools.cached_property
     def reader(self) -> WordReader:

@@ -1,4 +1,4 @@
-"""Reading one sheet from end to end. `_run_stages` names the stages in order."""
+"""Reading one sheet from end to end. `propose_words` and `_run_stages` name the stages in order."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -14,6 +14,7 @@ from mapglyph.models import find_weights
 from mapglyph.pipeline.assembly import assemble_labels
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
+from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
@@ -54,18 +55,23 @@ def read_scan(
     return reading
 
 
-def _run_stages(context: Context, options: Options, where: Surroundings) -> Reading:
+def propose_words(context: Context, route: str) -> tuple[Context, list[Draft], list[str]]:
+    """The context with its script and language, the words as first read, and notes for the user."""
     notes: list[str] = []
-    if options.route == "glyphs":
+    if route == "glyphs":
         drafts = read_glyphs_alone(context)
     else:
         found = find_text(context)
         context, notes = with_script(context, found.tracks)
         drafts = read_words(context, found.tracks)
-        if options.route == "both":
+        if route == "both":
             drafts = add_glyphs(context, drafts, found)
         drafts = join_fragments(context, drafts)
-    context = with_language(context, drafts)
+    return with_language(context, drafts), drafts, notes
+
+
+def _run_stages(context: Context, options: Options, where: Surroundings) -> Reading:
+    context, drafts, notes = propose_words(context, options.route)
 
     def labels_at(where: Surroundings) -> list[Label]:
         words = repair_words(context, drafts, where, options.second_opinion)

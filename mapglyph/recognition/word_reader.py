@@ -44,7 +44,6 @@ class WordReader(Network):
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
         self._space = self.speller.characters.index(" ")
         self.writing = script_named(self.card.scripts[0]).writing
-        self.right_to_left = self.writing.right_to_left
         scripts = self.card.scripts
         self.alphabets = AlphabetChoice(self.speller.characters, scripts) if scripts[1:] else None
         self._script_odds: Mapping[str, float] = {scripts[0]: 0}

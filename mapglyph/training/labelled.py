@@ -81,7 +81,7 @@ def load_labelled(path: Path, networks: Networks, alphabet: str) -> LabelledSet:
         ]
         usable = [(word, text) for word, text in usable if text and set(text) <= set(alphabet)]
         if usable:
-            sheet = dark_on_light(open_scan(_find_image(path, truth.image)).sheet)
+            sheet = dark_on_light(open_scan(_find_image(path, truth.image), truth.page).sheet)
             cut = (_cut_out(sheet, np.array(word.outline), text, networks) for word, text in usable)
             words += [word for word in cut if word]
     texts = sorted(
@@ -115,10 +115,10 @@ def _cut_out(
     ]
     if not tracks:
         return None
-    if networks.writing == "square":
+    if networks.entry.writing.in_squares:
         return _cut_squares(sheet, tracks, text, networks)
-    reader: WordReader = networks.joined_reader if networks.writing == "joined" else networks.reader
-    printed = "".join(text[i] for i in mirror_order(text)) if reader.right_to_left else text
+    reader: WordReader = networks.reader_for(networks.entry.writing)
+    printed = "".join(text[i] for i in mirror_order(text)) if reader.writing.right_to_left else text
     frames = reader.frames([straighten(sheet, track, _MARGIN).pixels for track in tracks])
     # The outline's own reading of itself wins unless another is clearly better.
     fits = [reader.speller.likelihood(f, printed) * (1 if i else 20) for i, f in enumerate(frames)]

@@ -1,4 +1,4 @@
-"""The three networks. Each takes channels-last pixels, as numpy and OpenCV hold them."""
+"""The networks. Those that see take channels-last pixels, as numpy and OpenCV hold them."""
 
 import unicodedata
 from itertools import cycle, islice
@@ -168,8 +168,26 @@ class Detector(nn.Module):
         return self.maps(features)
 
 
+class JudgeNet(nn.Module):
+    """Features (n, features) of readings to the logits (n, 1) of their being right."""
+
+    centre: Tensor
+    spread: Tensor
+
+    def __init__(self, features: int, width: int = 48) -> None:
+        super().__init__()
+        self.register_buffer("centre", torch.zeros(features))
+        self.register_buffer("spread", torch.ones(features))
+        self.plain = nn.Linear(features, 1)
+        self.hidden = nn.Sequential(nn.Linear(features, width), nn.SiLU(), nn.Linear(width, 1))
+
+    def forward(self, features: Tensor) -> Tensor:
+        standard = (features - self.centre) / self.spread
+        return self.plain(standard) + self.hidden(standard)
+
+
 def network_of(card: Card) -> nn.Module:
     """An untrained network of the kind and shape that a card describes."""
-    if card.kind == "detector":
-        return Detector(**card.shape)
+    if card.kind in ("detector", "judge"):
+        return (Detector if card.kind == "detector" else JudgeNet)(**card.shape)
     return (WordReader if card.kind == "words" else GlyphNet)(card.alphabet, **card.shape)

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,26 +12,32 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
+from mapglyph.languages.alphabets import PLAIN_MARKS
 from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quick_copy
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
 from mapglyph.scripts import WRITING_OF
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
+from mapglyph.training.judge_cases import judge_cases
+from mapglyph.training.judge_fitting import fit_judge, gather
 from mapglyph.training.labelled import load_labelled
 from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
+from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.tasks.base import Task
 from mapglyph.training.tasks.detector import DetectorTask
 from mapglyph.training.tasks.glyphs import GlyphsTask
 from mapglyph.training.tasks.words import LargeWordsTask, WordsTask
-from mapglyph.training.trainer import Budget, Progress, fit
+from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit
+from mapglyph.writings import ALPHABETIC
 
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
 _UNSUITED = {"words": "square", "glyphs": "joined"}
 _CALIBRATION_BATCHES = 8
 _STEP_BACK = 0.15
+_SMALL_SHARE, _LARGE_SHARE, _DETECTOR_SHARE = 0.35, 0.45, 0.2  # of the budget for fine-tuning
 _FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.001
 
 
@@ -81,81 +87,168 @@ class Recipe:
         return Budget(self.minutes, self.steps, self.rate or usual)
 
 
-def train(recipe: Recipe, report: Callable[[float, Progress], None] = lambda *_: None) -> Card:
-    """Train, validate and export. `report` gets the share of the budget spent after each step."""
+Report = Callable[[float, Progress], None]  # gets the share of the budget spent after each step
+
+
+def train(recipe: Recipe, report: Report = lambda *_: None) -> Card:
+    """Train, validate and export.
+
+    Tuning the word reader on labelled words tunes the large reader and the detector too.
+    """
     _check(recipe)
     cv2.setNumThreads(1)  # samples are too small to gain from threads
     torch.manual_seed(recipe.seed)
-    writers, held_out = recipe.material.writers()
-    task = (LargeWordsTask if recipe.large else _TASKS[recipe.kind])(writers, held_out, recipe.seed)
-    if isinstance(task, WordsTask):
-        task.detector = Detector(find_weights("detector", recipe.start))
-    script = "+".join(writer.script.name for writer in writers)
-    name = model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
-    network, earlier = _starting_point(task, name, recipe)
+    if recipe.kind == "judge":
+        return _train_judge(recipe, report)
+    done, cards = 0.0, []
+    for part, share in _parts(recipe):
+        steps = part.steps and max(round(part.steps * share), 1)
+        cards.append(
+            _train_network(
+                replace(part, minutes=part.minutes * share, steps=steps),
+                lambda spent, progress: report(done + spent * share, progress),  # noqa: B023
+            )
+        )
+        done += share
+    return cards[0]
+
+
+def _parts(recipe: Recipe) -> list[tuple[Recipe, float]]:
+    """The networks to train, each with its share of the budget."""
+    if not recipe.labelled or recipe.kind != "words" or recipe.large:
+        return [(recipe, 1)]
+    networks = Networks(recipe.material.scripts[0], recipe.start)
+    parts = [(recipe, _SMALL_SHARE)]
+    if networks.entry.writing is ALPHABETIC:  # only such letters can be traced
+        parts += [(replace(recipe, large=True), _LARGE_SHARE)] * bool(networks.large_reader)
+        parts += [(replace(recipe, kind="detector"), _DETECTOR_SHARE)]
+    return [(part, share / sum(share for _, share in parts)) for part, share in parts]
+
+
+def _train_network(recipe: Recipe, report: Report) -> Card:
+    task, name, plain = _task_of(recipe)
+    network, earlier = _starting_point(task, name, recipe, plain)
     scores = {}
     if recipe.labelled:
         networks = Networks(recipe.material.scripts[0], recipe.start)
-        task.labelled = load_labelled(recipe.labelled, networks, task.alphabet)
+        alphabet = task.alphabet or task.writers[0].script.texts.alphabet
+        task.labelled = load_labelled(recipe.labelled, networks, alphabet)
         with torch.no_grad():
             scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
-    budget = recipe.budget()
-    identity = hashlib.sha256(repr((name, task.alphabet, recipe.options())).encode()).hexdigest()
-    checkpoint, weights = recipe.out / f"{name}.checkpoint.npz", recipe.out / f"{name}.onnx"
-    steps_back = (
-        recipe.labelled and recipe.kind == "words" and set(earlier.alphabet) >= set(task.alphabet)
-    )
+    budget, weights = recipe.budget(), recipe.out / f"{name}.onnx"
+    steps_back = recipe.labelled and recipe.kind != "glyphs"
     before = copy.deepcopy(network) if steps_back else None
     progress = fit(
-        task, network, budget, checkpoint, identity, lambda p: report(min(p.share(budget), 1), p)
+        task,
+        network,
+        budget,
+        _checkpoint(recipe, name),
+        _identity(recipe, name, task.alphabet),
+        lambda p: report(min(p.share(budget), 1), p),
     )
     if before is not None:
         _step_back(network.cpu(), before)
     quick_copy(weights).unlink(missing_ok=True)
     difference = export(network, task.example(), task.free_axes, weights)
-    quantise(
-        weights,
-        quick_copy(weights),
-        (task.batch(step)[0].numpy() for step in range(_CALIBRATION_BATCHES)),
-        recipe.kind,
-    )
+    # The last round is at hand, and an earlier one would have to be drawn again.
+    last_round = (progress.step - 1) // task.round_steps * task.round_steps
+    typical = (task.batch(last_round + step)[0].numpy() for step in range(_CALIBRATION_BATCHES))
+    quantise(weights, quick_copy(weights), typical, recipe.kind)
     with torch.no_grad():
-        scores |= (
-            {"held_aside_accuracy_after": task.labelled_accuracy(network)}
-            if recipe.labelled
-            else {}
-        )
+        if recipe.labelled:
+            scores["held_aside_accuracy_after"] = task.labelled_accuracy(network)
         scores |= task.validate(network, min(max(progress.step / 500, 0.05), 1))
+    card = Card(
+        recipe.kind,
+        "+".join(writer.script.name for writer in task.writers),
+        task.alphabet,
+        earlier.shape,
+        [*earlier.stages, _stage(recipe, progress, difference)],
+        {name: round(score, 4) for name, score in scores.items()},
+        _font_names(task.writers),
+        _font_names(task.held_out),
+    )
+    card.save(weights)
+    return card
+
+
+def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
+    """The task, its network's name, and whether that has the plain marks and shape.
+
+    Glyphs have them, and so did the word readers whose checkpoints the first release wrote.
+    """
+
+    def task_with(marks: str) -> tuple[Task, str]:
+        writers, held_out = replace(recipe.material, marks=marks).writers()
+        task = (LargeWordsTask if recipe.large else _TASKS[recipe.kind])(
+            writers, held_out, recipe.seed
+        )
+        if isinstance(task, WordsTask):
+            task.detector = Detector(find_weights("detector", recipe.start))
+        return task, model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
+
+    if recipe.kind != "glyphs":
+        task, name = task_with(recipe.material.marks)
+        if not belongs_to_another(
+            _checkpoint(recipe, name), _identity(recipe, name, task.alphabet)
+        ):
+            return task, name, False
+    return *task_with(PLAIN_MARKS), True
+
+
+def _train_judge(recipe: Recipe, report: Report) -> Card:
+    writers = recipe.material.all_font_writers()
+    named, budget = list(zip(recipe.material.scripts, writers, strict=True)), recipe.budget()
+    cases, progress = gather(
+        lambda number: judge_cases(Dice(recipe.seed, number), named, recipe.start),
+        budget,
+        _checkpoint(recipe, "judge"),
+        _identity(recipe, "judge", ""),
+        lambda p: report(min(p.share(budget), 1), p),
+    )
+    network, scores = fit_judge(cases)
+    weights, features = recipe.out / "judge.onnx", cases.shape[1] - 1
+    difference = export(network, torch.randn(4, features), (0,), weights)
+    card = Card(
+        "judge",
+        "+".join(writer.script.name for writer in writers),
+        "",
+        {"features": features},
+        [_stage(recipe, progress, difference)],
+        {name: round(score, 4) for name, score in scores.items()},
+        _font_names(writers),
+    )
+    card.save(weights)
+    return card
+
+
+def _checkpoint(recipe: Recipe, name: str) -> Path:
+    return recipe.out / f"{name}.checkpoint.npz"
+
+
+def _identity(recipe: Recipe, name: str, alphabet: str) -> str:
+    return hashlib.sha256(repr((name, alphabet, recipe.options())).encode()).hexdigest()
+
+
+def _stage(recipe: Recipe, progress: Progress, difference: float) -> dict[str, object]:
     command = ["mapglyph", "train", recipe.kind, "--out", str(recipe.out), *recipe.options()]
-    stage = {
+    return {
         "command": shlex.join([*command, "--steps", str(progress.step)]),
         "seed": recipe.seed,
         "samples": progress.samples,
         "minutes": round(progress.seconds / 60, 1),
         "export_difference": float(f"{difference:.1e}"),
     }
-    rounded = {name: round(score, 4) for name, score in scores.items()}
-    stages = [*earlier.stages, stage]
-    card = Card(
-        recipe.kind,
-        script,
-        task.alphabet,
-        earlier.shape,
-        stages,
-        rounded,
-        _font_names(writers),
-        _font_names(held_out),
-    )
-    card.save(weights)
-    return card
 
 
 def _check(recipe: Recipe) -> None:
     scripts = recipe.material.scripts
     alphabets = all(WRITING_OF.get(script, "alphabetic") == "alphabetic" for script in scripts)
-    if len(scripts) > 1 and not (recipe.kind == "detector" or recipe.kind == "words" and alphabets):
+    if len(scripts) > 1 and not (
+        recipe.kind in ("detector", "judge") or recipe.kind == "words" and alphabets
+    ):
         raise MapglyphError(
-            "--script: only the detector learns several scripts, and the word reader several alphabets"
+            "--script: the detector and the judge take several scripts, and words several alphabets"
         )
     if recipe.large and recipe.kind != "words":
         raise MapglyphError("--large: only the word reader has a large form")
@@ -164,16 +257,19 @@ def _check(recipe: Recipe) -> None:
         raise MapglyphError(
             f"--script {scripts[0]}: this script is read by the other network; train {other}"
         )
-    if recipe.labelled and (recipe.kind == "detector" or not recipe.start):
+    if recipe.labelled and (recipe.kind == "judge" or not recipe.start):
         raise MapglyphError(
-            "--labelled fine-tunes glyphs or words; start from --from-models shipped, or a folder"
+            "--labelled fine-tunes words, glyphs or the detector; "
+            "start from --from-models shipped, or a folder"
         )
     if recipe.out.exists() and not recipe.out.is_dir():
         raise MapglyphError(f"{recipe.out}: not a folder")
 
 
-def _starting_point(task: Task, name: str, recipe: Recipe) -> tuple[nn.Module, Card]:
+def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple[nn.Module, Card]:
     """The network to train, and the card of its past with the shape that it has now."""
+    if plain and recipe.kind == "words":  # its checkpoint will replace the weights
+        return task.network(), Card("", "", "")
     if recipe.start is None:
         return task.network(**task.shape()), Card("", "", "", task.shape())
     # A large reader grows from the small one, and a new script starts from Latin's strokes.
@@ -199,5 +295,5 @@ def _step_back(tuned: nn.Module, before: nn.Module) -> None:
             value.lerp_(old, _STEP_BACK)
 
 
-def _font_names(writers: list[Writer]) -> list[str]:
+def _font_names(writers: Sequence[Writer]) -> list[str]:
     return sorted({font.path.name for writer in writers for font in writer.fonts.fonts})

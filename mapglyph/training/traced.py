@@ -20,9 +20,11 @@ from mapglyph.training.synth.fields import (
     FIELD_MARGIN,
     FIELD_OVERSAMPLE,
     Glyph,
+    Typeface,
     glyph_of,
 )
 from mapglyph.training.synth.lettering import Course, TextLine
+from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.texts import Texts
 from mapglyph.training.synth.typesetting import typeset
@@ -69,36 +71,40 @@ class TracedFont:
         return bool(self._tracings)
 
     def covers(self, text: str) -> bool:
-        return all(letter in self._tracings for letter in text)
+        return all(letter == " " or letter in self._tracings for letter in text)
 
     def glyph(self, text: str, /) -> Glyph:
         return self._dice.choices(*self._tracings[text])[0]
 
     def line(self, dice: Dice, texts: Texts, height: float) -> TextLine:
         """A new text, framed as the detector framed one of the words."""
-        self._dice, height = dice, height * (1.7 if height < _SMALLEST else 1)
-        like, slant = dice.choice(self._words)
+        height *= 1.7 if height < _SMALLEST else 1
+        text, style = self.lettering(dice, texts, height, None)
+        like, trust = dice.choice(self._words)[0], dice.uniform(0.3, 1)
+        size = height / like.seen_height**trust
+        pieces = typeset(dice, text, replace(style, height=size))
+        for piece in pieces:
+            piece.lift += like.seen_below * trust * size - (size - height) / 2
+        return TextLine(pieces, style, Course((0, 0), 0))
+
+    def lettering(
+        self, dice: Dice, texts: Texts, height: float, tracking: float | None
+    ) -> tuple[str, Style]:
+        """A new text, and a style to set it in."""
+        self._dice = dice
         text = "".join(map(self._nearest, texts.label(dice)))[:_MOST_LETTERS].strip()
-        usual = random_style(dice, self, height)
         # The letters have their own habits, so they take only a little of the spacing and weight.
-        style = Style(
+        usual = random_style(dice, self, height, tracking)
+        return text or dice.choice(list(self._tracings)), Style(
             self,
             height,
             stretch=usual.stretch**0.6,
-            slant=slant + dice.gauss(0, 0.06),
+            slant=dice.choice(self._words)[1] + dice.gauss(0, 0.06),
             weight=0.5 * usual.weight - 0.004,
             tracking=usual.tracking,
             word_gap=usual.word_gap,
             unsteadiness=usual.unsteadiness,
         )
-        trust = dice.uniform(0.3, 1)
-        size = height / like.seen_height**trust
-        pieces = typeset(
-            dice, text or dice.choice(list(self._tracings)), replace(style, height=size)
-        )
-        for piece in pieces:
-            piece.lift += like.seen_below * trust * size - (size - height) / 2
-        return TextLine(pieces, style, Course((0, 0), 0))
 
     def _nearest(self, letter: str) -> str:
         """The letter, or its other case, or nothing if the words hold neither."""
@@ -176,3 +182,20 @@ def _traced(sightings: list[_Sighting]) -> tuple[list[Glyph], list[float]]:
         glyphs.append(glyph_of(mask, x - before, baseline, before + width + after))
         shares.append(float(likeness[alike].mean() ** 10 / (0.02 + sighting.clutter)))
     return glyphs, shares
+
+
+@dataclass(frozen=True)
+class TracedWriter(Writer):
+    """Letters whole maps in a traced font."""
+
+    traced: TracedFont
+
+    def compose(
+        self, dice: Dice, preferred: Typeface | None = None, number: bool = False
+    ) -> tuple[str, Typeface]:
+        return self.traced.lettering(dice, self.script.texts, _SMALLEST, None)[0], self.traced
+
+    def style(
+        self, dice: Dice, text: str, font: Typeface, height: float, tracking: float | None = None
+    ) -> Style:
+        return self.traced.lettering(dice, self.script.texts, max(height, _SMALLEST), tracking)[1]

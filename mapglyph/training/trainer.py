@@ -119,6 +119,15 @@ def _save(
         np.savez(draft, allow_pickle=False, header=json.dumps(header), **arrays)
 
 
+def belongs_to_another(path: Path, identity: str) -> bool:
+    """Whether there is a sound checkpoint of a run with other settings."""
+    try:
+        with np.load(path) as saved:
+            return bool(json.loads(str(saved["header"]))["run"] != identity)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return False
+
+
 def _resume(path: Path, identity: str, network: nn.Module, optimiser: Optimiser) -> Progress:
     if not path.exists():
         return Progress()

@@ -12,11 +12,6 @@ from mapglyph.results import Label
 
 
 def assemble_labels(context: Context, words: list[Draft]) -> list[Label]:
-    sheet, level = context.sheet, reading_angle(words)
-    labels = [
-        Label(tuple(discount_if_partial(word, sheet.whole).word() for word in phrase))
-        for phrase in link_phrases(words)
-        if stands_alone(phrase, level)
-    ]
-    housed = context.workers.map("Finding blocks", partial(in_blocks, sheet=sheet), labels)
+    labels = [Label(tuple(word.word() for word in phrase)) for phrase in link_phrases(words)]
+    housed = context.workers.map("Finding blocks", partial(in_blocks, sheet=context.sheet), labels)
     return [label for parts in housed for label in parts]

@@ -36,7 +36,9 @@ class Script:
         return "".join(text[i] for i in mirror_order(text)) if self.writing == "joined" else text
 
 
-def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Script:
+def load_script(
+    name: str, alphabet: str = "", words: Sequence[str] = (), marks: str = DIGITS_AND_MARKS
+) -> Script:
     """A built-in script, or one of the user's own. `alphabet` and `words` replace the built-in."""
     if WRITING_OF.get(name) == "square":
         return Script("cjk", "square", SquareTexts(name, alphabet, words), "中山", 0.55)
@@ -48,8 +50,8 @@ def load_script(name: str, alphabet: str = "", words: Sequence[str] = ()) -> Scr
         raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
     if not alphabet and name not in LETTERS:
         raise MapglyphError(f"--script {name}: not built in; give its letters with --alphabet")
-    both_cases = DIGITS_AND_MARKS + alphabet + alphabet.lower() + alphabet.upper()
-    letters = "".join(dict.fromkeys(both_cases)) if alphabet else DIGITS_AND_MARKS + LETTERS[name]
+    both_cases = marks + alphabet + alphabet.lower() + alphabet.upper()
+    letters = "".join(dict.fromkeys(both_cases)) if alphabet else marks + LETTERS[name]
     sample = "".join(c for c in letters if c.isalpha())[:3]
     return Script(name, "alphabetic", AlphabeticTexts(letters, words), sample, 0.1)
 
@@ -107,6 +109,7 @@ class Material:
     validation_fonts: tuple[Path, ...] = ()
     alphabet: Path | None = None
     words: Path | None = None
+    marks: str = DIGITS_AND_MARKS  # what an alphabet has besides its letters
 
     def options(self) -> list[str]:
         pairs = [("--script", name) for name in self.scripts]
@@ -131,7 +134,9 @@ class Material:
 
     def all_font_writers(self) -> list[Writer]:
         alphabet = "".join(_lines(self.alphabet)).replace(" ", "")
-        scripts = [load_script(name, alphabet, _lines(self.words)) for name in self.scripts]
+        scripts = [
+            load_script(name, alphabet, _lines(self.words), self.marks) for name in self.scripts
+        ]
         return [Writer(script, self._fonts(self.fonts, script)) for script in scripts]
 
     @staticmethod

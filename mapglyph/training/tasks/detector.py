@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -16,9 +17,11 @@ from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.wear import blueprint
 from mapglyph.training.tasks import detector_targets as planes
 from mapglyph.training.tasks.base import Batch, Task
+from mapglyph.training.traced import TracedFont, TracedWriter
 
 _SCENE, _TILE, _BATCH = 512, 256, 8
 _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
+_OWN_STYLE_SHARE = 0.4  # when fine-tuning
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
 _LAYOUT = Layout(heights=(5.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
 
@@ -36,7 +39,33 @@ class DetectorTask(Task[_Drawn]):
         return Detector(**shape)
 
     def draw(self, dice: Dice) -> list[_Drawn]:
-        return _scenes(dice, self.writers, _SCENES_PER_ROUND)
+        own = round(_SCENES_PER_ROUND * _OWN_STYLE_SHARE) if self._traced else 0
+        return _scenes(dice, self._traced, own) + _scenes(
+            dice, self.writers, _SCENES_PER_ROUND - own
+        )
+
+    @cached_property
+    def _traced(self) -> list[Writer]:
+        first = self.writers[0]
+        if not self.labelled or first.script.writing != "alphabetic":
+            return []
+        font = TracedFont(self.labelled.training)
+        return [TracedWriter(first.script, first.fonts, font)] * bool(font)
+
+    def labelled_accuracy(self, network: nn.Module) -> float:
+        """The share of the held-aside words' characters that lie on a centre band."""
+        assert self.labelled
+        on_band = []
+        for word in self.labelled.held_aside:
+            padding = [(0, -side % maps.SIDE_MULTIPLE) for side in word.pixels.shape[:2]]
+            tile = torch.from_numpy(np.pad(word.pixels, [*padding, (0, 0)], "edge")).float()
+            band = network(tile[None])[0, maps.BAND]
+            middle = len(word.pixels) // 2 // maps.STRIDE
+            rows = band[middle - 2 : middle + 2].amax(dim=0)
+            on_band += (
+                rows[(word.centres / maps.STRIDE).astype(int).clip(0, len(rows) - 1)] > 0
+            ).tolist()
+        return sum(on_band) / len(on_band)
 
     def batches(self, dice: Dice, new: list[_Drawn], recalled: list[_Drawn]) -> list[Batch]:
         return _batches(dice, new + recalled, self.round_steps)

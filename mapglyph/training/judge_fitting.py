@@ -1,0 +1,98 @@
+"""Gathering the judge's cases within a budget, and fitting it to them."""
+
+import json
+import time
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from mapglyph.errors import MapglyphError
+from mapglyph.storage.files import replacing
+from mapglyph.training.networks import JudgeNet
+from mapglyph.training.trainer import CHECKPOINT_VERSION, Budget, Progress
+
+_SAVE_EVERY = 20  # maps
+_HELD_ASIDE = 6  # the last of so many cases are scored on, and then fitted to as well
+_STEPS, _BATCH, _RATE, _DECAY = 1200, 256, 0.005, 0.3
+_FEATURE_NOISE = 0.15  # standard deviations: keeps the judge from leaning on fine distinctions
+_SURE = 0.9
+
+
+def gather(
+    cases_of: Callable[[int], np.ndarray],
+    budget: Budget,
+    checkpoint: Path,
+    identity: str,
+    report: Callable[[Progress], None],
+) -> tuple[np.ndarray, Progress]:
+    """A step is one map. The cases so far are the checkpoint."""
+    parts, progress = _resume(checkpoint, identity)
+    while progress.share(budget) < 1 or not parts:
+        start = time.monotonic()
+        if len(cases := cases_of(progress.step)):
+            parts.append(cases)
+        progress.step += 1
+        progress.samples += len(cases)
+        progress.seconds += time.monotonic() - start
+        report(progress)
+        if parts and (progress.step % _SAVE_EVERY == 0 or progress.share(budget) >= 1):
+            header = {
+                "format_version": CHECKPOINT_VERSION,
+                "run": identity,
+                "progress": vars(progress),
+            }
+            with replacing(checkpoint) as draft:
+                np.savez(draft, header=json.dumps(header), cases=np.vstack(parts))
+    return np.vstack(parts), progress
+
+
+def _resume(path: Path, identity: str) -> tuple[list[np.ndarray], Progress]:
+    if not path.exists():
+        return [], Progress()
+    try:
+        with np.load(path) as saved:
+            header = json.loads(str(saved["header"]))
+            if header["run"] != identity:
+                raise MapglyphError(
+                    f"{path}: belongs to a run with other settings; delete it or use another --out"
+                )
+            return [saved["cases"]], Progress(**header["progress"])
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        raise MapglyphError(f"{path}: damaged checkpoint; delete it to start again") from error
+
+
+def fit_judge(cases: np.ndarray) -> tuple[JudgeNet, dict[str, float]]:
+    """The judge, and the scores of one that had not seen the last of the cases."""
+    table = torch.from_numpy(cases).float()
+    known = len(table) - len(table) // _HELD_ASIDE
+    right = table[known:, -1] > 0
+    chances = _fitted(table[:known])(table[known:, :-1]).detach().sigmoid()[:, 0]
+    sure = chances >= _SURE
+    scores = {
+        "brier_score": (chances - right.float()).square().sum() / max(len(right), 1),
+        "right_when_sure": (sure & right).sum() / sure.sum().clamp(min=1),
+        "sure_when_right": (sure & right).sum() / right.sum().clamp(min=1),
+    }
+    return _fitted(table), {name: float(score) for name, score in scores.items()}
+
+
+def _fitted(table: torch.Tensor) -> JudgeNet:
+    features, right = table[:, :-1], table[:, -1]
+    network = JudgeNet(features.shape[1])
+    network.centre.copy_(features.mean(dim=0))
+    network.spread.copy_(features.std(dim=0, correction=0) + 0.1)
+    optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=_DECAY)
+    steps = min(_STEPS, len(table))
+    for step in range(steps):
+        optimiser.param_groups[0]["lr"] = _RATE * (1 - step / steps)
+        chosen = torch.randint(len(table), (_BATCH,))
+        noise = torch.randn(_BATCH, features.shape[1]) * network.spread * _FEATURE_NOISE
+        logits = network(features[chosen] + noise)[:, 0]
+        optimiser.zero_grad()
+        functional.binary_cross_entropy_with_logits(logits, right[chosen]).backward()
+        optimiser.step()
+    return network.eval()
