@@ -1,6 +1,6 @@
 """The papers' own measures, on synthetic maps in fonts that were not trained on.
 
-    python benchmarks/synthetic.py [touched] [houses] [separation] [chinese]
+    python benchmarks/synthetic.py [touched] [houses] [separation] [chinese] [alphabets]
 
 Needs the fonts that `make fonts` gathers.
 """
@@ -15,7 +15,7 @@ from measure import print_table
 from rapidfuzz.distance import Levenshtein
 
 import mapglyph
-from mapglyph.evaluation import match_words, same_text
+from mapglyph.evaluation import match_words, same_text, score_sheet
 from mapglyph.gazetteer.keys import fold
 from mapglyph.geometry import angle_between, angle_of, as_shape
 from mapglyph.pipeline.separation import METHODS
@@ -27,21 +27,24 @@ from mapglyph.training.synth.scripts import Material, Writer
 MAPS, SIZE = 20, (768, 768)
 # About the lettering of the papers' 300 dpi scans.
 LAYOUT = Layout(heights=(14, 26), large_share=0, spread_share=0.03, crossed_share=0.5)
+USUAL_LAYOUT = Layout(heights=LAYOUT.heights)
 
 
 def writer(script: str) -> Writer:
-    folder = Path("fonts", f"{'latin' if script == 'latin' else 'cjk'}-validation")
+    folder = Path("fonts", f"{'cjk' if script in ('chinese', 'japanese') else 'latin'}-validation")
     return Material((script,), (folder,)).all_font_writers()[0]
 
 
-def maps(case: str, script: str = "latin", scan: str = "") -> Iterator[tuple[Scene, np.ndarray]]:
+def maps(
+    case: str, script: str = "latin", scan: str = "", layout: Layout = LAYOUT
+) -> Iterator[tuple[Scene, np.ndarray]]:
     hand = writer(script)
     for number in range(MAPS):
         dice = Dice("benchmark", case, number)
         scene = (
             draw_houses(dice, hand, SIZE)
             if case == "houses"
-            else draw_map(dice, [hand], SIZE, LAYOUT, True)
+            else draw_map(dice, [hand], SIZE, layout, True)
         )
         yield scene, scene.scan(dice, scan)
 
@@ -175,7 +178,24 @@ def chinese() -> None:
     )
 
 
+def alphabets() -> None:
+    """With no script given, so that a wrong choice counts against it."""
+    rows = []
+    for script in ("latin", "cyrillic", "greek"):
+        pairs = [
+            (mapglyph.Reading(tuple(scene.labels)), mapglyph.read(pixels, gazetteer=False))
+            for scene, pixels in maps("alphabets", script, layout=USUAL_LAYOUT)
+        ]
+        scores = [score_sheet(*pair) for pair in pairs]
+        true, claimed, read = np.sum(
+            [(s.true_words, s.claimed_words, s.read_words) for s in scores], 0
+        )
+        chosen = sum(reading.script == script for _, reading in pairs)
+        rows.append((script, int(true), 2 * read / (true + claimed), f"{chosen} of {MAPS}"))
+    print_table(["Script", "Words", "read_f1", "Script chosen rightly"], rows)
+
+
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (touched, houses, separation, chinese)}
+    cases = {case.__name__: case for case in (touched, houses, separation, chinese, alphabets)}
     for name in sys.argv[1:] or cases:
         cases[name]()

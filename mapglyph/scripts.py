@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.writings import ALPHABETIC, BY_CHANNEL, JOINED, SQUARE, Writing
 
 
@@ -67,3 +68,19 @@ def writing_of(text: str) -> str:
     if _SQUARE.search(text):
         return SQUARE.name
     return JOINED.name if _JOINED.search(text) else ALPHABETIC.name
+
+
+def script_of(text: str) -> str:
+    """The script that a sheet's text was most likely read in."""
+    letters = [character for character in text if character.isalpha() and not character.isascii()]
+    counts = {
+        name: sum(
+            writing_of(letter) == script.writing.name
+            and (
+                alphabet_of(letter) == name if script.writing is ALPHABETIC else script.uses(letter)
+            )
+            for letter in letters
+        )
+        for name, script in SCRIPTS.items()
+    }
+    return max(counts, key=counts.__getitem__)

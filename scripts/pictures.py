@@ -20,7 +20,7 @@ from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses
 from mapglyph.training.synth.maps import Layout, draw_map
 from mapglyph.training.synth.scripts import Material, Writer
-from mapglyph.training.synth.texts import AlphabeticTexts
+from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
 
 ROOT = Path(__file__).parent.parent
 PICTURES, SAMPLE = ROOT / "docs/pictures", ROOT / "examples/sample-map.jpg"

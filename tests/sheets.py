@@ -12,6 +12,7 @@ FONTS = Path(__file__).with_name("fonts")
 SERIF = FONTS / "lora-latin-400-normal.woff"
 ITALIC = FONTS / "lora-latin-400-italic.woff"
 SANS = FONTS / "fira-sans-latin-400-normal.woff"
+ALPHABETS = FONTS / "fira-sans-alphabets-400-normal.woff"  # Latin, Cyrillic and Greek
 PERSIAN = FONTS / "markazi-text-arabic-700-normal.woff"
 CJK = Path(mapglyph.__file__).with_name("export") / "fonts" / "overlay-cjk.otf"
 INK, PAPER = (25, 22, 20), (246, 241, 228)

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import mapglyph
+from mapglyph.evaluation import same_text
 
 
 def word(text, x, **flags):
@@ -54,3 +55,23 @@ def test_the_command_prints_the_mean(cli, tmp_path):
 def test_bad_truth_is_refused(cli, tmp_path, content):
     (tmp_path / "bad.json").write_text(content)
     assert cli("evaluate", "bad.json", write(tmp_path / "read.json")).refused("bad.json")
+
+
+@pytest.mark.parametrize(
+    ("true", "read", "same"),
+    [
+        ("127·4", "127.4", True),
+        ("45,2", "45.2", True),
+        ("12₄", "12.4", True),
+        ("−86", "-86", True),
+        ("557.", "557", True),
+        ("B.M.58", "BM 58", True),
+        ("127·4", "127-4", False),
+        ("12.4", "124", False),
+        ("−86", "86", False),
+        (".625", "625", False),
+        ("3½", "312", False),
+    ],
+)
+def test_a_wrong_decimal_mark_or_sign_is_wrong(true, read, same):
+    assert same_text(true, read) is same

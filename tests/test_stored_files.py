@@ -58,3 +58,13 @@ def test_a_trained_model_reads_and_trains_on(first):
     network = networks.WordReader(reader.card.alphabet, **reader.card.shape)
     load_weights(network, first / "words-tiny.onnx")
     assert network.classes.bias.tolist() == [0.5] * 5
+
+
+def test_a_reader_of_several_scripts_with_framing():
+    weights = Path(__file__).with_name("stored") / "version-2" / "words-tiny.onnx"
+    reader = WordReader(weights)
+    assert reader.alphabets.scripts == ("latin", "cyrillic")
+    assert reader.frames([np.zeros((32, 64, 3), np.uint8)])[0].shape == (16, 5)
+    network = networks.network_of(reader.card)
+    load_weights(network, weights)
+    assert network.framing.bias.tolist() == [0.25] * 2

@@ -9,6 +9,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import total_merit
 from mapglyph.pipeline.word_route import read_as
+from mapglyph.pipeline.workers import Workers
 from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, SCRIPTS
 from mapglyph.writings import ALPHABETIC, BY_CHANNEL, Writing
@@ -20,7 +21,10 @@ _LOOKS_SO = 0.4  # the detector's chance of a way of writing, from which it is t
 _LEAST_SHARE = 0.12
 _WELL_READ = 1.6  # characters right
 _TELLING = 6.0  # nats for one alphabet over the next, from which a track counts for it
-_LEAST_TRACKS = 3  # for advice against the user's own choice: fewer may all be symbols
+_CLEAR = 0.85  # the confidence of a word or a character that tells of its script
+_LONG = 5  # text heights: a longer track shows its script no better
+_PLAINLY = 0.5  # of the lettering, for advice against the user's own choice
+_LEAST_TRACKS = 3  # for such advice: fewer may all be symbols
 
 
 def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[str]]:
@@ -41,9 +45,17 @@ def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[st
         networks = replace(context.networks, script=seen, guessed=True)
         return replace(context, networks=networks), []
     kindred = SCRIPTS[seen].writing is SCRIPTS[asked].writing is not ALPHABETIC
-    if seen == asked or kindred or len(tracks) < _LEAST_TRACKS or shares.get(seen, 0) < 0.5:
+    if seen == asked or kindred or len(tracks) < _LEAST_TRACKS or shares.get(seen, 0) < _PLAINLY:
         return context, []
-    return context, [f"the lettering looks {seen.title()}; read it with --script {seen}"]
+    alike = [seen] if SCRIPTS[seen].writing is ALPHABETIC else _scripts_in(SCRIPTS[seen].writing)
+    looks, options = (
+        " or ".join(form.format(s, s.title()) for s in alike) for form in ("{1}", "--script {0}")
+    )
+    return context, [f"the lettering looks {looks}; read it with {options}"]
+
+
+def _scripts_in(writing: Writing) -> list[str]:
+    return [name for name, script in SCRIPTS.items() if script.writing is writing]
 
 
 def _script_shares(context: Context, tracks: list[Track]) -> dict[str, float]:
@@ -54,7 +66,7 @@ def _script_shares(context: Context, tracks: list[Track]) -> dict[str, float]:
         if len(own) < max(_LEAST_SHARE * len(tracks), 1):
             continue
         sample = sorted(
-            own, key=lambda track: -track.strength * min(track.length / track.height, 5)
+            own, key=lambda track: -track.strength * min(track.length / track.height, _LONG)
         )
         count = _count_alphabets if writing is ALPHABETIC else _count_others
         for script, share in count(context, sample[:_SAMPLE], writing).items():
@@ -83,19 +95,19 @@ def _count_alphabets(context: Context, tracks: list[Track], _: Writing) -> dict[
 
 def _count_others(context: Context, tracks: list[Track], writing: Writing) -> dict[str, float]:
     """Tracks that read well in a way of writing, and better than as an alphabet."""
-    scripts = [name for name, script in SCRIPTS.items() if script.writing is writing]
+    scripts = _scripts_in(writing)
     # Scripts that share a network are told apart by what it reads when it expects neither.
-    trying = replace(context.networks, script=scripts[0] if len(scripts) == 1 else AUTO)
+    networks = replace(context.networks, script=scripts[0] if len(scripts) == 1 else AUTO)
+    trying = replace(context, networks=networks, workers=Workers(1))
     read: list[list[Draft]] = []
     for track in tracks:
-        own, latin = (
-            read_as(replace(context, networks=trying), [track], way)
-            for way in (writing, ALPHABETIC)
-        )
+        own, latin = (read_as(trying, [track], way) for way in (writing, ALPHABETIC))
         own = [draft for draft in own if not draft.text.isascii()]
-        sure_latin = [draft for draft in latin if draft.confidence > 0.9]
+        sure_latin = [draft for draft in latin if draft.confidence > _CLEAR]
         if total_merit(own) > max(_WELL_READ, total_merit(sure_latin)):
             read.append(own)
-    text = [x for drafts in read for draft in drafts for x in draft.letters if x.confidence > 0.8]
+    text = [
+        x for drafts in read for draft in drafts for x in draft.letters if x.confidence > _CLEAR
+    ]
     script = max(scripts, key=lambda name: sum(SCRIPTS[name].uses(x.text) for x in text))
     return {script: len(read) / len(tracks)}

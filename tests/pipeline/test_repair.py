@@ -4,6 +4,7 @@ from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
 from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.word_breaks import join_listed
@@ -11,6 +12,7 @@ from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.pipeline.word_route.twins import complete_from_twins
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
+from mapglyph.writings import ALPHABETIC
 
 
 def blotted(text, index, centre=(240, 160), paper=None):
@@ -71,7 +73,7 @@ def test_the_default_gazetteer_is_built_from_geonames():
 def drafts_along(paper, *spans):
     """What the reader makes of level tracks, each given as its left, right and middle row."""
     tracks = [Track(np.array([(a, y), (b, y)], float), 20, "detector") for a, b, y in spans]
-    return read_tracks(Sheet.of(paper.pixels), tracks, Networks().reader, Workers(1))
+    return read_tracks(Context(Sheet.of(paper.pixels), Networks(), Workers(1)), tracks, ALPHABETIC)
 
 
 @pytest.mark.parametrize("printed", ["MORVAN", "MORVA"])
@@ -100,7 +102,7 @@ def test_a_narrow_space_is_closed_only_within_a_listed_word(gazetteer, parts, ex
     left, _, right, _ = paper.text(" ".join(parts), (240, 160), font=SANS)
     drafts = drafts_along(paper, (left, right, 160))
     assert tuple(draft.text for draft in drafts) == parts
-    joined = join_listed(drafts, Lexicon([], gazetteer, lambda _: Area()))
+    joined = join_listed(drafts, Lexicon([], gazetteer, lambda _: Area(), "en"))
     assert [draft.text for draft in joined] == expected
 
 

@@ -4,6 +4,7 @@ from sheets import CJK, PERSIAN, Paper, read, texts, village
 
 from mapglyph import Place
 from mapglyph.export.overlay import printed_form
+from mapglyph.scripts import WRITING_OF
 
 
 def east_asian():
@@ -70,6 +71,13 @@ def test_variant_forms_match_in_the_gazetteer(gazetteer):
 def test_the_wrong_script_is_pointed_out(draw, asked, advice):
     (note,) = read(draw(), script=asked).notes
     assert advice in note
+
+
+@pytest.mark.parametrize(("draw", "script"), [(east_asian, "japanese"), (persian, "persian")])
+def test_the_way_of_writing_is_chosen_for_the_sheet(draw, script):
+    chosen = read(draw())
+    assert WRITING_OF[chosen.script] == WRITING_OF[script]
+    assert texts(chosen) == texts(read(draw(), script=script))
 
 
 def test_the_right_script_draws_no_note():

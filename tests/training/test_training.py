@@ -1,3 +1,4 @@
+import hashlib
 from dataclasses import replace
 
 import numpy as np
@@ -6,11 +7,13 @@ import torch
 from sheets import CJK, NAMES, SANS, SERIF, Paper, read, texts, village
 
 import mapglyph
+from mapglyph.languages.alphabets import LETTERS, PLAIN_MARKS
 from mapglyph.models import SHIPPED, Card
 from mapglyph.recognition.runtime import open_session
 from mapglyph.training import trainer
 from mapglyph.training.export import load_weights
-from mapglyph.training.networks import Detector, GlyphNet, WordReader
+from mapglyph.training.networks import WordReader, network_of
+from mapglyph.training.optimiser import Optimiser
 from mapglyph.training.recipe import Recipe, train
 from mapglyph.training.synth.scripts import Material
 
@@ -87,6 +90,30 @@ def test_fine_tuning_on_labelled_words(cli, tmp_path, kind):
     assert "held aside accuracy before" in run.out
     assert Card.load(tmp_path / f"own/{kind}-latin.onnx").scores["held_aside_accuracy_after"] > 0.6
     assert texts(read(village(), models=tmp_path / "own")) == NAMES
+    for name in ("words-latin-large", "detector") if kind == "words" else ():
+        tuned = Card.load(tmp_path / f"own/{name}.onnx")
+        assert "--labelled" in tuned.stages[-1]["command"]
+        assert tuned.scores["held_aside_accuracy_after"] > 0.6
+
+
+def test_the_judge_is_rebuilt_from_what_the_pipeline_reads(cli, tmp_path):
+    assert cli("train", "judge", "--steps", 3, "-o", "own", *FONTS).status == 0
+    card = Card.load(tmp_path / "own/judge.onnx")
+    assert card.shape == Card.load(SHIPPED / "judge.onnx").shape
+    assert card.stages[0]["samples"] > 20
+
+
+def test_a_checkpoint_of_the_first_release_resumes(tmp_path):
+    recipe = Recipe("words", tmp_path, Material(fonts=(SANS,)), steps=4)
+    alphabet = " " + PLAIN_MARKS + LETTERS["latin"]
+    options = ["--script", "latin", "--fonts", str(SANS), "--seed", "0"]
+    identity = hashlib.sha256(repr(("words-latin", alphabet, options)).encode()).hexdigest()
+    network = WordReader(alphabet)
+    checkpoint = tmp_path / "words-latin.checkpoint.npz"
+    trainer._save(checkpoint, identity, network, Optimiser(network, False), trainer.Progress(3))
+    steps = []
+    card = train(recipe, lambda _, progress: steps.append(progress.step))
+    assert (steps, card.alphabet, card.shape) == ([4], alphabet, {})
 
 
 def test_an_alphabet_of_ones_own(cli, tmp_path):
@@ -131,18 +158,14 @@ def test_an_alphabet_of_ones_own(cli, tmp_path):
 )
 def test_shipped_weights_load_back_into_torch(weights):
     card = Card.load(weights)
-    network, shape = {
-        "detector": (lambda: Detector(**card.shape), (1, 64, 64, 3)),
-        "words": (lambda: WordReader(card.alphabet, **card.shape), (1, 32, 64, 3)),
-        "glyphs": (
-            lambda: GlyphNet(card.alphabet, **card.shape),
-            (2, 32, 32, card.shape.get("channels")),
-        ),
+    shape = {
+        "detector": (1, 64, 64, 3),
+        "words": (1, 32, 64, 3),
+        "glyphs": (2, 32, 32, card.shape.get("channels")),
+        "judge": (2, card.shape.get("features")),
     }[card.kind]
-    network, pixels = (
-        network().eval(),
-        torch.rand(shape, generator=torch.Generator().manual_seed(0)),
-    )
+    network = network_of(card).eval()
+    pixels = torch.rand(shape, generator=torch.Generator().manual_seed(0))
     load_weights(network, weights)
     (exported,) = open_session(weights).run(None, {"pixels": pixels.numpy()})
     assert np.allclose(network(pixels).detach(), exported, atol=0.02)
@@ -153,4 +176,4 @@ def test_shipped_weights_load_back_into_torch(weights):
 def test_the_shipped_alphabets_and_size():
     assert set("éñāøßłşőč°&'7") <= set(Card.load(SHIPPED / "words-latin.onnx").alphabet)
     assert len(Card.load(SHIPPED / "glyphs-cjk.onnx").alphabet) > 6000
-    assert sum(path.stat().st_size for path in SHIPPED.glob("*.onnx")) < 30e6
+    assert sum(path.stat().st_size for path in SHIPPED.glob("*.onnx")) < 40e6

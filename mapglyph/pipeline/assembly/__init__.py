@@ -6,8 +6,6 @@ from mapglyph.pipeline.assembly.blocks import in_blocks
 from mapglyph.pipeline.assembly.phrases import link_phrases
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.drafts.level import reading_angle
-from mapglyph.pipeline.judge import discount_if_partial, stands_alone
 from mapglyph.results import Label
 
 

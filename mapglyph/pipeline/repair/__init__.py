@@ -4,6 +4,7 @@ from mapglyph.earth.place_links import Surroundings
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.marks import with_true_marks
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
 from mapglyph.results import SURE
@@ -20,5 +21,5 @@ def repair_words(
     doubtful = list(filter(repairer.is_doubtful, drafts))
     repairs = context.workers.map("Repairing words", repairer.repair, doubtful)
     repaired = dict(zip(doubtful, repairs, strict=True))
-    words = [word for draft in drafts for word in repaired.get(draft, [draft])]
+    words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
     return join_listed([part for word in words for part in split_words(word)], lexicon)

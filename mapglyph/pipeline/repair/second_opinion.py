@@ -35,7 +35,9 @@ class SecondOpinion:
 
     def combined(self, ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
         """From each reader's likelihoods of some spellings, those of the two together."""
-        return (ours + self.we_may_err) ** (1 - _ITS_SAY) * (theirs + _IT_MAY_ERR) ** _ITS_SAY
+        both = (ours + self.we_may_err) ** (1 - _ITS_SAY) * (theirs + _IT_MAY_ERR) ** _ITS_SAY
+        neither = self.we_may_err ** (1 - _ITS_SAY) * _IT_MAY_ERR**_ITS_SAY
+        return np.maximum(both - neither, 0)
 
     def credited(self, draft: Draft, overruled: bool) -> Draft:
         return (replace(draft, reader="pp-ocr", frames=None) if overruled else draft).after(

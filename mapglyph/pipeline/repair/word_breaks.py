@@ -19,10 +19,11 @@ _LISTED_OFFSET = 0.3  # text heights to the side: tight, as nothing is read agai
 _LISTED_RATIO = 1.2  # of their heights, likewise
 # Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
 _WORD_BREAK = re.compile(
-    r"(?<=\w\.)(?=[A-ZÀ-Þ][a-zà-ÿ]{2})"
-    r"|(?<=[a-zà-ÿ]{3})(?=[A-ZÀ-Þ][a-zà-ÿ.])"
+    r"(?<=\w\.)(?=[A-Z][a-z]{2})"
+    r"|(?<=[a-z]{2}\.)(?=[A-Za-z]{2})"
+    r"|(?<=[a-z]{3})(?=[A-Z][a-z.])"
     r"|(?:(?<=[A-Za-z]{2})|(?<=[A-Za-z]\.))(?=-?\d{2})"
-    r"|(?<=\d)(?=[A-ZÀ-Þ][a-zà-ÿ]{3})"
+    r"|(?<=\d)(?=[A-Z][a-z]{3})"
     r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
 )
 # Text heights from letter to letter, in spaced capitals that are read as a strip.
@@ -34,7 +35,9 @@ _NEW_PITCH = 1.35  # times the old one, which is more than the widths of letters
 
 def split_words(draft: Draft) -> list[Draft]:
     """Part words that were set without a space."""
-    breaks = [match.start() for match in _WORD_BREAK.finditer(draft.printed)]
+    # Every other alphabet's letters stand as A or a, so that one pattern serves all.
+    plain = (c if c.isascii() or not c.isalpha() else "aA"[c.isupper()] for c in draft.printed)
+    breaks = [match.start() for match in _WORD_BREAK.finditer("".join(plain))]
     breaks = breaks or _change_of_spacing(draft)
     if not draft.writing.has_case or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
