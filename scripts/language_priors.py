@@ -22,7 +22,7 @@ LEAST_COUNT = {1: 1, 2: 1, 3: 2, 4: 3, 5: 3}  # by length; rarer n-grams are lef
 LEAST_LETTER_SHARE = 2e-5
 # GeoNames does not mark the language of its other names, but these endings are Latin.
 LATIN_ENDING = re.compile("[A-Z][a-z]+(um|ae|polis|ensis|burgus|onia)")
-OLD_ATLAS_COUNTRIES = "IT FR DE ES PT GB NL BE CH AT HU PL CZ GR".split()
+OLD_ATLAS_COUNTRIES = "IT FR DE ES PT GB NL BE CH AT HU PL CZ GR"
 
 
 def words_of(texts: Iterable[str], script: str) -> set[str]:
@@ -37,7 +37,7 @@ def corpus(language: Language, towns: list[dict]) -> Counter[str]:
     if language.script != "latin":
         names = [name for town in own for name in town["alternatenames"]]
     if language.code == "la":
-        old = (town for town in towns if town["countrycode"] in OLD_ATLAS_COUNTRIES)
+        old = (town for town in towns if town["countrycode"] in OLD_ATLAS_COUNTRIES.split())
         names = [
             name for town in old for name in town["alternatenames"] if LATIN_ENDING.fullmatch(name)
         ]

@@ -36,7 +36,7 @@ _NEAR_TWIN_LIKENESS = 0.15
 
 
 def look_alikes(script: str) -> dict[str, tuple[str, float]]:
-    """For letters of other alphabets: the one of `script` that each may be, and how alike they are."""
+    """For letters of other alphabets: the one of `script` that each may be, and how likely."""
     own = {latin: latin for latin in LETTERS["latin"]} if script == "latin" else {}
     twins = dict(zip(*_TWINS.get(script, ("", ""))[::-1], strict=True)) | own
     near = dict(zip(*_NEAR_TWINS.get(script, ("", ""))[::-1], strict=True))

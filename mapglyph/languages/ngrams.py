@@ -31,7 +31,7 @@ class CharacterModel:
         self.step = functools.lru_cache(2**16)(self._step)
 
     def _step(self, context: int, letter: str) -> tuple[float, int]:
-        """The logarithm of the chance of a letter, or of the end if it is "", and the new context."""
+        """The log chance of a letter, or of the word's end if it is "", and the new context."""
         symbol, cost = self._symbols.get(letter) if letter else EDGE, 0.0
         if symbol is None:
             symbol, cost = (

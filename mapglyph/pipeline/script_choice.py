@@ -85,7 +85,7 @@ def _count_alphabets(context: Context, tracks: list[Track], _: Writing) -> dict[
     second, best = np.sort(evidence, axis=1)[:, -2:].T
     votes = evidence.argmax(axis=1)[best - second > _TELLING]
     counts = np.bincount(votes, minlength=evidence.shape[1])
-    # A stray misreading must not outvote the Latin words, as one name in another way of writing may.
+    # A misread Latin word may pass for Cyrillic, so a small minority counts for nothing.
     return {
         script: count / len(votes)
         for script, count in zip(reader.alphabets.scripts, counts.tolist(), strict=True)

@@ -39,9 +39,9 @@ class Evidence:
     def likelihoods(self, keys: Sequence[str]) -> np.ndarray:
         """How likely the frames make each of some spelling keys."""
         chances, marked = np.zeros(len(keys)), np.array([bool(_NUMBER.fullmatch(k)) for k in keys])
-        if (words := np.flatnonzero(~marked)).size:
+        if words := np.flatnonzero(~marked).tolist():
             chances[words] = self._of(self._unmarked(), [keys[at] for at in words])
-        if (numbers := np.flatnonzero(marked)).size:  # a mark after a number does not change it
+        if numbers := np.flatnonzero(marked).tolist():  # a mark after a number does not change it
             forms = [keys[at] + end for at in numbers for end in ("", POINT, DASH)]
             chances[numbers] = self._of(self.frames, forms).reshape(len(numbers), -1).sum(axis=1)
         return chances

@@ -63,7 +63,7 @@ class Speller:
         return Evidence(frames[:, classes] @ sums.astype(np.float32), tuple(columns))
 
     def likelihood(self, frames: np.ndarray, text: str) -> float:
-        """How likely CTC frames make a text, whatever its case and the marks that change nothing."""
+        """How likely CTC frames make a text, whatever its case and its idle marks."""
         return min(float(self.evidence(frames).likelihoods([spelling_key(text)])[0]), 1.0)
 
     @functools.cached_property

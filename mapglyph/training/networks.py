@@ -65,7 +65,7 @@ class Classifier(nn.Module):
 
 def _parts_of(character: str, kin: bool) -> tuple[str, str]:
     """A character's shape, and what sets it apart from others of that shape."""
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if kin and (letter in LATIN_TWINS or unicodedata.category(letter) == "No"):
         marks.insert(0, unicodedata.name(letter).split()[0])  # CYRILLIC, GREEK or SUBSCRIPT
         letter = LATIN_TWINS.get(letter) or str(unicodedata.digit(letter, letter))

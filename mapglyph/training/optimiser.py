@@ -6,7 +6,7 @@ Muon reaches a given accuracy in far fewer samples than AdamW alone, which matte
 import torch
 from torch import Tensor, nn
 
-# Singular values under this share of the norm are raised only in part, as Newton-Schulz leaves them.
+# Singular values under this share of the norm are raised only in part, as by Newton-Schulz.
 _FAINT = 0.002
 
 

@@ -1,4 +1,4 @@
-"""What the judge is told of each reading: of itself, of its neighbours and of the sheet round it."""
+"""What the judge is told of each reading: of itself, its neighbours and the sheet round it."""
 
 import math
 from collections.abc import Sequence
@@ -95,7 +95,7 @@ def _setting(context: Context, draft: Draft, level: float) -> list[float]:
 
 
 def _beside(drafts: Sequence[Draft]) -> np.ndarray:
-    """How much a better reading covers it; and the best word in line with it, and how near that is."""
+    """How much a better reading covers it, and how good and near the words in line with it are."""
     rows, merits = np.zeros((len(drafts), 4)), [merit(draft) for draft in drafts]
     for a, b in pairs_within(drafts, _BESIDE):
         first, second = drafts[a], drafts[b]

@@ -52,10 +52,13 @@ def detected_strips(dice: Dice, writer: Writer, detector: Detector) -> list[Stri
             seen = _sightings(view, pieces, places)
         if seen == []:
             blanks.append(Strip(view.pixels, ""))
-        elif seen and all(sighting.forward for sighting in seen):
-            if is_legible(view.pixels, straighten(ink, view.track, invert=False).pixels):
-                strips.append(_labelled(view, seen, writer))
+        elif seen and all(sighting.forward for sighting in seen) and _shows(view, ink):
+            strips.append(_labelled(view, seen, writer))
     return strips + blanks[: math.ceil(_MOST_BLANK * len(strips))]
+
+
+def _shows(view: StripView, ink: Sheet) -> bool:
+    return is_legible(view.pixels, straighten(ink, view.track, invert=False).pixels)
 
 
 def _sightings(

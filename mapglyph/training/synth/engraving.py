@@ -1,4 +1,4 @@
-"""The ground of engraved maps: hachures, stippled woods, water lining, molehills and rhumb lines."""
+"""The ground of engraved maps: hachures, stipple, water lining, molehills and rhumb lines."""
 
 import math
 

@@ -37,7 +37,7 @@ class Skeleton:
 
 @functools.cache
 def _own_forms() -> dict[str, list[Skeleton]]:
-    forms = defaultdict(list)
+    forms: dict[str, list[Skeleton]] = defaultdict(list)
     for row in Path(__file__).with_name("pen-strokes.txt").read_text("utf-8").splitlines():
         if row.startswith("#"):
             continue
@@ -58,7 +58,7 @@ def _read_hershey(path: Path) -> dict[str, Skeleton]:
     for code, row in enumerate(path.read_text("ascii").splitlines()[1:95], ord("!")):
         left, right = (ord(c) - ord("R") for c in row[8:10])
         pairs = " ".join(row[at : at + 2].replace(" R", "\n") for at in range(10, len(row), 2))
-        runs = ([(ord(x), ord(y)) for x, y in run.split()] for run in pairs.split("\n"))
+        runs = ([(ord(pair[0]), ord(pair[1])) for pair in run.split()] for run in pairs.split("\n"))
         origin = ord("R") + left, ord("R") + _HERSHEY_BASELINE
         strokes = [(np.array(run, float) - origin) * (1, -1) for run in runs if run]
         forms[chr(code)] = Skeleton(right - left, strokes, smooth=False)
@@ -82,7 +82,7 @@ class StrokeFont:
         self.path = path
         try:
             self.forms = _read_hershey(path)
-        except (ValueError, KeyError) as error:
+        except (ValueError, KeyError, IndexError) as error:
             raise MapglyphError(f"{path}: not a Hershey font of the ASCII letters") from error
         self.cursive = path.stem.startswith(("script", "cursive"))
         self._hand = functools.cache(lambda number: Hand(self, Dice(path.name, number)))
@@ -115,7 +115,7 @@ class Hand:
         self.glyph = functools.cache(self._write)
 
     def _write(self, character: str) -> Glyph:
-        letter, *accents = unicodedata.normalize("NFD", character)
+        letter, *accents = list(unicodedata.normalize("NFD", character))
         form = self._form(LATIN_TWINS.get(letter, letter))
         strokes = form.strokes
         if accents and letter in "iі":

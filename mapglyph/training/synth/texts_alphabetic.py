@@ -12,10 +12,15 @@ from mapglyph.training.synth.texts import Texts, geonames, written_in
 
 _COMMON_WORDS = 25_000  # of each language
 _COMMONEST_LETTERS = 26
-_ROMAN = [
-    ("", *"X XX XXX XL L LX LXX LXXX XC".split()),
-    ("", *"I II III IV V VI VII VIII IX".split()),
-]
+_ROMAN_TENS = ("", "X", "XX", "XXX", "XL", "L", "LX", "LXX", "LXXX", "XC")
+_ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+# The number, a small one, a figure, and a letter in either case.
+_OTHER_NUMBERS = (
+    *("-{0}", "-{0}", "-{1}.{2}", "+{0}", "{0}/{1}", "{1},{0:03}", "1:{1}000", "{0}-{1}"),
+    *("({0})", "{0}{3}", "{1}{3}", "{0}00", "{4}{1}", "{1}%", "No {0}", "{1}th", ".{0}"),
+)
+# A word in Greek capitals has no accents.
+_GREEK_CAPITALS = str.maketrans("ΆΈΉΊΌΎΏ", "ΑΕΗΙΟΥΩ")
 _PUNCTUATED = (
     "({})",
     "{},",
@@ -145,13 +150,11 @@ class AlphabeticTexts(Texts):
         if kind < 0.8:
             return str(small % 20 or "") + dice.choices(FRACTIONS, (6, 4, 4, 1, 1, 1))[0]
         if kind < 0.83:
-            return _ROMAN[0][int(dice.scale(1, 10)) - 1] + _ROMAN[1][tenths] or "X"
+            return _ROMAN_TENS[int(dice.scale(1, 10)) - 1] + _ROMAN_UNITS[tenths] or "X"
         if kind < 0.9:
             return self._coordinate(dice)
-        forms = ("-{0}", "-{0}", "-{1}.{2}", "+{0}", "{0}/{1}", "{1},{0:03}", "1:{1}000", "{0}-{1}")
-        forms += ("({0})", "{0}{3}", "{1}{3}", "{0}00", "{4}{1}", "{1}%", "No {0}", "{1}th", ".{0}")
         letter = dice.choice(self._plain)
-        return dice.choice(forms).format(whole, small, tenths, letter, letter.upper())
+        return dice.choice(_OTHER_NUMBERS).format(whole, small, tenths, letter, letter.upper())
 
     def _coordinate(self, dice: Dice) -> str:
         degrees = dice.randint(0, dice.choice((60, 180)))
@@ -159,7 +162,3 @@ class AlphabeticTexts(Texts):
         forms = ("{0}°", "{0}°{1:02}'", "{0}° {1:02}'", "{1}'", "{1}'", "{0}°{1:02}'{2:02}\"")
         text = dice.choice((*forms, "{1}'{2:02}\"")).format(degrees, minutes, seconds)
         return text + dice.choice("NSEW") * dice.chance(0.15)
-
-
-# A word in Greek capitals has no accents.
-_GREEK_CAPITALS = str.maketrans("ΆΈΉΊΌΎΏ", "ΑΕΗΙΟΥΩ")

@@ -166,7 +166,7 @@ def _fraction(dice: Dice, fraction: str, style: Style) -> Glyph:
     """Two small figures, about a solidus or one above the other."""
     numerator, solidus, denominator = map(style.font.glyph, needed_for(fraction))
     size, spread = dice.uniform(0.52, 0.75), dice.uniform(0.3, 0.45)
-    # Each part's glyph, scale, and the centre of its ink, right of the middle and above the baseline.
+    # Each part's glyph and scale, and how far its centre is to the right and above the baseline.
     parts = [
         (numerator, size, -spread, 0.75),
         (solidus, 0.95, 0, 0.5),

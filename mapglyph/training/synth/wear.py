@@ -84,7 +84,7 @@ def blueprint(dice: Dice, pixels: np.ndarray) -> np.ndarray:
     ground = dice.uniform(10, 70), dice.uniform(50, 110), dice.uniform(110, 180)
     line = mix(ground, (240, 245, 250), dice.uniform(0.65, 1))
     table = np.linspace(line, ground, 256).astype(np.uint8)
-    return table[cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)]
+    return table[np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), np.uint8)]
 
 
 def _rough_edges(dice: Dice, picture: np.ndarray, fine: float) -> np.ndarray:

@@ -85,7 +85,7 @@ class WordsTask(Task[Strip]):
         return batches
 
     def _writer(self, dice: Dice) -> Writer:
-        """The first script has the larger share, and each of the others less than the one before."""
+        """The first script has most of the samples, and each other less than the one before."""
         first, *others = self.writers
         if not others or dice.chance(_FIRST_SCRIPT_SHARE):
             return first
