@@ -9,11 +9,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mapglyph.errors import MapglyphError
+from mapglyph.transformations import POINTS_FOR_ORDER, Polynomial, Transformation, fitted
+from mapglyph.transformations import best_order as best_order
 
 if TYPE_CHECKING:
     import pyproj
 
-POINTS_FOR_ORDER = {1: 3, 2: 6, 3: 10}
+Ring = tuple[tuple[float, float], ...]  # a polygon's corners, in pixels
+
+LARGEST_COORDINATE = 1e12  # in any unit; larger numbers are damage, and overflow a fit
+_LEAST_POINTS = {"helmert": 2, "straight": 2, "projective": 4}
+_MOST_POINTS = {"thinPlateSpline": 2000}  # its cost grows with the cube
+_ROUND_TRIP_UNITS = 20_000  # above the error of any inverse projection, in metres or feet
+_MIRROR_MISFIT = 0.02  # as bad as longitudes that miss by this share of their range
+_CUTS_TRIED = 200
 
 
 @dataclass(frozen=True)
@@ -29,98 +38,163 @@ class ControlPoint:
 
 @dataclass(frozen=True)
 class Georeference:
-    """A polynomial of `order` fitted to control points. `source` says where they came from."""
+    """A transformation fitted to control points. `source` says where they came from.
+
+    It places the pixels that lie inside `mask`, or all if there is none, and outside every one of
+    `holes`. `other_maps` share the page, each with its own fit and mask.
+    """
 
     control_points: tuple[ControlPoint, ...]
     crs: str
     source: str
     order: int = 1
+    method: str = "polynomial"  # or a key of transformations.METHODS
+    mask: Ring = ()
+    holes: tuple[Ring, ...] = ()
+    other_maps: tuple[Georeference, ...] = ()
 
     def to_lonlat(self, points: np.ndarray) -> np.ndarray:
-        """Pixels (n, 2) to WGS84 longitude and latitude (n, 2)."""
-        return self._lonlat(self._fit(np.asarray(points, float)))
+        """Pixels (n, 2) to WGS84 longitude and latitude (n, 2). NaN off every map or the globe."""
+        points = np.asarray(points, float)
+        lonlat, owners = np.full(points.shape, np.nan), self._owners(points)
+        for index in np.unique(owners[owners >= 0]):
+            lonlat[owners == index] = self.maps[index].unmasked_lonlat(points[owners == index])
+        return lonlat
+
+    def unmasked_lonlat(self, points: np.ndarray) -> np.ndarray:
+        """As `to_lonlat`, by this map's fit alone and wherever the pixels lie."""
+        return self._lonlat(self.to_system(points))
+
+    def to_system(self, points: np.ndarray) -> np.ndarray:
+        """Pixels (n, 2) to east and north in `crs`, by this map's fit alone."""
+        return self._fit(np.asarray(points, float))
+
+    @property
+    def maps(self) -> tuple[Georeference, ...]:
+        return (self, *self.other_maps)
+
+    def map_at(self, point: tuple[float, float]) -> Georeference | None:
+        """The map that a pixel belongs to. Where masks overlap, the smallest has it."""
+        owner = self._owners(np.array([point], float))[0]
+        return self.maps[owner] if owner >= 0 else None
+
+    @cached_property
+    def pixels(self) -> np.ndarray:
+        return np.array([(p.x, p.y) for p in self.control_points], float).reshape(-1, 2)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """The control points in `crs`. Longitudes run on past 180 where the sheet does."""
+        places = np.array([(p.east, p.north) for p in self.control_points], float).reshape(-1, 2)
+        return unwrapped(self.pixels, places) if self._system.is_geographic else places
 
     def control_lonlat(self) -> np.ndarray:
-        return self._lonlat(self._table[:, 2:])
+        return self._lonlat(self.places)
 
     def residuals(self) -> np.ndarray:
         """How far, in metres, the fit puts each control point from its given place."""
-        return metres_between(self.to_lonlat(self._table[:, :2]), self.control_lonlat())
+        return metres_between(self.unmasked_lonlat(self.pixels), self.control_lonlat())
 
     def checked(self, name: object) -> Georeference:
         """Itself, if it can place a sheet; otherwise an error about `name`."""
-        pixels, places = self._table[:, :2], self._table[:, 2:]
-        if len(pixels) < 3 or not np.isfinite(self._table).all():
-            raise MapglyphError(f"{name}: at least 3 control points with numbers are needed")
-        for points in (pixels, places):
-            spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-            if spread[1] <= 1e-4 * spread[0]:
-                raise MapglyphError(f"{name}: the control points lie on one line")
         system = parse_crs(self.crs, name)
-        lonlat = self.control_lonlat()
-        if not (np.abs(lonlat) <= (540, 90.5)).all():
+        to_wgs84(system, name)
+        least = _LEAST_POINTS.get(self.method, 3)
+        table = [(p.x, p.y, p.east, p.north) for p in self.control_points]
+        if len(table) < least or not (np.abs(table) < LARGEST_COORDINATE).all():
+            raise MapglyphError(f"{name}: at least {least} control points with numbers are needed")
+        if len(table) > (most := _MOST_POINTS.get(self.method, len(table))):
+            raise MapglyphError(f"{name}: {len(table)} control points are over the limit of {most}")
+        for points in (self.pixels, self.places):
+            spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+            if spread[0] == 0 or (least > 2 and spread[1] <= 1e-4 * spread[0]):
+                raise MapglyphError(f"{name}: the control points lie on one line")
+        # The corners of a world map, and the margins of one in degrees, are off the globe.
+        far_off = system.is_geographic and (np.abs(self.places) > (720, 180)).any()
+        if far_off or np.isnan(self.control_lonlat()).all():
             raise MapglyphError(f"{name}: the coordinates do not fit the system {system.name}")
-        rank = np.linalg.matrix_rank(self._fit.terms(pixels), tol=1e-2)
-        if rank < POINTS_FOR_ORDER[self.order]:  # two rows of points cannot fix a curve
-            return replace(self, order=self.order - 1).checked(name)
-        return self
+        terms = Polynomial(self.pixels, self.places, self.order).terms(self.pixels)
+        if self.order > 1 and np.linalg.matrix_rank(terms, tol=1e-2) < POINTS_FOR_ORDER[self.order]:
+            return replace(self, order=self.order - 1).checked(name)  # two rows fix no curve
+        return replace(self, other_maps=tuple(other.checked(name) for other in self.other_maps))
+
+    def _owners(self, points: np.ndarray) -> np.ndarray:
+        """For each pixel, the index of its map, or -1."""
+        owners = np.full(len(points), -1)
+        for index, one in sorted(enumerate(self.maps), key=lambda pair: -_area(pair[1].mask)):
+            held = _inside(one.mask, points) if one.mask else np.ones(len(points), bool)
+            for hole in one.holes:
+                held &= ~_inside(hole, points)
+            owners[held] = index
+        return owners
 
     @cached_property
-    def _table(self) -> np.ndarray:
-        rows = [(p.x, p.y, p.east, p.north) for p in self.control_points]
-        return np.array(rows, float).reshape(-1, 4)
+    def _fit(self) -> Transformation:
+        return fitted(self.pixels, self.places, self.method, self.order)
 
     @cached_property
-    def _fit(self) -> Polynomial:
-        places = self._table[:, 2:].copy()
-        if parse_crs(self.crs).is_geographic and np.abs(np.abs(places[:, 0]) - 180).max() < 90:
-            places[:, 0] %= 360  # a sheet that spans the antimeridian
-        return Polynomial(self._table[:, :2], places, self.order)
+    def _system(self) -> pyproj.CRS:
+        return parse_crs(self.crs)
 
     @cached_property
     def _transformer(self) -> pyproj.Transformer:
-        from pyproj import Transformer
+        return to_wgs84(self._system)
 
-        return Transformer.from_crs(parse_crs(self.crs), "EPSG:4326", always_xy=True)
+    @cached_property
+    def _repeats_sideways(self) -> bool:
+        """Whether meridians are upright lines, so that a sheet may run on round the globe."""
+        east, _ = self._transformer.transform([37, 37], [10, 50], direction="INVERSE")
+        return self._system.is_geographic or abs(east[0] - east[1]) < _ROUND_TRIP_UNITS
 
     def _lonlat(self, places: np.ndarray) -> np.ndarray:
         lon, lat = self._transformer.transform(places[:, 0].tolist(), places[:, 1].tolist())
         with np.errstate(invalid="ignore"):
-            return np.column_stack([(np.array(lon) + 180) % 360 - 180, lat])
+            on_globe = np.isfinite(lon) & (np.abs(lat) <= 90 + 1e-9)
+            if not self._repeats_sideways:  # PROJ may wrap a point outside the world's outline
+                back = np.transpose(self._transformer.transform(lon, lat, direction="INVERSE"))
+                on_globe &= np.hypot(*(back - places).T) < _ROUND_TRIP_UNITS
+            lonlat = np.column_stack([(np.array(lon) + 180) % 360 - 180, np.clip(lat, -90, 90)])
+        return np.where(on_globe[:, None], lonlat, np.nan)
 
 
-class Polynomial:
-    """A least-squares mapping from one plane to another."""
+def unwrapped(pixels: np.ndarray, lonlat: np.ndarray) -> np.ndarray:
+    """Longitudes without their jump, if the sheet spans the antimeridian and is not just wide."""
+    usable = len(lonlat) > 1 and (np.abs([pixels, lonlat]) < LARGEST_COORDINATE).all()
+    if not usable or not 180 < np.ptp(lonlat[:, 0]) <= 360:
+        return lonlat
 
-    def __init__(self, sources: np.ndarray, targets: np.ndarray, order: int) -> None:
-        self._centre, self._scale = sources.mean(axis=0), sources.std(axis=0) + 1e-12
-        self._order = order
-        self._coefficients = np.linalg.lstsq(self.terms(sources), targets, rcond=None)[0]
+    def misfit(places: np.ndarray) -> float:
+        fit = Polynomial(pixels, places, 1)
+        error = np.abs(fit(pixels) - places)[:, 0].mean() / (np.ptp(places[:, 0]) + 1e-9)
+        origin, *steps = fit(np.array([(0, 0), (1, 0), (0, 1)]))
+        # Four corners fit either way round the globe, but one way mirrors the sheet.
+        return float(error + _MIRROR_MISFIT * (np.linalg.det(steps - origin) > -1e-18))
 
-    def terms(self, points: np.ndarray) -> np.ndarray:
-        x, y = ((points - self._centre) / self._scale).T
-        degrees = range(self._order + 1)
-        return np.column_stack(
-            [x**i * y**j for i in degrees for j in degrees if i + j <= self._order]
-        )
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        return self.terms(points) @ self._coefficients
+    cuts = np.unique(np.quantile(lonlat[:, 0], np.linspace(0, 1, _CUTS_TRIED), method="lower"))
+    ways = (lonlat + np.outer(lonlat[:, 0] < cut, (360, 0)) for cut in cuts)
+    return min(ways, key=lambda places: round(misfit(places), 6))
 
 
-def best_order(sources: np.ndarray, targets: np.ndarray) -> int:
-    """2 if a curved fit predicts each point from the others clearly better than a flat one."""
-    if len(sources) < 8 or not np.isfinite([sources, targets]).all():
-        return 1
-    errors = []
-    for order in (1, 2):
-        fit = Polynomial(sources, targets, order)
-        terms = fit.terms(sources)
-        leverage = np.einsum("ij,ji->i", terms, np.linalg.pinv(terms))
-        errors.append(
-            np.mean(np.hypot(*(fit(sources) - targets).T) / np.maximum(1 - leverage, 1e-9))
-        )
-    return 2 if errors[1] < 0.9 * errors[0] else 1
+def _area(ring: Ring) -> float:
+    if not ring:
+        return np.inf
+    x, y = np.transpose(ring)
+    return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
+
+
+def _inside(ring: Ring, points: np.ndarray) -> np.ndarray:
+    import shapely
+
+    return np.asarray(shapely.intersects_xy(shapely.Polygon(ring), *points.T))
+
+
+def to_wgs84(system: pyproj.CRS, name: object = "--crs") -> pyproj.Transformer:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise MapglyphError(f"{name}: no way from the system {system.name} to WGS84") from error
 
 
 def parse_crs(text: str, name: object = "--crs") -> pyproj.CRS:

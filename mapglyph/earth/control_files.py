@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from mapglyph.errors import MapglyphError
-from mapglyph.georeference import POINTS_FOR_ORDER, Georeference, parse_crs
+from mapglyph.georeference import Georeference, parse_crs
 from mapglyph.raster.control_points import from_affine, from_points
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.scans import Scan
 from mapglyph.storage.delimited import parse_number, split_rows
 from mapglyph.storage.encodings import read_text
+from mapglyph.transformations import POINTS_FOR_ORDER
 
 _LIMIT = 8 * 2**20
 _POINT_COLUMNS = (("sourcex", "pixelx"), ("sourcey", "pixely"), ("mapx",), ("mapy",))

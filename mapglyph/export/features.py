@@ -66,11 +66,14 @@ def label_shape(label: Label) -> shapely.Polygon:
 
 
 def feature_shape(label: Label, reading: Reading) -> shapely.Geometry | None:
-    """In WGS84, or in pixels with y negative. None for a label off the edge of the world."""
+    """In WGS84, or in pixels with y negative. None for a label off every map, or off the globe."""
     ring = shapely.get_coordinates(label_shape(label))
     if reading.georeference is None:
         return shapely.orient_polygons(as_shape(np.round(ring, 2) * (1, -1)))
-    ring = np.round(reading.georeference.to_lonlat(ring), 8)
+    # The centre settles the map, so a label that overhangs a mask stays whole.
+    if (its_map := reading.georeference.map_at(label.centre)) is None:
+        return None
+    ring = np.round(its_map.unmasked_lonlat(ring), 8)
     if not np.isfinite(ring).all():
         return None
     if np.ptp(ring[:, 0]) <= 180:

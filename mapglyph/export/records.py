@@ -5,7 +5,11 @@ from dataclasses import asdict
 from typing import Any
 
 from mapglyph.errors import MapglyphError
-from mapglyph.georeference import ControlPoint, Georeference
+from mapglyph.export.georeference_records import (
+    georeference_from,
+    georeference_record,
+    residuals_record,
+)
 from mapglyph.results import Character, Label, Outline, Reading, Suggestion, Word
 
 FORMAT_VERSION = 1
@@ -78,7 +82,8 @@ def about_sheet(reading: Reading) -> Record:
         **({"page": reading.page} if reading.page != 1 else {}),
         "width": reading.width,
         "height": reading.height,
-        "georeference": reading.georeference and asdict(reading.georeference),
+        "georeference": reading.georeference and georeference_record(reading.georeference),
+        **({"residuals": residuals_record(reading.georeference)} if reading.georeference else {}),
         "notes": reading.notes,
     }
 
@@ -86,10 +91,7 @@ def about_sheet(reading: Reading) -> Record:
 def reading_from(about: Record, labels: list[Label], name: object) -> Reading:
     if (version := about.get("format_version", FORMAT_VERSION)) > FORMAT_VERSION:
         raise MapglyphError(f"{name}: readings format {version} is from a newer mapglyph")
-    georeference = None
-    if stored := about.get("georeference"):
-        points = tuple(ControlPoint(**point) for point in stored["control_points"])
-        georeference = Georeference(**{**stored, "control_points": points})
+    georeference = georeference_from(about["georeference"]) if about.get("georeference") else None
     size = about.get("width", 0), about.get("height", 0)
     notes, page = tuple(about.get("notes", ())), int(about.get("page", 1))
     return Reading(tuple(labels), _text(about["image"]), *size, georeference, notes, page)

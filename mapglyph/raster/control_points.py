@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mapglyph.georeference import ControlPoint, Georeference, best_order
+from mapglyph.georeference import ControlPoint, Georeference
 from mapglyph.raster.orientation import Orientation
+from mapglyph.transformations import best_order
 
 if TYPE_CHECKING:
     import rasterio
@@ -26,9 +27,10 @@ def from_affine(
     matrix: np.ndarray, crs: str, source: str, orientation: Orientation
 ) -> Georeference:
     """From the 2 x 3 matrix that takes the corners of stored pixels to map coordinates."""
-    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * orientation.stored_size
-    places = corners @ matrix[:, :2].T + matrix[:, 2]
-    return from_points(np.hstack([corners, places]), crs, source, orientation)
+    # The centre tells which way round the globe a wide sheet runs, and lies on a world map.
+    pixels = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0.5, 0.5)]) * orientation.stored_size
+    places = pixels @ matrix[:, :2].T + matrix[:, 2]
+    return from_points(np.hstack([pixels, places]), crs, source, orientation)
 
 
 def embedded_georeference(

@@ -130,9 +130,8 @@ class Desk:
             raise MapglyphError("accept or correct the label first")
         lon = lat = None
         if self.about.georeference:
-            lon, lat = np.round(
-                self.about.georeference.to_lonlat(np.array([label.centre]))[0], 6
-            ).tolist()
+            place = self.about.georeference.to_lonlat(np.array([label.centre]))[0]
+            lon, lat = np.round(place, 6).tolist() if np.isfinite(place).all() else (None, None)
         return self.gazetteer.add(Place(label.text, lat, lon, source=self.about.image)).name
 
 
