@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,7 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mapglyph.errors import MapglyphError
-from mapglyph.transformations import POINTS_FOR_ORDER, Polynomial, Transformation, fitted
+from mapglyph.transformations import (
+    POINTS_FOR_ORDER,
+    Polynomial,
+    Transformation,
+    affine_matrix,
+    fitted,
+)
 from mapglyph.transformations import best_order as best_order
 
 if TYPE_CHECKING:
@@ -18,11 +25,17 @@ if TYPE_CHECKING:
 Ring = tuple[tuple[float, float], ...]  # a polygon's corners, in pixels
 
 LARGEST_COORDINATE = 1e12  # in any unit; larger numbers are damage, and overflow a fit
-_LEAST_POINTS = {"helmert": 2, "straight": 2, "projective": 4}
-_MOST_POINTS = {"thinPlateSpline": 2000}  # its cost grows with the cube
+LEAST_POINTS = {"helmert": 2, "straight": 2, "projective": 4}
+_MOST_POINTS = {"thinPlateSpline": 1000, "linear": 1000}  # their cost grows with the cube
 _ROUND_TRIP_UNITS = 20_000  # above the error of any inverse projection, in metres or feet
 _MIRROR_MISFIT = 0.02  # as bad as longitudes that miss by this share of their range
 _CUTS_TRIED = 200
+# PROJ opens the grids and lists that a system names. A bare name is one of its own files.
+_REFERENCE = re.compile(
+    r"""(?:(?:grids|init|file|model)\s*=\s*"*|PARAMETERFILE\s*[\[(][^,]{0,200},\s*"|"value"\s*:\s*")"""
+    r"""[^\s"<]{0,500}[/\\]|(?:<SRS[^>]{0,200}>|Projection=")\s*(?:[./\\]|\w+://|\w:)""",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -95,11 +108,20 @@ class Georeference:
         """How far, in metres, the fit puts each control point from its given place."""
         return metres_between(self.unmasked_lonlat(self.pixels), self.control_lonlat())
 
+    def misses_in_pixels(self) -> np.ndarray:
+        """The residuals as (n, 2) steps on the scan."""
+        steps = affine_matrix(self.pixels, self.places)[:, :2]
+        return np.asarray((self.places - self.to_system(self.pixels)) @ np.linalg.pinv(steps).T)
+
+    def metres_apart(self, place: np.ndarray, other: np.ndarray) -> float:
+        """Between two positions in `crs`."""
+        return float(metres_between(*self._lonlat(np.array([place, other]))))
+
     def checked(self, name: object) -> Georeference:
         """Itself, if it can place a sheet; otherwise an error about `name`."""
         system = parse_crs(self.crs, name)
         to_wgs84(system, name)
-        least = _LEAST_POINTS.get(self.method, 3)
+        least = LEAST_POINTS.get(self.method, 3)
         table = [(p.x, p.y, p.east, p.north) for p in self.control_points]
         if len(table) < least or not (np.abs(table) < LARGEST_COORDINATE).all():
             raise MapglyphError(f"{name}: at least {least} control points with numbers are needed")
@@ -111,7 +133,8 @@ class Georeference:
                 raise MapglyphError(f"{name}: the control points lie on one line")
         # The corners of a world map, and the margins of one in degrees, are off the globe.
         far_off = system.is_geographic and (np.abs(self.places) > (720, 180)).any()
-        if far_off or np.isnan(self.control_lonlat()).all():
+        middle = self._lonlat(self.places.mean(axis=0, keepdims=True))
+        if far_off or (np.isnan(middle).any() and np.isnan(self.control_lonlat()).mean() > 0.5):
             raise MapglyphError(f"{name}: the coordinates do not fit the system {system.name}")
         terms = Polynomial(self.pixels, self.places, self.order).terms(self.pixels)
         if self.order > 1 and np.linalg.matrix_rank(terms, tol=1e-2) < POINTS_FOR_ORDER[self.order]:
@@ -142,9 +165,7 @@ class Georeference:
 
     @cached_property
     def _repeats_sideways(self) -> bool:
-        """Whether meridians are upright lines, so that a sheet may run on round the globe."""
-        east, _ = self._transformer.transform([37, 37], [10, 50], direction="INVERSE")
-        return self._system.is_geographic or abs(east[0] - east[1]) < _ROUND_TRIP_UNITS
+        return repeats_sideways(self._system)
 
     def _lonlat(self, places: np.ndarray) -> np.ndarray:
         lon, lat = self._transformer.transform(places[:, 0].tolist(), places[:, 1].tolist())
@@ -175,6 +196,36 @@ def unwrapped(pixels: np.ndarray, lonlat: np.ndarray) -> np.ndarray:
     return min(ways, key=lambda places: round(misfit(places), 6))
 
 
+def projected(
+    pixels: np.ndarray,
+    lonlat: np.ndarray,
+    system: pyproj.CRS,
+    datum: pyproj.CRS | str = "EPSG:4326",
+    name: object = "--crs",
+) -> np.ndarray:
+    """Control points in `system`, without a jump at the antimeridian."""
+    import pyproj
+
+    to_wgs84(system, name)
+    over = repeats_sideways(system)
+    transformer = pyproj.Transformer.from_crs(datum, system, always_xy=True, force_over=over)
+    return np.column_stack(transformer.transform(*unwrapped(pixels, lonlat).T.tolist()))
+
+
+def repeats_sideways(system: pyproj.CRS) -> bool:
+    """Whether meridians are upright lines, so that a sheet may run on round the globe."""
+    east, _ = to_wgs84(system).transform([37, 37, 99, 99], [10, 50, 10, 50], direction="INVERSE")
+    return (
+        system.is_geographic or abs(east[0] - east[1]) + abs(east[2] - east[3]) < _ROUND_TRIP_UNITS
+    )
+
+
+def refuse_references(system: str, name: object) -> None:
+    """A coordinate system that came with a scan may not send PROJ or GDAL elsewhere."""
+    if _REFERENCE.search(system):
+        raise MapglyphError(f"{name}: its coordinate system refers to another file or the network")
+
+
 def _area(ring: Ring) -> float:
     if not ring:
         return np.inf
@@ -202,7 +253,7 @@ def parse_crs(text: str, name: object = "--crs") -> pyproj.CRS:
 
     try:
         system = pyproj.CRS.from_user_input(text.strip())
-    except pyproj.exceptions.CRSError as error:
+    except (pyproj.exceptions.CRSError, ValueError, RecursionError) as error:
         raise MapglyphError(f"{name}: unknown coordinate system {text[:40]!r}") from error
     if not (system.is_geographic or system.is_projected):
         raise MapglyphError(f"{name}: the coordinate system {system.name} is not tied to the earth")

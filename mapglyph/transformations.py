@@ -86,12 +86,22 @@ class ThinPlateSpline:
 
     def _terms(self, points: np.ndarray) -> np.ndarray:
         squared = ((points[:, None] - self._knots) ** 2).sum(axis=2)
-        return np.hstack([squared * np.log(np.maximum(squared, 1e-300)), _homogeneous(points)])
+        return np.hstack([self._kernel(squared), _homogeneous(points)])
+
+    def _kernel(self, squared: np.ndarray) -> np.ndarray:
+        return squared * np.log(np.maximum(squared, 1e-300))
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         parts = np.array_split(points, len(points) * len(self._knots) // _KERNEL_CELLS + 1)
         mapped = [self._terms(self._frame.into(part)) @ self._weights for part in parts]
         return np.vstack(mapped) + self._origin
+
+
+class LinearSpline(ThinPlateSpline):
+    """Also passes through every pair, but each pulls in proportion to plain distance."""
+
+    def _kernel(self, squared: np.ndarray) -> np.ndarray:
+        return np.sqrt(squared)
 
 
 # The methods that take no order, under their names in IIIF Georeference Annotations.
@@ -100,6 +110,7 @@ METHODS: dict[str, Callable[[np.ndarray, np.ndarray], Transformation]] = {
     "straight": Straight,
     "projective": Projective,
     "thinPlateSpline": ThinPlateSpline,
+    "linear": LinearSpline,
 }
 
 
@@ -107,6 +118,13 @@ def fitted(sources: np.ndarray, targets: np.ndarray, method: str, order: int) ->
     if method == "polynomial":
         return Polynomial(sources, targets, order)
     return METHODS[method](sources, targets)
+
+
+def affine_matrix(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The least-squares affine mapping as a 2 x 3 matrix."""
+    source, target = sources.mean(axis=0), targets.mean(axis=0)
+    steps = np.linalg.lstsq(sources - source, targets - target, rcond=None)[0].T
+    return np.column_stack([steps, target - steps @ source])
 
 
 def best_order(sources: np.ndarray, targets: np.ndarray) -> int:

@@ -5,8 +5,8 @@ from itertools import count
 from pathlib import Path
 
 from mapglyph.cli.console import say
-from mapglyph.earth.control_files import qgis_points
 from mapglyph.earth.locating import SOURCE
+from mapglyph.earth.point_tables import qgis_points
 from mapglyph.raster.orientation import Orientation
 from mapglyph.results import Reading
 from mapglyph.storage.files import replacing

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from mapglyph import __version__
-from mapglyph.earth.control_files import sidecars
+from mapglyph.earth.sidecars import sidecars
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.models import SHIPPED

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mapglyph.collection.outputs import INDEX_NAME, is_readings
-from mapglyph.earth.control_files import sidecars
+from mapglyph.earth.sidecars import sidecars
 from mapglyph.errors import MapglyphError
 from mapglyph.raster.formats import SUFFIXES, NoScanError
 from mapglyph.raster.scans import count_pages

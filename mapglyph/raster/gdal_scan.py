@@ -27,7 +27,7 @@ _PATCH, _PATCHES_ACROSS = 256, 5  # enough of a sheet to see what kind of band i
 _SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
-    "GDAL_GEOREF_SOURCES": "INTERNAL",
+    "GDAL_GEOREF_SOURCES": "PAM,INTERNAL",  # without PAM, JPEG 2000's transform is left unset
     "GDAL_CACHEMAX": 24 * 2**20,
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path lets a truncated file through
     "BSB_DISABLE_INDEX": "YES",  # rows are read in order, and a bad index would refuse the chart

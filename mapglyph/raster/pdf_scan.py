@@ -12,6 +12,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.raster.formats import check_page
 from mapglyph.raster.pdf_resolution import pixels_per_unit
 from mapglyph.raster.sheet import NewSheet, Sheet
+from mapglyph.transformations import affine_matrix
 
 _BLOCK_PIXELS = 16_000_000
 # PDFium is not thread-safe, even across documents. Whatever it makes is also closed under this
@@ -24,7 +25,8 @@ def count_pages(path: Path) -> int:
         return len(document)
 
 
-def render_page(path: Path, number: int, new_sheet: NewSheet) -> Sheet:
+def render_page(path: Path, number: int, new_sheet: NewSheet) -> tuple[Sheet, np.ndarray]:
+    """The picture, and the 2 x 3 matrix from the page's units to its pixels."""
     with _PDFIUM, _opened(path) as document:
         check_page(path, number, len(document))
         page = document[number - 1]
@@ -36,7 +38,15 @@ def render_page(path: Path, number: int, new_sheet: NewSheet) -> Sheet:
         rows = max(_BLOCK_PIXELS // sheet.width, 1)
         for top in range(0, sheet.height, rows):
             sheet.put(0, top, _band(page, sheet, top, min(rows, sheet.height - top)))
-        return sheet
+        return sheet, _to_pixels(page, sheet)
+
+
+def _to_pixels(page: pdfium.PdfPage, sheet: Sheet) -> np.ndarray:
+    """PDFium knows how the page is cropped and turned."""
+    converter = pdfium.PdfPosConv(page, (0, 0, sheet.width, sheet.height, 0))
+    corners = [(0, 0), (sheet.width, 0), (0, sheet.height)]
+    on_page = np.array([converter.to_page(*corner) for corner in corners])
+    return affine_matrix(np.nan_to_num(on_page), np.array(corners))
 
 
 @contextmanager

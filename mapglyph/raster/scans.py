@@ -9,7 +9,7 @@ import numpy as np
 
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference
-from mapglyph.raster.control_points import embedded_georeference
+from mapglyph.raster.control_points import embedded_georeference, system_of
 from mapglyph.raster.formats import check_page, image_driver
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
@@ -30,6 +30,8 @@ class Scan:
     page: int = 1
     pages: int = 1
     notes: tuple[str, ...] = ()
+    system: str = ""  # a coordinate system that the file names, perhaps without a position
+    resolution_tags: tuple[tuple[str, str], ...] = ()  # a TIFF's; ArcGIS counts in its inches
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:
@@ -71,9 +73,13 @@ def check_header(path: Path, page: int, max_pixels: int) -> int:
 def _decode(path: Path, page: int, new_sheet: NewSheet) -> Scan:
     match driver := image_driver(path):
         case "PDF":
+            from mapglyph.raster.pdf_georeference import pdf_georeference
             from mapglyph.raster.pdf_scan import render_page
 
-            return _upright(render_page(path, page, new_sheet))
+            sheet, to_pixels = render_page(path, page, new_sheet)
+            scan = _upright(sheet)
+            georeference, notes = pdf_georeference(path, page, to_pixels, scan.orientation)
+            return replace(scan, georeference=georeference, notes=notes)
         case "HEIC":
             from mapglyph.raster.heic_scan import decode_picture
 
@@ -102,7 +108,13 @@ def _decode_with_gdal(path: Path, driver: str, page: int, new_sheet: NewSheet) -
 
             georeference, notes = chart_georeference(path, dataset, orientation)
             return Scan(sheet, orientation, georeference=georeference, notes=notes)
-        return Scan(sheet, orientation, georeference=embedded_georeference(dataset, orientation))
+        return Scan(
+            sheet,
+            orientation,
+            georeference=embedded_georeference(dataset, orientation),
+            system=system_of(dataset.crs),
+            resolution_tags=tuple(tag for tag in dataset.tags().items() if "RESOLUTION" in tag[0]),
+        )
 
 
 def _upright(sheet: Sheet) -> Scan:
