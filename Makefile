@@ -18,8 +18,8 @@ lint: $(VENV)/.installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-fonts:
-	$(PYTHON) scripts/fetch_fonts.py fonts
+fonts: $(VENV)/.installed-test
+	$(BIN)/python scripts/fetch_fonts.py fonts
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
