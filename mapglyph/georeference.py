@@ -29,6 +29,7 @@ LEAST_POINTS = {"helmert": 2, "straight": 2, "projective": 4}
 _MOST_POINTS = {"thinPlateSpline": 1000, "linear": 1000}  # their cost grows with the cube
 _ROUND_TRIP_UNITS = 20_000  # above the error of any inverse projection, in metres or feet
 _MIRROR_MISFIT = 0.02  # as bad as longitudes that miss by this share of their range
+_LEAST_JUMP = 90  # degrees; closer longitudes that run backward are a mirrored or mistyped sheet
 _CUTS_TRIED = 200
 # PROJ opens the grids and lists that a system names. A bare name is one of its own files.
 _REFERENCE = re.compile(
@@ -181,7 +182,7 @@ class Georeference:
 def unwrapped(pixels: np.ndarray, lonlat: np.ndarray) -> np.ndarray:
     """Longitudes without their jump, if the sheet spans the antimeridian and is not just wide."""
     usable = len(lonlat) > 1 and (np.abs([pixels, lonlat]) < LARGEST_COORDINATE).all()
-    if not usable or not 180 < np.ptp(lonlat[:, 0]) <= 360:
+    if not usable or not _LEAST_JUMP < np.ptp(lonlat[:, 0]) <= 360:
         return lonlat
 
     def misfit(places: np.ndarray) -> float:

@@ -1,19 +1,23 @@
-"""Telling the user how `read --locate` placed a sheet."""
+"""Telling the user how `read --locate` placed a sheet, and saving where a sheet lies."""
 
 from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
 from mapglyph.cli.console import say
+from mapglyph.cli.shared import check_targets
+from mapglyph.earth.control_files import scan_grid
 from mapglyph.earth.locating import SOURCE
 from mapglyph.earth.point_tables import qgis_points
-from mapglyph.raster.orientation import Orientation
+from mapglyph.earth.saving import check_georeference_target, save_georeference
+from mapglyph.earth.sidecars import sidecars
+from mapglyph.raster.scans import Scan
 from mapglyph.results import Reading
 from mapglyph.storage.files import replacing
 
 
 def report_location(
-    reading: Reading, orientation: Orientation, target: Path, chosen: bool, drafts: ExitStack
+    reading: Reading, scan: Scan, target: Path, chosen: bool, drafts: ExitStack
 ) -> None:
     """List the control points and save them. Only a file that the user `chosen` is replaced."""
     found = reading.georeference
@@ -22,7 +26,7 @@ def report_location(
     for point, metres in zip(found.control_points, found.residuals(), strict=True):
         where = f"pixel {point.x:.0f}, {point.y:.0f} is {point.east:.4f}, {point.north:.4f}"
         say(f"  {point.name}: {where}; residual {metres / 1000:.1f} km")
-    content = qgis_points(found, orientation).encode()
+    content = qgis_points(found, scan.orientation, scan_grid(scan)).encode()
     names = (target if n == 1 else target.with_stem(f"{target.stem}-{n}") for n in count(1))
     # A file of that name may hold points that the user has since adjusted in QGIS.
     target = next(
@@ -30,3 +34,19 @@ def report_location(
     )
     drafts.enter_context(replacing(target)).write_bytes(content)
     say(f"control points: {target}")
+
+
+def check_georeference_targets(targets: list[Path], maps: list[Path]) -> None:
+    if targets:
+        check_targets(targets, [path for image in maps for path in sidecars(image).values()])
+    for target in targets:
+        check_georeference_target(target)
+
+
+def save_copies(reading: Reading, scan: Scan, targets: list[Path], drafts: ExitStack) -> None:
+    for target in targets:
+        if reading.georeference is None:
+            say(f"{target}: not written, as the sheet has no georeference")
+            continue
+        for note in save_georeference(reading.georeference, scan, target, drafts):
+            say(f"{target}: {note}")

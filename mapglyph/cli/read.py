@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -36,11 +37,20 @@ def read(
     bbox: shared.Bbox = None,
     crs: shared.Crs = None,
     gcps: Annotated[
-        Path | None, Option(help="A QGIS .points file or a IIIF Georeference Annotation.")
+        Path | None,
+        Option(help="Control points of QGIS or Map Warper, or a IIIF Georeference Annotation."),
     ] = None,
     locate: shared.Locate = False,
     points: Annotated[
         Path | None, Option(help="Where --locate saves its control points. Default: beside OUT.")
+    ] = None,
+    placed_as: Annotated[
+        list[Path] | None,
+        Option(
+            "--save-georeference",
+            metavar="FILE",
+            help="A Cloud Optimized .tif, a world file, a IIIF .json or .points. May be repeated.",
+        ),
     ] = None,
     models: shared.Models = None,
     page: shared.Pages = "",
@@ -56,6 +66,7 @@ def read(
     ] = None,
 ) -> None:
     """Read the labels on scanned maps. Without -o, print them."""
+    from mapglyph.cli.located import check_georeference_targets, report_location, save_copies
     from mapglyph.collection.runners import Job, run_here_and_beside
     from mapglyph.export import check_output, save
     from mapglyph.export.pictures import check_picture
@@ -86,9 +97,13 @@ def read(
         check_output(out, count)
     if overlay:
         check_picture(overlay)
-    shared.check_targets([out, points, *overlays], [*maps, gcps, gazetteer])
+    copies = {name: [_for_each(path, name, count) for path in placed_as or ()] for name in names}
+    shared.check_targets(
+        [out, points, *overlays, *chain(*copies.values())], [*maps, gcps, gazetteer]
+    )
+    check_georeference_targets([*chain(*copies.values())], maps)
     processes = min(at_once or min(usable_cores(), _MOST_PROCESSES), count)
-    if overlay or explain or locate:  # these write files as they go
+    if overlay or explain or locate or placed_as:  # these write files as they go
         processes = 1
     share = max(Workers().threads // processes, 1)
     jobs = [Job(path, replace(options, page=n), share) for path, _, n in sheets]
@@ -107,15 +122,14 @@ def read(
 
                 write_overlay(reading, scan.sheet, drafts.enter_context(replacing(picture)))
             if locate:
-                from mapglyph.cli.located import report_location
-
                 _say_notes(str(job), reading)
                 beside = (
                     _for_each(out.with_suffix(".points"), name, count)
                     if out
                     else Path(f"{name}.points")
                 )
-                report_location(reading, scan.orientation, points or beside, bool(points), drafts)
+                report_location(reading, scan, points or beside, bool(points), drafts)
+            save_copies(reading, scan, copies.get(name, []), drafts)
             return reading
 
         if processes > 1:

@@ -9,6 +9,8 @@ _SUSPECTS = 12  # the points with the largest residuals, each of which is left o
 _MOST_NAMED = 3
 _TIMES_THE_REST = 8  # a slip of the hand or the keyboard, and not the map's own distortion
 _LEAST_MISS = 0.01  # of the span of the points
+_LEAST_SCATTER = 0.001  # of that span; no hand is steadier
+_CLEAR_LEAD = 3  # how much better the rest must agree without it than without any other
 _POOR_FIT = 0.03  # of that span, as a root mean square
 
 
@@ -44,7 +46,7 @@ def _warnings(one: Georeference) -> list[str]:
 
 def _odd_one(pixels: np.ndarray, places: np.ndarray, method: str) -> tuple[int, np.ndarray] | None:
     """The one point without which the rest agree, and where they would put it."""
-    if len(pixels) < (6 if method == "projective" else 5):  # any fewer agree without any one
+    if len(pixels) < (8 if method == "projective" else 5):  # fewer agree too easily without any one
         return None
     residuals = np.hypot(*(Polynomial(pixels, places, 1)(pixels) - places).T)
     trials = []
@@ -62,8 +64,10 @@ def _odd_one(pixels: np.ndarray, places: np.ndarray, method: str) -> tuple[int, 
         expected = fit(pixels[[index]])[0]
         allowed = max(_TIMES_THE_REST * scatter * np.hypot(1, reach), _LEAST_MISS * _span(targets))
         if np.hypot(*(expected - places[index])) > allowed:
-            trials.append((int(index), expected))
-    return trials[0] if len(trials) == 1 else None
+            trials.append((scatter + _LEAST_SCATTER * _span(targets), int(index), expected))
+    trials.sort(key=lambda trial: trial[0])
+    rivalled = len(trials) > 1 and trials[1][0] < _CLEAR_LEAD * trials[0][0]
+    return trials[0][1:] if trials and not rivalled else None
 
 
 def _rms(misses: np.ndarray) -> float:

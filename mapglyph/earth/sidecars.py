@@ -100,8 +100,10 @@ def read_aux(path: Path, text: str, scan: Scan) -> tuple[Georeference | None, st
         return None, ""
     cleaned = re.sub(r' xmlns:\w+="[^"]*"', "", cleaned)
     refuse_references(cleaned, path)
-    name = f"{_STAND_IN}.aux.xml"
-    with _stand_in(path, scan.orientation, name, cleaned, tags=scan.resolution_tags) as dataset:
+    # GDAL takes the links of ArcGIS for inches on a TIFF, and for pixels on anything else.
+    tags = scan.resolution_tags
+    name, driver = f"{_STAND_IN}.aux.xml", "GTiff" if tags else "PNG"
+    with _stand_in(path, scan.orientation, name, cleaned, driver, tags) as dataset:
         found, system = embedded_georeference(dataset, scan.orientation), system_of(dataset.crs)
     if found is None and not system:
         raise MapglyphError(f"{path}: holds no position or coordinate system that GDAL reads")
@@ -130,8 +132,9 @@ def _stand_in(
     driver: str = "GTiff",
     tags: tuple[tuple[str, str], ...] = (),
 ) -> Iterator[rasterio.DatasetReader]:
-    """A blank picture of the scan's size, as GDAL sees it with `text` beside it under `name`."""
+    """A blank picture, as GDAL sees it with `text` beside it under `name`."""
     import rasterio
+    from PIL import Image
 
     with tempfile.TemporaryDirectory() as folder, rasterio.Env(**_SETTINGS):
         blank, sidecar = Path(folder, _STAND_IN), Path(folder, name)
@@ -140,6 +143,8 @@ def _stand_in(
             if driver == "AAIGrid":  # the format with which GDAL reads any .prj
                 blank = blank.with_suffix(".asc")
                 blank.write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n")
+            elif driver == "PNG":
+                Image.new("L", (1, 1)).save(blank, "PNG")
             else:
                 shape = (*orientation.stored_size, 1)
                 with rasterio.open(blank, "w", "GTiff", *shape, dtype="uint8", sparse_ok=True) as f:
