@@ -34,7 +34,7 @@ _CUTS_TRIED = 200
 # PROJ opens the grids and lists that a system names. A bare name is one of its own files.
 _REFERENCE = re.compile(
     r"""(?:(?:grids|init|file|model)\s*=\s*"*|PARAMETERFILE\s*[\[(][^,]{0,200},\s*"|"value"\s*:\s*")"""
-    r"""[^\s"<]{0,500}[/\\]|(?:<SRS[^>]{0,200}>|Projection=")\s*(?:[./\\]|\w+://|\w:)""",
+    r"""[^\s"<]{0,500}[/\\]|(?:<(?:SRS|WKT)[^>]{0,200}>|Projection=")\s*(?:[./\\]|\w+://|\w:)""",
     re.IGNORECASE,
 )
 

@@ -39,7 +39,7 @@ def write_cloud_geotiff(sheet: Sheet, georeference: Georeference, path: Path) ->
     matrix = affine_matrix(pixels, places)
     if np.abs(_by_inverse(matrix, places) - pixels).max() < _EXACT:
         bands = 3 if shape.area == sheet.width * sheet.height else 4
-        tiles = ((tile, _masked(sheet, tile, shape)) for tile in _tiles(size))
+        tiles: Tiles = ((tile, _masked(sheet, tile, shape)) for tile in _tiles(size))
     else:
         north_up, size = _north_up(places, matrix, size)
         tiles = _warped(sheet, shape, georeference, matrix, north_up, size)
@@ -115,19 +115,14 @@ def _warped(
         places = centres.reshape(-1, 2) @ north_up[:, :2].T + north_up[:, 2]
         nodes = _pixels_of(places, georeference, rough).reshape(centres.shape)
         sources = _between(_between(nodes, height).swapaxes(0, 1), width).swapaxes(0, 1)
-        held = ((sources >= 0) & (sources <= (sheet.width, sheet.height))).all(axis=2)
+        held = np.asarray(((sources >= 0) & (sources <= sheet.whole[2:])).all(axis=2))
         if not held.any():
             yield tile, np.zeros((height, width, 4), np.uint8)
             continue
         window = Window.around(sources[held], 2).within(sheet.whole)
         lookup = np.where(held[..., None], sources - window.origin - 0.5, 0).astype(np.float32)
-        rgba = cv2.remap(
-            _masked(sheet, window, shape),
-            *cv2.split(lookup),
-            cv2.INTER_LINEAR,
-            None,
-            cv2.BORDER_REPLICATE,
-        )
+        block = _masked(sheet, window, shape)
+        rgba = cv2.remap(block, lookup, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         yield tile, rgba * held[..., None]
 
 

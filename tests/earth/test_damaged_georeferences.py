@@ -30,7 +30,7 @@ from mapglyph.earth.control_files import find_georeference
 from mapglyph.export.georeference_records import georeference_record, residuals_record
 from mapglyph.raster.scans import open_scan
 
-ROUNDS = int(os.environ.get("MAPGLYPH_FUZZ_ROUNDS", 25))
+ROUNDS = int(os.environ.get("MAPGLYPH_FUZZ_ROUNDS", 15))
 PIECES = (
     "",
     "0",

@@ -1,5 +1,7 @@
 """Georeferences in the scan and beside it."""
 
+import re
+
 import numpy as np
 import pytest
 import rasterio
@@ -160,3 +162,12 @@ def test_the_margin_of_a_world_map_has_no_latitude(tmp_path):
     scan = image(tmp_path / "map.tif", crs="EPSG:4326", transform=transform)
     assert np.isnan(place(scan, (240, 5))).all()
     assert place(scan, (240, 32)) == pytest.approx((0, 80))
+
+
+@pytest.mark.parametrize("text", [AUX, GCP_LIST, esri_links(CORNERS * (1, -1))], ids=range(3))
+def test_gdal_does_not_take_a_system_for_the_name_of_a_file(tmp_path, monkeypatch, text):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "system").write_text(CRS(32631).to_wkt())
+    (tmp_path / "map.tif.aux.xml").write_text(re.sub(r"PROJCS[^<]*|EPSG:32631", "system", text))
+    georeference, (note,) = found(image(tmp_path / "other.tif").rename(tmp_path / "map.tif"))
+    assert georeference is None and "names no coordinate system" in note
