@@ -26,6 +26,7 @@ from placed_scans import (
     place,
     through,
 )
+from pyproj import CRS
 
 from mapglyph import MapglyphError
 from mapglyph.earth.sidecars import sidecars
