@@ -19,7 +19,8 @@ import mapglyph
 from mapglyph.evaluation import score_sheet
 from mapglyph.export.pictures import write_picture
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.maps import Layout, draw_map
+from mapglyph.training.synth.label_plans import Layout
+from mapglyph.training.synth.maps import draw_map
 from mapglyph.training.synth.scripts import Material
 
 WORDS, MINUTES, TEST_MAPS = 200, 10, 28

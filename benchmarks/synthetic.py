@@ -21,7 +21,8 @@ from mapglyph.geometry import angle_between, angle_of, as_shape
 from mapglyph.pipeline.separation import METHODS
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses
-from mapglyph.training.synth.maps import Layout, Scene, draw_map
+from mapglyph.training.synth.label_plans import Layout
+from mapglyph.training.synth.maps import Scene, draw_map
 from mapglyph.training.synth.scripts import Material, Writer
 
 MAPS, SIZE = 20, (768, 768)

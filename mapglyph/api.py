@@ -13,7 +13,7 @@ from mapglyph.pipeline.separation import separate_sheet
 from mapglyph.pipeline.workers import ProgressCallback, Workers
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.scans import Source, open_scan
-from mapglyph.results import Reading
+from mapglyph.results import LEAST_CONFIDENCE, Reading
 
 FilePath = str | os.PathLike[str]
 
@@ -24,6 +24,7 @@ def read(
     route: str = "both",
     script: str = "auto",
     language: str = "auto",
+    min_confidence: float = LEAST_CONFIDENCE,
     second_opinion: bool = False,
     gazetteer: FilePath | bool = True,
     area: Area | None = None,
@@ -54,6 +55,7 @@ def read(
         locate,
         _path(models),
         language=language,
+        min_confidence=min_confidence,
     )
     scan = open_scan(source, page, max_pixels)
     reading = read_scan(scan, options, Workers(progress=progress), _path(explain))

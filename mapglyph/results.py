@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from mapglyph.georeference import Georeference
 
 SURE = 0.97  # the confidence from which a reading is plain, and no look-alike name displaces it
+# The chance of being exactly right from which a reading is reported. Most that are so doubtful are
+# still real words with a letter wrong, which a reviewer would rather mend than find.
+LEAST_CONFIDENCE = 0.25
+HYPHENATION = "hyphenation"  # the stage of a word that runs on into the next with no space
 
 Point = tuple[float, float]
 Outline = tuple[Point, ...]
@@ -74,7 +78,8 @@ class Label:
 
     @property
     def text(self) -> str:
-        return " ".join(word.text for word in self.words)
+        *leading, last = self.words
+        return "".join(w.text + " " * (HYPHENATION not in w.stages) for w in leading) + last.text
 
     @property
     def raw_text(self) -> str:

@@ -18,7 +18,8 @@ from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.vlines import find_vlines
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses
-from mapglyph.training.synth.maps import Layout, draw_map
+from mapglyph.training.synth.label_plans import Layout
+from mapglyph.training.synth.maps import draw_map
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
 

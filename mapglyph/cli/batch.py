@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 from mapglyph.cli import shared
 from mapglyph.cli.console import progress_bar, say
 from mapglyph.raster.limits import MAX_PIXELS
+from mapglyph.results import LEAST_CONFIDENCE
 
 _INTERRUPTED = 130
 
@@ -25,7 +26,9 @@ def batch(
         str | None, Option(metavar="ADDRESS", help="Read on this Dask cluster.")
     ] = None,
     route: shared.Route = "both",
-    script: shared.Script = "latin",
+    script: shared.Script = "auto",
+    language: shared.Language = "auto",
+    min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,
@@ -56,6 +59,8 @@ def batch(
         models,
         number or 1,
         max_pixels,
+        language,
+        min_confidence,
     )
     started = time.monotonic()
     try:
@@ -67,7 +72,9 @@ def batch(
                 if outcome and outcome.reading is None:
                     say(f"error: {outcome.error}")
                 elif outcome and outcome.reading is not None:
-                    notes = "".join(f"; {note}" for note in outcome.reading.notes)
+                    notes = "".join(
+                        f"; {note}" for note in shared.notes_on(outcome.reading, options)
+                    )
                     say(
                         f"[{done}/{summary.total}] {Path(str(outcome.job)).name}: "
                         f"{len(outcome.reading)} labels{notes}"

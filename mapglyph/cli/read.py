@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -14,7 +14,10 @@ from mapglyph.cli import shared
 from mapglyph.cli.console import print_table, progress_bar, say
 from mapglyph.errors import MapglyphError
 from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.results import Reading
+from mapglyph.results import LEAST_CONFIDENCE, Reading
+
+if TYPE_CHECKING:
+    from mapglyph.collection.runners import Job
 
 _MOST_PROCESSES = 4  # each needs about 300 MB
 
@@ -29,7 +32,9 @@ def read(
         Path | None, Option(metavar="PNG", help="Draw the readings on the map.")
     ] = None,
     route: shared.Route = "both",
-    script: shared.Script = "latin",
+    script: shared.Script = "auto",
+    language: shared.Language = "auto",
+    min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,
@@ -79,7 +84,19 @@ def read(
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     number = shared.page_number(page or "1")
     options = Options(
-        route, script, second_opinion, places, area, crs, gcps, locate, models, 1, max_pixels
+        route,
+        script,
+        second_opinion,
+        places,
+        area,
+        crs,
+        gcps,
+        locate,
+        models,
+        1,
+        max_pixels,
+        language,
+        min_confidence,
     )
     sheets = [
         (path, f"{stem}.page-{n}" if n > 1 and not number else stem, n)
@@ -122,7 +139,7 @@ def read(
 
                 write_overlay(reading, scan.sheet, drafts.enter_context(replacing(picture)))
             if locate:
-                _say_notes(str(job), reading)
+                _say_notes(job, reading)
                 beside = (
                     _for_each(out.with_suffix(".points"), name, count)
                     if out
@@ -138,7 +155,7 @@ def read(
             readings = list(map(read_here, jobs, names, overlays))
         if not locate:
             for job, reading in zip(jobs, readings, strict=True):
-                _say_notes(str(job), reading)
+                _say_notes(job, reading)
         for path in [] if page else maps:
             if (pages := count_pages(path)) > 1:
                 say(f"{path}: has {pages} pages, and only the first was read; use --page all")
@@ -152,9 +169,9 @@ def read(
             _print(reading, len(readings) > 1)
 
 
-def _say_notes(sheet: str, reading: Reading) -> None:
-    for note in reading.notes:
-        say(f"{sheet}: {note}")
+def _say_notes(job: "Job", reading: Reading) -> None:
+    for note in shared.notes_on(reading, job.options):
+        say(f"{job}: {note}")
 
 
 def _show_step(

@@ -2,15 +2,31 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
+from mapglyph.languages import LANGUAGES
+from mapglyph.results import Reading
+from mapglyph.scripts import AUTO
+
+if TYPE_CHECKING:
+    from mapglyph.pipeline.options import Options
 
 Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
-Script = Annotated[str, Option(help="latin, chinese, japanese, persian, or one that you trained.")]
+Script = Annotated[
+    str,
+    Option(
+        help="auto, latin, cyrillic, greek, chinese, japanese, persian, or one that you trained."
+    ),
+]
+Language = Annotated[str, Option(help="auto, or the language of the names: fr, German, ru...")]
+MinConfidence = Annotated[
+    float,
+    Option(min=0, max=1, help="Leave out less sure words. At 0, unread lettering is given too."),
+]
 SecondOpinion = Annotated[
     bool, Option("--second-opinion", help="Also show doubtful words to PP-OCR (an extra).")
 ]
@@ -39,6 +55,17 @@ Fonts = Annotated[
 Alphabet = Annotated[Path | None, Option(help="A text file of the characters to learn.")]
 Words = Annotated[Path | None, Option(help="A text file of words or names, one to a line.")]
 Seed = Annotated[int, Option(min=0, max=2**32, help="The same seed gives the same samples.")]
+
+
+def notes_on(reading: Reading, options: "Options") -> list[str]:
+    """What was chosen for the user, and then the reading's own notes."""
+    if not reading.labels or not reading.script or AUTO not in (options.script, options.language):
+        return list(reading.notes)
+    language = LANGUAGES.get(reading.language or "")
+    if not language and options.script != AUTO:
+        return list(reading.notes)
+    spoken = f" ({language.name})" if language else ""
+    return [f"read as {reading.script.title()}{spoken}", *reading.notes]
 
 
 def numbers(text: str, option: str, names: str) -> list[float]:

@@ -53,7 +53,7 @@ def quick_copy(weights: Path) -> Path:
 
 
 def model_name(kind: str, script: str) -> str:
-    return kind if kind in ("detector", "judge") else f"{kind}-{script}"
+    return kind if kind in ("detector", "judge", "linker") else f"{kind}-{script}"
 
 
 def find_weights(name: str, folder: Path | None = None) -> Path:

@@ -8,6 +8,7 @@ from mapglyph.gazetteer.default import check_countries
 from mapglyph.gazetteer.places import Area
 from mapglyph.languages import LANGUAGES, language_named
 from mapglyph.raster.limits import MAX_PIXELS
+from mapglyph.results import LEAST_CONFIDENCE
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, script_named
 
 ROUTES = ("both", "glyphs", "words")
@@ -29,12 +30,15 @@ class Options:
     page: int = 1
     max_pixels: int = MAX_PIXELS
     language: str = AUTO
+    min_confidence: float = LEAST_CONFIDENCE
 
     def __post_init__(self) -> None:
         if self.route not in ROUTES:
             raise MapglyphError(f"--route {self.route}: choose from {', '.join(ROUTES)}")
         if self.route == "glyphs" and not script_named(self.script).writing.glyph_route:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
+        if not 0 <= self.min_confidence <= 1:
+            raise MapglyphError(f"--min-confidence {self.min_confidence}: must be from 0 to 1")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")
         check_countries(self.area, self.gazetteer)

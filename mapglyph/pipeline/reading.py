@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.place_links import Surroundings
+from mapglyph.extraction.tracks import Track
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.georeference import parse_crs
@@ -18,7 +19,8 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
-from mapglyph.pipeline.judge import credible_words
+from mapglyph.pipeline.judge import judge_words
+from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
@@ -30,7 +32,7 @@ from mapglyph.pipeline.word_route import read_words
 from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
 from mapglyph.raster.scans import Scan
 from mapglyph.recognition.ppocr import shared_ppocr
-from mapglyph.results import Label, Reading
+from mapglyph.results import LEAST_CONFIDENCE, Label, Reading
 from mapglyph.storage.versioned_sqlite import SqliteFile
 
 
@@ -55,36 +57,50 @@ def read_scan(
     return reading
 
 
-def propose_words(context: Context, route: str) -> tuple[Context, list[Draft], list[str]]:
-    """The context with its script and language, the words as first read, and notes for the user."""
-    notes: list[str] = []
+@dataclass(frozen=True)
+class Proposal:
+    """A sheet as first read. `context` now has its script and language."""
+
+    context: Context
+    words: list[Draft]
+    tracks: list[Track]
+    notes: list[str]  # for the user
+
+
+def propose_words(context: Context, route: str) -> Proposal:
     if route == "glyphs":
         drafts = read_glyphs_alone(context)
-    else:
-        found = find_text(context)
-        context, notes = with_script(context, found.tracks)
-        drafts = read_words(context, found.tracks)
-        if route == "both":
-            drafts = add_glyphs(context, drafts, found)
-        drafts = join_fragments(context, drafts)
-    return with_language(context, drafts), drafts, notes
+        return Proposal(with_language(context, drafts), drafts, [], [])
+    found = find_text(context)
+    context, notes = with_script(context, found.tracks)
+    drafts = read_words(context, found.tracks)
+    if route == "both":
+        drafts = add_glyphs(context, drafts, found)
+    drafts = join_fragments(context, drafts)
+    return Proposal(with_language(context, drafts), drafts, found.tracks, notes)
 
 
 def _run_stages(context: Context, options: Options, where: Surroundings) -> Reading:
-    context, drafts, notes = propose_words(context, options.route)
+    proposal, least = propose_words(context, options.route), options.min_confidence
+    context, notes = proposal.context, proposal.notes
 
-    def labels_at(where: Surroundings) -> list[Label]:
-        words = repair_words(context, drafts, where, options.second_opinion)
-        words = credible_words(context, words)
-        labels = assemble_labels(context, words)
-        return link_places(context, labels, where)
+    def labels_at(where: Surroundings) -> tuple[list[Label], list[Label]]:
+        """The credible labels, and the doubtful words, which are neither joined nor linked."""
+        words = repair_words(context, proposal.words, where, options.second_opinion)
+        words = judge_words(context, words, least)
+        labels = assemble_labels(context, [w for w in words if w.confidence >= LEAST_CONFIDENCE])
+        doubtful = [Label((w.word(),)) for w in words if w.confidence < LEAST_CONFIDENCE]
+        return link_places(context, labels, where), doubtful
 
-    labels = labels_at(where)
+    labels, doubtful = labels_at(where)
     if options.locate:
         located, note = locate_sheet(context, labels, where)
         notes.append(note)
         if located:  # the names nearby can now mend more words
-            labels, where = labels_at(located), located
+            (labels, doubtful), where = labels_at(located), located
+    labels = [label for label in labels + doubtful if label.confidence >= least]
+    if not least:
+        labels += unread_runs(proposal.tracks, labels)
     return Reading(
         tuple(sorted(labels, key=lambda label: label.centre[::-1])),
         width=context.sheet.width,

@@ -1,4 +1,4 @@
-"""Gathering the judge's cases within a budget, and fitting it to them."""
+"""Gathering cases for the judge and the linker within a budget, and fitting each to its own."""
 
 import json
 import time
@@ -15,6 +15,7 @@ from mapglyph.storage.files import replacing
 from mapglyph.training.networks import JudgeNet
 from mapglyph.training.trainer import CHECKPOINT_VERSION, Budget, Progress
 
+JUDGES = ("judge", "linker")  # of readings, and of the links between them
 _SAVE_EVERY = 20  # maps
 _HELD_ASIDE = 6  # the last of so many cases are scored on, and then fitted to as well
 _STEPS, _BATCH, _RATE, _DECAY = 1200, 256, 0.005, 0.3
@@ -23,36 +24,37 @@ _SURE = 0.9
 
 
 def gather(
-    cases_of: Callable[[int], np.ndarray],
+    cases_of: Callable[[int], dict[str, np.ndarray]],
     budget: Budget,
     checkpoint: Path,
     identity: str,
     report: Callable[[Progress], None],
-) -> tuple[np.ndarray, Progress]:
+) -> tuple[dict[str, np.ndarray], Progress]:
     """A step is one map. The cases so far are the checkpoint."""
     parts, progress = _resume(checkpoint, identity)
-    while progress.share(budget) < 1 or not parts:
+    while progress.share(budget) < 1 or len(parts) < len(JUDGES):
         start = time.monotonic()
-        if len(cases := cases_of(progress.step)):
-            parts.append(cases)
+        for name, cases in cases_of(progress.step).items():
+            if len(cases):
+                parts[name] = np.vstack([parts.get(name, cases[:0]), cases], dtype=np.float32)
+            progress.samples += len(cases)
         progress.step += 1
-        progress.samples += len(cases)
         progress.seconds += time.monotonic() - start
         report(progress)
-        if parts and (progress.step % _SAVE_EVERY == 0 or progress.share(budget) >= 1):
+        if progress.step % _SAVE_EVERY == 0 or progress.share(budget) >= 1:
             header = {
                 "format_version": CHECKPOINT_VERSION,
                 "run": identity,
                 "progress": vars(progress),
             }
             with replacing(checkpoint) as draft:
-                np.savez(draft, header=json.dumps(header), cases=np.vstack(parts))
-    return np.vstack(parts), progress
+                np.savez(draft, allow_pickle=False, header=json.dumps(header), **parts)
+    return parts, progress
 
 
-def _resume(path: Path, identity: str) -> tuple[list[np.ndarray], Progress]:
+def _resume(path: Path, identity: str) -> tuple[dict[str, np.ndarray], Progress]:
     if not path.exists():
-        return [], Progress()
+        return {}, Progress()
     try:
         with np.load(path) as saved:
             header = json.loads(str(saved["header"]))
@@ -60,7 +62,8 @@ def _resume(path: Path, identity: str) -> tuple[list[np.ndarray], Progress]:
                 raise MapglyphError(
                     f"{path}: belongs to a run with other settings; delete it or use another --out"
                 )
-            return [saved["cases"]], Progress(**header["progress"])
+            parts = {name: saved[name] for name in JUDGES if name in saved}
+            return parts, Progress(**header["progress"])
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise MapglyphError(f"{path}: damaged checkpoint; delete it to start again") from error
 

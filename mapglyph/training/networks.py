@@ -169,7 +169,7 @@ class Detector(nn.Module):
 
 
 class JudgeNet(nn.Module):
-    """Features (n, features) of readings to the logits (n, 1) of their being right."""
+    """Features (n, features) of readings, or of links, to the logits (n, 1) of their being right."""
 
     centre: Tensor
     spread: Tensor
@@ -188,6 +188,6 @@ class JudgeNet(nn.Module):
 
 def network_of(card: Card) -> nn.Module:
     """An untrained network of the kind and shape that a card describes."""
-    if card.kind in ("detector", "judge"):
+    if card.kind in ("detector", "judge", "linker"):
         return (Detector if card.kind == "detector" else JudgeNet)(**card.shape)
     return (WordReader if card.kind == "words" else GlyphNet)(card.alphabet, **card.shape)

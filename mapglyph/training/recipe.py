@@ -20,7 +20,7 @@ from mapglyph.scripts import WRITING_OF
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
 from mapglyph.training.judge_cases import judge_cases
-from mapglyph.training.judge_fitting import fit_judge, gather
+from mapglyph.training.judge_fitting import JUDGES, fit_judge, gather
 from mapglyph.training.labelled import load_labelled
 from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
@@ -206,20 +206,23 @@ def _train_judge(recipe: Recipe, report: Report) -> Card:
         _identity(recipe, "judge", ""),
         lambda p: report(min(p.share(budget), 1), p),
     )
-    network, scores = fit_judge(cases)
-    weights, features = recipe.out / "judge.onnx", cases.shape[1] - 1
-    difference = export(network, torch.randn(4, features), (0,), weights)
-    card = Card(
-        "judge",
-        "+".join(writer.script.name for writer in writers),
-        "",
-        {"features": features},
-        [_stage(recipe, progress, difference)],
-        {name: round(score, 4) for name, score in scores.items()},
-        _font_names(writers),
-    )
-    card.save(weights)
-    return card
+    cards = []
+    for name in JUDGES:
+        network, scores = fit_judge(cases[name])
+        weights, features = recipe.out / f"{name}.onnx", cases[name].shape[1] - 1
+        difference = export(network, torch.randn(4, features), (0,), weights)
+        card = Card(
+            name,
+            "+".join(writer.script.name for writer in writers),
+            "",
+            {"features": features},
+            [_stage(recipe, replace(progress, samples=len(cases[name])), difference)],
+            {score: round(value, 4) for score, value in scores.items()},
+            _font_names(writers),
+        )
+        card.save(weights)
+        cards.append(card)
+    return cards[0]
 
 
 def _checkpoint(recipe: Recipe, name: str) -> Path:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from mapglyph.pipeline.assembly.blocks import in_blocks
+from mapglyph.pipeline.assembly.hyphens import in_one_line
 from mapglyph.pipeline.assembly.phrases import link_phrases
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
@@ -10,6 +11,7 @@ from mapglyph.results import Label
 
 
 def assemble_labels(context: Context, words: list[Draft]) -> list[Label]:
-    labels = [Label(tuple(word.word() for word in phrase)) for phrase in link_phrases(words)]
+    phrases = (in_one_line(rows, context.gazetteer) for rows in link_phrases(context, words))
+    labels = [Label(tuple(word.word() for word in phrase)) for phrase in phrases]
     housed = context.workers.map("Finding blocks", partial(in_blocks, sheet=context.sheet), labels)
     return [label for parts in housed for label in parts]

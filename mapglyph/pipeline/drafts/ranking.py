@@ -38,14 +38,15 @@ def _priority(draft: Draft) -> float:
     )
 
 
-def without_duplicates(drafts: Sequence[Draft]) -> list[Draft]:
+def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]:
+    """The best reading of each piece of ink. The first `settled` drafts go before all others."""
     rivals = defaultdict(list)
     for a, b in pairs_within(drafts, 0):
         if a < b and _same_ink(drafts[a], drafts[b]):
             rivals[a].append(b)
             rivals[b].append(a)
     kept: set[int] = set()
-    for index in sorted(range(len(drafts)), key=lambda index: -_priority(drafts[index])):
+    for index in sorted(range(len(drafts)), key=lambda at: (at >= settled, -_priority(drafts[at]))):
         if kept.isdisjoint(rivals[index]):
             kept.add(index)
     return [drafts[index] for index in sorted(kept)]

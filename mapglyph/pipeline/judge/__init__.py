@@ -7,20 +7,21 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
 from mapglyph.pipeline.judge.features import features_of
-
-# The chance of being exactly right from which a reading is reported. Most that are so doubtful are
-# still real words with a letter wrong, which a reviewer would rather mend than find.
-LEAST_CONFIDENCE = 0.25
+from mapglyph.results import LEAST_CONFIDENCE
 
 
-def credible_words(context: Context, drafts: Sequence[Draft]) -> list[Draft]:
-    """Those that the judge believes, each with its chance of being right as its confidence."""
+def judge_words(context: Context, drafts: Sequence[Draft], least: float) -> list[Draft]:
+    """The credible words and any others down to `least`, with their chances of being right."""
     drafts = candidates(context, drafts)
     chances = context.networks.judge.chances(features_of(context, drafts))
-    judged = (replace(d, confidence=chance) for d, chance in zip(drafts, chances, strict=True))
+    judged = [replace(d, confidence=chance) for d, chance in zip(drafts, chances, strict=True)]
     words = without_duplicates([d for d in judged if d.confidence >= LEAST_CONFIDENCE])
     context.explainer.drafts("repaired", words)
-    return words
+    if least >= LEAST_CONFIDENCE:
+        return words
+    # Asking for more adds words, and displaces none.
+    doubtful = [d for d in judged if least <= d.confidence < LEAST_CONFIDENCE]
+    return without_duplicates(words + doubtful, settled=len(words))
 
 
 def candidates(context: Context, drafts: Sequence[Draft]) -> list[Draft]:

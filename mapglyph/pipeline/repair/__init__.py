@@ -6,6 +6,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.marks import with_true_marks
 from mapglyph.pipeline.repair.rescoring import Repairer
+from mapglyph.pipeline.repair.turned_numbers import right_way_up
 from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
 from mapglyph.results import SURE
 
@@ -22,4 +23,5 @@ def repair_words(
     repairs = context.workers.map("Repairing words", repairer.repair, doubtful)
     repaired = dict(zip(doubtful, repairs, strict=True))
     words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
-    return join_listed([part for word in words for part in split_words(word)], lexicon)
+    words = join_listed([part for word in words for part in split_words(word)], lexicon)
+    return right_way_up(words)

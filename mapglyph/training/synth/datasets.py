@@ -15,7 +15,8 @@ from mapglyph.storage.files import write_text
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.glyphs import glyph_samples
 from mapglyph.training.synth.houses import draw_houses
-from mapglyph.training.synth.maps import Layout, draw_map
+from mapglyph.training.synth.label_plans import Layout
+from mapglyph.training.synth.maps import draw_map
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import backdrops, render_strip
 from mapglyph.training.synth.wear import SCANS

@@ -12,8 +12,9 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.label_plans import Layout
 from mapglyph.training.synth.lettering import Piece, TextLine
-from mapglyph.training.synth.maps import Layout, draw_map
+from mapglyph.training.synth.maps import draw_map
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import MOST_HEIGHTS_LONG, Strip, spelt
 from mapglyph.training.synth.wear import is_legible

@@ -1,6 +1,5 @@
 """Whole synthetic maps, with exact truth for words, characters and text ink."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -33,6 +32,12 @@ from mapglyph.training.synth.clutter import (
     tone_under,
 )
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.label_plans import (
+    Layout,
+    lettering_classes,
+    plan_classed_label,
+    plan_label,
+)
 from mapglyph.training.synth.lettering import (
     Course,
     TextLine,
@@ -41,10 +46,11 @@ from mapglyph.training.synth.lettering import (
 )
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.terrain import draw_terrain
-from mapglyph.training.synth.typesetting import needed_for, typeset
+from mapglyph.training.synth.typesetting import typeset
 from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
+_IN_A_CLASS, _CROWDED = 0.88, 0.25  # of the labels, on a sheet that has classes of lettering
 
 
 @dataclass
@@ -56,6 +62,7 @@ class Scene:
     labels: list[Label] = field(default_factory=list)
     lines: list[TextLine] = field(default_factory=list)
     palest: Colour = (0, 0, 0)
+    printed: list[list[Word]] = field(default_factory=list)  # each label's words, left to right
 
     @classmethod
     def blank(cls, size: tuple[int, int], palette: Palette, track_lines: bool = False) -> "Scene":
@@ -64,7 +71,7 @@ class Scene:
 
     def write(self, lines: Sequence[TextLine], colour: Colour, halo: float = 0.0) -> None:
         """Letter one label."""
-        words = []
+        rows = []
         for line in lines:
             lettering = stamp(line.pieces, line.style, line.course, line.facing)
             if halo:
@@ -77,9 +84,11 @@ class Scene:
             self.canvas.paint(ink, colour, lettering.origin)
             window, part = overlap(self.text_ink, ink, lettering.origin)
             np.maximum(window, part, out=window)
-            words += _true_words(line, lettering.quads)
+            rows.append(_true_words(line, lettering.quads))
         self.lines += lines
-        self.labels.append(Label(tuple(words)))
+        onward = -1 if lines[0].style.font.writing == "joined" else 1
+        self.labels.append(Label(tuple(word for row in rows for word in row[::onward])))
+        self.printed.append([word for row in rows for word in row])
         self.palest = max(self.palest, colour, key=luminance)
 
     def scan(
@@ -102,19 +111,7 @@ def _true_words(line: TextLine, quads: list[np.ndarray]) -> list[Word]:
             Character(p.text, as_outline(q)) for p, q in zip(pieces, quads[a:b], strict=True)
         ]
         words.append(Word(text, as_outline(outline), text, characters=tuple(characters)))
-    return words[:: -1 if line.style.font.writing == "joined" else 1]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """How a map is lettered. Shares are of the labels."""
-
-    heights: tuple[float, float] = (7.5, 32)  # the range of a sheet's usual text height
-    density: tuple[float, float] = (0.25, 1.2)
-    large_share: float = 0.07
-    spread_share: float = 0.08
-    crossed_share: float = 0.2
-    inside: bool = True  # whether every label lies wholly on the sheet
+    return words
 
 
 def draw_map(
@@ -135,69 +132,50 @@ def draw_map(
         dice, scene.canvas, max(0.8, usual * dice.uniform(0.05, 0.1)), 0.55 if haloed else 0.06
     )
     taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
-    plans = []
+    plans: list[tuple[list[TextLine], Colour]] = []
     # Charts and cadastres are mostly soundings and parcel numbers.
     number_share = dice.uniform(0.3, 0.8) if dice.chance(0.2) else 0.05
+    classed = layout.classed_share and dice.chance(layout.classed_share)
+    classes = lettering_classes(dice, writers[0], usual, scene.canvas.palette) if classed else []
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
-        writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
-        height = max(usual * dice.scale(0.8, 1.45), layout.heights[0])
-        if dice.chance(layout.large_share):
-            height = min(height * dice.scale(1.5, 4), 110)
-        if writer.script.writing != "alphabetic":
-            height = max(height, 10 if writer.script.writing == "square" else 8)
-        lines = _plan_label(dice, writer, height, size, layout, dice.chance(number_share))
-        if _claim(
-            taken, lines, size, layout.inside, may_cross=not layout.inside and dice.chance(0.04)
-        ):
+        if classes and dice.chance(_IN_A_CLASS):
+            kind = dice.choices(classes, [1 / rank for rank in range(1, len(classes) + 1)])[0]
+            middle = _place(dice, size, [lines[0] for lines, _ in plans])
+            lines = plan_classed_label(dice, writers[0], kind, middle, dice.chance(number_share))
+            colour = kind.colour
+        else:
+            writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
+            height = _height(dice, writer, usual, layout)
+            lines = plan_label(dice, writer, height, size, layout, dice.chance(number_share))
+            colour = scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25)
+        may_cross = not layout.inside and dice.chance(0.04)
+        if lines and _claim(taken, lines, size, layout.inside, may_cross):
             _furnish(dice, scene.canvas, lines, layout)
-            plans.append(lines)
-    for lines in plans:
+            plans.append((lines, colour))
+    for lines, colour in plans:
         hidden = scene.canvas.palette.darkness(tone_under(scene.canvas, lines[0])) > 0.55
         halo = dice.uniform(0.07, 0.17) if haloed or hidden or dice.chance(0.1) else 0
-        colour = scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25)
-        first, colour = legible_on(dice, scene.canvas, lines[0], colour)
-        scene.write([replace(line, style=first.style) for line in lines], colour, halo)
+        first, legible = legible_on(dice, scene.canvas, lines[0], colour)
+        scene.write([replace(line, style=first.style) for line in lines], legible, halo)
     return scene
 
 
-def _plan_label(
-    dice: Dice, writer: Writer, height: float, size: tuple[int, int], layout: Layout, number: bool
-) -> list[TextLine]:
-    text, font = writer.compose(dice, number=number)
-    writing, tracking = font.writing, None
-    if writing != "joined" and dice.chance(layout.spread_share) and not text[-1].isdigit():
-        tracking = dice.scale(0.6, 6)
-        capitals = text.upper()
-        if dice.chance(0.8) and font.covers(capitals) and writer.script.texts.allows(capitals):
-            text = text if font.cursive else capitals
-    style = writer.style(dice, text, font, height, tracking)
-    level = dice.chance(0.7 if text.isdigit() else 0.5)
-    angle = dice.gauss(0, 0.015) if level else dice.uniform(-1.75, 1.75)
-    if not level and dice.chance(0.2):
-        angle = dice.choice((-math.pi / 2, math.pi / 2, dice.uniform(0, 2 * math.pi)))
-    stacked = writing == "square" and dice.chance(0.35)
-    facing = None
-    if stacked:
-        angle = math.pi / 2 + (0 if level else dice.gauss(0, 0.3))
-        facing = angle - math.pi / 2 if dice.chance(0.7) else 0
-    elif writing == "square" and abs(angle) < 0.9 and dice.chance(0.2):
-        facing = 0
-    rows = [text]
-    if not stacked and tracking is None and dice.chance(0.3 if level else 0.05):
-        rows = text.split() if " " in text else [text]
-        extra = writer.compose(dice, font)[0]
-        rows += [extra] * (len(rows) == 1 and font.covers(needed_for(extra)))
-    set_rows = [typeset(dice, row, style, stacked) for row in rows]
-    length = line_length(set_rows[0])
-    bends = len(rows) == 1 and not stacked and dice.chance(0.08 if level else 0.45)
-    curvature = dice.uniform(-1.3, 1.3) / max(length, 7 * height) * bends
-    middle = Course((dice.uniform(0, size[0]), dice.uniform(0, size[1])), angle, curvature)
-    pitch, centred = height * dice.uniform(1.25, 1.9), dice.chance(0.7)
-    lines = []
-    for row, pieces in enumerate(set_rows):
-        x, y, heading = middle.at(-(line_length(pieces) if centred else length) / 2, row * pitch)
-        lines.append(TextLine(pieces, style, Course((x, y), heading, curvature), facing))
-    return lines
+def _height(dice: Dice, writer: Writer, usual: float, layout: Layout) -> float:
+    height = max(usual * dice.scale(0.8, 1.45), layout.heights[0])
+    if dice.chance(layout.large_share):
+        height = min(height * dice.scale(1.5, 4), 110)
+    if writer.script.writing != "alphabetic":
+        return max(height, 9 if writer.script.writing == "square" else 8)
+    return height
+
+
+def _place(dice: Dice, size: tuple[int, int], others: list[TextLine]) -> tuple[float, float]:
+    """Anywhere, or beside another label, as villages crowd."""
+    if not others or not dice.chance(_CROWDED):
+        return dice.uniform(0, size[0]), dice.uniform(0, size[1])
+    other = dice.choice(others)
+    along, below = (dice.gauss(0, reach) * other.style.height for reach in (6, 2))
+    return other.course.at(line_length(other.pieces) / 2 + along, below)[:2]
 
 
 def _claim(

@@ -41,6 +41,10 @@ class Texts(ABC):
             if text and len(text) <= _MOST_CHARACTERS and self.allows(text):
                 return text
 
+    def feature_name(self, dice: Dice) -> str:
+        """The name of a river, a road or a range."""
+        return self.label(dice)
+
     @abstractmethod
     def _compose(self, dice: Dice) -> str: ...
 

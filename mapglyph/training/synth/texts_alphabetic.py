@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from mapglyph.languages import LANGUAGES, Language
 from mapglyph.languages.alphabets import FRACTIONS, SUBSCRIPTS
+from mapglyph.languages.long_features import AFTER_NAME, BEFORE_NAME
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.texts import Texts, geonames, written_in
 
@@ -100,6 +101,14 @@ class AlphabeticTexts(Texts):
         if case < 0.27:
             return text.upper().translate(_GREEK_CAPITALS)
         return text.lower() if case < 0.35 else text
+
+    def feature_name(self, dice: Dice) -> str:
+        terms = written_in(self.alphabet, AFTER_NAME if dice.chance(0.75) else BEFORE_NAME)
+        if not terms or not self.names or dice.chance(0.1):
+            return self.label(dice)
+        vocabulary, term = dice.choices(self._vocabularies, self._shares)[0], dice.choice(terms)
+        words = [self._name(dice, vocabulary) for _ in range(dice.choice((1, 1, 1, 2)))]
+        return " ".join([*words, term] if term in AFTER_NAME else [term, *words])
 
     def _name(self, dice: Dice, vocabulary: _Vocabulary) -> str:
         """One word of a name."""

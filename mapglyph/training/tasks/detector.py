@@ -12,7 +12,8 @@ from torch.nn import functional
 from mapglyph.recognition import detector_maps as maps
 from mapglyph.training.networks import Detector
 from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.maps import Layout, Scene, draw_map
+from mapglyph.training.synth.label_plans import Layout
+from mapglyph.training.synth.maps import Scene, draw_map
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.wear import blueprint
 from mapglyph.training.tasks import detector_targets as planes

@@ -1,0 +1,201 @@
+"""The pairs of words that may follow each other in a label, and what the linker is told of them.
+
+Lengths are in text heights, and points and directions are x + iy. A trained linker depends on the
+order of the features.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.word_lists import generic_terms, vocabulary_of
+from mapglyph.languages import ANY_LANGUAGE
+from mapglyph.languages.long_features import AFTER_NAME, BEFORE_NAME
+from mapglyph.pipeline.assembly.looks import LOOK_VALUES, look_of
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.level import reading_angle
+
+_AFTER, _BEFORE = (frozenset(map(fold, terms)) for terms in (AFTER_NAME, BEFORE_NAME))
+# How far the next word is looked for: from any word, for each height of spacing, along a feature.
+_REACH, _REACH_PER_PITCH, _FEATURE_REACH = 6, 4, 45
+_MOST_OVERLAP, _MOST_TURN, _MOST_RATIO = 0.8, np.radians(60), 1.7
+_ASIDE, _SPREAD = 2.6, 0.3  # off the line for a word close by, and more for each height of gap
+_LINE_PITCHES, _MOST_SKEW = (0.8, 2.8), np.radians(15)  # between the lines of one label
+_NEAREST = 3  # candidates kept for each word
+_TELLING_LENGTH = 3  # a word so long shows its direction fully
+_CROWD = 10  # the reach within which other words count as a crowd
+_ALONG_VALUES, _BELOW_VALUES = 8, 8
+
+
+@dataclass(frozen=True)
+class Pairs:
+    first: np.ndarray
+    second: np.ndarray
+    features: np.ndarray
+
+
+class WordTable:
+    """A sheet's words as arrays."""
+
+    def __init__(self, context: Context, words: Sequence[Draft]) -> None:
+        self._sheet, self._words = context.sheet, words
+        ends = np.array([word.track.ends for word in words], complex).reshape(-1, 4)
+        self._start, self._entering, self._end, self._leaving = ends.T
+        self._height = np.array([word.track.height for word in words])
+        self._pitch = np.array([word.pitch for word in words])
+        self._free = np.array([not word.housed for word in words], bool)
+        self._level = np.exp(1j * np.radians(reading_angle(words)))
+        terms = generic_terms(), vocabulary_of(context.language or ANY_LANGUAGE)[0]
+        self._keys = [fold(word.text) for word in words]
+        self._is_term = [any(key in listed for listed in terms) for key in self._keys]
+        self._looks = np.full((len(words), LOOK_VALUES), np.nan)
+        middles = (self._start + self._end) / 2
+        near = _within(middles, middles, _CROWD * self._height)[0]
+        self._crowd = np.log(np.bincount(near, minlength=len(words)))
+
+    def __len__(self) -> int:
+        return len(self._words)
+
+    def along(self) -> Pairs:
+        """Words that may carry on the line of others."""
+        names_feature = np.array([key in _AFTER or key in _BEFORE for key in self._keys], bool)
+        reach = _REACH + _REACH_PER_PITCH * np.maximum(self._pitch - 1, 0)
+        reach = np.where(names_feature, _FEATURE_REACH, reach) * self._height
+        onward, backward = (
+            _within(self._end, self._start, reach),
+            _within(self._start, self._end, reach),
+        )
+        a, b = np.unique(np.hstack([onward, backward[::-1]]), axis=1)
+        # A short word shows its direction poorly, so it has less say.
+        say = np.minimum(np.abs(self._end - self._start) / self._height, _TELLING_LENGTH) ** 2
+        heading = np.exp(1j * np.angle(self._leaving[a] * say[a] + self._entering[b] * say[b]))
+        step = (self._start[b] - self._end[a]) / heading / self._height_of(a, b)
+        gap, offset = np.maximum(step.real, 0), np.abs(step.imag)
+        turn = np.abs(np.angle(self._entering[b] / self._leaving[a]))
+        possible = (step.real > -_MOST_OVERLAP) & (offset < _ASIDE + _SPREAD * gap)
+        possible &= (turn < _MOST_TURN) & self._alike(a, b) & self._free[a] & self._free[b]
+        pitch = np.maximum(np.maximum(self._pitch[a], self._pitch[b]), 0.6)
+        geometry = [
+            np.log1p(gap),
+            np.minimum(gap, 3),
+            np.minimum(step.real, 0),
+            np.log1p(gap / pitch),
+            np.minimum(offset, 1.5),
+            np.log1p(offset),
+            np.minimum(offset / (1 + gap), 0.6),
+            np.sqrt(turn),
+        ]
+        columns = np.vstack([geometry, np.zeros((_BELOW_VALUES, len(a)))])
+        return self._pairs(a, b, a, b, possible, gap + 2 * offset, columns)
+
+    def below(self, rows: list[list[int]]) -> Pairs:
+        """Rows of words that may be the next line of others."""
+        first, last = (np.array([row[end] for row in rows], int) for end in (0, -1))
+        start, end, counts = self._start[first], self._end[last], np.array(list(map(len, rows)))
+        middles, lengths = (start + end) / 2, np.abs(end - start)
+        a, b = _within(middles, middles, lengths + 2 * _LINE_PITCHES[1] * self._height[first])
+        height = self._height_of(last[a], first[b])
+        heading = np.exp(1j * np.angle(end[a] - start[a] + end[b] - start[b]))
+        left, right = ((edge[b] - edge[a]) / heading / height for edge in (start, end))
+        pitch, upper, lower = (left + right).imag / 2, lengths[a] / height, lengths[b] / height
+        overlap = upper - np.maximum(left.real, 0) + np.minimum(right.real, 0)
+        skew = np.abs(np.angle((end[b] - start[b]) * np.conj(end[a] - start[a])))
+        possible = (pitch > _LINE_PITCHES[0]) & (pitch < _LINE_PITCHES[1]) & (overlap > 0)
+        possible &= (skew < _MOST_SKEW) & self._alike(last[a], first[b])
+        geometry = [
+            pitch,
+            np.minimum(overlap / np.maximum(np.minimum(upper, lower), 0.1), 1),
+            *(np.log1p(2 * np.abs(x.real)) for x in (left, right, (left + right) / 2)),
+            np.sqrt(skew),
+            counts[a] > 1,
+            counts[b] > 1,
+        ]
+        columns = np.vstack([np.zeros((_ALONG_VALUES, len(a))), geometry])
+        return self._pairs(a, b, last[a], first[b], possible, pitch, columns)
+
+    def _height_of(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return np.asarray((self._height[a] + self._height[b]) / 2)
+
+    def _alike(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        ratio = np.abs(np.log(self._height[a] / self._height[b]))
+        return np.asarray((a != b) & (ratio < np.log(_MOST_RATIO)))
+
+    def _pairs(
+        self,
+        first: np.ndarray,
+        second: np.ndarray,
+        a: np.ndarray,
+        b: np.ndarray,
+        possible: np.ndarray,
+        distance: np.ndarray,
+        geometry: np.ndarray,
+    ) -> Pairs:
+        """The nearest of the possible pairs. `a` and `b` are the words that would meet."""
+        kept = np.flatnonzero(possible)
+        kept = kept[np.argsort(distance[kept], kind="stable")]
+        nearer = np.column_stack([_earlier_alike(first[kept]), _earlier_alike(second[kept])])
+        kept, nearer = (part[nearer.max(axis=1, initial=0) < _NEAREST] for part in (kept, nearer))
+        a, b = a[kept], b[kept]
+        for index in np.union1d(a, b).tolist():
+            if np.isnan(self._looks[index, 0]):
+                self._looks[index] = look_of(self._sheet, self._words[index])
+        wording = np.array([self._wording(*pair) for pair in zip(a, b, strict=True)], float)
+        tilt = np.minimum(*(np.abs((self._leaving[w] / self._level).imag) for w in (a, b)))
+        spacing = np.where(self._pitch[a] * self._pitch[b] > 0, self._pitch[a] - self._pitch[b], 0)
+        others = (
+            np.abs(np.log(self._height[a] / self._height[b])),
+            np.minimum(np.abs(spacing), 1),
+            np.minimum(np.minimum(self._pitch[a], self._pitch[b]), 3),
+            np.minimum(tilt, 0.25),
+            (self._crowd[a] + self._crowd[b]) / 2,
+        )
+        unlike = np.sqrt(np.abs(self._looks[a] - self._looks[b]))
+        table = np.column_stack([geometry.T[kept], nearer, unlike, *others, wording])
+        return Pairs(first[kept], second[kept], table.astype(np.float32))
+
+    def _wording(self, a: int, b: int) -> list[float]:
+        first, second = self._words[a], self._words[b]
+        cases = {
+            w.text.isupper() for w in (first, second) if w.size > 2 and not w.text[0].isdigit()
+        }
+        return [
+            *self._own_wording(a),
+            *self._own_wording(b),
+            len(cases) > 1,
+            cases == {True},
+            first.writing is not second.writing or first.facing != second.facing,
+            first.writing.in_squares,
+            first.writing.right_to_left,
+            first.track.strength == second.track.strength,  # they were read from one strip
+        ]
+
+    def _own_wording(self, index: int) -> list[float]:
+        word, key = self._words[index], self._keys[index]
+        return [
+            np.log(max(word.size, 1)),
+            self._is_term[index],
+            key in _AFTER,
+            key in _BEFORE,
+            key.isdigit(),
+            word.text[0].islower() or word.text == "&",
+            word.text.endswith("."),
+            word.text.endswith("-"),
+        ]
+
+
+def _within(points: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Indices (2, pairs) of each point and the others within its reach."""
+    own, theirs = (shapely.points(part.real, part.imag) for part in (points, others))
+    return np.asarray(shapely.STRtree(theirs).query(own, "dwithin", reach)).reshape(2, -1)
+
+
+def _earlier_alike(values: np.ndarray) -> np.ndarray:
+    """For each value, how many times it has come before."""
+    order = np.argsort(values, kind="stable")
+    counts = np.empty(len(values), int)
+    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return counts
