@@ -1,6 +1,7 @@
 """Rebuild mapglyph/recognition/data/han-pairs.txt.gz: `python scripts/han_pairs.py DICT`
 
-DICT is dict.txt of the jieba package. GeoNames' names and the generic terms are counted too.
+DICT is dict.txt of the jieba package. GeoNames' names, wordfreq's Japanese words and the generic
+terms are counted too.
 """
 
 import gzip
@@ -8,6 +9,8 @@ import math
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
+
+from wordfreq import get_frequency_dict
 
 from mapglyph.gazetteer.keys import fold
 from mapglyph.training.synth.texts import geonames
@@ -21,6 +24,9 @@ def main(dictionary: Path) -> None:
     rows = [line.split() for line in dictionary.read_text(encoding="utf-8").splitlines()]
     weighted = [(word, int(count) ** 0.6) for word, count, _ in rows]
     weighted += [(name, 2) for name in set(geonames()[1]) if all(map(is_han, name))]
+    total_count = sum(int(count) for _, count, _ in rows)
+    japanese = get_frequency_dict("ja").items()
+    weighted += [(w, (share * total_count) ** 0.6) for w, share in japanese if min(w) > "\u3040"]
     pairs, firsts, seconds = Counter(), Counter(), Counter()
     for word, weight in weighted:
         key = fold(word)

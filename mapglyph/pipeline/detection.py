@@ -18,7 +18,8 @@ from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
 
 TILE = 768  # pixels: bounds the memory that each thread holds
 _MARGIN = 32  # pixels of context round a tile, so that its edge is seen as well as its middle
-# Large lettering is found on a reduced copy. Heights in the overlap are found on both.
+# Large lettering is found on a reduced copy, and titles on a copy of that. Heights in an
+# overlap are found on both.
 _REDUCTION = 3
 # A sheet in small print is looked at enlarged as well, if that does not take too long.
 _SMALL_PRINT = 11.5  # pixels of median text height
@@ -62,14 +63,16 @@ def detect_at_every_scale(sheet: Sheet, detector: Detector, workers: Workers) ->
             t for t in small if t.height < _TALLEST_ENLARGED
         ]
         ink = small_ink.reduced(_ENLARGEMENT)
-    large, large_ink = _detect(sheet.reduced(_REDUCTION), detector, workers, _REDUCTION)
+    reduced = sheet.reduced(_REDUCTION)
+    large, large_ink = _detect(reduced, detector, workers, _REDUCTION)
     large = [track for track in large if track.height >= _SMALLEST_REDUCED]
     for track in large:
         if track.height > _TALLEST_AT_FULL_SIZE * _NEARLY_TOO_TALL:
             _copy_ink(large_ink, ink, track)
-    return Findings(
-        [t for t in tracks if _SMALLEST <= t.height <= _TALLEST_AT_FULL_SIZE] + large, ink
-    )
+    titles, _ = _detect(reduced.reduced(_REDUCTION), detector, workers, _REDUCTION**2)
+    titles = [track for track in titles if track.height >= _REDUCTION * _SMALLEST_REDUCED]
+    usual = [track for track in tracks if _SMALLEST <= track.height <= _TALLEST_AT_FULL_SIZE]
+    return Findings(usual + large + titles, ink)
 
 
 def _detect(

@@ -28,6 +28,7 @@ from mapglyph.pipeline.placing import link_places, locate_sheet
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.script_choice import with_script
+from mapglyph.pipeline.square_layout import in_sheet_layout
 from mapglyph.pipeline.word_route import read_words
 from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
 from mapglyph.raster.scans import Scan
@@ -69,14 +70,14 @@ class Proposal:
 
 def propose_words(context: Context, route: str) -> Proposal:
     if route == "glyphs":
-        drafts = read_glyphs_alone(context)
+        drafts = in_sheet_layout(context, read_glyphs_alone(context))
         return Proposal(with_language(context, drafts), drafts, [], [])
     found = find_text(context)
     context, notes = with_script(context, found.tracks)
     drafts = read_words(context, found.tracks)
     if route == "both":
         drafts = add_glyphs(context, drafts, found)
-    drafts = join_fragments(context, drafts)
+    drafts = in_sheet_layout(context, join_fragments(context, drafts))
     return Proposal(with_language(context, drafts), drafts, found.tracks, notes)
 
 

@@ -33,7 +33,7 @@ from mapglyph.training.synth.scripts import Writer
 
 _SIDE = 704
 _LAYOUT = Layout(
-    heights=(8, 24), density=(0.3, 1.8), large_share=0.04, inside=False, classed_share=0.85
+    heights=(8, 24), density=(0.4, 2.6), large_share=0.04, inside=False, classed_share=0.85
 )
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE = 0.06
@@ -91,7 +91,8 @@ def _true_successors(drafts: list[Draft], scene: Scene) -> dict[int, int]:
                 on_word, key=lambda at: math.dist(drafts[at].outline[0], word.outline[0])
             )
             free -= set(on_word)
-        following |= dict(pairwise(order))
+        if not all(word.text.isdigit() for word in words):  # those are soundings that crowd
+            following |= dict(pairwise(order))
     return following
 
 

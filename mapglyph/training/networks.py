@@ -116,7 +116,7 @@ class WordReader(nn.Module):
 class GlyphNet(nn.Module):
     """Patches (n, 32, 32, channels) to logits (n, classes)."""
 
-    def __init__(self, alphabet: str, width: int = 48, channels: int = 1) -> None:
+    def __init__(self, alphabet: str, width: int = 48, channels: int = 1, deep: int = 0) -> None:
         super().__init__()
         self.shapes = nn.Sequential(
             Conv(channels, 32, 4, stride=2, padding=1),
@@ -125,12 +125,18 @@ class GlyphNet(nn.Module):
             Conv(width, 2 * width, stride=2),
             Residual(2 * width),
         )
+        # Further blocks after the first and the third, named apart so that a network can gain them.
+        self.deeper = nn.ModuleDict({"0": Residual(32), "2": Residual(width)} if deep else {})
         self.summary = nn.Sequential(nn.Linear(32 * width, 160, bias=False), nn.BatchNorm1d(160))
         self.classes = Classifier(160, alphabet, FIRST_GLYPH_CLASS)
 
     def forward(self, patches: Tensor) -> Tensor:
-        shapes = self.shapes(patches.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
-        return self.classes(self.summary(shapes.flatten(1)))
+        shapes = patches.permute(0, 3, 1, 2)
+        for name, layer in self.shapes.named_children():
+            shapes = layer(shapes)
+            if name in self.deeper:
+                shapes = self.deeper[name](shapes)
+        return self.classes(self.summary(shapes.permute(0, 2, 3, 1).flatten(1)))
 
 
 class Detector(nn.Module):
@@ -169,7 +175,7 @@ class Detector(nn.Module):
 
 
 class JudgeNet(nn.Module):
-    """Features (n, features) of readings, or of links, to the logits (n, 1) of their being right."""
+    """Features (n, features) of readings or links to the logits (n, 1) of their being right."""
 
     centre: Tensor
     spread: Tensor

@@ -12,7 +12,6 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.languages.alphabets import PLAIN_MARKS
 from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quick_copy
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
@@ -173,13 +172,15 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
 
 
 def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
-    """The task, its network's name, and whether that has the plain marks and shape.
+    """The task, its network's name, and whether it resumes a checkpoint of the first release.
 
-    Glyphs have them, and so did the word readers whose checkpoints the first release wrote.
+    Those have fewer characters and a smaller shape.
     """
 
-    def task_with(marks: str) -> tuple[Task, str]:
-        writers, held_out = replace(recipe.material, marks=marks).writers()
+    def task_with(first_release: bool) -> tuple[Task, str]:
+        # The glyph CNN of an alphabet has no use for fractions and small figures.
+        letters = recipe.kind == "glyphs" and WRITING_OF.get(recipe.material.scripts[0]) != "square"
+        writers, held_out = replace(recipe.material, plain=first_release or letters).writers()
         task = (LargeWordsTask if recipe.large else _TASKS[recipe.kind])(
             writers, held_out, recipe.seed
         )
@@ -187,13 +188,10 @@ def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
             task.detector = Detector(find_weights("detector", recipe.start))
         return task, model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
 
-    if recipe.kind != "glyphs":
-        task, name = task_with(recipe.material.marks)
-        if not belongs_to_another(
-            _checkpoint(recipe, name), _identity(recipe, name, task.alphabet)
-        ):
-            return task, name, False
-    return *task_with(PLAIN_MARKS), True
+    task, name = task_with(False)
+    if belongs_to_another(_checkpoint(recipe, name), _identity(recipe, name, task.alphabet)):
+        return *task_with(True), True
+    return task, name, False
 
 
 def _train_judge(recipe: Recipe, report: Report) -> Card:
@@ -271,8 +269,8 @@ def _check(recipe: Recipe) -> None:
 
 def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple[nn.Module, Card]:
     """The network to train, and the card of its past with the shape that it has now."""
-    if plain and recipe.kind == "words":  # its checkpoint will replace the weights
-        return task.network(), Card("", "", "")
+    if plain:  # its checkpoint will replace the weights
+        return task.network(**task.first_shape()), Card("", "", "", task.first_shape())
     if recipe.start is None:
         return task.network(**task.shape()), Card("", "", "", task.shape())
     # A large reader grows from the small one, and a new script starts from Latin's strokes.
@@ -285,7 +283,7 @@ def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple
     load_weights(parent, weights)
     if card.alphabet == task.alphabet and name == parents[0]:
         return parent, card
-    shape = card.shape | task.shape() if recipe.kind == "words" else card.shape
+    shape = card.shape | task.shape()
     network = task.network(**shape)
     inherit(network, parent)
     return network, replace(card, shape=shape)

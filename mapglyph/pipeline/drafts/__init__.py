@@ -20,6 +20,7 @@ from mapglyph.scripts import mirror_order
 from mapglyph.writings import ALPHABETIC, Writing
 
 ABOVE, BELOW = 0.62, 0.7  # an outline's reach from the middle line, in text heights
+SPREAD_PITCH = 2.5  # text heights from letter to letter that leave room for other words
 _NARROWEST = 0.2  # text heights: a character's box, even where letters crowd
 _WIDEST = 1.2  # text heights: the box leaves out the blank between spread letters
 _BOX_HEIGHT = 1.2  # text heights, to take in accents and descenders
@@ -73,6 +74,14 @@ class Draft:
     @cached_property
     def shape(self) -> shapely.Geometry:
         return as_shape(self.outline)
+
+    @cached_property
+    def ink_shape(self) -> shapely.Geometry:
+        """Without the room between spread letters, where other words may lie."""
+        if self.pitch < SPREAD_PITCH:
+            return self.shape
+        centres = shapely.multipoints(self.letter_places()[0])
+        return centres.buffer(_BOX_HEIGHT / 2 * self.track.height, quad_segs=2)
 
     @property
     def housed(self) -> bool:

@@ -12,9 +12,8 @@ _SAME_INK = 0.5  # of the smaller outline
 _WRONG_PER_DOUBT = 1.5  # characters: a word that is wrong is wrong in about this many
 _HOUSED_GAIN, _SQUARE_GAIN = 1.1, 1.2  # times the merit
 _SOUND_SIZE, _SOUND_CONFIDENCE = 3, 0.5  # characters and confidence of a word that is no fragment
-# Two readings of one label differ by less than this in height and degrees, and are not spread.
+# Two readings of one label differ by less than this in height and degrees.
 _SAME_RATIO, _SAME_ANGLE = 1.5, 30
-_SPREAD_PITCH = 2.5  # text heights from letter to letter that leave room for other words
 
 
 def merit(draft: Draft) -> float:
@@ -53,15 +52,11 @@ def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]
 
 
 def _same_ink(a: Draft, b: Draft) -> bool:
-    small, large = sorted((a, b), key=lambda draft: draft.shape.area)
-    if (a.shape & b.shape).area < _SAME_INK * small.shape.area:
+    small = min((a, b), key=lambda draft: draft.ink_shape.area)
+    if (a.ink_shape & b.ink_shape).area < _SAME_INK * small.ink_shape.area:
         return False
     if small.size < _SOUND_SIZE or small.confidence < _SOUND_CONFIDENCE:
         return True
-    # A sound word may cross a larger one, or lie between its spread letters.
+    # A sound word may cross a larger one.
     ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
-    return (
-        ratio < _SAME_RATIO
-        and angle_between(a.track.angle, b.track.angle, 180) < _SAME_ANGLE
-        and large.pitch < _SPREAD_PITCH
-    )
+    return ratio < _SAME_RATIO and angle_between(a.track.angle, b.track.angle, 180) < _SAME_ANGLE

@@ -16,7 +16,7 @@ def add_glyphs(context: Context, words: list[Draft], found: Findings) -> list[Dr
     if context.writing.glyph_route is None or not context.networks.knows_glyphs:
         return words
     method = METHODS[context.writing.glyph_route](context)
-    return _gather(context, method, words, method.read_beside(words, found.ink), use_reader=True)
+    return _gather(context, method, words, method.read_beside(words, found), use_reader=True)
 
 
 def read_glyphs_alone(context: Context) -> list[Draft]:

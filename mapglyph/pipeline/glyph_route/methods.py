@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.glyph_route.block_names import read_blocks
 from mapglyph.pipeline.glyph_route.letter_candidates import (
@@ -19,6 +20,7 @@ from mapglyph.pipeline.glyph_route.letter_cuts import read_string
 from mapglyph.pipeline.glyph_route.spread_capitals import gather_spread_capitals
 from mapglyph.pipeline.glyph_route.spread_squares import gather_spread_squares
 from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
+from mapglyph.pipeline.glyph_route.stacked_letters import read_stacked
 from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.raster.sheet import Sheet
@@ -29,7 +31,7 @@ _USUAL_HEIGHT = 20  # pixels, for sizing house blocks on a sheet where nothing e
 
 
 class GlyphMethod(Protocol):
-    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
+    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
         """What the detector's ink holds besides the words."""
 
     def read_alone(self) -> list[Draft]:
@@ -43,14 +45,15 @@ class GlyphMethod(Protocol):
 class Letters:
     context: Context
 
-    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
+    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
         networks, workers = self.context.networks, self.context.workers
-        explained = [word for word in words if word.confidence > _EXPLAINED]
-        glyphs = unexplained_glyphs(ink, explained, networks.glyphs, workers)
+        stacked = read_stacked(self.context, found.tracks, words)
+        explained = [word for word in words + stacked if word.confidence > _EXPLAINED]
+        glyphs = unexplained_glyphs(found.ink, explained, networks.glyphs, workers)
         self.context.explainer.glyphs("candidates", glyphs)
         strings, lone = gather_glyphs(glyphs, networks.glyphs, workers)
         read = read_tracks(self.context, strings, ALPHABETIC)
-        return [word.after("hough") for word in read] + lone
+        return [word.after("hough") for word in read] + lone + stacked
 
     def read_alone(self) -> list[Draft]:
         sheet, cnn, workers = self.context.sheet, self.context.networks.glyphs, self.context.workers
@@ -68,8 +71,8 @@ class Squares:
     def __init__(self, context: Context) -> None:
         self._context, self._reader = context, SquareReader.of(context)
 
-    def read_beside(self, words: list[Draft], ink: Sheet) -> list[Draft]:
-        return self._in_blocks([w.track.height for w in words if w.writing.in_squares], ink)
+    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
+        return self._in_blocks([w.track.height for w in words if w.writing.in_squares], found.ink)
 
     def read_alone(self) -> list[Draft]:
         glyphs, tracks = threshold_tracks(self._reader, self._context.workers)

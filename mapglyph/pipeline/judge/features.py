@@ -100,7 +100,8 @@ def _beside(drafts: Sequence[Draft]) -> np.ndarray:
     for a, b in pairs_within(drafts, _BESIDE):
         first, second = drafts[a], drafts[b]
         if merits[b] > merits[a] and first.shape.intersects(second.shape):
-            rows[a, 0] = max(rows[a, 0], (first.shape & second.shape).area / first.shape.area)
+            covered = (first.ink_shape & second.ink_shape).area / first.ink_shape.area
+            rows[a, 0] = max(rows[a, 0], covered)
         step = Succession.of(first.track, second.track)
         if step.gap > -_IN_LINE and step.offset < _IN_LINE and step.turn < 2 * _LIKE_ANGLE:
             like = step.size_ratio < _LIKE_HEIGHT

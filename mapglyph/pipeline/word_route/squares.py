@@ -14,7 +14,7 @@ from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
-from mapglyph.recognition.han_context import in_context
+from mapglyph.recognition.han_context import in_context, odds_of_order
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
 from mapglyph.scripts import script_named
@@ -40,6 +40,7 @@ _PATCH_BORDER = 3  # pixels to spare for interpolation
 _PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin strokes are lost
 # Confidences that an end character needs. Shapes that are common in line work need more.
 _ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
+_USUAL_PAIR = 2  # nats, for a neighbour to vouch for such a shape
 _LEAST_GAP = 0.8  # text heights: centres that are closer are halves of one character
 _PITCH_PERCENTILE = 35  # below the median, as missed characters lengthen gaps
 _USUAL_PITCH = 1.12  # text heights, where the centres do not show it
@@ -163,7 +164,7 @@ class SquareReader:
         ]
         # Symbols and line work stand at a name's ends, where no neighbour vouches for them.
         for end in (0, -1):
-            while squares and squares[end].confidence < _least_at_end(squares[end], track):
+            while squares and squares[end].confidence < _least_at_end(squares, end, track):
                 squares.pop(end)
         if not squares:
             return []
@@ -232,8 +233,12 @@ class SquareReader:
         return self.cnn.classify(patches, _script_odds(self.cnn.speller.characters, self.script))
 
 
-def _least_at_end(square: Square, track: Track) -> float:
-    common_shape = (
+def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
+    square, *inward = squares[:: -1 if end else 1]
+    vouched = (
+        inward and odds_of_order((square.text + inward[0].text)[:: -1 if end else 1]) >= _USUAL_PAIR
+    )
+    common_shape = not vouched and (
         square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
     )
     if 0 <= square.along <= track.length:  # the finder vouches for it too

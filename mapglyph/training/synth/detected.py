@@ -69,10 +69,11 @@ def _sightings(
     track, width = view.track, view.pixels.shape[1]
     points, along = points_along(track.path, (np.arange(width) + 0.5) * view.step - view.margin)
     heading = as_complex(along)
+    turns = np.array([line.facing is not None for line, _ in pieces], bool)
     offsets = (places[:, :1] + 1j * places[:, 1:2] - as_complex(points)) / heading
     columns = np.abs(offsets).argmin(axis=1)
     nearest = offsets[np.arange(len(pieces)), columns] / track.height
-    facing = (np.exp(1j * places[:, 2]) / heading[columns]).real
+    facing = np.where(turns, 0, (np.exp(1j * places[:, 2]) / heading[columns]).real)
     seen, askew = [], False
     for index in np.flatnonzero(np.abs(nearest) < _NEAR_TRACK).tolist():
         (line, piece), column = pieces[index], columns[index] + 0.5

@@ -15,6 +15,7 @@ from fontTools.ttLib import TTFont
 from PIL import Image, ImageDraw, ImageFont
 
 from mapglyph.errors import MapglyphError
+from mapglyph.training.synth.brush import Brush, BrushFont
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fields import (
     FIELD_HEIGHT,
@@ -25,8 +26,8 @@ from mapglyph.training.synth.fields import (
 )
 from mapglyph.training.synth.strokes import Hand, StrokeFont
 
-_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".jhf"}
-_STROKE_FONT_SHARE = 5  # each is written in many hands
+_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".jhf", ".strokes"}
+_SHARES: dict[type, float] = {StrokeFont: 5, BrushFont: 3.5}  # each is written in many hands
 _CURSIVE_FOLDERS = {"roundhand", "pen"}
 _SYSTEM_FOLDERS = (
     "/usr/share/fonts",
@@ -42,6 +43,8 @@ _HEIGHT_LETTERS = {"alphabetic": "HНΗ", "square": "国國", "joined": "ا"}
 # by no more than a strip has room for.
 _LEAST_X_HEIGHT, _TALLEST_CAPITAL = 0.54, 1.28
 
+_LEAST_OUTLINE = 14  # bytes
+
 logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
@@ -55,6 +58,12 @@ class Font:
                 # Symbol fonts put pictures and Greek at the codes of Latin letters.
                 disguised = re.fullmatch(r"a\d+|alpha", glyph_names.get(ord("a"), ""))
                 self.characters = frozenset(() if disguised else map(chr, glyph_names)) | {" "}
+                if writing == "square" and "glyf" in tables:  # brush fonts leave rare ones blank
+                    starts, index_of = tables["loca"], tables.getGlyphID
+                    sizes = ((c, index_of(name)) for c, name in glyph_names.items())
+                    self.characters -= {
+                        chr(c) for c, at in sizes if starts[at + 1] - starts[at] < _LEAST_OUTLINE
+                    } - {" "}
                 self.family = (tables["name"].getBestFamilyName() or path.stem).split()[0]
             self._face = self._sized_face()
         except Exception as error:  # fontTools and FreeType raise many unrelated types
@@ -108,20 +117,21 @@ class Font:
         return glyph_of(np.asarray(picture) > 100, margin - left, baseline, advance)
 
 
+AnyFont = Font | StrokeFont | BrushFont
+
+
 class FontSet:
     """Fonts to draw from. A folder's share grows with the square root of its font count."""
 
-    def __init__(self, fonts: Sequence[Font | StrokeFont]) -> None:
+    def __init__(self, fonts: Sequence[AnyFont]) -> None:
         self.fonts = list(fonts)
         per_folder = Counter(font.path.parent for font in fonts)
         shares = (
-            (_STROKE_FONT_SHARE if isinstance(font, StrokeFont) else 1)
-            / math.sqrt(per_folder[font.path.parent])
-            for font in fonts
+            _SHARES.get(type(font), 1) / math.sqrt(per_folder[font.path.parent]) for font in fonts
         )
         self._shares = list(accumulate(shares))
 
-    def pick(self, dice: Dice, text: str = "") -> Font | Hand | None:
+    def pick(self, dice: Dice, text: str = "") -> Font | Hand | Brush | None:
         """A face that can set `text`, or None."""
         for _ in range(8):
             font = dice.choices(self.fonts, cum_weights=self._shares)[0]
@@ -148,7 +158,7 @@ def load_fonts(paths: Sequence[Path], writing: str, needed: str) -> FontSet:
         if not path.exists():
             raise MapglyphError(f"{path}: no such font file or folder")
     folders = paths or [Path(folder).expanduser() for folder in _SYSTEM_FOLDERS]
-    fonts: list[Font | StrokeFont] = []
+    fonts: list[AnyFont] = []
     for file in _font_files(folders):
         try:
             fonts += _open(file, writing)
@@ -165,9 +175,11 @@ def load_fonts(paths: Sequence[Path], writing: str, needed: str) -> FontSet:
     return FontSet(able)
 
 
-def _open(path: Path, writing: str) -> Sequence[Font | StrokeFont]:
+def _open(path: Path, writing: str) -> Sequence[AnyFont]:
     if path.suffix.lower() == ".jhf":
         return [StrokeFont(path)] if writing == "alphabetic" else []
+    if path.suffix.lower() == ".strokes":
+        return [BrushFont(path)] if writing == "square" else []
     return [Font(path, writing, index) for index in range(_face_count(path))]
 
 

@@ -23,6 +23,7 @@ from mapglyph.training.synth.wear import wear
 
 NO_CHARACTER, TURNED_OR_JOINED = "<none>", "<other>"
 _SAME_UPSIDE_DOWN = "HINOSXZlosxz08-+/:()nudpbq69一二三十中口日目田回王工井"
+_MAP_SIGNS = "卍卍×○◎△□〒"  # temples, police stations, towns and so on, which stand by names
 _SAME_AT_ANY_ANGLE = "Oo0.+°・口田回十"
 
 
@@ -202,28 +203,32 @@ def _square_samples(
     dice: Dice, writer: Writer, texts: SquareTexts, grounds: list[Canvas]
 ) -> Iterator[GlyphSample]:
     font = writer.fonts.pick(dice)
-    assert isinstance(font, Font)
-    text = "".join(c for c in (texts.character(dice) for _ in range(16)) if font.covers(c))
-    if not text:
+    drawn = (
+        dice.choice(_MAP_SIGNS) if dice.chance(0.008) else texts.character(dice) for _ in range(16)
+    )
+    if font is None or not (text := "".join(filter(font.covers, drawn))):
         return
-    height = dice.scale(9, 15) if dice.chance(0.7) else dice.uniform(16, 26)
-    style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.12) else None)
-    if height < 15 and dice.chance(0.4):
+    height = dice.scale(9, 15) if dice.chance(0.55) else dice.uniform(15, 26)
+    if isinstance(font, Font) and height < 15 and dice.chance(0.35):
+        text = "".join(c for c in text if c not in _MAP_SIGNS) or "0"
         yield from _screen_samples(dice, font, text, height, dice.choice(grounds))
         return
+    style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.1) else None)
     stacked, blank = dice.chance(0.35), dice.chance(0.025)
     facing = -math.pi / 2 if stacked else None
     line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
     pixels, line = scan_line(dice, writer, grounds, line, blank)
     for piece in line.pieces:
-        centre = np.array(line.course.at(piece.along)[:2]) + dice.arrays.normal(0, height * 0.05, 2)
-        angle, answer = dice.gauss(-90 * stacked, 3.5), NO_CHARACTER if blank else piece.text
-        if dice.chance(0.04) and not blank and (turn := _wrong_angle(dice, piece.text, 25)):
+        centre = np.array(line.course.at(piece.along)[:2]) + dice.arrays.normal(0, height * 0.06, 2)
+        no_character = blank or piece.text in _MAP_SIGNS
+        angle, answer = dice.gauss(-90 * stacked, 4), NO_CHARACTER if no_character else piece.text
+        if dice.chance(0.04) and not no_character and (turn := _wrong_angle(dice, piece.text, 25)):
             angle, answer = angle + turn, TURNED_OR_JOINED
-        elif dice.chance(0.025) and not piece.text.isascii():
-            centre[0] += dice.sign() * height * dice.uniform(0.42, 0.6)
+        elif dice.chance(0.045) and not piece.text.isascii():
+            pitch = height * (1 if stacked else min(style.stretch, 1))
+            centre[0] += dice.sign() * pitch * dice.uniform(0.36, 0.62)
             answer = NO_CHARACTER
-        size = height * math.exp(dice.gauss(0, 0.07))
+        size = height * math.exp(dice.gauss(0, 0.09))
         shown = piece.text * (answer != NO_CHARACTER)
         yield GlyphSample(
             square_patch(pixels, centre, size, angle), answer, shown, angle + 90 * stacked

@@ -1,7 +1,7 @@
 """What a label says, in which lettering, and along which lines."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mapglyph.training.synth.canvas import Colour, Palette
 from mapglyph.training.synth.dice import Dice
@@ -142,7 +142,10 @@ def plan_label(
     angle = dice.gauss(0, 0.015) if level else dice.uniform(-1.75, 1.75)
     if not level and dice.chance(0.2):
         angle = dice.choice((-math.pi / 2, math.pi / 2, dice.uniform(0, 2 * math.pi)))
-    stacked = writing == "square" and dice.chance(0.35)
+    in_capitals = text.isupper() and text.isalpha() and len(text) > 2 and tracking is None
+    stacked = dice.chance(0.35 if writing == "square" else 0.08 * in_capitals)
+    if stacked and writing != "square":
+        style, level = replace(style, slant=0, tracking=dice.uniform(0.05, 0.4)), True
     facing = None
     if stacked:
         angle = math.pi / 2 + (0 if level else dice.gauss(0, 0.3))

@@ -44,6 +44,7 @@ from mapglyph.training.synth.lettering import (
     line_length,
     stamp,
 )
+from mapglyph.training.synth.ruby import add_ruby
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.terrain import draw_terrain
 from mapglyph.training.synth.typesetting import typeset
@@ -152,10 +153,13 @@ def draw_map(
         if lines and _claim(taken, lines, size, layout.inside, may_cross):
             _furnish(dice, scene.canvas, lines, layout)
             plans.append((lines, colour))
+    ruby_share = dice.choice((0, 0, 0, 0.2, 0.9))
     for lines, colour in plans:
         hidden = scene.canvas.palette.darkness(tone_under(scene.canvas, lines[0])) > 0.55
         halo = dice.uniform(0.07, 0.17) if haloed or hidden or dice.chance(0.1) else 0
         first, legible = legible_on(dice, scene.canvas, lines[0], colour)
+        if first.style.font.writing == "square" and dice.chance(ruby_share):
+            add_ruby(dice, scene.canvas, first, legible)
         scene.write([replace(line, style=first.style) for line in lines], legible, halo)
     return scene
 

@@ -8,7 +8,7 @@ from unicodedata import normalize
 from PIL import features
 
 from mapglyph.errors import MapglyphError
-from mapglyph.languages.alphabets import DIGITS_AND_MARKS, LETTERS
+from mapglyph.languages.alphabets import DIGITS_AND_MARKS, LETTERS, PLAIN_MARKS
 from mapglyph.scripts import WRITING_OF, mirror_order
 from mapglyph.storage.encodings import read_text
 from mapglyph.training.synth.dice import Dice
@@ -18,7 +18,7 @@ from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.texts import Texts
 from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
 from mapglyph.training.synth.texts_joined import JoinedTexts
-from mapglyph.training.synth.texts_square import SquareTexts
+from mapglyph.training.synth.texts_square import SquareTexts, default_alphabet
 from mapglyph.training.synth.typesetting import needed_for
 
 _LONGEST_CURSIVE_CAPITALS = 3
@@ -37,11 +37,20 @@ class Script:
 
 
 def load_script(
-    name: str, alphabet: str = "", words: Sequence[str] = (), marks: str = DIGITS_AND_MARKS
+    name: str, alphabet: str = "", words: Sequence[str] = (), plain: bool = False
 ) -> Script:
-    """A built-in script, or one of the user's own. `alphabet` and `words` replace the built-in."""
+    """A built-in script, or one of the user's own. `alphabet` and `words` replace the built-in.
+
+    A `plain` one has only the common characters and marks.
+    """
     if WRITING_OF.get(name) == "square":
-        return Script("cjk", "square", SquareTexts(name, alphabet, words), "中山", 0.55)
+        return Script(
+            "cjk",
+            "square",
+            SquareTexts(name, alphabet or default_alphabet(plain), words),
+            "中山",
+            0.55,
+        )
     if name == "persian":
         if not features.check("raqm"):
             raise MapglyphError("--script persian: Pillow cannot join letters; install FriBiDi")
@@ -50,6 +59,7 @@ def load_script(
         raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
     if not alphabet and name not in LETTERS:
         raise MapglyphError(f"--script {name}: not built in; give its letters with --alphabet")
+    marks = PLAIN_MARKS if plain else DIGITS_AND_MARKS
     both_cases = marks + alphabet + alphabet.lower() + alphabet.upper()
     letters = "".join(dict.fromkeys(both_cases)) if alphabet else marks + LETTERS[name]
     sample = "".join(c for c in letters if c.isalpha())[:3]
@@ -109,7 +119,7 @@ class Material:
     validation_fonts: tuple[Path, ...] = ()
     alphabet: Path | None = None
     words: Path | None = None
-    marks: str = DIGITS_AND_MARKS  # what an alphabet has besides its letters
+    plain: bool = False  # whether to leave out the rarer characters and marks
 
     def options(self) -> list[str]:
         pairs = [("--script", name) for name in self.scripts]
@@ -135,7 +145,7 @@ class Material:
     def all_font_writers(self) -> list[Writer]:
         alphabet = "".join(_lines(self.alphabet)).replace(" ", "")
         scripts = [
-            load_script(name, alphabet, _lines(self.words), self.marks) for name in self.scripts
+            load_script(name, alphabet, _lines(self.words), self.plain) for name in self.scripts
         ]
         return [Writer(script, self._fonts(self.fonts, script)) for script in scripts]
 

@@ -25,6 +25,7 @@ from mapglyph.training.synth.clutter import (
 )
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length, stamp
+from mapglyph.training.synth.ruby import add_ruby
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.terrain import draw_terrain
 from mapglyph.training.synth.typesetting import typeset
@@ -172,6 +173,8 @@ def scan_line(
             canvas.paint(lettering.coverage(dice.uniform(0.07, 0.17)), halo, lettering.origin)
         window, part = overlap(ink, lettering.coverage(), lettering.origin)
         window[:] = part
+        if writer.script.writing == "square" and dice.chance(0.1):
+            add_ruby(dice, canvas, line, colour)
         canvas.letter(ink, colour, clear=dice.chance(0.5))
     # Dots and dense strokes are lost sooner than the shapes of an alphabet.
     detail = height if writer.script.writing == "alphabetic" else height * 0.55

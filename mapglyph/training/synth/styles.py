@@ -30,6 +30,7 @@ class Style:
     variants: frozenset[str] = frozenset()  # characters that take another form, as s takes ſ
     unsteadiness: float = 0.0  # of each letter's size and place
     waver: float = 0.0  # of each letter's shape
+    rise: float = 0.0  # how steeply the level strokes of square characters climb
     interrupted: bool = False  # whether long words part to let a line through
     hollow: bool = False
     ligatures: bool = False
@@ -47,6 +48,8 @@ class Style:
 
 
 def random_style(dice: Dice, font: Typeface, height: float, tracking: float | None = None) -> Style:
+    if font.writing == "square":
+        return _square_style(dice, font, height, tracking)
     if font.writing != "alphabetic":
         return Style(
             font,
@@ -87,6 +90,22 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
     )
     return style.with_stems(max(_THINNEST_STEM / height, 0.045))
+
+
+def _square_style(dice: Dice, font: Typeface, height: float, tracking: float | None) -> Style:
+    by_hand, clogged = dice.chance(0.5), height > 13 and dice.chance(0.25)
+    return Style(
+        font,
+        height,
+        stretch=dice.scale(0.68, 1.3) if dice.chance(0.25) else dice.scale(0.9, 1.1),
+        slant=dice.uniform(-0.1, 0.25) if dice.chance(0.08) else 0,
+        weight=dice.uniform(0.01, 0.03) if clogged else dice.triangular(-0.008, 0.014, 0),
+        tracking=dice.triangular(-0.06, 0.3, 0) if tracking is None else tracking,
+        word_gap=dice.uniform(0.25, 0.6),
+        unsteadiness=dice.uniform(0.01, 0.075) * by_hand,
+        waver=dice.uniform(0.015, 0.06) * by_hand,
+        rise=dice.triangular(-0.05, 0.25, 0.05) * by_hand,
+    )
 
 
 _VARIANT_SHARES = {"s": 0.16, "1": 0.14, "-": 0.4, "'": 0.6, '"': 0.6}

@@ -4,6 +4,7 @@ import functools
 import string
 from collections import Counter
 from collections.abc import Sequence
+from importlib.resources import files
 from itertools import accumulate
 
 from mapglyph.training.synth.dice import Dice
@@ -23,6 +24,8 @@ JAPANESE_TERMS = """
 都 府 県 市 区 郡 町 村 丁目 一丁目 二丁目 通 通り 街道
 山 岳 峠 川 沢 谷 池 湖 沼 浜 崎 島 港 橋 駅 線 公園
 神社 寺 院 堂 城 跡 学校 小学校 中学校 高校 大学 病院 役所 会館 団地 温泉 新田 本町 ビル
+字 大字 役場 郵便局 警察署 停車場 工場 墓地 屋敷 小路 坂 原 野 田 森 宮 門 社 堀 渡 山道 古墳
+センター ホール タウン ホテル
 """
 
 
@@ -46,7 +49,13 @@ def _vocabulary() -> dict[str, tuple[list[str], list[str], list[str]]]:
     def converted(convert, texts):  # type: ignore[no-untyped-def]
         return convert(" ".join(texts)).split()
 
+    old_forms = str.maketrans(_prewar_forms())
+    prewar = (
+        [text.translate(old_forms) for text in texts]
+        for texts in (in_japan[::2], japanese[::2], JAPANESE_TERMS.split())
+    )
     return {
+        "prewar": (next(prewar), next(prewar), next(prewar)),
         "simplified": (names, chinese, simplified(CHINESE_TERMS).split()),
         "traditional": (
             converted(traditional, names[::2]),
@@ -57,19 +66,35 @@ def _vocabulary() -> dict[str, tuple[list[str], list[str], list[str]]]:
     }
 
 
+def _prewar_forms() -> dict[str, str]:
+    """For characters that Japan simplified in 1946, the forms before that: 學 for 学."""
+    table = (files("opencc") / "dictionary" / "JPVariants.txt").read_text(encoding="utf-8")
+    rows = (row.split() for row in table.splitlines())
+    return {new: old for old, new, *_ in rows if _encodes(old + new, "euc_jp")}
+
+
 def _encodes(text: str, encoding: str) -> bool:
     return len(text.encode(encoding, "ignore").decode(encoding)) == len(text)
 
 
+def _rarer_in_japanese() -> set[str]:
+    """Characters of the commonest words and names, many of which are outside the common block."""
+    from wordfreq import top_n_list
+
+    return {c for c in set("".join(top_n_list("ja", 60_000))) if _encodes(c, "shift_jis")}
+
+
 @functools.cache
-def default_alphabet() -> str:
+def default_alphabet(plain: bool = False) -> str:
     common = {
         code.to_bytes(2, "big").decode(encoding, "ignore")
         for encoding, first, last in _COMMON_BLOCKS
         for code in range(first, last + 1)
     }
     in_names = Counter(c for name in set(geonames()[1]) for c in name if is_han(c))
-    common |= {character for character, count in in_names.items() if count >= 4}
+    common |= {character for character, count in in_names.items() if count >= (4 if plain else 2)}
+    if not plain:
+        common |= {*_prewar_forms().values(), *_rarer_in_japanese()}
     return _OTHERS + _KANA + "".join(sorted(c for c in common if len(c) == 1 and is_han(c)))
 
 
@@ -81,7 +106,9 @@ class SquareTexts(Texts):
         self.languages = {"own": own} if words else _vocabulary()
         japanese = script == "japanese"
         self._spoken = [
-            v for k, v in self.languages.items() if words or (k == "japanese") == japanese
+            v
+            for k, v in self.languages.items()
+            if words or (k in ("japanese", "prewar")) == japanese
         ]
         counts = Counter(
             character
@@ -100,6 +127,9 @@ class SquareTexts(Texts):
         if dice.chance(0.06):
             return str(int(dice.scale(1, 2000)))
         text = dice.choice(names if dice.chance(0.5) else words)
+        if dice.chance(0.06):  # as in 3丁目 and JR山手線
+            letters = "".join(dice.choices(string.ascii_uppercase, k=dice.randint(2, 3)))
+            return dice.choice((f"{text}{dice.randint(1, 40)}", letters)) + dice.choice(terms)
         if dice.chance(0.25):
             text += dice.choice(words)
         return text + dice.choice(terms) * dice.chance(0.7 if len(text) > 1 else 0.9)

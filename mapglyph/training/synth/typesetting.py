@@ -27,6 +27,8 @@ _BUILT_FROM = str.maketrans(
         **{c: unicodedata.normalize("NFKD", c).replace("⁄", "/") for c in SUBSCRIPTS + FRACTIONS},
     }
 )
+_TURNED_IN_COLUMNS = "ー-()"
+_HAND_ROOM = 3  # field pixels round a square character, for it to stray into
 _HEADROOM = 10  # field pixels for longer ascenders and descenders
 _WAVER_SIDE, _WAVER_CELL = 256, 13  # field pixels: a sheet of smooth noise, and its grain
 
@@ -60,13 +62,18 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
                 lift += dice.gauss(0, style.unsteadiness) * style.height * 0.7
                 pen += dice.gauss(0, style.unsteadiness) * style.height * 0.7
             glyph, across = _glyph(dice, sort.shown, style), scale * style.stretch
+            if stacked and sort.shown in _TURNED_IN_COLUMNS:
+                glyph = _turned(glyph)
             width = (glyph.ink_box[2] - glyph.ink_box[0]) * across
             along = pen + glyph.bearing * across + width / 2
             advance = glyph.advance * across
             if sort.shown in "ſf" and style.variants & {"s"}:  # its hook joins the next letter
                 advance *= 0.8
             if stacked:
-                width, along, advance = style.height, pen + style.height / 2, style.height * 1.12
+                # A hand gives a flat character less room than type does.
+                tall = max(glyph.ink_box[3] - glyph.ink_box[1], 0.6 * FIELD_HEIGHT) * scale
+                width = tall if style.unsteadiness else style.height
+                along, advance = pen + width / 2, width + style.height * 0.12
             pieces.append(Piece(sort.text, glyph, along, width, scale, lift, index == 0, room))
             pen += advance + style.tracking * style.height
         pen += style.word_gap * style.height
@@ -118,13 +125,34 @@ def _figure_or_mark(dice: Dice, unit: str, style: Style) -> _Sort:
 
 def _glyph(dice: Dice, shown: str, style: Style) -> Glyph:
     if style.font.writing != "alphabetic":
-        return style.font.glyph(shown)
+        glyph = style.font.glyph(shown)
+        return _by_hand(dice, glyph, style) if style.waver else glyph
     if shown in FRACTIONS:
         return _fraction(dice, shown, style)
     face = style.font
     if style.partner and shown in style.borrowed and style.partner.covers(shown):
         face = style.partner
     return _redrawn(dice, face.glyph(shown), style, shown.islower(), build_of(face).slant)
+
+
+def _by_hand(dice: Dice, glyph: Glyph, style: Style) -> Glyph:
+    """A square character with other proportions, a little turned, and with its strokes climbing."""
+    height, width = (side + 2 * _HAND_ROOM for side in glyph.field.shape)
+    middle = np.reshape(glyph.ink_box, (2, 2)).mean(axis=0)
+    skew = np.eye(2) + dice.arrays.normal(0, style.waver, (2, 2)) + [[0, 0], [style.rise, 0]]
+    where = (np.mgrid[:width, :height].T - _HAND_ROOM - middle) @ skew.T + middle
+    for grain, share in ((1, 0.3), (2, 0.7)):  # within strokes, and among the character's parts
+        y, x = (dice.randint(0, _WAVER_SIDE - extent) for extent in (height, width))
+        where += _waver(grain)[y : y + height, x : x + width] * (style.waver * FIELD_HEIGHT * share)
+    field = cv2.remap(glyph.field, where.astype(np.float32), None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
+    return with_field(
+        replace(glyph, bearing=glyph.bearing - _HAND_ROOM), field, glyph.baseline + _HAND_ROOM
+    )
+
+
+def _turned(glyph: Glyph) -> Glyph:
+    turned = with_field(glyph, cv2.rotate(glyph.field, cv2.ROTATE_90_CLOCKWISE), 0)
+    return replace(turned, baseline=(turned.ink_box[1] + turned.ink_box[3] + FIELD_HEIGHT) / 2)
 
 
 def _redrawn(dice: Dice, glyph: Glyph, style: Style, small: bool, own_slant: float) -> Glyph:
@@ -156,9 +184,9 @@ def _redrawn(dice: Dice, glyph: Glyph, style: Style, small: bool, own_slant: flo
 
 
 @functools.cache
-def _waver() -> np.ndarray:
-    cells = _WAVER_SIDE // _WAVER_CELL
-    coarse = np.random.default_rng(0).standard_normal((cells, cells, 2), np.float32)
+def _waver(grain: int = 1) -> np.ndarray:
+    cells = _WAVER_SIDE // (_WAVER_CELL * grain)
+    coarse = np.random.default_rng(grain - 1).standard_normal((cells, cells, 2), np.float32)
     return cv2.resize(coarse, (_WAVER_SIDE, _WAVER_SIDE), interpolation=cv2.INTER_CUBIC)
 
 

@@ -52,6 +52,10 @@ class Task(ABC, Generic[Sample]):
         """The arguments of a new network."""
         return {}
 
+    def first_shape(self) -> dict[str, int]:
+        """Those of the first release's network, whose checkpoints can still be resumed."""
+        return {}
+
     @abstractmethod
     def draw(self, dice: Dice) -> list[Sample]:
         """The new samples of a round."""

@@ -24,7 +24,9 @@ _SCENE, _TILE, _BATCH = 512, 256, 8
 _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
 _OWN_STYLE_SHARE = 0.4  # when fine-tuning
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
-_LAYOUT = Layout(heights=(5.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False)
+_LAYOUT = Layout(
+    heights=(5.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False, classed_share=0.3
+)
 
 
 class DetectorTask(Task[_Drawn]):

@@ -47,6 +47,9 @@ class GlyphsTask(Task[GlyphSample]):
         self._classes |= {NO_CHARACTER: NOT_A_CHARACTER, TURNED_OR_JOINED: OTHER_LETTERING}
 
     def shape(self) -> dict[str, int]:
+        return self.first_shape() | ({"deep": 1} if self._square else {})
+
+    def first_shape(self) -> dict[str, int]:
         return {"width": 80, "channels": 3} if self._square else {"width": 48, "channels": 1}
 
     def network(self, **shape: int) -> nn.Module:

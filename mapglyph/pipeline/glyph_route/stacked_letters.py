@@ -1,0 +1,61 @@
+"""Names whose capitals stand upright, one below the other, as along a narrow street."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mapglyph.extraction.strip_ink import strip_ink
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_between, downward, points_along
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft, Letter
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.drafts.level import reading_angle
+from mapglyph.pipeline.glyph_route.capital_finder import LetterFinder
+from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import straighten
+
+_STEEP = 25  # degrees from straight down
+_SHORTEST = 3  # letters
+_WELL_READ = 0.9  # the confidence of a word that needs no other way of reading
+_LETTER_ROWS = slice(STRIP_HEIGHT // 2 - 8, STRIP_HEIGHT // 2 + 8)  # clear of a street's sides
+_TALL = 0.6, 1.5  # of the track's height: the ink of one capital, measured along the column
+_LEGIBLE = 0.75  # the median confidence of the letters
+_ROOM = 1.5  # text heights past each end, for a letter that the detector left out
+
+
+def read_stacked(context: Context, tracks: list[Track], words: list[Draft]) -> list[Draft]:
+    down = reading_angle(words) + 90
+    # A word keeps its track's `writing`, which tells which tracks have been read well.
+    settled = {w.track.writing for w in words if w.confidence > _WELL_READ and w.size >= _SHORTEST}
+    columns = [
+        track if angle_between(track.angle, down) < 90 else track.reversed()
+        for track in tracks
+        if angle_between(track.angle, down, 180) < _STEEP
+        and track.length > _SHORTEST * _TALL[0] * track.height
+        and track.writing not in settled
+    ]
+    return [word for column in columns for word in _read_column(context, column)]
+
+
+def _read_column(context: Context, track: Track) -> list[Draft]:
+    view = straighten(context.sheet, track, _ROOM)
+    inked = np.pad(strip_ink(view.pixels)[_LETTER_ROWS].any(axis=0), 1)
+    runs = np.flatnonzero(inked[1:] != inked[:-1]).reshape(-1, 2)
+    lengths = np.diff(runs)[:, 0] / STRIP_TEXT_HEIGHT
+    capitals = (lengths > _TALL[0]) & (lengths < _TALL[1])
+    if capitals.sum() < _SHORTEST:
+        return []
+    track = replace(track, height=float(np.median(lengths[capitals])) * track.height)
+    places = view.distance(runs[capitals].mean(axis=1))
+    centres, along = points_along(track.path, places)
+    spots = LetterFinder(context.sheet, track, context.networks, use_reader=True).look(
+        centres, -downward(along[len(along) // 2])
+    )
+    found = [(spot, place) for spot, place in zip(spots, places, strict=True) if spot.confidence]
+    if len(found) < _SHORTEST or np.median([spot.evidence for spot in spots]) < _LEGIBLE:
+        return []
+    letters = [Letter(spot.text, float(place), spot.confidence) for spot, place in found]
+    rows = np.array([spot.chances for spot, _ in found])
+    word = glyph_draft(track, letters, rows, context.networks.glyphs)
+    return [replace(word, facing=-90).after("rotation")]
