@@ -54,9 +54,9 @@ def review(
         from mapglyph.review.server import serve
     from mapglyph.pipeline.networks import Networks
     from mapglyph.raster.scans import open_scan
-    from mapglyph.review.desk import Desk
+    from mapglyph.review.sheet_review import SheetReview
 
     sheet, networks = open_scan(scan, page, max_pixels).sheet, Networks(script, models)
     with closing(open_journal(scan, readings, say, (sheet.width, sheet.height), page)) as journal:
         say(f"edits are saved in {journal.path}; press Ctrl-C to stop")
-        serve(Desk(sheet, journal, networks, gazetteer), port, browser)
+        serve(SheetReview(sheet, journal, networks, gazetteer), port, browser)

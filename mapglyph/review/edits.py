@@ -3,14 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from mapglyph.errors import MapglyphError
 from mapglyph.extraction.tracks import Track, track_of
 from mapglyph.gazetteer.places import clean_name
 from mapglyph.geometry import as_outline, ribbon
 from mapglyph.pipeline.drafts import ABOVE, BELOW
-from mapglyph.results import Label, Suggestion, Word
+from mapglyph.results import Label, Point, Suggestion, Word
 from mapglyph.scripts import writing_of
+
+_LEAST_AREA = 9  # square pixels: no smaller outline holds a character
 
 
 def _status(label: Label, otherwise: str) -> str:
@@ -35,7 +38,7 @@ def retyped(label: Label, text: str, place: Suggestion | None = None) -> Label:
         words = [_corrected(word, new) for word, new in zip(label.words, texts, strict=True)]
     else:
         words = _redivided(label, texts)
-    return Label(tuple(words), label.suggestions, place, label.block, _status(label, "corrected"))
+    return replace(label, words=tuple(words), place=place, review=_status(label, "corrected"))
 
 
 def _corrected(word: Word, text: str) -> Word:
@@ -80,9 +83,8 @@ def joined(labels: list[Label]) -> Label:
     if len(labels) < 2:
         raise MapglyphError("choose two labels to join")
     words = tuple(word for label in labels for word in label.words)
-    return Label(
-        words, block=labels[0].block, review="corrected" * all(label.review for label in labels)
-    )
+    review = "corrected" * all(label.review for label in labels)
+    return replace(labels[0], words=words, suggestions=(), place=None, review=review)
 
 
 def split(label: Label, at: int) -> list[Label]:
@@ -90,6 +92,36 @@ def split(label: Label, at: int) -> list[Label]:
     if not 0 < at < len(label.words):
         raise MapglyphError("a label is split between two of its words")
     return [
-        Label(words, block=label.block, review=label.review)
+        replace(label, words=words, suggestions=(), place=None)
         for words in (label.words[:at], label.words[at:])
     ]
+
+
+def reshaped(label: Label, at: int, outline: list[Point]) -> Label:
+    """The label with a new outline for word number `at`. That does not check its text."""
+    if not 0 <= at < len(label.words):
+        raise MapglyphError("the label has no such word")
+    shape = shapely.Polygon(outline)
+    if not shape.is_valid or shape.area < _LEAST_AREA:
+        raise MapglyphError("an outline must not cross itself or be empty")
+    old = label.words[at]
+    stages = tuple(dict.fromkeys((*old.stages, "review")))
+    word = replace(old, outline=as_outline(np.array(outline)), characters=(), stages=stages)
+    return replace(label, words=(*label.words[:at], word, *label.words[at + 1 :]))
+
+
+def describe(old: list[Label], new: list[Label]) -> str:
+    """An edit in words, told from what it removed and what it added."""
+    before, after = (" and ".join(f"“{x.text}”" for x in labels[:2]) for labels in (old, new))
+    if not old:
+        return f"Added {after}" if new[0].text else "Added a label"
+    if not new:
+        return f"Deleted {before}" if old[0].text else "Deleted an unread label"
+    if len(old) != len(new):
+        return f"Joined {before}" if len(old) > len(new) else f"Split {before}"
+    if len(old) > 1:
+        return f"Accepted {len(old)} labels"
+    if before != after:
+        return f"Corrected {before} to {after}" if old[0].text.strip() else f"Typed {after}"
+    was, now = ([word.outline for word in label.words] for label in (old[0], new[0]))
+    return f"Accepted {after}" if was == now else f"Reshaped {after}"

@@ -1,17 +1,17 @@
 """The corrections of one sheet, in a SQLite file beside its readings.
 
 Labels are never changed or deleted. An edit retires some and adds others, so the machine's reading
-is always there, and undo only has to drop the last edit.
+is always there, and undo only has to drop an edit.
 """
 
 import json
-import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
 from sqlalchemy import (
     Column,
+    ColumnElement,
     Connection,
     Integer,
     MetaData,
@@ -43,40 +43,42 @@ _labels = Table(
     sqlite_autoincrement=True,
 )
 FORMAT = Format("review journal", application_id=0x4D47_7276, version=1)
+_GAZETTEER_ENTRY = "gazetteer_entry"  # in a record: the id and uid of the place made from it
+_CHANGED_ELSEWHERE = "that label has changed in another window"
 
-Change = tuple[list[int], dict[int, Label]]  # the ids that went, and the labels that came
+EditIds = tuple[Sequence[int], Sequence[int]]  # removed and added: numbers recur, and ids never
+
+
+@dataclass(frozen=True)
+class Edit:
+    removed: dict[int, Label]
+    added: dict[int, Label]
 
 
 class Journal(Database):
     def __init__(self, path: Path) -> None:
         super().__init__(path, FORMAT, _metadata, create=True)
-        self._lock = threading.Lock()
+        self._parsed: dict[int, Label] = {}  # an id always stands for the same label
 
     def start(self, reading: Reading) -> bool:
         """Take the machine's reading, unless there are edits. False if those belong to another."""
-        records = [json.dumps(label_record(label)) for label in reading.labels]
         with self.writing() as connection:
+            first = self._where(connection, _labels.c.added_by == 0)
+            same = list(map(label_record, first.values())) == list(map(label_record, reading))
             if _last_edit(connection):
-                first = (
-                    select(_labels.c.record).where(_labels.c.added_by == 0).order_by(_labels.c.id)
-                )
-                return records == list(connection.scalars(first))
-            connection.execute(delete(_labels))
+                return same
             connection.execute(delete(_sheet))
             connection.execute(insert(_sheet), {"about": json.dumps(about_sheet(reading))})
-            if records:
-                connection.execute(insert(_labels), [{"record": r, "added_by": 0} for r in records])
+            if not same:  # otherwise the ids stay, for a page that is still open
+                connection.execute(delete(_labels))
+                if rows := [_row(label, 0) for label in reading]:
+                    connection.execute(insert(_labels), rows)
         return True
 
     def labels(self, ids: Sequence[int] | None = None) -> dict[int, Label]:
         """The labels as they stand, or those of them with the given ids."""
-        query = select(_labels.c.id, _labels.c.record).where(_labels.c.retired_by.is_(None))
         with self.reading() as connection:
-            rows = connection.execute(query if ids is None else query.where(_labels.c.id.in_(ids)))
-            found = {number: label_from(json.loads(record)) for number, record in rows}
-        if ids is not None and len(found) != len(ids):
-            raise MapglyphError("that label has changed in another window; reload the page")
-        return found if ids is None else {number: found[number] for number in ids}
+            return self._standing(connection, ids)
 
     def about(self) -> Reading:
         """The sheet, without its labels."""
@@ -89,35 +91,82 @@ class Journal(Database):
         labels = sorted(self.labels().values(), key=lambda label: label.centre[::-1])
         return replace(self.about(), labels=tuple(labels))
 
-    def edit(self, ids: Sequence[int], change: Callable[[list[Label]], list[Label]]) -> Change:
+    def edit(self, ids: Sequence[int], change: Callable[[list[Label]], list[Label]]) -> Edit:
         """Replace labels by what `change` makes of them, as one step that can be undone."""
-        with self._lock:
-            new = change(list(self.labels(ids).values()))
-            with self.writing() as connection:
-                number = _last_edit(connection) + 1
-                connection.execute(
-                    update(_labels).where(_labels.c.id.in_(ids)).values(retired_by=number)
-                )
-                rows = (
-                    {"record": json.dumps(label_record(label)), "added_by": number} for label in new
-                )
-                new_ids = [connection.execute(insert(_labels), row).lastrowid for row in rows]
-        return list(ids), dict(zip(new_ids, new, strict=True))
+        with self.writing() as connection:
+            old, number = self._standing(connection, ids), _last_edit(connection) + 1
+            new = change(list(old.values()))
+            connection.execute(update(_labels).where(_among(ids)).values(retired_by=number))
+            added = {connection.execute(insert(_labels), _row(x, number)).lastrowid: x for x in new}
+        return Edit(old, added)
 
-    def undo(self) -> Change:
-        with self._lock:
-            with self.writing() as connection:
-                if not (number := _last_edit(connection)):
-                    raise MapglyphError("there is nothing to undo")
-                gone, back = (
-                    list(connection.scalars(select(_labels.c.id).where(column == number)))
-                    for column in (_labels.c.added_by, _labels.c.retired_by)
-                )
-                connection.execute(delete(_labels).where(_labels.c.id.in_(gone)))
-                connection.execute(
-                    update(_labels).where(_labels.c.id.in_(back)).values(retired_by=None)
-                )
-            return gone, self.labels(back)
+    def last_edit(self) -> Edit | None:
+        with self.reading() as connection:
+            return self._edit(connection, number) if (number := _last_edit(connection)) else None
+
+    def undo(
+        self, which: EditIds | None = None, withdraw: Callable[[int, str], None] = lambda *_: None
+    ) -> Edit:
+        """Drop the last edit, or one that no other builds on. `withdraw` gets its noted places."""
+        with self.writing() as connection:
+            number = self._number_of(connection, which) if which else _last_edit(connection)
+            if not number:
+                raise MapglyphError("there is nothing to undo")
+            edit, own = self._edit(connection, number), _labels.c.added_by == number
+            if connection.scalar(select(func.count(_labels.c.retired_by)).where(own)):
+                raise MapglyphError(f"cannot undo: {_CHANGED_ELSEWHERE}")
+            for record in connection.scalars(select(_labels.c.record).where(own)).all():
+                if entry := json.loads(record).get(_GAZETTEER_ENTRY):
+                    withdraw(*entry)
+            connection.execute(delete(_labels).where(own))
+            retired = _labels.c.retired_by == number
+            connection.execute(update(_labels).where(retired).values(retired_by=None))
+        return edit
+
+    def note_gazetteer_entry(self, label_id: int, place_id: int, uid: str) -> None:
+        own = _labels.c.id == label_id
+        with self.writing() as connection:
+            for record in connection.scalars(select(_labels.c.record).where(own)).all():
+                noted = json.loads(record) | {_GAZETTEER_ENTRY: [place_id, uid]}
+                connection.execute(update(_labels).where(own).values(record=json.dumps(noted)))
+
+    def _standing(self, connection: Connection, ids: Sequence[int] | None) -> dict[int, Label]:
+        standing = _labels.c.retired_by.is_(None)
+        if ids is None:
+            return self._where(connection, standing)
+        found = self._where(connection, standing & _among(ids))
+        if len(found) != len(ids):
+            raise MapglyphError(_CHANGED_ELSEWHERE)
+        return {number: found[number] for number in ids}
+
+    def _where(self, connection: Connection, condition: ColumnElement[bool]) -> dict[int, Label]:
+        ids = connection.scalars(select(_labels.c.id).where(condition).order_by(_labels.c.id)).all()
+        if unseen := [number for number in ids if number not in self._parsed]:
+            rows = connection.execute(select(_labels.c.id, _labels.c.record).where(_among(unseen)))
+            self._parsed |= {number: label_from(json.loads(record)) for number, record in rows}
+        return {number: self._parsed[number] for number in ids if number in self._parsed}
+
+    def _edit(self, connection: Connection, number: int) -> Edit:
+        columns = _labels.c.retired_by, _labels.c.added_by
+        return Edit(*(self._where(connection, column == number) for column in columns))
+
+    def _number_of(self, connection: Connection, which: EditIds) -> int:
+        removed, added = which
+        column, ids = (_labels.c.added_by, added) if added else (_labels.c.retired_by, removed)
+        if number := connection.scalar(select(column).where(_among(ids[:1]))):
+            edit = self._edit(connection, number)
+            if (set(edit.removed), set(edit.added)) == (set(removed), set(added)):
+                return int(number)
+        raise MapglyphError("that edit has been undone in another window")
+
+
+def _row(label: Label, edit: int) -> dict[str, str | int]:
+    return {"record": json.dumps(label_record(label)), "added_by": edit}
+
+
+def _among(ids: Sequence[int]) -> ColumnElement[bool]:
+    """As one parameter, since a sheet may have more labels than SQLite allows parameters."""
+    return _labels.c.id.in_(select(func.json_each(json.dumps(list(ids))).table_valued("value")))
 
 
 def _last_edit(connection: Connection) -> int:

@@ -1,209 +1,297 @@
-// The queue, the card and the keys. Text from the map only ever goes in through textContent.
+// The review page: what each key, button and click does.
 
-import { Viewer, standing } from "./viewer.js";
+import { Card } from "./card.js";
+import { shortcutName, shortcutOf, typesText } from "./keys.js";
+import { Labels, boundsOf, nearest } from "./labels.js";
+import { $, ask, counted, element, fillDownloads, get, post, warn } from "./page.js";
+import { Queue, needsChecking } from "./queue.js";
+import { Viewer } from "./viewer.js";
 
-const LISTED = 150;
-const $ = (id) => document.getElementById(id);
-const labels = new Map();
+const HINTS = {
+  draw: "Drag along the middle of the label. Esc cancels.",
+  join: "Click the label that comes next. Esc cancels.",
+  reshape: "Drag a corner or an end. Each move is saved. Esc ends.",
+};
+const labels = new Labels();
+const queue = new Queue(labels, {
+  onPick: (label) => act(() => select(label)),
+  onFilter: () => act(() => select(queue.listed()[0])),
+});
+const card = new Card({
+  onTyping: () => queue.show(current),
+  onChoice: (index) => act(() => choose(index)),
+  onSplit: (at) => act(() => editInPlace(`labels/${current.id}/split/${at}`)),
+});
 let viewer;
 let current = null;
-let choices = Promise.resolve([]);
-let mode = null; // "draw", "join" or null
-let pending = Promise.resolve();
+let mode = null; // a key of HINTS
+let held = null; // while the next label is not known: what has been typed and pressed since
 
-async function api(path, post = false, body = undefined) {
-  const options = post ? { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) } : {};
-  const response = await fetch(`api/${path}`, options).catch(() => {
-    throw new Error("Not saved: mapglyph review is no longer running");
-  });
-  const content = await response.json();
-  if (!response.ok) throw new Error(typeof content.detail === "string" ? content.detail : "That could not be done");
-  return content;
+function tell(message) {
+  $("status").textContent = $("status").title = message;
 }
 
-function tell(message, failed = false) {
-  $("status").textContent = message;
-  $("status").classList.toggle("error", failed);
+function showProgress() {
+  const counting = [...labels.values()].filter(needsChecking);
+  const checked = counting.filter((label) => label.review).length;
+  const [left, unread] = [counting.length - checked, labels.size - counting.length];
+  Object.assign($("progress"), { max: counting.length || 1, value: checked });
+  $("count").textContent = `${checked} of ${counting.length} checked`;
+  $("undo").title = labels.lastOwnEdit ? `Undo: ${labels.lastOwnEdit.edit}` : "";
+  $("finished").querySelector("h2").textContent = left ? "Nothing more in this list"
+    : checked ? "Every label has been checked" : "No labels were read";
+  $("finished").querySelector("p").textContent = left ? `Other filters hold ${counted(left, "label")} to check.`
+    : `${unread ? `Under “Unread”, ${counted(unread, "run")} of text could not be read. ` : ""}`
+      + "Add any label that was missed, then download the sheet.";
 }
 
-// Actions run one at a time, so that a fast typist's keys each meet the right label.
-function act(action) {
-  pending = pending.then(action).catch((error) => tell(error.message, true));
-}
-
-function element(tag, text, className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-function row(parts, onClick) {
-  const button = element("button", "");
-  button.append(...parts);
-  button.onclick = () => act(onClick);
-  const item = element("li", "");
-  item.append(button);
-  return item;
-}
-
-const plain = (text) => text.normalize("NFKD").replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
-
-function listed() {
-  const query = plain($("search").value);
-  const wanted = (label) => (query ? (label.key ??= plain(`${label.text} ${label.raw}`)).includes(query) : !label.review);
-  return [...labels.values()].filter(wanted).sort((a, b) => a.confidence - b.confidence || a.id - b.id);
-}
-
-function showList() {
-  const list = listed();
-  const checked = [...labels.values()].filter((label) => label.review).length;
-  Object.assign($("progress"), { max: labels.size || 1, value: checked });
-  $("count").textContent = `${checked} of ${labels.size} checked`;
-  $("finished").hidden = checked < labels.size;
-  $("list-title").textContent = plain($("search").value) ? `${list.length} found` : `${list.length} to check, most doubtful first`;
-  const first = Math.max(list.indexOf(current) - LISTED / 2, 0);
-  $("list").replaceChildren(...list.slice(first, first + LISTED).map((label) => {
-    const mark = element("small", label.review || `${Math.round(label.confidence * 100)}%`, standing(label));
-    const item = row([element("span", label.text || "(not read)"), mark], () => select(label));
-    item.firstChild.setAttribute("aria-current", label === current);
-    return item;
-  }));
-  $("list").querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
-}
-
-function select(label, move = true) {
+function select(label, { move = true, typedAhead = "" } = {}) {
   current = label ?? null;
-  viewer.select(current, move);
-  $("card").hidden = !current;
-  showList();
-  if (!current) return;
-  $("crop").src = `api/labels/${label.id}/crop`;
-  $("text").value = label.text;
-  const state = label.review || `${Math.round(label.confidence * 100)}% sure`;
-  $("facts").textContent = label.raw && label.raw !== label.text ? `${state} · first read as “${label.raw}”` : state;
-  $("words").replaceChildren(...(label.words.length > 1 ? label.words : []).flatMap((word, at) => {
-    const cut = Object.assign(element("button", "split"), { title: "Split the phrase here" });
-    cut.onclick = () => act(() => edit(`labels/${label.id}/split/${at}`, undefined, "Split"));
-    return at ? [cut, element("span", word.text)] : [element("span", word.text)];
-  }));
-  $("choices").replaceChildren();
-  choices = api(`labels/${label.id}/choices`).catch(() => []);
-  choices.then((found) => label === current && $("choices").replaceChildren(...found.map((choice, index) => {
-    const about = choice.place ? [choice.place.kind || "place", choice.place.country].filter(Boolean).join(", ") : "other reading";
-    return row([element("kbd", index + 1), element("span", choice.text), element("small", about)], () => pick(index));
-  })));
+  if (mode !== "draw" && (move || !current)) setMode(null);
+  viewer?.select(current, move);
+  card.show(current, typedAhead);
+  $("finished").hidden = current !== null;
+  queue.show(current);
+  showProgress();
+  if (document.activeElement !== $("search")) card.focus();
 }
 
-async function edit(path, body, message, { onward = false, move = onward } = {}) {
-  const before = listed();
-  const next = before[before.indexOf(current) + 1];
-  const change = await api(path, true, body);
-  for (const id of change.removed) labels.delete(id);
-  for (const label of change.added) labels.set(label.id, label);
-  viewer.refresh();
-  tell(`${message}. Saved.`);
-  const following = (labels.has(next?.id) ? next : null) ?? listed()[0];
-  select(onward ? following : change.added[0] ?? following, move);
+function refresh() {
+  viewer?.refresh();
+  queue.show(current);
+  showProgress();
 }
 
-function confirm(text, place = null) {
+// A fast typist is ahead of the page. What comes early waits for the label that it is meant for.
+function act(action) {
+  if (!held) return action();
+  held.push({ typed: card.text, action });
+  return card.type("");
+}
+
+async function goToResultOf(work, { message = "", move = true, keepTyping = false } = {}) {
+  held = [];
+  card.wait(message, keepTyping);
+  $("finished").hidden = true;
+  card.focus();
+  let failed = false;
+  const label = await labels.inTurn(work).catch(async (error) => {
+    failed = true;
+    await recover(error.message);
+    return stillThere(current);
+  });
+  const early = [...held, { typed: card.text }];
+  held = null;
+  viewer?.refresh();
+  if (failed || !label) {
+    select(label, { move: false });
+    const lost = early.map(({ typed }) => typed).filter((typed) => typed && typed !== label?.draft);
+    if (lost.length) warn(`Not saved: “${lost.join("”, “")}”`);
+    return;
+  }
+  select(label, { move, typedAhead: early[0].typed });
+  for (const [index, { typed, action }] of early.entries()) {
+    if (index && typed) card.type(typed);
+    if (action) act(action);
+  }
+}
+
+async function recover(message) {
+  warn(message);
+  await labels.catchUp().catch(() => {});
+}
+
+// The label itself, or what has taken its place.
+function stillThere(label) {
+  return label && (labels.get(label.id) ?? nearest(labels.values(), boundsOf(label).getCenter()));
+}
+
+async function edit(path, body) {
+  const change = await labels.edit(path, body);
+  tell(`${change.edit}. Saved.`);
+  return change;
+}
+
+function editInPlace(path, body, options = {}) {
+  return goToResultOf(async () => (await edit(path, body)).added[0], { move: false, ...options });
+}
+
+// The page goes on at once, and the edit follows. If that fails, the text comes back as a draft.
+function editAndGoOn(send, text) {
+  const label = current;
+  const list = queue.listed();
+  const next = list[list.indexOf(label) + 1] ?? list.find((other) => other !== label);
+  Object.assign(label, { saving: true, draft: undefined });
+  const work = () => send(label).catch((error) => {
+    Object.assign(label, { saving: false, draft: text === label.text ? undefined : text });
+    throw new Error(`Not saved, “${text ?? label.text}”: ${error.message}`);
+  });
+  if (!next) {
+    return goToResultOf(async () => {
+      const [changed] = (await work()).added;
+      return queue.searching ? changed : queue.listed()[0];
+    });
+  }
+  select(next);
+  return labels.inTurn(() => work().catch((error) => recover(error.message))).then(refresh);
+}
+
+function save(text, { place = null, remember = false } = {}) {
   if (!current) return null;
-  $("text").blur();
-  const message = `${text === current.text ? "Accepted" : "Corrected to"} “${text}”`;
-  return edit(`labels/${current.id}/text`, { text, place }, message, { onward: true });
+  if (!text.trim()) return current.text ? tell("Type the text, or delete the label.") : step(1);
+  return editAndGoOn(async (label) => {
+    const change = await edit(`labels/${label.id}/text`, { text, place });
+    if (remember) {
+      await post(`labels/${change.added[0].id}/gazetteer`).then(
+        ({ name }) => tell(`Added “${name}” to the gazetteer.`),
+        (error) => warn(`Not added to the gazetteer: ${error.message}`),
+      );
+    }
+    return change;
+  }, text);
 }
 
-async function pick(index) {
-  const choice = current && (await choices)[index];
-  if (choice) await confirm(choice.text, choice.place);
+function choose(index) {
+  const choice = current && card.choices[index];
+  if (choice) save(choice.text, { place: choice.place });
 }
 
-async function remember() {
-  if (!current) return;
-  if (!current.review || $("text").value !== current.text) await edit(`labels/${current.id}/text`, { text: $("text").value }, "Accepted");
-  tell(`Added “${(await api(`labels/${current.id}/gazetteer`, true)).name}” to the gazetteer.`);
+function acceptListed() {
+  const ids = queue.acceptable().map((label) => label.id);
+  if (ids.length) goToResultOf(() => edit("labels/accept", ids).then(() => queue.listed()[0]));
+}
+
+// This window's own edits are undone at once. Any other is named first.
+function undo() {
+  goToResultOf(async () => {
+    const last = labels.lastOwnEdit ?? (await get("edits/last"));
+    if (!last) tell("There is nothing to undo.");
+    if (!last || (last !== labels.lastOwnEdit && !(await ask($("question"), `${last.edit}.`)))) return current;
+    const change = await labels.undo(last);
+    tell(`Undone: ${change.edit}${change.withdrawn.length ? ", and taken out of the gazetteer" : ""}.`);
+    return (change.added.length === 1 && change.added[0]) || queue.listed().find((label) => change.added.includes(label))
+      || (change.added[0] ?? queue.listed()[0]);
+  });
 }
 
 function setMode(wanted) {
   mode = wanted === mode ? null : wanted;
-  for (const name of ["draw", "join"]) $(name).setAttribute("aria-pressed", mode === name);
-  $("map").classList.toggle("picking", mode !== null);
-  viewer.setDrawing(mode === "draw");
-  tell({ draw: "Drag along the middle of the label.", join: "Click the label that comes next." }[mode] ?? "");
+  for (const name of Object.keys(HINTS)) $(name).setAttribute("aria-pressed", mode === name);
+  Object.assign($("hint"), { hidden: !mode, textContent: HINTS[mode] ?? "" });
+  viewer?.setMode(mode);
 }
 
 function step(by) {
-  const list = listed();
+  const list = queue.listed();
   if (list.length) select(list.at((list.indexOf(current) + by) % list.length));
 }
 
-function focusOn(id) {
-  $(id).focus();
-  $(id).select();
+function cancel() {
+  if (mode) return setMode(null);
+  card.dropDraft();
+  return queue.show(current);
 }
 
-const ACTIONS = {
-  accept: () => confirm($("text").value),
-  retype: () => focusOn("text"),
-  delete: () => current && edit(`labels/${current.id}/delete`, undefined, `Deleted “${current.text}”`, { onward: true }),
-  undo: () => edit("undo", undefined, "Undone", { move: true }),
+const BUTTONS = {
+  accept: () => save(card.text),
+  "accept-all": acceptListed,
+  delete: () => current && editAndGoOn((label) => edit(`labels/${label.id}/delete`)),
+  remember: () => save(card.text, { remember: true }),
+  undo,
   draw: () => setMode("draw"),
   join: () => current && setMode("join"),
-  remember,
+  reshape: () => current && setMode("reshape"),
+  hide: () => $("hide").setAttribute("aria-pressed", $("map").classList.toggle("bare")),
 };
-const KEYS = {
-  enter: ACTIONS.accept, e: ACTIONS.retype, x: ACTIONS.delete, delete: ACTIONS.delete, u: ACTIONS.undo,
-  d: ACTIONS.draw, j: ACTIONS.join, g: remember, escape: () => setMode(null),
-  arrowdown: () => step(1), arrowup: () => step(-1), "/": () => focusOn("search"),
-  h: () => $("map").classList.toggle("bare"),
-  ...Object.fromEntries([1, 2, 3, 4, 5, 6].map((number) => [number, () => pick(number - 1)])),
-};
+const PLAIN_KEYS = { Enter: BUTTONS.accept, Escape: cancel, ArrowDown: () => step(1), ArrowUp: () => step(-1) };
+const SHORTCUTS = Object.fromEntries([1, 2, 3, 4, 5, 6].map((number) => [number, () => choose(number - 1)]));
+
+function onSearchKey(event) {
+  if (!["Enter", "ArrowDown", "Escape"].includes(event.key)) return;
+  event.preventDefault();
+  if (event.key === "Escape") {
+    $("search").value = "";
+    $("search").dispatchEvent(new Event("input"));
+  }
+  act(() => goToResultOf(async () => {
+    await queue.searched;
+    if (event.key === "Escape") return current ?? queue.listed()[0];
+    if (!queue.listed().length) throw new Error(`No listed label holds “${$("search").value}”`);
+    return queue.listed()[0];
+  }));
+}
 
 function onKey(event) {
-  const key = event.key.toLowerCase();
-  if (event.isComposing) return;
-  if (event.target.matches("input")) {
-    if (key === "escape" && current) $("text").value = current.text;
-    const leavesSearch = event.target === $("search") && ["enter", "arrowdown"].includes(key);
-    if (key === "escape" || leavesSearch) event.target.blur();
-    if (leavesSearch) act(() => select(listed()[0] ?? current));
-    return;
-  }
-  const held = event.ctrlKey || event.metaKey;
-  const action = held ? key === "z" && ACTIONS.undo : !event.altKey && KEYS[key];
-  if (!action || (key === "enter" && event.target.matches("button, a, summary"))) return;
-  event.preventDefault();
-  act(action);
-}
-
-function onPick(label, shift) {
-  const joining = (shift || mode === "join") && current && label !== current;
-  if (joining) setMode(null);
-  act(() => (joining ? edit(`labels/${current.id}/join/${label.id}`, undefined, "Joined") : select(label, false)));
-}
-
-function onLine(points) {
-  setMode(null);
-  tell("Reading…");
-  act(async () => {
-    await edit("lines", points, "Added a label");
-    focusOn("text");
-  });
-}
-
-act(async () => {
-  const sheet = await api("sheet");
-  document.title = `${sheet.image} – mapglyph review`;
-  $("title").textContent = sheet.image;
-  for (const label of sheet.labels) labels.set(label.id, label);
-  viewer = new Viewer($("map"), sheet, labels, { onPick, onLine });
-  for (const [id, action] of Object.entries(ACTIONS)) $(id).onclick = () => act(action);
-  $("form").onsubmit = (event) => {
+  // Safari ends an input method's composition before it reports the Enter that did so.
+  const composing = event.isComposing || (event.keyCode === 229 && event.key === "Enter");
+  if (composing || $("question").open) return;
+  const shortcut = shortcutOf(event);
+  const onControl = event.target.matches("button, a, summary, select");
+  if (shortcut === "S") {
     event.preventDefault();
-    act(ACTIONS.accept);
-  };
-  $("search").oninput = showList;
-  $("export").querySelector("nav").addEventListener("click", () => ($("export").open = false));
+    $("search").focus();
+    $("search").select();
+  } else if (event.target === $("search") && !(event.altKey && shortcut)) {
+    onSearchKey(event);
+  } else if (SHORTCUTS[shortcut] || (PLAIN_KEYS[event.key] && (!onControl || event.key === "Escape"))) {
+    event.preventDefault();
+    const dropsTyping = shortcut === "U" && !held && current?.draft !== undefined;
+    if (!event.repeat || event.key.startsWith("Arrow")) act(dropsTyping ? cancel : SHORTCUTS[shortcut] ?? PLAIN_KEYS[event.key]);
+  } else if (typesText(event) && !(onControl && event.key === " ")) {
+    card.focus();
+  }
+}
+
+const VIEWER_EVENTS = {
+  onPick: (label, shift) => act(() => {
+    if (label.saving || !labels.has(label.id)) return;
+    if (!(shift || mode === "join") || !current || label === current) return select(label, { move: false });
+    setMode(null);
+    return editInPlace(`labels/${current.id}/join/${label.id}`);
+  }),
+  onLine: (points) => act(() => {
+    setMode(null);
+    editInPlace("lines", points, { message: "Reading…" });
+  }),
+  onOutline: (word, outline) => act(() => editInPlace(`labels/${current.id}/outline/${word}`, outline, { keepTyping: true })),
+};
+
+async function catchUp() {
+  if (!viewer || labels.waiting || !(await labels.inTurn(() => labels.catchUp()).catch(() => false))) return;
+  refresh();
+  if (current && !held && !labels.has(current.id)) select(stillThere(current), { move: false, typedAhead: current.draft });
+}
+
+function listen() {
+  for (const [id, action] of Object.entries(BUTTONS)) {
+    $(id).onclick = () => act(action);
+    const { key } = $(id).dataset;
+    if (key) {
+      SHORTCUTS[key] = action;
+      $(id).append(" ", element("kbd", {}, shortcutName(key)));
+    }
+  }
+  $("form").onsubmit = (event) => event.preventDefault();
   document.addEventListener("keydown", onKey);
   // After a click, Enter should accept the label and not press the same button again.
-  document.addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
-  select(listed()[0], false);
-});
+  document.addEventListener("click", (event) => {
+    if (!event.detail || event.target.closest("input, select, dialog, .menu") || !getSelection().isCollapsed) return;
+    document.activeElement.blur();
+    card.focus();
+  });
+  window.addEventListener("focus", catchUp);
+  window.addEventListener("beforeunload", (event) => viewer && labels.unsaved && event.preventDefault());
+}
+
+async function openSheet() {
+  const sheet = await get("sheet");
+  document.title = `${sheet.image} – mapglyph review`;
+  $("title").textContent = sheet.image;
+  labels.apply({ removed: [], added: sheet.labels });
+  viewer = new Viewer($("map"), sheet, labels, VIEWER_EVENTS);
+  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, () => labels.inTurn(() => {}));
+  return queue.listed()[0];
+}
+
+listen();
+goToResultOf(openSheet);

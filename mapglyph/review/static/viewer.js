@@ -1,21 +1,19 @@
 // The sheet and its labels. Zoom 0 is one screen pixel to a sheet pixel.
 
-const COLOURS = { checked: "#1b7a43", doubtful: "#c94f00", sure: "#1565c0" };
-const CLOSEST_ZOOM = 3;
-const SMALLEST_CAPTIONED = 14; // screen pixels of outline height
+import { boundsOf } from "./labels.js";
+import { heightOf, holds, paint, trace } from "./outlines.js";
 
-export function standing(label) {
-  return label.review ? "checked" : label.confidence < 0.8 ? "doubtful" : "sure";
-}
+const CLOSEST_ZOOM = 3;
+const LEGIBLE_HEIGHT = 36; // screen pixels of outline, to which a chosen label is zoomed
+const LABEL_TILE = 512;
+const HIGHLIGHT = "#e6007e";
 
 const toLatLng = ([x, y]) => L.latLng(-y, x);
 const toPixel = (latlng) => [latlng.lng, -latlng.lat];
-const boundsOf = (label) => (label.bounds ??= L.bounds(label.words.flatMap((word) => word.outline)));
-const heightOf = ({ outline }) => L.point(outline[0]).distanceTo(outline.at(-1));
 
 export class Viewer {
-  constructor(element, sheet, labels, { onPick, onLine }) {
-    this.labels = labels;
+  constructor(element, sheet, labels, { onPick, onLine, onOutline }) {
+    Object.assign(this, { labels, onOutline });
     const bounds = L.latLngBounds(toLatLng([0, 0]), toLatLng([sheet.width, sheet.height]));
     const zooms = { minZoom: -sheet.levels, maxZoom: CLOSEST_ZOOM };
     this.map = L.map(element, {
@@ -25,43 +23,79 @@ export class Viewer {
       ...zooms, bounds, tileSize: sheet.tile, minNativeZoom: 1 - sheet.levels, maxNativeZoom: 0, level: ({ z }) => -z,
     }).addTo(this.map);
     // Labels are drawn into tiles too, so that panning costs the same for ten or ten thousand.
-    this.layer = L.gridLayer({ ...zooms, bounds, tileSize: 512, className: "labels", zIndex: 2 });
-    this.layer.createTile = (tile) => this.#paint(document.createElement("canvas"), tile);
+    this.layer = L.gridLayer({ ...zooms, bounds, tileSize: LABEL_TILE, className: "labels", zIndex: 2 });
+    this.layer.createTile = (tile) => paint(document.createElement("canvas"), LABEL_TILE, tile, labels);
     this.painted = new Map();
     this.layer.on("tileloadstart", ({ tile, coords }) => this.painted.set(tile, coords));
     this.layer.on("tileunload", ({ tile }) => this.painted.delete(tile)).addTo(this.map);
-    this.highlight = L.polygon([], { color: "#e6007e", weight: 3, fill: false, interactive: false }).addTo(this.map);
+    this.highlight = L.polygon([], { color: HIGHLIGHT, weight: 3, fill: false, interactive: false }).addTo(this.map);
+    this.handles = L.layerGroup().addTo(this.map);
     this.map.on("click", (event) => {
-      const label = !this.drawing && !this.justDrew && this.#labelAt(toPixel(event.latlng));
+      const label = this.mode !== "draw" && !this.justDrew && this.#labelAt(toPixel(event.latlng));
       if (label) onPick(label, event.originalEvent.shiftKey);
     });
     this.#listenForLines(element, onLine);
   }
 
   refresh() {
-    for (const [canvas, tile] of this.painted) this.#paint(canvas, tile);
+    for (const [canvas, tile] of this.painted) paint(canvas, LABEL_TILE, tile, this.labels);
   }
 
   select(label, move) {
-    this.highlight.setLatLngs(label ? label.words.map((word) => [word.outline.map(toLatLng)]) : []);
+    this.selected = label;
+    this.#highlight(label?.words.map((word) => word.outline) ?? []);
+    this.#showHandles();
     if (!label || !move) return;
     const box = this.highlight.getBounds();
-    const legible = Math.min(Math.round(Math.log2(36 / Math.max(heightOf(label.words[0]), 1))), 2);
+    const legible = Math.min(Math.round(Math.log2(LEGIBLE_HEIGHT / Math.max(heightOf(label.words[0]), 1))), 2);
     this.map.setView(box.getCenter(), Math.min(legible, this.map.getBoundsZoom(box.pad(0.1))), { animate: false });
   }
 
-  setDrawing(on) {
-    this.drawing = on;
-    this.map.dragging[on ? "disable" : "enable"]();
+  setMode(mode) {
+    this.mode = mode;
+    this.map.dragging[mode === "draw" ? "disable" : "enable"]();
+    this.map.getContainer().classList.toggle("picking", mode === "draw" || mode === "join");
+    this.#showHandles();
+  }
+
+  #highlight(outlines) {
+    this.highlight.setLatLngs(outlines.map((outline) => [outline.map(toLatLng)]));
+  }
+
+  // A handle on each corner, and one on each end that moves both of its corners.
+  #showHandles() {
+    this.handles.clearLayers();
+    if (this.mode !== "reshape") return;
+    for (const [word, { outline }] of this.selected?.words.entries() ?? []) {
+      const half = outline.length >> 1;
+      for (const corner of outline.keys()) this.#addHandle(word, [corner]);
+      for (const corners of [[0, outline.length - 1], [half - 1, half]]) this.#addHandle(word, corners);
+    }
+  }
+
+  #addHandle(word, corners) {
+    const outlines = this.selected.words.map(({ outline }) => outline);
+    const start = L.bounds(corners.map((corner) => outlines[word][corner])).getCenter();
+    const icon = L.divIcon({ className: corners.length > 1 ? "handle end" : "handle", iconSize: [12, 12] });
+    const handle = L.marker(toLatLng([start.x, start.y]), { icon, draggable: true, keyboard: false }).addTo(this.handles);
+    const moved = () => {
+      const shift = L.point(toPixel(handle.getLatLng())).subtract(start);
+      return outlines[word].map(([x, y], corner) => (corners.includes(corner) ? [x + shift.x, y + shift.y] : [x, y]));
+    };
+    handle.on("drag", () => this.#highlight(outlines.map((outline, at) => (at === word ? moved() : outline))));
+    handle.on("dragend", () => {
+      this.handles.clearLayers();
+      this.onOutline(word, moved());
+    });
   }
 
   #listenForLines(element, onLine) {
     let line = null;
     element.addEventListener("pointerdown", (event) => {
       this.justDrew = false;
-      if (!this.drawing || event.button !== 0 || event.target.closest(".leaflet-control")) return;
+      if (this.mode !== "draw" || event.button !== 0 || event.target.closest(".leaflet-control")) return;
       element.setPointerCapture(event.pointerId);
-      line = L.polyline([this.map.mouseEventToLatLng(event)], { color: "#e6007e", weight: 3 }).addTo(this.map);
+      line = L.polyline([this.map.mouseEventToLatLng(event)], { color: HIGHLIGHT, weight: 3 }).addTo(this.map);
     });
     element.addEventListener("pointermove", (event) => line?.addLatLng(this.map.mouseEventToLatLng(event)));
     element.addEventListener("pointerup", () => {
@@ -74,51 +108,8 @@ export class Viewer {
   }
 
   #labelAt(point) {
-    const context = document.createElement("canvas").getContext("2d");
-    const holds = (word) => context.isPointInPath(trace(word.outline), ...point);
-    const hits = [...this.labels.values()].filter((label) => boundsOf(label).contains(L.point(point)) && label.words.some(holds));
+    const isHit = (word) => holds(trace(word.outline), point);
+    const hits = [...this.labels.values()].filter((label) => boundsOf(label).contains(L.point(point)) && label.words.some(isHit));
     return hits.sort((a, b) => boundsOf(a).getSize().x - boundsOf(b).getSize().x)[0];
   }
-
-  #paint(canvas, { x, y, z }) {
-    const side = this.layer.getTileSize().x;
-    const scale = 2 ** z;
-    const sharpness = window.devicePixelRatio;
-    canvas.width = canvas.height = side * sharpness;
-    const context = canvas.getContext("2d");
-    context.scale(sharpness, sharpness);
-    context.translate(-x * side, -y * side);
-    Object.assign(context, { font: "600 13px system-ui, sans-serif", textAlign: "center", lineJoin: "round" });
-    const reach = 80; // captions stick out of their outlines
-    const near = L.bounds([(x * side - reach) / scale, (y * side - reach) / scale],
-      [((x + 1) * side + reach) / scale, ((y + 1) * side + reach) / scale]);
-    for (const label of this.labels.values()) {
-      if (!near.intersects(boundsOf(label))) continue;
-      const colour = COLOURS[standing(label)];
-      for (const word of label.words) {
-        const outline = word.outline.map(([u, v]) => [u * scale, v * scale]);
-        Object.assign(context, { strokeStyle: colour, lineWidth: 1.2 }).stroke(trace(outline));
-        if (heightOf(word) * scale >= SMALLEST_CAPTIONED) caption(context, word.text, outline, colour);
-      }
-    }
-    return canvas;
-  }
-}
-
-function trace(outline) {
-  const path = new Path2D();
-  for (const point of outline) path.lineTo(...point);
-  path.closePath();
-  return path;
-}
-
-function caption(context, text, outline, colour) {
-  const top = outline.slice(0, Math.max(outline.length >> 1, 2));
-  const [a, b] = [top[(top.length - 1) >> 1], top[top.length >> 1]];
-  context.save();
-  context.translate((a[0] + b[0]) / 2, (a[1] + b[1]) / 2);
-  context.rotate(Math.atan2(top.at(-1)[1] - top[0][1], top.at(-1)[0] - top[0][0]));
-  Object.assign(context, { strokeStyle: "#fff", lineWidth: 3.5, fillStyle: colour }).strokeText(text, 0, -4);
-  context.fillText(text, 0, -4);
-  context.restore();
 }

@@ -1,0 +1,144 @@
+"""The review of one sheet: what the page can see and do, apart from HTTP."""
+
+import math
+import threading
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mapglyph.earth.place_links import Surroundings
+from mapglyph.errors import MapglyphError
+from mapglyph.extraction.tracks import Track
+from mapglyph.gazetteer import Area, Place
+from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.store import Gazetteer
+from mapglyph.geometry import as_outline, ribbon
+from mapglyph.pipeline.drafts import ABOVE, BELOW
+from mapglyph.pipeline.drawn_line import read_along
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.polarity import dark_on_light
+from mapglyph.raster.sheet import Sheet
+from mapglyph.results import Label, Point, Word
+from mapglyph.review import edits
+from mapglyph.review.journal import Edit, EditIds, Journal
+from mapglyph.review.pictures import TILE, Pyramid, label_crop
+from mapglyph.review.suggestions import choices_for
+
+# The height of a drawn label that cannot be read: a share of its length, within these pixels.
+_HEIGHTS_LONG, _LEAST_HEIGHT, _MOST_HEIGHT = 5, 8, 40
+_DEGREE_DECIMALS = 6  # a tenth of a metre
+
+
+class SheetReview:
+    def __init__(
+        self, sheet: Sheet, journal: Journal, networks: Networks, gazetteer: Path | None
+    ) -> None:
+        self.sheet, self.journal, self._networks = sheet, journal, networks
+        self.about = replace(journal.about(), width=sheet.width, height=sheet.height)
+        self.gazetteer, self.pyramid = Gazetteer(gazetteer), Pyramid(sheet)
+        self._surroundings = Surroundings(
+            Area(), self.about.georeference, (sheet.width, sheet.height)
+        )
+        self._legible, self._lock = dark_on_light(sheet), threading.Lock()
+
+    def overview(self) -> dict[str, Any]:
+        sheet = {"image": self.about.image, "width": self.about.width, "height": self.about.height}
+        return sheet | {
+            "tile": TILE,
+            "levels": len(self.pyramid.levels),
+            "labels": summaries(self.journal.labels()),
+        }
+
+    def crop(self, label_id: int) -> bytes:
+        return label_crop(self.sheet, self.journal.labels([label_id])[label_id])
+
+    def choices(self, label_id: int) -> list[dict[str, Any]]:
+        label = self.journal.labels([label_id])[label_id]
+        others = (other for number, other in self.journal.labels().items() if number != label_id)
+        area = self._surroundings.at(np.array(label.centre))
+        return [
+            {"text": c.text, "place": c.place and asdict(c.place), "source": c.source}
+            for c in choices_for(label, others, self.gazetteer, area)
+        ]
+
+    def read_line(self, points: list[Point]) -> Label:
+        """The label along a drawn line; with empty text if nothing can be read there."""
+        path = np.array(points)
+        path = path[np.append(True, np.diff(path, axis=0).any(axis=1))]
+        if len(path) < 2 or not self._on_sheet(path):
+            raise MapglyphError("draw a line along the label, on the sheet")
+        with self._lock:
+            drafts = read_along(
+                self._legible, path, self._networks, self.gazetteer, self._surroundings
+            )
+        if drafts:
+            return Label(tuple(draft.word() for draft in drafts))
+        length = Track(path, 0, "").length
+        height = min(max(length / _HEIGHTS_LONG, _LEAST_HEIGHT), _MOST_HEIGHT)
+        outline = as_outline(ribbon(path, 0, length, ABOVE * height, BELOW * height))
+        return Label((Word("", outline, "", 0.0, (), "person", ("drawn",)),))
+
+    def reshape(self, label_id: int, word: int, outline: list[Point]) -> Edit:
+        if not self._on_sheet(np.array(outline)):
+            raise MapglyphError("keep the outline on the sheet")
+        return self.journal.edit([label_id], lambda old: [edits.reshaped(old[0], word, outline)])
+
+    def add_to_gazetteer(self, label_id: int) -> str:
+        """Undoing the edit that made the label takes the name out again."""
+        label = self.journal.labels([label_id])[label_id]
+        if not label.review:
+            raise MapglyphError("accept or correct the label first")
+        lon = lat = None
+        if self.about.georeference:
+            position = self.about.georeference.to_lonlat(np.array([label.centre]))[0]
+            if np.isfinite(position).all():
+                lon, lat = np.round(position, _DEGREE_DECIMALS).tolist()
+        place = Place(label.text, lat, lon, source=self.about.image)
+        is_new = self.gazetteer.add_all([place]).places_added
+        place = self.gazetteer.add(place)  # for its id
+        if is_new and place.id is not None:
+            self.journal.note_gazetteer_entry(label_id, place.id, place.uid)
+        return place.name
+
+    def undo(self, which: EditIds | None) -> tuple[Edit, list[str]]:
+        """The edit that was undone, and the names that left the gazetteer with it."""
+        names = []
+
+        def withdraw(place_id: int, uid: str) -> None:
+            try:
+                is_there = self.gazetteer.get(place_id).uid == uid
+            except MapglyphError:  # removed since, or added to another gazetteer
+                return
+            if is_there:
+                names.append(self.gazetteer.remove(place_id).name)
+
+        return self.journal.undo(which, withdraw), names
+
+    def _on_sheet(self, points: np.ndarray) -> bool:
+        return all(map(self.sheet.whole.grown(TILE).holds, points))
+
+
+def kind_of(label: Label) -> str:
+    if not label.text.strip():
+        return "unread"
+    letters, digits = (sum(map(test, label.text)) for test in (str.isalpha, str.isdecimal))
+    return "name" if letters > digits else "number"
+
+
+def summaries(labels: dict[int, Label]) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": number,
+            "text": label.text.strip(),
+            "raw": label.raw_text,
+            "key": f"{fold(label.text)} {fold(label.raw_text)}",
+            "kind": kind_of(label),
+            "confidence": label.confidence if math.isfinite(label.confidence) else 0,
+            "review": label.review,
+            "place": label.place and asdict(label.place),
+            "words": [{"text": word.text, "outline": word.outline} for word in label.words],
+        }
+        for number, label in labels.items()
+    ]

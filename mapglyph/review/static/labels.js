@@ -1,0 +1,75 @@
+// The sheet's labels as the server last told them, and the changes that are on their way to it.
+
+import { get, post } from "./page.js";
+
+const DOUBTFUL_BELOW = 0.8;
+
+export function standing(label) {
+  return label.review ? "checked" : label.confidence < DOUBTFUL_BELOW ? "doubtful" : "sure";
+}
+
+// Rounded down, so that what a filter calls "under 80%" never shows as 80%.
+export const percent = (label) => `${Math.floor(label.confidence * 100 + 1e-6)}%`;
+
+export const boundsOf = (label) => (label.bounds ??= L.bounds(label.words.flatMap((word) => word.outline)));
+
+// Beside what the server sends, a label may have `draft`, text that was typed and not yet saved,
+// and `saving`, while a change to it is on its way.
+export class Labels extends Map {
+  #turn = Promise.resolve();
+  #history = []; // this window's own edits
+  waiting = 0;
+
+  // Requests go one at a time, in the order that they were made.
+  inTurn(work) {
+    this.waiting += 1;
+    const result = this.#turn.then(work).finally(() => (this.waiting -= 1));
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+
+  async edit(path, body) {
+    const change = this.apply(await post(path, body));
+    this.#history.push(change);
+    return change;
+  }
+
+  get lastOwnEdit() {
+    return this.#history.at(-1);
+  }
+
+  async undo(edit) {
+    const which = { removed: edit.removed, added: edit.added.map((label) => label.id) };
+    if (edit === this.lastOwnEdit) this.#history.pop();
+    return this.apply(await post("undo", which));
+  }
+
+  apply(change) {
+    const gone = change.removed.map((id) => this.get(id)).filter(Boolean);
+    for (const id of change.removed) this.delete(id);
+    for (const label of change.added) this.set(label.id, label);
+    for (const label of gone.filter((label) => label.draft !== undefined)) {
+      const heir = nearest(change.added, boundsOf(label).getCenter());
+      if (heir && boundsOf(heir).intersects(boundsOf(label))) heir.draft = label.draft;
+    }
+    return change;
+  }
+
+  // Take in what other windows have done. Returns whether there was anything.
+  async catchUp() {
+    const ids = new Set(await get("ids"));
+    const removed = [...this.keys()].filter((id) => !ids.has(id));
+    if (!removed.length && ids.size === this.size) return false;
+    this.apply({ removed, added: (await get("sheet")).labels.filter((label) => !this.has(label.id)) });
+    return true;
+  }
+
+  get unsaved() {
+    return this.waiting > 0 || [...this.values()].some((label) => label.draft !== undefined);
+  }
+}
+
+export function nearest(labels, point) {
+  const distance = (label) => boundsOf(label).getCenter().distanceTo(point);
+  return [...labels].reduce((best, label) => (best && distance(best) <= distance(label) ? best : label), undefined);
+}
