@@ -21,8 +21,10 @@ PROJECTIONS = ("poly", "tmerc", "lcc", "merc")
 FRAMES = ("none", "ruled", "graduated")
 LAYOUTS = ("whole", "split", "stacked", "turned")
 # A sheet's width and height and the step of its ticks, in minutes, as national series have them.
-_SERIES = ((7.5, 7.5, 2.5), (15, 15, 5), (30, 20, 10), (30, 30, 10), (60, 40, 20), (120, 60, 30))
-_SERIES += ((4, 3, 1), (360, 240, 60), (720, 480, 120))
+_SERIES = (
+    *((4, 3, 1), (7.5, 7.5, 2.5), (15, 15, 5), (30, 20, 10), (30, 30, 10), (60, 40, 20)),
+    *((120, 60, 30), (360, 240, 60), (720, 480, 120)),
+)
 _BAND = 5.0  # text heights from the neatline to the frame, in which the coordinates stand
 _MARGIN = 12.0  # text heights from the neatline to the edge of the paper
 _CAPITAL = 0.7  # of a font's size
@@ -80,9 +82,9 @@ class CollaredSheet:
         self.collar, self._font = collar, font
         self.labels: list[Label] = []
         middle = (collar.south + collar.north) / 2 or 1  # a cone cannot touch the equator
-        cone = {"lat_1": middle} if collar.projection == "lcc" else {}
         self._projection = pyproj.Proj(
-            proj=collar.projection, lon_0=(collar.west + collar.east) / 2, ellps="WGS84", **cone
+            f"+proj={collar.projection} +lon_0={(collar.west + collar.east) / 2} +ellps=WGS84"
+            + f" +lat_1={middle}" * (collar.projection == "lcc")
         )
         low, high = self._edge.min(axis=0), self._edge.max(axis=0)
         self._metres = float((high - low).max()) / collar.map_size
@@ -233,10 +235,10 @@ class CollaredSheet:
             [metres.min(axis=0) - 2 * spacing, metres.max(axis=0) + 2 * spacing]
         )
         for axis in (0, 1):
-            across = np.linspace(*spans[1 - axis], _CURVE_POINTS)
+            across = np.linspace(spans[1 - axis, 0], spans[1 - axis, 1], _CURVE_POINTS)
             for value in np.arange(spans[axis, 0] // spacing * spacing, spans[axis, 1], spacing):
-                line = (np.full_like(across, value), across)[:: 1 - 2 * axis]
-                lonlat = np.column_stack(zone(*line, inverse=True))
+                east, north = (np.full_like(across, value), across)[:: 1 - 2 * axis]
+                lonlat = np.column_stack(zone(east, north, inverse=True))
                 course = shapely.LineString(self.to_pixels(lonlat))
                 self._line(course & self._grown(0.7))
                 for spot in shapely.get_coordinates(course & self._grown(2).exterior):
