@@ -23,7 +23,15 @@ def read(
     maps: Annotated[list[Path], Argument(metavar="MAP...", help="Scans to read.")],
     out: Annotated[
         Path | None,
-        Option("--out", "--output", "-o", help=".geojson, .gpkg, .csv or MapText .json."),
+        Option(
+            "--out", "--output", "-o", help=".geojson, .gpkg, .csv, .json, .xml (ALTO) or .pdf."
+        ),
+    ] = None,
+    format_name: Annotated[
+        str | None,
+        Option(
+            "--format", metavar="NAME", help=f"{shared.FORMAT_NAMES}. Default: by OUT's suffix."
+        ),
     ] = None,
     overlay: Annotated[
         Path | None, Option(metavar="PNG", help="Draw the readings on the map.")
@@ -66,9 +74,9 @@ def read(
     ] = None,
 ) -> None:
     """Read the labels on scanned maps. Without -o, print them."""
+    from mapglyph.cli.destination import check_destination, deliver
     from mapglyph.cli.located import check_georeference_targets, report_location, save_copies
     from mapglyph.collection.runners import Job, run_here_and_beside
-    from mapglyph.export import check_output, save
     from mapglyph.export.pictures import check_picture
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
@@ -93,8 +101,7 @@ def read(
             f"{gcps or points}: control points belong to one map, and {count} were given"
         )
     overlays = [overlay and _for_each(overlay, name, count) for name in names]
-    if out:
-        check_output(out, count)
+    kind = check_destination(out, format_name, count, placed_as or [])
     if overlay:
         check_picture(overlay)
     copies = {name: [_for_each(path, name, count) for path in placed_as or ()] for name in names}
@@ -142,14 +149,14 @@ def read(
         for path in [] if page else maps:
             if (pages := count_pages(path)) > 1:
                 say(f"{path}: has {pages} pages, and only the first was read; use --page all")
-        if out:
-            save(readings, out)
-    if out:
-        placed = all(reading.georeference for reading in readings) and out.suffix.lower() != ".json"
+        notes = deliver(readings, [job.path for job in jobs], out, kind) if kind else []
+    if out and kind:
+        placed = kind.on_earth and all(reading.georeference for reading in readings)
         say(f"{out}: {sum(map(len, readings))} labels, in {'WGS84' if placed else 'pixels'}")
-    else:
-        for reading in readings:
-            _print(reading, len(readings) > 1)
+    for note in notes:
+        say(f"{out or 'output'}: {note}")
+    for reading in [] if kind else readings:
+        _print(reading, len(readings) > 1)
 
 
 def _say_notes(sheet: str, reading: Reading) -> None:
@@ -177,8 +184,8 @@ def _for_each(path: Path, name: str, count: int) -> Path:
 
 
 def _print(reading: Reading, titled: bool) -> None:
-    from mapglyph.collection.sheets import sheet_name
     from mapglyph.export.features import attributes
+    from mapglyph.export.sheet_names import sheet_name
 
     if titled:
         print_table([f"\n{sheet_name(reading.image, reading.page)}"], [])

@@ -35,7 +35,7 @@ def review(
 ) -> None:
     """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
     from mapglyph.export import check_output, load, save
-    from mapglyph.export.maptext import to_maptext
+    from mapglyph.export.maptext import to_truth
     from mapglyph.review.journal import open_journal
     from mapglyph.storage.files import write_text
 
@@ -46,9 +46,10 @@ def review(
             check_output(export, 1)
         with closing(open_journal(scan, readings, say, page=page)) as journal:
             if export:
-                save(journal.reading_now(), export)
+                for note in save(journal.reading_now(), export, scan=scan):
+                    say(f"{export}: {note}")
             if truth:
-                write_text(truth, to_maptext([journal.reading_now()], reviewed_only=True))
+                write_text(truth, to_truth([journal.reading_now()]))
         return
     with needing_extra("review", "mapglyph review"):
         from mapglyph.review.server import serve

@@ -9,6 +9,8 @@ from typer import BadParameter, Option
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import Area
 
+FORMAT_NAMES = "geojson, gpkg, csv, json, alto, pdf, iiif or icdar"  # the table is slow to import
+
 Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
 Script = Annotated[str, Option(help="latin, chinese, japanese, persian, or one that you trained.")]
 SecondOpinion = Annotated[

@@ -10,9 +10,10 @@ from mapglyph.collection.fingerprints import digest_of, settings_digests, stamp_
 from mapglyph.collection.index import CollectionIndex, Done
 from mapglyph.collection.outputs import OutputNames
 from mapglyph.collection.runners import Job, Outcome, run_locally, run_on_cluster
-from mapglyph.collection.sheets import SheetFile, file_of, survey_folder
+from mapglyph.collection.sheets import SheetFile, survey_folder
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
+from mapglyph.export.sheet_names import file_and_page
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import check_options
 from mapglyph.pipeline.workers import usable_cores
@@ -107,7 +108,7 @@ def _forget_lost_pages(
     """When a file has become shorter, `find` must not point at pages past its end."""
     names = {sheet.name for sheet in sheets}
     for name, record in done.items():
-        if name not in names and file_of(name) in names:
+        if name not in names and file_and_page(name)[0] in names:
             index.forget(name)
             tell(f"{name} is no longer there, so {record.output} is out of date")
 

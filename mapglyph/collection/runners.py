@@ -21,8 +21,8 @@ from pathlib import Path
 from typing import Any
 
 from mapglyph.collection.fingerprints import digest_of, stamp_of
-from mapglyph.collection.sheets import sheet_name
 from mapglyph.errors import MapglyphError, needing_extra
+from mapglyph.export.sheet_names import sheet_name
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers

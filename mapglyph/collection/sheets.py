@@ -8,12 +8,12 @@ from pathlib import Path
 from mapglyph.collection.outputs import INDEX_NAME, is_readings
 from mapglyph.earth.sidecars import sidecars
 from mapglyph.errors import MapglyphError
+from mapglyph.export.sheet_names import sheet_name
 from mapglyph.raster.formats import SUFFIXES, NoScanError
 from mapglyph.raster.scans import count_pages
 from mapglyph.storage.files import DRAFT_PREFIX
 
 _NAMED_IN_ERROR = 5
-_PAGE_MARK = "#page="  # as in a link to a page of a PDF
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,6 @@ class SheetFile:
 class Survey:
     sheets: list[SheetFile] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # each a name, a colon and the reason
-
-
-def sheet_name(file: str, page: int) -> str:
-    return file if page == 1 else f"{file}{_PAGE_MARK}{page}"
-
-
-def file_of(sheet: str) -> str:
-    file, _, page = sheet.rpartition(_PAGE_MARK)
-    return file if file and page.isdigit() else sheet
 
 
 def survey_folder(folder: Path, out: Path) -> Survey:

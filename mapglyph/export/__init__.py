@@ -5,40 +5,49 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from mapglyph.errors import MapglyphError
-from mapglyph.export.csv_table import write_csv
-from mapglyph.export.geojson import from_geojson, to_geojson
-from mapglyph.export.geopackage import check_geopackage, write_geopackage
-from mapglyph.export.maptext import from_maptext, to_maptext
+from mapglyph.export.formats import FORMATS, Format, format_of
+from mapglyph.export.geojson import from_geojson
+from mapglyph.export.geopackage import check_geopackage
+from mapglyph.export.maptext import from_maptext
+from mapglyph.raster.scans import Source
 from mapglyph.results import Reading
 from mapglyph.storage.encodings import read_text
-from mapglyph.storage.files import write_text
 
-SUFFIXES = (".geojson", ".gpkg", ".csv", ".json")
+__all__ = ["FORMATS", "Format", "check_output", "load", "load_truth", "save"]
 
 
-def check_output(path: Path, sheets: int) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise MapglyphError(f"{path}: the suffix picks the format; use {', '.join(SUFFIXES)}")
-    if sheets != 1 and path.suffix.lower() != ".json":
+def check_output(path: Path, sheets: int, format: str | None = None) -> Format:
+    kind = format_of(path, format)
+    if sheets != 1 and not kind.many_sheets:
         raise MapglyphError(f"{path}: holds one map or page; write .json, or use `mapglyph batch`")
-    if path.suffix.lower() == ".gpkg":
+    if kind.name == "gpkg":
         check_geopackage(path)
+    return kind
 
 
-def save(readings: Reading | Sequence[Reading], path: str | os.PathLike[str]) -> None:
-    """Write .geojson, .gpkg or .csv for one sheet, or MapText .json for any number."""
+def save(
+    readings: Reading | Sequence[Reading],
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    scan: Source | Sequence[Source] | None = None,
+) -> list[str]:
+    """Write the format that is named, or else that of the suffix. Returns notes for the user.
+
+    `scan` is the file or array that was read, or a list with one for each sheet. A PDF needs it,
+    and ALTO and IIIF annotations take the addresses of a fetched sheet from it.
+    """
     sheets, path = [readings] if isinstance(readings, Reading) else readings, Path(path)
-    check_output(path, len(sheets))
-    match path.suffix.lower():
-        case ".json":
-            write_text(path, to_maptext(sheets))
-        case ".geojson":
-            write_text(path, to_geojson(sheets[0]))
-        case ".gpkg":
-            write_geopackage(sheets[0], path)
-        case _:
-            write_csv(sheets[0], path)
+    kind = check_output(path, len(sheets), format)
+    scans: Sequence[Source | None]
+    if scan is None or isinstance(scan, str | os.PathLike | np.ndarray):
+        scans = [scan] * len(sheets)
+    elif len(scans := scan) != len(sheets):
+        raise MapglyphError(f"{path}: {len(scans)} scans were given for {len(sheets)} sheets")
+    return kind.write(sheets, scans, path) or []
 
 
 def load(path: str | os.PathLike[str]) -> list[Reading]:

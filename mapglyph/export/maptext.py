@@ -1,8 +1,12 @@
 """The JSON of the ICDAR MapText competitions, always in pixels."""
 
 import json
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
+import shapely
+
+from mapglyph.errors import MapglyphError
 from mapglyph.export.records import (
     Record,
     about_label,
@@ -11,20 +15,19 @@ from mapglyph.export.records import (
     reading_from,
     word_record,
 )
-from mapglyph.results import Label, Reading
+from mapglyph.export.sheet_names import file_and_page, sheet_name
+from mapglyph.geometry import as_shape
+from mapglyph.results import Label, Outline, Reading, Word
+
+_SCORED = {"illegible": False, "truncated": False}
 
 
-def to_maptext(readings: Sequence[Reading], reviewed_only: bool = False) -> str:
-    """With `reviewed_only` the file is truth: words that no one has checked count as illegible."""
-
-    def group(label: Label) -> list[Record]:
-        flags = {"illegible": reviewed_only and not label.review, "truncated": False}
-        return [word_record(word) | flags for word in label.words]
-
+def to_maptext(readings: Sequence[Reading]) -> str:
+    """With further keys that hold all the rest of each reading."""
     entries = [
         {
             **about_sheet(reading),
-            "groups": [group(label) for label in reading.labels],
+            "groups": [[word_record(w) | _SCORED for w in label.words] for label in reading.labels],
             "labels": [about_label(label) for label in reading.labels],
         }
         for reading in readings
@@ -32,9 +35,49 @@ def to_maptext(readings: Sequence[Reading], reviewed_only: bool = False) -> str:
     return json.dumps(entries, ensure_ascii=False) + "\n"
 
 
+def to_icdar(readings: Sequence[Reading]) -> str:
+    """Predictions for the competition's own scorer."""
+    return _for_scorer(readings, lambda word, _: {"text": word.text})
+
+
+def to_truth(readings: Sequence[Reading]) -> str:
+    """Truth for that scorer and for ours. Words that no one has checked count as illegible."""
+    return _for_scorer(
+        readings, lambda word, label: word_record(word) | _SCORED | {"illegible": not label.review}
+    )
+
+
+def _for_scorer(readings: Sequence[Reading], record: Callable[[Word, Label], Record]) -> str:
+    """It refuses a sheet with any third key, and tells sheets apart by `image` alone."""
+    entries = [
+        {
+            "image": sheet_name(reading.image, reading.page),
+            "groups": [
+                [record(word, label) | {"vertices": _untangled(word)} for word in label.words]
+                for label in reading.labels
+            ],
+        }
+        for reading in readings
+    ]
+    for name, count in Counter(str(entry["image"]) for entry in entries).items():
+        if count > 1:
+            raise MapglyphError(f"{name}: {count} sheets have this name; the scorer would keep one")
+    return json.dumps(entries, ensure_ascii=False) + "\n"
+
+
+def _untangled(word: Word) -> Outline:
+    """The scorer cannot measure an outline that crosses itself."""
+    if shapely.Polygon(word.outline).is_valid or not (hull := as_shape(word.outline)).area:
+        return word.outline
+    return tuple(hull.exterior.coords[:-1])
+
+
 def from_maptext(entry: Record, name: object) -> tuple[Reading, frozenset[int]]:
     """A sheet, and the indices in its `words` of those marked illegible or truncated."""
     reading_from(entry, [], name)  # refuses a newer version before its labels can
+    if "format_version" not in entry and "page" not in entry:
+        image, page = file_and_page(entry["image"])
+        entry = {**entry, "image": image, "page": page}
     groups, extras = entry["groups"], entry.get("labels", [])
     extras = extras if len(extras) == len(groups) else [{}] * len(groups)
     labels = [

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from fastapi import HTTPException, Response
 
 from mapglyph.export import save
-from mapglyph.export.maptext import to_maptext
+from mapglyph.export.maptext import to_truth
 from mapglyph.results import Reading
 
 _TITLES = {
@@ -28,7 +28,7 @@ def response(reading: Reading, kind: str) -> Response:
         raise HTTPException(422, f"choose a format from {', '.join(_TITLES)}")
     name = Path(reading.image).stem + ("-truth.json" if kind == "truth" else f"-reviewed.{kind}")
     if kind == "truth":
-        content = to_maptext([reading], reviewed_only=True).encode()
+        content = to_truth([reading]).encode()
     else:
         with tempfile.TemporaryDirectory() as folder:
             save(reading, Path(folder, f"labels.{kind}"))
