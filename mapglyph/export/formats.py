@@ -16,7 +16,7 @@ from mapglyph.raster.scans import Source
 from mapglyph.results import Reading
 from mapglyph.storage.files import write_text
 
-# Takes the readings, the scan of each if it is at hand, and the file. May return notes for the user.
+# Takes the readings, the scan of each if it is at hand, and the file. May return notes.
 Writer = Callable[[Sequence[Reading], Sequence[Source | None], Path], list[str] | None]
 
 

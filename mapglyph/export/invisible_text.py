@@ -1,20 +1,24 @@
 """The text layer of a PDF: each word unseen, where it is printed, in a font of one blank glyph."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from mapglyph.export.pdf_objects import Document
-from mapglyph.export.text_lines import ASCENT, baseline, height_of, is_right_to_left, plain_text
-from mapglyph.geometry import angle_of, direction
-from mapglyph.results import Label, Reading, Word
+from mapglyph.export.text_lines import ASCENT, baseline, height_of, is_right_to_left, lines_of, plain_text
+from mapglyph.geometry import angle_between, angle_of, direction
+from mapglyph.results import Reading, Word
 from mapglyph.scripts import mirror_order, writing_of
 
 FONT_FILE = Path(__file__).with_name("fonts") / "blank.ttf"
 EM, ADVANCE = 1000, 500  # in the font's units
 _FONT_NAME = "/MapglyphBlank"
 _GLYPH = b"\0\1"  # the one that every character is drawn with
+_MOST_SHIFT = 0.4  # outline heights; a highlight that is further off would miss its word
+_SQUARE_ON = 0.3  # degrees from level or upright
 _MOST_PER_SECTION = 100  # of a CMap, by its specification
 _CMAP = """/CIDInit /ProcSet findresource begin
 12 dict begin
@@ -30,6 +34,14 @@ CMapName currentdict /CMap defineresource pop
 end
 end
 """
+
+
+class _Run(NamedTuple):
+    """Evenly spaced text between two points of its baseline."""
+
+    text: str
+    ends: np.ndarray
+    height: float
 
 
 class InvisibleText:
@@ -72,27 +84,28 @@ class InvisibleText:
         }
         return document.add(font)
 
-    def of(self, reading: Reading, height: int) -> str:
+    def of(self, reading: Reading, size: tuple[int, int]) -> str:
         """The operators for a sheet, in pixels from its bottom-left corner."""
-        return "".join(self._label(label, height) for label in reading.labels)
+        return "".join(
+            f"BT 3 Tr {self.FONT} 1 Tf\n{self._shown(run, size)}\nET\n"
+            for label in reading.labels
+            for line in lines_of(label)
+            for run in _runs(line[::-1] if is_right_to_left(label) else line)
+        )
 
-    def _label(self, label: Label, height: int) -> str:
-        words = [word for word in label.words if plain_text(word.text)]
-        words = words[::-1] if is_right_to_left(label) else words
-        shown = "".join(self._word(word, height) for word in words)
-        return f"BT 3 Tr {self.FONT} 1 Tf\n{shown}ET\n" if words else ""
-
-    def _word(self, word: Word, height: int) -> str:
-        text = plain_text(word.text)
-        if writing_of(text) == "joined":  # viewers take text in printed order, and turn it round
-            text = "".join(text[index] for index in mirror_order(text))
-        feet = baseline(word) * (1, -1) + (0, height)
-        chord = feet[-1] - feet[0]
-        along = direction(angle_of(chord))
-        across = along * max(np.hypot(*chord), 1) / (len(text) * ADVANCE / EM)
-        up = np.array([-along[1], along[0]]) * height_of(word)
-        matrix = " ".join(f"{value:z.3f}" for value in (*across, *up, *feet[0]))
-        return f"{matrix} Tm <{''.join(self._codes[c] for c in text + ' ')}> Tj\n"
+    def _shown(self, run: _Run, size: tuple[int, int]) -> str:
+        # Viewers drop a letter that starts off the page.
+        start, end = np.clip(run.ends, 1, np.subtract(size, 1)) * (1, -1) + (0, size[1])
+        along = direction(angle := angle_of(end - start))
+        across = along * max(math.dist(start, end), 1) / (len(run.text) * ADVANCE / EM)
+        up = np.array([-along[1], along[0]]) * run.height
+        matrix = " ".join(f"{value:z.3f}" for value in (*across, *up, *start))
+        text = f"{run.text} "
+        shown = f"{matrix} Tm <{''.join(self._codes[c] for c in text)}> Tj"
+        if angle_between(angle, 0, 90) < _SQUARE_ON or writing_of(text) == "joined":
+            return shown
+        # Poppler breaks a slanted word into pieces unless it is told what the whole says.
+        return f"/Span <</ActualText <FEFF{text.encode('utf-16-be').hex()}>>> BDC {shown} EMC"
 
     def _to_unicode(self) -> str:
         pairs = [f"<{code}> <{c.encode('utf-16-be').hex()}>\n" for c, code in self._codes.items()]
@@ -101,3 +114,27 @@ class InvisibleText:
         return _CMAP.format(
             "".join(f"{len(part)} beginbfchar\n{''.join(part)}endbfchar\n" for part in sections)
         )
+
+
+def _runs(words: list[Word]) -> list[_Run]:
+    """Of a line whose words are given from left to right.
+
+    A curved word is set on its chord, since viewers find no word whose letters turn. The words of
+    a nearly straight line share one baseline, so that it is found as a phrase.
+    """
+    texts = [_as_printed(plain_text(word.text)) for word in words]
+    ends = np.array([baseline(word)[[0, -1]] for word in words])
+    heights = [height_of(word) for word in words]
+    start, height = ends[0, 0], float(np.mean(heights))
+    along = direction(angle_of(ends[-1, 1] - start))
+    aligned = start + ((ends - start) @ along)[..., None] * along
+    if np.abs(aligned - ends).max() > _MOST_SHIFT * height:
+        return list(map(_Run, texts, ends, heights))
+    if writing_of(whole := " ".join(texts)) == "joined":  # words set apart come out in wrong order
+        return [_Run(whole, np.array([start, ends[-1, 1]]), height)]
+    return [_Run(text, its_ends, height) for text, its_ends in zip(texts, aligned, strict=True)]
+
+
+def _as_printed(text: str) -> str:
+    """Viewers expect right-to-left text in printed order, and turn it round themselves."""
+    return "".join(text[i] for i in mirror_order(text)) if writing_of(text) == "joined" else text

@@ -37,7 +37,7 @@ def write_pdf(readings: Sequence[Reading], scans: Sequence[Source | None], path:
         size = scan.sheet.width, scan.sheet.height
         scale = min(max(_POINTS_TO_A_PIXEL, _SHORTEST_PAGE / min(size)), _LONGEST_PAGE / max(size))
         pictures, drawing = _add_pictures(document, scan)
-        content = f"{scale:.8f} 0 0 {scale:.8f} 0 0 cm\n{drawing}{text.of(reading, size[1])}"
+        content = f"{scale:.8f} 0 0 {scale:.8f} 0 0 cm\n{drawing}{text.of(reading, size)}"
         resources = {"/XObject": pictures, "/Font": {text.FONT: font}}
         document.add_page(size[0] * scale, size[1] * scale, resources, content)
     with replacing(path) as draft:
