@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mapglyph.export.pdf_objects import Document
-from mapglyph.export.text_lines import ASCENT, baseline, height_of, is_right_to_left, lines_of, plain_text
+from mapglyph.export.text_lines import (
+    ASCENT,
+    baseline,
+    height_of,
+    is_right_to_left,
+    lines_of,
+    plain_text,
+)
 from mapglyph.geometry import angle_between, angle_of, direction
 from mapglyph.results import Reading, Word
 from mapglyph.scripts import mirror_order, writing_of

@@ -1,6 +1,7 @@
 """A PDF that shows the scans, with their labels as text that can be searched and copied."""
 
 import io
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,8 +18,10 @@ from mapglyph.storage.files import replacing
 if TYPE_CHECKING:
     from mapglyph.export.pdf_objects import Document
 
-_POINTS_TO_A_PIXEL = 72 / 300  # few scans state their true resolution, so all count as 300 dpi
-_SHORTEST_PAGE, _LONGEST_PAGE = 3, 14_400  # points; Acrobat opens no others
+# Few scans state their true resolution, so all count as 288 dpi. A power of two is exact in the
+# viewer's arithmetic, where 300 dpi would have it resample the scan.
+_POINTS_TO_A_PIXEL = 1 / 4
+_LONGEST_PAGE = 14_400  # points; Acrobat opens none longer
 _PIECE = 4096  # pixels; a larger scan is stored in pieces, so that memory follows the piece
 _JPEG_QUALITY = 90
 _COLOUR_SPACES = {"RGB": "/DeviceRGB", "L": "/DeviceGray"}
@@ -35,9 +38,9 @@ def write_pdf(readings: Sequence[Reading], scans: Sequence[Source | None], path:
             raise MapglyphError(f"{path}: a PDF shows the scan, so give that as `scan`")
         scan = _open(source, reading)
         size = scan.sheet.width, scan.sheet.height
-        scale = min(max(_POINTS_TO_A_PIXEL, _SHORTEST_PAGE / min(size)), _LONGEST_PAGE / max(size))
+        scale = min(_POINTS_TO_A_PIXEL, 2.0 ** math.floor(math.log2(_LONGEST_PAGE / max(size))))
         pictures, drawing = _add_pictures(document, scan)
-        content = f"{scale:.8f} 0 0 {scale:.8f} 0 0 cm\n{drawing}{text.of(reading, size)}"
+        content = f"{scale:.12f} 0 0 {scale:.12f} 0 0 cm\n{drawing}{text.of(reading, size)}"
         resources = {"/XObject": pictures, "/Font": {text.FONT: font}}
         document.add_page(size[0] * scale, size[1] * scale, resources, content)
     with replacing(path) as draft:
