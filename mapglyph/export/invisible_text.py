@@ -94,7 +94,7 @@ class InvisibleText:
     def of(self, reading: Reading, size: tuple[int, int]) -> str:
         """The operators for a sheet, in pixels from its bottom-left corner."""
         return "".join(
-            f"BT 3 Tr {self.FONT} 1 Tf\n{self._shown(run, size)}\nET\n"
+            f"BT 3 Tr {self._shown(run, size)}\nET\n"
             for label in reading.labels
             for line in lines_of(label)
             for run in _runs(line[::-1] if is_right_to_left(label) else line)
@@ -104,11 +104,11 @@ class InvisibleText:
         # Viewers drop a letter that starts off the page.
         start, end = np.clip(run.ends, 1, np.subtract(size, 1)) * (1, -1) + (0, size[1])
         along = direction(angle := angle_of(end - start))
-        across = along * max(math.dist(start, end), 1) / (len(run.text) * ADVANCE / EM)
-        up = np.array([-along[1], along[0]]) * run.height
-        matrix = " ".join(f"{value:z.3f}" for value in (*across, *up, *start))
+        matrix = " ".join(f"{value:z.5f}" for value in (*along, -along[1], along[0], *start))
+        stretch = max(math.dist(start, end), 1) / (len(run.text) * run.height * ADVANCE / EM)
+        setting = f"{self.FONT} {run.height:.2f} Tf {100 * stretch:.2f} Tz {matrix} Tm"
         text = f"{run.text} "
-        shown = f"{matrix} Tm <{''.join(self._codes[c] for c in text)}> Tj"
+        shown = f"{setting} <{''.join(self._codes[c] for c in text)}> Tj"
         if angle_between(angle, 0, 90) < _SQUARE_ON or writing_of(text) == "joined":
             return shown
         # Poppler breaks a slanted word into pieces unless it is told what the whole says.

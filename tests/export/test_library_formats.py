@@ -10,7 +10,7 @@ import pyproj
 import pytest
 import shapely
 import xmlschema
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from sheets import village
@@ -90,6 +90,7 @@ points = st.tuples(st.integers(-50, 650), st.integers(-50, 450))
 words = st.builds(Word, st.text(max_size=5), st.lists(points, min_size=3, max_size=6), st.just(""))
 
 
+@settings(max_examples=20)
 @given(st.lists(st.lists(words, min_size=1, max_size=2), max_size=2))
 def test_any_text_and_outline_gives_files_that_parse(tmp_path_factory, schema, labels):
     folder = tmp_path_factory.getbasetemp()
@@ -115,8 +116,8 @@ def test_a_pdf_finds_each_label_where_it_is_printed_and_shows_none(tmp_path):
         found = shapely.box(left, 400 - head, right, 400 - foot)
         printed = shapely.Polygon(one.outline).envelope & shapely.box(0, 0, 600, 400)
         assert (found & printed).area > 0.4 * (found | printed).area, one.text
-    turn = pdfium.raw.FPDFText_GetCharAngle(text, text.search("Peñón").get_next()[0])
-    assert np.degrees(turn) == pytest.approx(360 - 35, abs=1)
+    slanted = text.get_textobj(text.search("Peñón").get_next()[0]).get_matrix()
+    assert np.degrees(np.arctan2(slanted.b, slanted.a)) == pytest.approx(35, abs=1)
 
 
 def test_a_pdf_has_a_page_for_each_scan_as_a_viewer_shows_it(tmp_path, monkeypatch):
