@@ -35,7 +35,7 @@ def review(
 ) -> None:
     """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
     from mapglyph.export import check_output, load, save
-    from mapglyph.export.maptext import to_maptext
+    from mapglyph.export.maptext import to_truth
     from mapglyph.review.journal import open_journal
     from mapglyph.storage.files import write_text
 
@@ -46,17 +46,18 @@ def review(
             check_output(export, 1)
         with closing(open_journal(scan, readings, say, page=page)) as journal:
             if export:
-                save(journal.reading_now(), export)
+                for note in save(journal.reading_now(), export, scan=scan):
+                    say(f"{export}: {note}")
             if truth:
-                write_text(truth, to_maptext([journal.reading_now()], reviewed_only=True))
+                write_text(truth, to_truth([journal.reading_now()]))
         return
     with needing_extra("review", "mapglyph review"):
         from mapglyph.review.server import serve
     from mapglyph.pipeline.networks import Networks
     from mapglyph.raster.scans import open_scan
-    from mapglyph.review.desk import Desk
+    from mapglyph.review.sheet_review import SheetReview
 
     sheet, networks = open_scan(scan, page, max_pixels).sheet, Networks(script, models)
     with closing(open_journal(scan, readings, say, (sheet.width, sheet.height), page)) as journal:
         say(f"edits are saved in {journal.path}; press Ctrl-C to stop")
-        serve(Desk(sheet, journal, networks, gazetteer), port, browser)
+        serve(SheetReview(sheet, journal, networks, gazetteer), port, browser)

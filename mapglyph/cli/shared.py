@@ -15,6 +15,8 @@ from mapglyph.scripts import AUTO
 if TYPE_CHECKING:
     from mapglyph.pipeline.options import Options
 
+FORMAT_NAMES = "geojson, gpkg, csv, json, alto, pdf, iiif or icdar"  # the table is slow to import
+
 Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
 Script = Annotated[
     str,
