@@ -82,7 +82,7 @@ def _link_cases(context: Context, drafts: list[Draft], scene: Scene) -> np.ndarr
 
 def _true_successors(drafts: list[Draft], scene: Scene) -> dict[int, int]:
     """For a draft, the next one that lies on the same label, line by line from left to right."""
-    following, free = {}, set(range(len(drafts)))
+    following, free = dict[int, int](), set(range(len(drafts)))
     for words in scene.printed:
         order = []
         for word in words:

@@ -138,3 +138,31 @@ def test_a_halftone_screen_gives_no_words(route):
 def test_reading_does_not_import_torch(scan):
     code = f"import sys, mapglyph; mapglyph.read({str(scan)!r}); sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_title_of_300_pixels():
+    paper = Paper(1800, 700)
+    paper.text("DORSET", (900, 350), 300, font=SANS)
+    assert texts(read(paper)) == ["DORSET"]
+
+
+def test_capitals_stacked_one_below_the_other():
+    paper = village()
+    paper.letters("MARKET", (440, 110), (0, 27), font=SANS)
+    assert texts(read(paper)) == [*NAMES, "MARKET"]
+
+
+def test_an_initial_between_spread_capitals_is_kept():
+    paper = Paper(1300, 300)
+    paper.letters("HIGHLAND", (90, 150), (160, 0), 30)
+    paper.text("24", (490, 150), 14, font=SANS)
+    assert texts(read(paper)) == ["24", "HIGHLAND"]
+
+
+def test_contour_numbers_that_read_both_ways_up_follow_their_neighbours():
+    paper = Paper(600, 420)
+    for at, height in enumerate(["1750", "1800", "1850", "1900", "1950"]):
+        paper.text(height, (90 + 105 * at, 110), 18, 150, SANS)
+    for at, height in enumerate(["875", "896", "925"]):
+        paper.text(height, (130 + 150 * at, 320), 18, 110, SANS)
+    assert texts(read(paper)) == ["1750", "1800", "1850", "1900", "1950", "875", "896", "925"]

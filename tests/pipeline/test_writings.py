@@ -97,3 +97,19 @@ def test_the_second_opinion_reads_a_stacked_character_that_our_network_lacks():
         word.text: word.reader for word in read(paper, script="chinese", second_opinion=True).words
     }
     assert words == {"中山公園": "glyphs", "南@投县": "pp-ocr"}
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_rows_run_the_way_that_the_sheets_names_make_sense(sense):
+    paper, names = Paper(520, 300, "white"), ["中央公園", "東京大学", "日本橋", "小学校"]
+    for at, name in enumerate(names):
+        paper.text(name[::sense], (100 + 200 * (at % 2), 70 + 140 * (at // 2)), 20, font=CJK)
+    paper.letters("北野神社", (470, 60), (0, 23), 20, font=CJK)
+    assert texts(read(paper, script="japanese")) == sorted([*names, "北野神社"])
+
+
+def test_ruby_stays_out_of_the_name():
+    paper = Paper(400, 200, "white")
+    paper.text("中山公園", (200, 110), 28, font=CJK)
+    paper.text("なかやまこうえん", (200, 85), 13, font=CJK)
+    assert texts(read(paper, script="japanese")) == ["中山公園"]
