@@ -88,3 +88,16 @@ def test_a_confidence_past_one_is_refused():
 def test_counting_earlier_equals(values):
     counts = _earlier_alike(np.array(values, int)).tolist()
     assert counts == [values[:at].count(value) for at, value in enumerate(values)]
+
+
+@pytest.mark.parametrize(("rows", "is_house"), [(2, True), (5, False)])
+def test_a_house_in_a_terrace_is_a_block_and_a_graticule_cell_is_not(rows, is_house):
+    paper = Paper(720, 480)
+    top = 240 - 40 - 80 * (rows // 2)
+    for row in range(rows + 1):
+        paper.line([(10, top + 80 * row), (710, top + 80 * row)])
+    for column in range(6):
+        paper.line([(10 + 140 * column, top), (10 + 140 * column, top + 80 * rows)])
+    paper.text("Ashford", (360, 240), 18)
+    (label,) = read(paper)
+    assert (label.block is not None) == is_house

@@ -7,8 +7,11 @@ import numpy as np
 import shapely
 
 from mapglyph.extraction.ink import darkness_of, ink_mask, luminance
+from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import as_outline, as_shape
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.inputs import STRIP_HEIGHT
+from mapglyph.recognition.strips import straighten
 from mapglyph.results import Label
 
 _REACH = 6  # text heights from the label to the block's furthest side
@@ -22,6 +25,9 @@ _CORE = (
 )
 _LEAST_WOBBLE = 2  # pixels that a straight wall strays in any scan
 _WOBBLE = 0.08  # text heights that a wall may stray and count as straight
+_RUN_ON = 0.1, 0.9  # the stretch past a corner, in lengths of its side, where a line is looked for
+_WALL_ROWS = slice(STRIP_HEIGHT // 2 - 6, STRIP_HEIGHT // 2 + 6)  # of a strip along that stretch
+_UNBROKEN = 0.85  # of the stretch
 _ENCLOSED = 0.97  # of the text that must lie within its block
 
 
@@ -80,7 +86,24 @@ def _with_block(label: Label, sheet: Sheet) -> Label:
     inside = cv2.fillConvexPoly(np.zeros_like(walls), cv2.convexHull(edge), (1,))[text > 0].mean()
     if inside < _ENCLOSED or len(corners) < 3:
         return label
-    return replace(label, block=as_outline((corners.reshape(-1, 2) + 0.5) * cell + window.origin))
+    outline = (corners.reshape(-1, 2) + 0.5) * cell + window.origin
+    if _is_grid_cell(sheet, (cv2.boxPoints(rectangle) + 0.5) * cell + window.origin, height * cell):
+        return label
+    return replace(label, block=as_outline(outline))
+
+
+def _is_grid_cell(sheet: Sheet, corners: np.ndarray, height: float) -> bool:
+    """A graticule's lines run on past every corner. A house has a street on one side at least."""
+    ended = 0
+    for way in (1, -1):
+        for corner, before in zip(corners, np.roll(corners, way, axis=0), strict=True):
+            onward = corner + np.outer(_RUN_ON, corner - before)
+            pixels = straighten(sheet, Track(onward, height, "walls"), margin=0).pixels
+            lined = ink_mask(darkness_of(pixels))[_WALL_ROWS].any(axis=0)
+            ended += not sheet.whole.holds(onward[0]) or lined.mean() < _UNBROKEN
+            if ended > 1:
+                return False
+    return True
 
 
 def _walls(grey: np.ndarray, cell: int) -> np.ndarray:
