@@ -11,8 +11,9 @@ from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.separation import separate_sheet
 from mapglyph.pipeline.workers import ProgressCallback, Workers
+from mapglyph.raster.formats import check_page, is_address
 from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.raster.scans import Source, open_scan
+from mapglyph.raster.scans import Scan, Source, open_scan
 from mapglyph.results import Reading
 
 FilePath = str | os.PathLike[str]
@@ -35,7 +36,7 @@ def read(
     explain: FilePath | None = None,
     progress: ProgressCallback | None = None,
 ) -> Reading:
-    """Read the labels of a scan, given as a path or as a grey, RGB or RGBA array.
+    """Read the labels of a scan, given as a path, a IIIF address or a grey, RGB or RGBA array.
 
     The arguments are the options of `mapglyph read`. `gazetteer` is a file, True for the default
     one or False for none. `progress` is called with a step's name, its work done and its total.
@@ -53,10 +54,14 @@ def read(
         locate,
         _path(models),
     )
-    scan = open_scan(source, page, max_pixels)
+    if is_address(source):
+        scan, pages = _fetch(source, page, max_pixels, progress)
+    else:
+        scan = open_scan(source, page, max_pixels)
+        pages = scan.pages
     reading = read_scan(scan, options, Workers(progress=progress), _path(explain))
-    if scan.pages > 1 and page == 1:
-        note = f"has {scan.pages} pages, and only the first was read; `page` chooses another"
+    if pages > 1 and page == 1:
+        note = f"has {pages} pages, and only the first was read; `page` chooses another"
         return replace(reading, notes=(*reading.notes, note))
     return reading
 
@@ -77,6 +82,18 @@ def separate(
     sheet = open_scan(source, page, max_pixels).sheet
     text, graphics = separate_sheet(sheet, method, script, _path(models), Workers())
     return text.read(sheet.whole) == 0, graphics.read(sheet.whole) == 0
+
+
+def _fetch(
+    address: str, page: int, max_pixels: int, progress: ProgressCallback | None
+) -> tuple[Scan, int]:
+    """One of the sheets at an address, and how many there are."""
+    from mapglyph.iiif import fetch_scan, find_sheets
+
+    sheets = find_sheets(address)
+    check_page(address, page, len(sheets))
+    path = fetch_scan(sheets[page - 1], None, max_pixels, progress)
+    return open_scan(path, 1, max_pixels), len(sheets)
 
 
 def _path(value: FilePath | None) -> Path | None:

@@ -14,10 +14,16 @@ _INTERRUPTED = 130
 
 
 def batch(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A folder of scans, with subfolders.")],
+    folder: Annotated[
+        str, Argument(metavar="DIR", help="A folder of scans, with subfolders, or a IIIF address.")
+    ],
     out: Annotated[
         Path, Option("--out", "--output", "-o", metavar="OUTDIR", help="For the results.")
     ],
+    formats: Annotated[
+        list[str] | None,
+        Option("--format", metavar="NAME", help=f"Also write {shared.FORMAT_NAMES}; repeatable."),
+    ] = None,
     jobs: Annotated[
         int | None, Option(min=1, help="Sheets to read at once. Default: one a core.")
     ] = None,
@@ -36,6 +42,7 @@ def batch(
     models: shared.Models = None,
     page: shared.Pages = "all",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
+    keep_scans: shared.KeepScans = None,
 ) -> None:
     """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
     from mapglyph.collection.batch import Summary, read_collection
@@ -74,7 +81,16 @@ def batch(
                     )
 
             summary = read_collection(
-                folder, out, options, report, say, jobs, scheduler, all_pages=number is None
+                folder,
+                out,
+                options,
+                report,
+                say,
+                jobs,
+                scheduler,
+                all_pages=number is None,
+                formats=formats or (),
+                keep_scans=keep_scans,
             )
     except KeyboardInterrupt:
         say("stopped; run the same command to carry on")

@@ -20,7 +20,7 @@ _MOST_PROCESSES = 4  # each needs about 300 MB
 
 
 def read(
-    maps: Annotated[list[Path], Argument(metavar="MAP...", help="Scans to read.")],
+    maps: Annotated[list[str], Argument(metavar="MAP...", help="Scans, or IIIF addresses.")],
     out: Annotated[
         Path | None,
         Option(
@@ -63,6 +63,7 @@ def read(
     models: shared.Models = None,
     page: shared.Pages = "",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
+    keep_scans: shared.KeepScans = None,
     explain: Annotated[
         Path | None, Option(metavar="DIR", help="Save a picture of each stage.")
     ] = None,
@@ -75,6 +76,7 @@ def read(
 ) -> None:
     """Read the labels on scanned maps. Without -o, print them."""
     from mapglyph.cli.destination import check_destination, deliver
+    from mapglyph.cli.inputs import fetch_inputs, list_inputs
     from mapglyph.cli.located import check_georeference_targets, report_location, save_copies
     from mapglyph.collection.runners import Job, run_here_and_beside
     from mapglyph.export.pictures import check_picture
@@ -85,17 +87,12 @@ def read(
     from mapglyph.storage.files import replacing
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
-    number = shared.page_number(page or "1")
     options = Options(
         route, script, second_opinion, places, area, crs, gcps, locate, models, 1, max_pixels
     )
-    sheets = [
-        (path, f"{stem}.page-{n}" if n > 1 and not number else stem, n)
-        for path, stem in zip(maps, _distinct_names(maps), strict=True)
-        for n in ([number] if number else range(1, max(count_pages(path), 1) + 1))
-    ]
-    sizes = [check_header(path, n, max_pixels) for path, _, n in sheets]
-    names, count = [name for _, name, _ in sheets], len(sheets)
+    sheets = list_inputs(maps, page, keep_scans, max_pixels)
+    files = [*dict.fromkeys(sheet.path for sheet in sheets)]
+    names, count = [sheet.name for sheet in sheets], len(sheets)
     if count > 1 and (gcps or points):
         raise MapglyphError(
             f"{gcps or points}: control points belong to one map, and {count} were given"
@@ -106,17 +103,18 @@ def read(
         check_picture(overlay)
     copies = {name: [_for_each(path, name, count) for path in placed_as or ()] for name in names}
     shared.check_targets(
-        [out, points, *overlays, *chain(*copies.values())], [*maps, gcps, gazetteer]
+        [out, points, *overlays, *chain(*copies.values())], [*files, gcps, gazetteer]
     )
-    check_georeference_targets([*chain(*copies.values())], maps)
+    check_georeference_targets([*chain(*copies.values())], files)
     processes = min(at_once or min(usable_cores(), _MOST_PROCESSES), count)
     if overlay or explain or locate or placed_as:  # these write files as they go
         processes = 1
     share = max(Workers().threads // processes, 1)
-    jobs = [Job(path, replace(options, page=n), share) for path, _, n in sheets]
+    jobs = [Job(sheet.path, replace(options, page=sheet.page), share) for sheet in sheets]
     check_options(options, say)
     # Pictures wait as drafts until every map is read, so that a failure changes nothing.
     with progress_bar() as show, ExitStack() as drafts:
+        fetch_inputs(sheets, keep_scans, max_pixels, show)
 
         def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
             show(f"{job.path.name}: opening", 0, 0)
@@ -140,13 +138,14 @@ def read(
             return reading
 
         if processes > 1:
+            sizes = [check_header(sheet.path, sheet.page, max_pixels) for sheet in sheets]
             readings = run_here_and_beside(jobs, sizes, processes - 1, read_here)
         else:
             readings = list(map(read_here, jobs, names, overlays))
         if not locate:
             for job, reading in zip(jobs, readings, strict=True):
                 _say_notes(str(job), reading)
-        for path in [] if page else maps:
+        for path in [] if page else files:
             if (pages := count_pages(path)) > 1:
                 say(f"{path}: has {pages} pages, and only the first was read; use --page all")
         notes = deliver(readings, [job.path for job in jobs], out, kind) if kind else []
@@ -168,15 +167,6 @@ def _show_step(
     show: Callable[[str, float, float], None], sheet: str, step: str, done: int, total: int
 ) -> None:
     show(f"{sheet}: {step}", done, total)
-
-
-def _distinct_names(maps: list[Path]) -> list[str]:
-    stems = [path.stem for path in maps]
-    return (
-        stems
-        if len(set(stems)) == len(stems)
-        else [f"{n}-{stem}" for n, stem in enumerate(stems, 1)]
-    )
 
 
 def _for_each(path: Path, name: str, count: int) -> Path:

@@ -30,7 +30,10 @@ Locate = Annotated[bool, Option("--locate", help="Georeference a sheet from its 
 Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
 Page = Annotated[int, Option(min=1, metavar="N", help="The page of a PDF or TIFF.")]
 Pages = Annotated[
-    str, Option("--page", metavar="N|all", help="The page of a PDF or TIFF, or all of them.")
+    str, Option("--page", metavar="N|all", help="The page of a PDF, TIFF or manifest, or all.")
+]
+KeepScans = Annotated[
+    Path | None, Option(metavar="DIR", help="Keep scans from IIIF here, and not in the cache.")
 ]
 MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
 

@@ -1,22 +1,26 @@
-"""Reading every sheet under a folder, carrying on where an earlier run stopped."""
+"""Reading every sheet under a folder or at an address, carrying on where an earlier run stopped."""
 
 import shutil
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mapglyph.collection.fingerprints import digest_of, settings_digests, stamp_of
+from mapglyph.collection.exports import Exports, further_formats
+from mapglyph.collection.fingerprints import digest_of, digest_of_origin, settings_digests, stamp_of
 from mapglyph.collection.index import CollectionIndex, Done
 from mapglyph.collection.outputs import OutputNames
 from mapglyph.collection.runners import Job, Outcome, run_locally, run_on_cluster
-from mapglyph.collection.sheets import SheetFile, survey_folder
+from mapglyph.collection.sheets import SheetFile, Survey, survey_address, survey_folder
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
 from mapglyph.export.sheet_names import file_and_page
+from mapglyph.iiif import fetch_scan, is_address
+from mapglyph.iiif.cache import cache_folder, trim_cache
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import check_options
 from mapglyph.pipeline.workers import usable_cores
+from mapglyph.results import Reading
 from mapglyph.storage.files import DRAFT_PREFIX
 
 
@@ -31,7 +35,7 @@ class Summary:
 
 
 def read_collection(
-    folder: Path,
+    folder: Path | str,
     out: Path,
     options: Options,
     report: Callable[[Summary, Outcome | None], None],
@@ -39,64 +43,145 @@ def read_collection(
     processes: int | None = None,
     scheduler: str | None = None,
     all_pages: bool = True,
+    formats: Sequence[str] = (),
+    keep_scans: Path | None = None,
 ) -> Summary:
-    """Without `all_pages`, the page that the options name stands for the whole of each file."""
-    survey = survey_folder(folder, out)
+    """Read a folder or a IIIF address into GeoJSON, with a copy in each of `formats`.
+
+    Without `all_pages`, the page that the options name stands for the whole of each file.
+    """
+    kinds = further_formats(formats, folder, out)
+    if is_address(folder):
+        if scheduler and not keep_scans:
+            raise MapglyphError("--scheduler: name a folder that workers can see with --keep-scans")
+        page = None if all_pages else options.page
+        survey, all_pages = survey_address(folder, keep_scans or cache_folder(), page), True
+    else:
+        survey = survey_folder(Path(folder), out)
     check_options(options)
     for item in survey.passed_over:
         tell(f"passed over {item}")
-    options, settings = _with_absolute_paths(options), settings_digests(options)
+    options = _with_absolute_paths(options)
     sheets = {
         Job(sheet.path, replace(options, page=sheet.page) if all_pages else options): sheet
         for sheet in survey.sheets
         if all_pages or sheet.page == 1
     }
-    with closing(CollectionIndex(out, create=True)) as index:
+    with (
+        closing(CollectionIndex(out, create=True)) as index,
+        closing(Exports(out, kinds, tell)) as exports,
+    ):
         for leftover in list(out.rglob(f"{DRAFT_PREFIX}*")):  # of a run that was killed
             shutil.rmtree(leftover, ignore_errors=True)
-        done = index.done()
-        _forget_lost_pages(index, done, survey.sheets, tell)
-        names = OutputNames(out, (s.file for s in survey.sheets), (d.output for d in done.values()))
-        todo = [
-            job
-            for job, sheet in sheets.items()
-            if not (
-                (record := done.get(sheet.name))
-                and (out / record.output).is_file()
-                and _is_current(index, record, sheet.path, settings(job.options.page))
-            )
-        ]
-        summary = Summary(len(sheets), len(sheets) - len(todo), len(survey.passed_over))
-        report(summary, None)
-        with closing(_run(todo, processes, scheduler, tell)) as outcomes:
+        batch = _Batch(out, sheets, index, exports, settings_digests(options), report, tell)
+        batch.run(survey, processes or usable_cores(), scheduler)
+    return batch.summary
+
+
+@dataclass
+class _Batch:
+    out: Path
+    sheets: dict[Job, SheetFile]
+    index: CollectionIndex
+    exports: Exports
+    settings: Callable[[int], str]
+    report: Callable[[Summary, Outcome | None], None]
+    tell: Callable[[str], None]
+
+    def __post_init__(self) -> None:
+        self.summary, self._done = Summary(len(self.sheets)), self.index.done()
+        self._in_use: set[Path] = set()  # fetched scans, which the cache must keep for now
+
+    def run(self, survey: Survey, processes: int, scheduler: str | None) -> None:
+        _forget_lost_pages(self.index, self._done, survey.sheets, self.tell)
+        given = (done.output for done in self._done.values())
+        names = OutputNames(self.out, (sheet.file for sheet in survey.sheets), given)
+        for failure in survey.failures:
+            self.tell(f"error: {failure}")
+        self.summary.failures += survey.failures
+        self.summary.total += len(survey.failures)
+        self.summary.passed_over = len(survey.passed_over)
+        todo = []
+        for job, sheet in self.sheets.items():
+            if not self._is_read(job, sheet):
+                todo.append(job)
+            elif self._export(job, self._done[sheet.name]):
+                self.summary.up_to_date += 1
+        self.report(self.summary, None)
+        if len(todo) == 1 and not scheduler:
+            todo = [replace(todo[0], threads=usable_cores())]
+        ready = filter(self._fetch, todo)
+        if scheduler and todo:
+            outcomes = run_on_cluster(ready, scheduler, self.tell)
+        else:
+            outcomes = run_locally(ready, min(processes, len(todo)))
+        with closing(outcomes):
             for outcome in outcomes:
-                sheet, reading = sheets[outcome.job], outcome.reading
-                if reading is None:
-                    summary.failures.append(outcome.error)
+                if outcome.reading is None:
+                    self._fail(outcome)
                 else:
-                    earlier = done[sheet.name].output if sheet.name in done else None
-                    *kept, output = names.claim(sheet.file, sheet.page, earlier, reading)
-                    for name in kept:
-                        tell(f"kept {out / name}, which is not this batch's; writing {output}")
-                    # Until the new record stands, the old one must not vouch for the new file.
-                    index.forget(sheet.name)
-                    save(reading, out / output)
-                    proofs = outcome.stamp, outcome.digest, settings(reading.page)
-                    index.record(Done(sheet.name, output, *proofs), reading)
-                    summary.read += 1
-                    summary.labels += len(reading)
-                report(summary, outcome)
-    return summary
+                    self._keep(outcome, outcome.reading, names)
+                self._in_use.discard(outcome.job.path)
 
+    def _is_read(self, job: Job, sheet: SheetFile) -> bool:
+        done = self._done.get(sheet.name)
+        if not (done and (self.out / done.output).is_file()):
+            return False
+        if done.settings != self.settings(job.options.page):
+            return False
+        if sheet.remote:
+            return done.digest == digest_of_origin(sheet.remote.origin)
+        return _is_unchanged(self.index, done, sheet.path)
 
-def _run(
-    jobs: list[Job], processes: int | None, scheduler: str | None, tell: Callable[[str], None]
-) -> Generator[Outcome, None, None]:
-    if scheduler and jobs:
-        return run_on_cluster(jobs, scheduler, tell)
-    if len(jobs) == 1:
-        jobs = [replace(jobs[0], threads=usable_cores())]
-    return run_locally(jobs, processes or usable_cores())
+    def _fetch(self, job: Job) -> bool:
+        """Whether the scan is now on disk."""
+        if (remote := self.sheets[job].remote) is None or job.path in self._in_use:
+            return True
+        try:
+            fetch_scan(remote, job.path.parent, job.options.max_pixels)
+        except MapglyphError as error:
+            self._fail(Outcome(job, error=f"{job.path.name}: {error}"))
+            return False
+        self._in_use.add(job.path)
+        if job.path.parent == cache_folder():
+            trim_cache(self._in_use)
+        return True
+
+    def _keep(self, outcome: Outcome, reading: Reading, names: OutputNames) -> None:
+        sheet = self.sheets[outcome.job]
+        earlier = self._done[sheet.name].output if sheet.name in self._done else None
+        *kept, output = names.claim(sheet.file, sheet.page, earlier, reading)
+        for name in kept:
+            self.tell(f"kept {self.out / name}, which is not this batch's; writing {output}")
+        # Until the new record stands, the old one must not vouch for the new file.
+        self.index.forget(sheet.name)
+        save(reading, self.out / output)
+        digest = digest_of_origin(sheet.remote.origin) if sheet.remote else outcome.digest
+        done = Done(sheet.name, output, outcome.stamp, digest, self.settings(reading.page))
+        self.index.record(done, reading)
+        if self._export(outcome.job, done):
+            self.summary.read += 1
+            self.summary.labels += len(reading)
+            self.report(self.summary, outcome)
+
+    def _export(self, job: Job, done: Done) -> bool:
+        """Whether the sheet's further formats are now up to date."""
+        if not (due := self.exports.due(done)):
+            return True
+        if not self._fetch(job):
+            return False
+        try:
+            self.exports.write(done, due, job.path)
+        except MapglyphError as error:
+            self._fail(Outcome(job, error=str(error)))
+            return False
+        finally:
+            self._in_use.discard(job.path)
+        return True
+
+    def _fail(self, outcome: Outcome) -> None:
+        self.summary.failures.append(outcome.error)
+        self.report(self.summary, outcome)
 
 
 def _forget_lost_pages(
@@ -113,9 +198,7 @@ def _forget_lost_pages(
             tell(f"{name} is no longer there, so {record.output} is out of date")
 
 
-def _is_current(index: CollectionIndex, done: Done, path: Path, settings: str) -> bool:
-    if done.settings != settings:
-        return False
+def _is_unchanged(index: CollectionIndex, done: Done, path: Path) -> bool:
     stamp = stamp_of(path)
     if stamp == done.stamp:
         return True

@@ -12,6 +12,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_gazetteer
 from mapglyph.models import SHIPPED
 from mapglyph.pipeline.options import Options
+from mapglyph.raster.origin import Origin
 
 
 def stamp_of(sheet: Path) -> str:
@@ -27,6 +28,11 @@ def digest_of(sheet: Path) -> str:
 @lru_cache(maxsize=1)  # the pages of an atlas come in a row, and it is large
 def _digest_as_stamped(sheet: Path, _stamp: str) -> str:
     return _digest(_hashes(path for path in _files(sheet) if path.is_file()))
+
+
+def digest_of_origin(origin: Origin) -> str:
+    """Stands for a remote sheet's content, which only fetching it again could tell."""
+    return _digest(origin.as_tag().encode())
 
 
 def settings_digests(options: Options) -> Callable[[int], str]:

@@ -4,8 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     Future,
@@ -70,16 +69,19 @@ def run_job(job: Job) -> Outcome:
         return Outcome(job, error=f"{job}: {type(error).__name__}: {error}".splitlines()[0])
 
 
-def run_locally(jobs: list[Job], processes: int) -> Generator[Outcome, None, None]:
-    """Each process has a pool of its own, so that a crash fails only the sheet that caused it."""
-    waiting, running = deque(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
-    idle = [_new_pool() for _ in range(min(processes, len(jobs)))]
+def run_locally(jobs: Iterable[Job], processes: int) -> Generator[Outcome, None, None]:
+    """Each process has a pool of its own, so that a crash fails only the sheet that caused it.
+
+    A job is taken only when a process is free, since taking one may fetch its scan.
+    """
+    waiting, running = iter(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
+    idle = [_new_pool() for _ in range(processes)]
     try:
-        while waiting or running:
-            while waiting and idle:
-                job, process = waiting.popleft(), idle.pop()
-                running[process.submit(run_job, job)] = job, process
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+        while (taken := next(waiting, None) if idle else None) or running:
+            if taken:
+                process = idle.pop()
+                running[process.submit(run_job, taken)] = taken, process
+            for future in wait(running, 0 if taken else None, FIRST_COMPLETED).done:
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     idle.append(_new_pool())
@@ -144,7 +146,7 @@ def _serve_parent() -> None:
 
 
 def run_on_cluster(
-    jobs: list[Job], address: str, tell: Callable[[str], None]
+    jobs: Iterable[Job], address: str, tell: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
     """The scheduler gives the sheets of a worker that dies to another."""
     with needing_extra("cluster", "--scheduler"):
@@ -154,15 +156,19 @@ def run_on_cluster(
     except (OSError, ValueError) as error:
         raise MapglyphError(f"--scheduler {address}: no Dask scheduler answers there") from error
     with client, _watching_workers(client, address, tell):
-        waiting, submitted, finished = iter(jobs), {}, as_completed(loop=client.loop)
+        waiting, finished = iter(jobs), as_completed(loop=client.loop)
+        submitted: dict[str, Job] = {}
 
-        def submit(count: int) -> None:
-            for job in islice(waiting, count):
+        def submit() -> None:
+            """Until a result waits, since taking a job may fetch its scan."""
+            for job in islice(waiting, _QUEUED_ON_CLUSTER - len(submitted)):
                 future = client.submit(run_job, job, pure=False)
                 submitted[future.key] = job
                 finished.add(future)
+                if finished.has_ready():
+                    break
 
-        submit(_QUEUED_ON_CLUSTER)
+        submit()
         for future in finished:
             job = submitted.pop(future.key)
             try:
@@ -178,7 +184,7 @@ def run_on_cluster(
                     job, error=f"{job}: failed on the cluster ({type(error).__name__})"
                 )
             yield outcome
-            submit(1)
+            submit()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from mapglyph.collection.outputs import INDEX_NAME, is_readings
 from mapglyph.earth.sidecars import sidecars
 from mapglyph.errors import MapglyphError
 from mapglyph.export.sheet_names import sheet_name
+from mapglyph.iiif import RemoteSheet, find_sheets
 from mapglyph.raster.formats import SUFFIXES, NoScanError
 from mapglyph.raster.scans import count_pages
 from mapglyph.storage.files import DRAFT_PREFIX
@@ -23,6 +24,7 @@ class SheetFile:
     path: Path
     file: str
     page: int = 1
+    remote: RemoteSheet | None = None  # `path` is then where it is fetched to
 
     @property
     def name(self) -> str:
@@ -33,6 +35,15 @@ class SheetFile:
 class Survey:
     sheets: list[SheetFile] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # each a name, a colon and the reason
+    failures: list[str] = field(default_factory=list)  # the parts of a IIIF collection that failed
+
+
+def survey_address(address: str, scans: Path, page: int | None) -> Survey:
+    """The sheets at a IIIF address, none of them fetched yet."""
+    survey, folder = Survey(), scans.resolve()
+    for sheet in find_sheets(address, page, survey.passed_over.append, survey.failures.append):
+        survey.sheets.append(SheetFile(folder / sheet.file_name, sheet.file_name, remote=sheet))
+    return survey
 
 
 def survey_folder(folder: Path, out: Path) -> Survey:

@@ -30,6 +30,7 @@ def find_georeference(
     notes: list[str] = []
     if gcps is None:
         name, found = _own_georeference(scan, notes)
+        found = found or iiif_annotations.fetched_georeference(scan, notes)
     else:
         name, found = gcps, read_control_points(gcps, scan, notes)
     if found is None:

@@ -19,6 +19,7 @@ from mapglyph.georeference import (
     projected,
     refuse_references,
 )
+from mapglyph.raster.scans import Scan
 from mapglyph.transformations import METHODS, POINTS_FOR_ORDER
 
 SOURCE = "IIIF annotation"
@@ -26,6 +27,10 @@ WEB_MERCATOR = "EPSG:3857"  # where an annotation is fitted unless it names a pr
 MOST_MAPS = 200  # on one image
 _SAME_SHAPE = 0.02  # a smaller copy differs in its proportions by rounding alone
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
+# Every way in which PROJ can be told to open one. The empty grid and EPSG's own codes are harmless.
+_NAMES_A_FILE = re.compile(
+    r'grids(?!=@null[ "])|(?<!def)init(?!=epsg:\d+[ "])|file|model', re.IGNORECASE
+)
 
 Annotation = dict[str, Any]
 
@@ -48,6 +53,21 @@ def read_annotations(
     if len(begun) < len(items):
         notes.append(f"{path.name}: {len(items) - len(begun)} map(s) have too few control points")
     return replace(first, other_maps=tuple(others))
+
+
+def fetched_georeference(scan: Scan, notes: list[str]) -> Georeference | None:
+    """The one that came from the server with a scan. The user cannot mend it, so it only warns."""
+    if not (scan.path and scan.origin and (text := scan.origin.georeference)):
+        return None
+    try:
+        for item in json.loads(text):
+            if _NAMES_A_FILE.search(json.dumps(item["body"].get("resourceCrs"))):
+                raise MapglyphError("its coordinate system refers to a file")
+        return read_annotations(scan.path, text, scan.orientation.size, notes).checked(scan.path)
+    except (MapglyphError, *_MALFORMED) as error:
+        cause = error if isinstance(error, MapglyphError) else "it has no control points"
+        notes.append(f"ignored its {SOURCE}: {str(cause).removeprefix(f'{scan.path}: ')}")
+        return None
 
 
 def image_of(annotation: Annotation) -> str:

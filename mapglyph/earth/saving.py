@@ -55,7 +55,12 @@ def save_georeference(
             "id": f"urn:image:{quote(scan.path.name if scan.path else '', errors='replace')}",
             "type": "ImageService2",
         }
-        notes.append(f"to see it in Allmaps, replace {service['id']} with the image's IIIF address")
+        if scan.origin and scan.origin.full_size == scan.orientation.size:
+            service = {"id": scan.origin.image, "type": scan.origin.image_type}
+        else:
+            notes.append(
+                f"to see it in Allmaps, replace {service['id']} with the image's IIIF address"
+            )
         text = to_annotation(georeference, scan.orientation.size, service)
     elif kind == "points":
         text = qgis_points(georeference, scan.orientation, scan_grid(scan))

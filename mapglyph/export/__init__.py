@@ -22,7 +22,10 @@ __all__ = ["FORMATS", "Format", "check_output", "load", "load_truth", "save"]
 def check_output(path: Path, sheets: int, format: str | None = None) -> Format:
     kind = format_of(path, format)
     if sheets != 1 and not kind.many_sheets:
-        raise MapglyphError(f"{path}: holds one map or page; write .json, or use `mapglyph batch`")
+        raise MapglyphError(
+            f"{path}: holds one map or page, and there are {sheets}; "
+            "write .json, choose a --page, or use `mapglyph batch`"
+        )
     if kind.name == "gpkg":
         check_geopackage(path)
     return kind

@@ -60,8 +60,9 @@ def _on_canvas(label: Label, reading: Reading, origin: Origin | None) -> np.ndar
     """A canvas has units of its own, and an image may fill only a part of it."""
     size = reading.width or np.inf, reading.height or np.inf
     outline = np.clip(shapely.get_coordinates(label_shape(label))[:-1], 0, size)
-    if origin and origin.region and reading.width:
-        outline = outline / size * origin.region[2:] + origin.region[:2]
+    if origin and reading.width:
+        region = origin.region or (0, 0, *(origin.full_size or size))
+        outline = outline / size * region[2:] + region[:2]
     return np.asarray(outline)
 
 

@@ -1,7 +1,8 @@
-"""Telling the format of a file, by its first bytes and never by its name."""
+"""Telling a file from an address, and its format by its first bytes and never by its name."""
 
 import re
 from pathlib import Path
+from typing import TypeGuard
 
 from mapglyph.errors import MapglyphError
 
@@ -39,6 +40,11 @@ class NoScanError(MapglyphError):
     """A sound file that holds no scan that can be read here, which a batch passes over."""
 
 
+def is_address(source: object) -> TypeGuard[str]:
+    """Whether a scan is named by a IIIF address. A `Path` is always a file."""
+    return isinstance(source, str) and bool(re.match(r"\s*https?://", source, re.IGNORECASE))
+
+
 def image_driver(path: Path) -> str:
     if not path.is_file():
         cause = (
@@ -61,7 +67,7 @@ def image_driver(path: Path) -> str:
     )
 
 
-def check_page(path: Path, page: int, pages: int) -> None:
+def check_page(path: Path | str, page: int, pages: int) -> None:
     if page < 1:
         raise MapglyphError(f"{path}: pages are counted from 1, so there is no page {page}")
     if page > pages:

@@ -20,6 +20,14 @@ class Origin:
     canvas: str = ""
     region: tuple[float, ...] = ()  # the x, y, width and height that the image fills on the canvas
     georeference: str = ""  # its Georeference Annotations, as a JSON list
+    full_size: tuple[float, ...] = ()  # in the service, which may hand out only a smaller one
+
+    def notes(self, size: tuple[int, int]) -> tuple[str, ...]:
+        """They go into the readings, which then say where their scan is."""
+        if not self.full_size or self.full_size == size:
+            return (f"from {self.image}",)
+        sizes = "{} x {} of its {:.0f} x {:.0f} pixels".format(*size, *self.full_size)
+        return (f"from {self.image}, which gives only {sizes}",)
 
     def as_tag(self) -> str:
         return json.dumps({"format_version": _VERSION, **asdict(self)})
@@ -32,8 +40,11 @@ def origin_from(tags: dict[str, str], path: Path) -> Origin | None:
         record = json.loads(tags[TAG])
         if (version := record.pop("format_version")) > _VERSION:
             raise MapglyphError(f"{path}: IIIF record format {version} is from a newer mapglyph")
-        region = tuple(map(float, record.pop("region")))
-        return Origin(**{key: str(value) for key, value in record.items()}, region=region)
+        region, size = (tuple(map(float, record.pop(key))) for key in ("region", "full_size"))
+        if len(region) not in (0, 4) or len(size) not in (0, 2):
+            raise ValueError
+        texts = {key: str(value) for key, value in record.items()}
+        return Origin(**texts, region=region, full_size=size)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise MapglyphError(f"{path}: its {TAG} tag is damaged") from error
 

@@ -13,6 +13,7 @@ from mapglyph.raster.control_points import embedded_georeference, system_of
 from mapglyph.raster.formats import check_page, image_driver
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
+from mapglyph.raster.origin import Origin, origin_from
 from mapglyph.raster.sheet import NewSheet, Sheet
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
@@ -32,6 +33,7 @@ class Scan:
     notes: tuple[str, ...] = ()
     system: str = ""  # a coordinate system that the file names, perhaps without a position
     resolution_tags: tuple[tuple[str, str], ...] = ()  # a TIFF's; ArcGIS counts in its inches
+    origin: Origin | None = None
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:
@@ -66,7 +68,7 @@ def check_header(path: Path, page: int, max_pixels: int) -> int:
     from mapglyph.raster.gdal_scan import open_dataset
 
     with open_dataset(path, driver, page) as dataset:
-        _check_size(path, dataset.width, dataset.height, max_pixels)
+        check_size(path, dataset.width, dataset.height, max_pixels)
         return int(dataset.width * dataset.height)
 
 
@@ -108,9 +110,12 @@ def _decode_with_gdal(path: Path, driver: str, page: int, new_sheet: NewSheet) -
 
             georeference, notes = chart_georeference(path, dataset, orientation)
             return Scan(sheet, orientation, georeference=georeference, notes=notes)
+        origin = origin_from(dataset.tags(), path)
         return Scan(
             sheet,
             orientation,
+            origin=origin,
+            notes=origin.notes(size) if origin else (),
             georeference=embedded_georeference(dataset, orientation),
             system=system_of(dataset.crs),
             resolution_tags=tuple(tag for tag in dataset.tags().items() if "RESOLUTION" in tag[0]),
@@ -122,14 +127,14 @@ def _upright(sheet: Sheet) -> Scan:
 
 
 def _new_sheet(path: Path, max_pixels: int, width: int, height: int) -> Sheet:
-    _check_size(path, width, height, max_pixels)
+    check_size(path, width, height, max_pixels)
     return Sheet(width, height)
 
 
-def _check_size(path: Path, width: int, height: int, max_pixels: int) -> None:
+def check_size(name: object, width: int, height: int, max_pixels: int) -> None:
     if width * height > max_pixels:
         raise MapglyphError(
-            f"{path}: {width} x {height} pixels is over the limit of {max_pixels:,}; "
+            f"{name}: {width} x {height} pixels is over the limit of {max_pixels:,}; "
             "raise it with --max-pixels"
         )
 
