@@ -157,7 +157,7 @@ def run_on_cluster(
         raise MapglyphError(f"--scheduler {address}: no Dask scheduler answers there") from error
     with client, _watching_workers(client, address, tell):
         waiting, finished = iter(jobs), as_completed(loop=client.loop)
-        submitted: dict[str, Job] = {}
+        submitted: dict[object, Job] = {}
 
         def submit() -> None:
             """Until a result waits, since taking a job may fetch its scan."""
