@@ -10,7 +10,18 @@ from typing import Annotated
 import typer
 
 from mapglyph import __version__
-from mapglyph.cli import batch, evaluate, find, gazetteer, read, review, separate, synth, train
+from mapglyph.cli import (
+    batch,
+    evaluate,
+    find,
+    gazetteer,
+    read,
+    review,
+    separate,
+    serve,
+    synth,
+    train,
+)
 from mapglyph.cli.console import say
 from mapglyph.cli.help_pages import use_plain_help
 from mapglyph.errors import MapglyphError
@@ -23,6 +34,7 @@ app.command()(separate.separate)
 app.command()(batch.batch)
 app.command()(find.find)
 app.command()(review.review)
+app.command()(serve.serve)
 app.command()(evaluate.evaluate)
 app.command()(train.train)
 app.command()(synth.synth)

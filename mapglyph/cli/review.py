@@ -17,8 +17,8 @@ def review(
     readings: Annotated[
         Path, Argument(help="The .geojson or .json that `read` wrote. It is not changed.")
     ],
-    port: Annotated[int, Option(min=0, max=65535, help="Default: any free port.")] = 0,
-    browser: Annotated[bool, Option(help="Open the page in your browser.")] = True,
+    port: shared.Port = 0,
+    browser: shared.Browser = True,
     export: Annotated[
         Path | None, Option(metavar="OUT", help="Only write the reviewed labels to this file.")
     ] = None,
@@ -53,11 +53,13 @@ def review(
         return
     with needing_extra("review", "mapglyph review"):
         from mapglyph.review.server import serve
-    from mapglyph.pipeline.networks import Networks
-    from mapglyph.raster.scans import open_scan
-    from mapglyph.review.sheet_review import SheetReview
+    from mapglyph.pipeline.options import Options
+    from mapglyph.review.sheet_review import open_review
 
-    sheet, networks = open_scan(scan, page, max_pixels).sheet, Networks(script, models)
-    with closing(open_journal(scan, readings, say, (sheet.width, sheet.height), page)) as journal:
+    options = Options(
+        script=script, gazetteer=gazetteer or True, models=models, page=page, max_pixels=max_pixels
+    )
+    sheet_review = open_review(scan, readings, options, say)
+    with closing(sheet_review.journal) as journal:
         say(f"edits are saved in {journal.path}; press Ctrl-C to stop")
-        serve(SheetReview(sheet, journal, networks, gazetteer), port, browser)
+        serve(sheet_review, port, browser)

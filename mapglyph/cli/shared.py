@@ -37,6 +37,9 @@ KeepScans = Annotated[
 ]
 MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
 
+Port = Annotated[int, Option(min=0, max=65535, help="0 is any free port.")]
+Browser = Annotated[bool, Option(help="Open the page in your browser.")]
+
 Fonts = Annotated[
     list[Path] | None,
     Option(help="A font file or folder; repeatable. Default: the system's fonts."),

@@ -1,37 +1,52 @@
 """A sheet's labels as a file for the browser to save."""
 
+import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
 from fastapi import HTTPException, Response
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
 
-from mapglyph.export import save
+from mapglyph.export import FORMATS, save
 from mapglyph.export.maptext import to_truth
 from mapglyph.results import Reading
+from mapglyph.storage.files import write_text
 
-_TITLES = {
-    "geojson": "GeoJSON",
-    "gpkg": "GeoPackage",
-    "csv": "CSV",
-    "json": "MapText JSON",
-    "truth": "Checked labels as truth",
-}
+_TRUTH = "truth"
 
 
 def menu() -> list[dict[str, str]]:
-    return [{"kind": kind, "title": title} for kind, title in _TITLES.items()]
+    kinds = [{"kind": f.name, "title": f.title, "suffix": f.suffix} for f in FORMATS.values()]
+    return [*kinds, {"kind": _TRUTH, "title": "Checked labels as truth", "suffix": ".json"}]
 
 
-def response(reading: Reading, kind: str) -> Response:
-    if kind not in _TITLES:
-        raise HTTPException(422, f"choose a format from {', '.join(_TITLES)}")
-    name = Path(reading.image).stem + ("-truth.json" if kind == "truth" else f"-reviewed.{kind}")
-    if kind == "truth":
-        content = to_truth([reading]).encode()
+def write(reading: Reading, scan: Path, kind: str, folder: Path, stem: str | None = None) -> Path:
+    """The name differs from the scan's and the readings', unless `stem` is given."""
+    own = Path(reading.image).stem + f".page-{reading.page}" * (reading.page > 1)
+    if kind == _TRUTH:
+        write_text(path := folder / f"{stem or own}-truth.json", to_truth([reading]))
+    elif kind in FORMATS:
+        path = folder / ((stem or f"{own}-reviewed") + FORMATS[kind].suffix)
+        save(reading, path, format=kind, scan=scan)
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            save(reading, Path(folder, f"labels.{kind}"))
-            content = Path(folder, f"labels.{kind}").read_bytes()
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
-    return Response(content, headers=headers, media_type="application/octet-stream")
+        raise HTTPException(422, f"choose a format from {', '.join(FORMATS)}, {_TRUTH}")
+    return path
+
+
+def response(write_into: Callable[[Path], Path]) -> Response:
+    """The file that a function writes into a folder, which goes once the file is sent."""
+    folder = Path(tempfile.mkdtemp())
+    try:
+        path = write_into(folder)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    return FileResponse(
+        path,
+        headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(path.name)}"},
+        media_type="application/octet-stream",
+        background=BackgroundTask(shutil.rmtree, folder, ignore_errors=True),
+    )

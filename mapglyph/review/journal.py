@@ -67,8 +67,10 @@ class Journal(Database):
             same = list(map(label_record, first.values())) == list(map(label_record, reading))
             if _last_edit(connection):
                 return same
-            connection.execute(delete(_sheet))
-            connection.execute(insert(_sheet), {"about": json.dumps(about_sheet(reading))})
+            about = json.dumps(about_sheet(reading))
+            if connection.scalar(select(_sheet.c.about)) != about:  # or the file stays untouched
+                connection.execute(delete(_sheet))
+                connection.execute(insert(_sheet), {"about": about})
             if not same:  # otherwise the ids stay, for a page that is still open
                 connection.execute(delete(_labels))
                 if rows := [_row(label, 0) for label in reading]:
@@ -174,6 +176,11 @@ def _last_edit(connection: Connection) -> int:
     return max(connection.scalar(select(func.max(column))) or 0 for column in columns)
 
 
+def journal_path(readings: Path, sheet: str | None = None) -> Path:
+    """`sheet` tells apart the sheets of one file."""
+    return readings.with_name(".".join(filter(None, (readings.name, sheet, "review"))))
+
+
 def open_journal(
     scan: Path,
     readings: Path,
@@ -195,7 +202,7 @@ def open_journal(
         )
     if size:
         reading = replace(reading, width=size[0], height=size[1])
-    journal = Journal(readings.with_name(f"{readings.name}{f'.{name}' * (len(sheets) > 1)}.review"))
+    journal = Journal(journal_path(readings, name if len(sheets) > 1 else None))
     if not journal.start(reading):
         tell(
             f"{readings} has changed since your corrections, which are kept; "

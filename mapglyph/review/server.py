@@ -78,7 +78,8 @@ def _add_views(router: APIRouter, found: Any) -> None:
 
     @router.get("/export/{kind}")
     def export(kind: str, review: SheetReview = found) -> Response:
-        return downloads.response(review.journal.reading_now(), kind)
+        reading = review.journal.reading_now()
+        return downloads.response(lambda into: downloads.write(reading, review.scan, kind, into))
 
 
 def _add_edits(router: APIRouter, found: Any) -> None:

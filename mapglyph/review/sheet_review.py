@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,13 @@ from mapglyph.geometry import as_outline, ribbon
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.drawn_line import read_along
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.polarity import dark_on_light
+from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Point, Word
 from mapglyph.review import edits
-from mapglyph.review.journal import Edit, EditIds, Journal
+from mapglyph.review.journal import Edit, EditIds, Journal, open_journal
 from mapglyph.review.pictures import TILE, Pyramid, label_crop
 from mapglyph.review.suggestions import choices_for
 
@@ -33,9 +36,9 @@ _DEGREE_DECIMALS = 6  # a tenth of a metre
 
 class SheetReview:
     def __init__(
-        self, sheet: Sheet, journal: Journal, networks: Networks, gazetteer: Path | None
+        self, scan: Path, sheet: Sheet, journal: Journal, networks: Networks, gazetteer: Path | None
     ) -> None:
-        self.sheet, self.journal, self._networks = sheet, journal, networks
+        self.scan, self.sheet, self.journal, self._networks = scan, sheet, journal, networks
         self.about = replace(journal.about(), width=sheet.width, height=sheet.height)
         self.gazetteer, self.pyramid = Gazetteer(gazetteer), Pyramid(sheet)
         self._surroundings = Surroundings(
@@ -46,6 +49,7 @@ class SheetReview:
     def overview(self) -> dict[str, Any]:
         sheet = {"image": self.about.image, "width": self.about.width, "height": self.about.height}
         return sheet | {
+            "page": self.about.page,
             "tile": TILE,
             "levels": len(self.pyramid.levels),
             "labels": summaries(self.journal.labels()),
@@ -118,6 +122,16 @@ class SheetReview:
 
     def _on_sheet(self, points: np.ndarray) -> bool:
         return all(map(self.sheet.whole.grown(TILE).holds, points))
+
+
+def open_review(
+    scan: Path, readings: Path, options: Options, tell: Callable[[str], None]
+) -> SheetReview:
+    sheet = open_scan(scan, options.page, options.max_pixels).sheet
+    networks = Networks(options.script, options.models)
+    journal = open_journal(scan, readings, tell, (sheet.width, sheet.height), options.page)
+    gazetteer = options.gazetteer if isinstance(options.gazetteer, Path) else None
+    return SheetReview(scan, sheet, journal, networks, gazetteer)
 
 
 def kind_of(label: Label) -> str:

@@ -54,7 +54,7 @@ def test_an_edit_is_undone_only_while_it_stands_as_it_was_made(journal):
 def test_undo_after_a_restart_takes_out_only_the_names_that_were_new(journal, gazetteer):
     def opened():
         sheet = Sheet.of(np.full((99, 99, 3), 255, np.uint8))
-        return SheetReview(sheet, Journal(journal.path), Networks("latin"), gazetteer.path)
+        return SheetReview(None, sheet, Journal(journal.path), Networks("latin"), gazetteer.path)
 
     gazetteer.add(Place("Ashby"))
     for number, text in ((1, "Ashby"), (2, "Elmham")):

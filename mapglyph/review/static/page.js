@@ -10,13 +10,18 @@ export function element(tag, properties = {}, ...children) {
 
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
+// `path` is within the page's own api/.
 async function request(path, options) {
   const response = await fetch(`api/${path}`, options).catch(() => {
     throw new Error("mapglyph is no longer running");
   });
   if (response.ok) return response;
-  const { detail } = await response.json().catch(() => ({}));
-  throw new Error(typeof detail === "string" ? detail : "that could not be done");
+  throw refusal(await response.json().catch(() => null), response.status);
+}
+
+export function refusal(answer, status) {
+  if (typeof answer?.detail === "string") return new Error(answer.detail);
+  return new Error(status === 403 ? "mapglyph has been started again; open its new address" : "that could not be done");
 }
 
 export const get = async (path) => (await request(path)).json();
@@ -28,7 +33,7 @@ export async function post(path, body) {
 
 // A failure stays until it is dismissed, so that a later success cannot hide it.
 export function warn(message) {
-  const text = message[0].toUpperCase() + message.slice(1);
+  const text = /^(mapglyph|\S+\.\w+:)/.test(message) ? message : message[0].toUpperCase() + message.slice(1);
   if ([...$("alerts").children].some((shown) => shown.firstChild.textContent === text)) return;
   const alert = element("p", {}, element("span", {}, text));
   alert.append(element("button", { onclick: () => alert.remove() }, "Dismiss"));

@@ -6,6 +6,7 @@ import { Labels, boundsOf, nearest } from "./labels.js";
 import { $, ask, counted, element, fillDownloads, get, post, warn } from "./page.js";
 import { Queue, needsChecking } from "./queue.js";
 import { Viewer } from "./viewer.js";
+import { linkToWorkspace } from "./workspace_links.js";
 
 const HINTS = {
   draw: "Drag along the middle of the label. Esc cancels.",
@@ -283,15 +284,19 @@ function listen() {
   window.addEventListener("beforeunload", (event) => viewer && labels.unsaved && event.preventDefault());
 }
 
+const allSaved = () => labels.inTurn(() => {});
+
 async function openSheet() {
   const sheet = await get("sheet");
   document.title = `${sheet.image} – mapglyph review`;
-  $("title").textContent = sheet.image;
+  $("title").textContent = sheet.page > 1 ? `${sheet.image}, page ${sheet.page}` : sheet.image;
   labels.apply({ removed: [], added: sheet.labels });
   viewer = new Viewer($("map"), sheet, labels, VIEWER_EVENTS);
-  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, () => labels.inTurn(() => {}));
-  return queue.listed()[0];
+  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, allSaved);
+  const spot = /^#at=([-\d.]+),([-\d.]+)$/.exec(location.hash);
+  return spot ? nearest(labels.values(), L.point(Number(spot[1]), Number(spot[2]))) : queue.listed()[0];
 }
 
 listen();
+linkToWorkspace(allSaved);
 goToResultOf(openSheet);

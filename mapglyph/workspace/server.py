@@ -1,0 +1,139 @@
+"""The workspace's routes. All lie under a token, so only who has the address can use them."""
+
+import secrets
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from socket import socket
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, FastAPI, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, PlainTextResponse
+from pydantic import FiniteFloat
+from starlette.requests import ClientDisconnect
+
+from mapglyph.gazetteer.places import LONGEST_NAME
+from mapglyph.review import downloads, loopback
+from mapglyph.review import server as review_server
+from mapglyph.review.sheet_review import SheetReview
+from mapglyph.workspace import scan_files
+from mapglyph.workspace.workspace import Workspace
+
+_STATIC = Path(__file__).with_name("static")
+_TOKEN_BYTES = 16
+_NO_TOKEN = "Open the whole address that `mapglyph serve` printed. It changes at each start."
+_LONGEST_ADDRESS = 8000
+
+Address = Annotated[str, Body(embed=True, max_length=_LONGEST_ADDRESS)]
+
+
+def serve(workspace: Workspace, listener: socket, browser: bool) -> None:
+    token = secrets.token_hex(_TOKEN_BYTES)
+    app = make_app(workspace, listener.getsockname()[1], token)
+    workspace.queue.start()
+    workspace.fetches.start()
+    try:
+        loopback.run(app, listener, browser, f"/{token}/")
+    finally:
+        workspace.queue.stop()
+
+
+def make_app(workspace: Workspace, port: int, token: str) -> FastAPI:
+    home = f"/{token}"
+    app = loopback.guarded_app(port, f"{home}/", uploads=f"{home}/api/files")
+
+    @app.middleware("http")
+    async def token_holders_only(
+        request: Request, handle: Callable[[Request], Awaitable[Response]]
+    ) -> Response:
+        given = request.scope["path"].removeprefix("/").partition("/")[0]
+        if not secrets.compare_digest(given.encode(errors="replace"), token.encode()):
+            return PlainTextResponse(_NO_TOKEN, 403)
+        return await handle(request)
+
+    def review_of(sheet_id: str) -> SheetReview:
+        return workspace.reviews.of(workspace.catalogue[sheet_id])
+
+    router = APIRouter(prefix=f"{home}/api")
+    _add_views(router, workspace)
+    _add_changes(router, workspace)
+    app.include_router(router)
+    app.include_router(review_server.review_routes(review_of), prefix=home + "/sheets/{sheet_id}")
+    app.mount(home + "/sheets/{sheet_id}", loopback.pages(review_server.STATIC))
+    app.mount(f"{home}/review", loopback.pages(review_server.STATIC))
+    app.mount(home, loopback.pages(_STATIC))
+    return app
+
+
+def _add_views(router: APIRouter, workspace: Workspace) -> None:
+    @router.get("/workspace")
+    def about() -> dict[str, Any]:
+        return workspace.about()
+
+    @router.get("/sheets")
+    def sheets() -> Response:
+        return JSONResponse(workspace.sheets())
+
+    @router.get("/search")
+    def search(
+        text: Annotated[str, Query(max_length=LONGEST_NAME)], start: Annotated[int, Query(ge=0)] = 0
+    ) -> dict[str, Any]:
+        return workspace.search(text, start)
+
+    @router.get("/sheets/{sheet_id}/thumbnail")
+    def thumbnail(sheet_id: str) -> Response:
+        preview = workspace.catalogue[sheet_id].preview
+        return _picture(preview.thumbnail.read_bytes() if preview else None)
+
+    @router.get("/sheets/{sheet_id}/picture")
+    def picture(sheet_id: str, x: FiniteFloat, y: FiniteFloat) -> Response:
+        return _picture(workspace.picture(sheet_id, x, y))
+
+    @router.get("/sheets/{sheet_id}/next")
+    def next_to_check(sheet_id: str) -> str | None:
+        return workspace.next_to_check(sheet_id)
+
+    @router.get("/sheets/{sheet_id}/export/{kind}")
+    def export(sheet_id: str, kind: str) -> Response:
+        return downloads.response(lambda folder: workspace.write_sheet(sheet_id, kind, folder))
+
+    @router.get("/export/{kind}")
+    def export_all(kind: str) -> Response:
+        return downloads.response(lambda folder: workspace.write_all(kind, folder))
+
+
+def _add_changes(router: APIRouter, workspace: Workspace) -> None:
+    @router.put("/files")
+    async def upload(
+        request: Request, name: str, content_length: Annotated[int, Header(ge=0)]
+    ) -> Response:
+        if "transfer-encoding" in request.headers:  # which would override the stated length
+            return JSONResponse({"detail": "an upload must state its length"}, 411)
+        try:
+            catalogue, body, limit = workspace.catalogue, request.stream(), workspace.largest_upload
+            added = await scan_files.receive(catalogue, name, content_length, body, limit)
+        except ClientDisconnect:
+            return Response(status_code=400)
+        await run_in_threadpool(catalogue.survey)  # so that the page's next look shows it
+        workspace.queue.wake()
+        return JSONResponse({"added": added})
+
+    @router.post("/fetches")
+    def fetch(address: Address) -> None:
+        workspace.fetches.add(address)
+
+    @router.post("/fetches/drop")
+    def drop(address: Address) -> None:
+        workspace.fetches.drop(address)
+
+    @router.post("/sheets/read")
+    def read_again(sheet_ids: Annotated[list[str], Body()]) -> None:
+        workspace.read_again(sheet_ids)
+
+    @router.post("/sheets/{sheet_id}/remove")
+    def remove(sheet_id: str) -> dict[str, str]:
+        return {"folder": workspace.remove(sheet_id)}
+
+
+def _picture(content: bytes | None) -> Response:
+    return Response(content, 200 if content else 404, media_type="image/jpeg")

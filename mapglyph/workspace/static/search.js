@@ -1,0 +1,36 @@
+// The labels that a search has found, each in a picture of its surroundings.
+
+import { $, counted, element, get } from "./review/page.js";
+import { titleOf } from "./sheets.js";
+
+const degrees = (value, sides) => `${Math.abs(value).toFixed(3)}° ${sides[Number(value < 0)]}`;
+let latest = null;
+
+function card(hit) {
+  const picture = element("img", { loading: "lazy", alt: "", src: `api/sheets/${hit.id}/picture?x=${hit.x}&y=${hit.y}` });
+  const facts = [
+    hit.review || `${Math.floor(hit.confidence * 100)}% sure`,
+    hit.lat !== null && `${degrees(hit.lat, "NS")}, ${degrees(hit.lon, "EW")}`,
+  ];
+  return element("li", {}, element("a", { href: `sheets/${hit.id}/#at=${hit.x},${hit.y}` },
+    element("figure", {}, picture),
+    element("strong", {}, element("bdi", {}, hit.text)),
+    element("small", {}, element("bdi", {}, titleOf(hit))),
+    element("small", {}, facts.filter(Boolean).join(" · "))));
+}
+
+export async function search(text, start = 0) {
+  const asked = (latest = get(`search?text=${encodeURIComponent(text)}&start=${start}`));
+  if (!start) {
+    $("found").textContent = "Searching…";
+    for (const list of ["hits", "near-hits"]) $(list).replaceChildren();
+  }
+  $("more").hidden = true;
+  const { total, sheets, hits } = await asked;
+  if (asked !== latest) return;
+  const name = `“\u2068${text}\u2069”`;
+  $("found").textContent = total ? `${name}: ${counted(total, "label")} on ${counted(sheets, "sheet")}` : `No sheet shows ${name}`;
+  for (const hit of hits) $(hit.score === 1 ? "hits" : "near-hits").append(card(hit));
+  $("near-hits").previousElementSibling.hidden = !$("near-hits").children.length;
+  Object.assign($("more"), { hidden: start + hits.length >= total, onclick: () => search(text, start + hits.length) });
+}
