@@ -8,7 +8,11 @@ import numpy as np
 import pytest
 
 import mapglyph
-from mapglyph.collection.index import CollectionIndex
+from mapglyph.collection.exports import Exports
+from mapglyph.collection.index import CollectionIndex, Done
+from mapglyph.earth.control_files import find_georeference
+from mapglyph.export import FORMATS
+from mapglyph.raster.scans import open_scan
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.review.journal import Journal
 from mapglyph.training import networks
@@ -50,6 +54,19 @@ def test_review_journal(first):
 def test_batch_index(first):
     with closing(CollectionIndex(first)) as index:
         assert [hit.sheet for hit in index.find("Kingsly")] == ["village.png"]
+
+
+def test_record_of_exports(first):
+    icdar = [FORMATS["icdar"]]
+    with closing(Exports(first, icdar, pytest.fail)) as exports:
+        assert exports.due(Done("village.png", "readings.geojson", "", "a", "b")) == []
+        assert exports.due(Done("village.png", "readings.geojson", "", "new", "b")) == icdar
+
+
+def test_a_fetched_scan(first):
+    scan = open_scan(first / "fetched.tif")
+    assert (scan.origin.canvas[-9:], scan.origin.region) == ("canvas/12", (0, 0, 96, 64))
+    assert find_georeference(scan)[0].to_lonlat(np.zeros((1, 2)))[0] == pytest.approx((4, 52))
 
 
 def test_a_trained_model_reads_and_trains_on(first):

@@ -125,7 +125,9 @@ def read(
             if picture:
                 from mapglyph.export.overlay import write_overlay
 
-                write_overlay(reading, scan.sheet, drafts.enter_context(replacing(picture)))
+                draft = drafts.enter_context(replacing(picture))
+                if crowded := write_overlay(reading, scan.sheet, draft):
+                    say(f"{picture}: {crowded} word(s) have no room for a caption")
             if locate:
                 _say_notes(str(job), reading)
                 beside = (

@@ -2,14 +2,15 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from mapglyph.export.caption_places import FAR, NEAR, Place, Room
 from mapglyph.export.pictures import picture_of, write_picture
-from mapglyph.geometry import angle_of, direction, downward
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Reading, Word
 from mapglyph.scripts import mirror_order, writing_of
@@ -17,11 +18,13 @@ from mapglyph.scripts import mirror_order, writing_of
 _FONTS = Path(__file__).with_name("fonts")
 _SURE, _DOUBTFUL = (0, 90, 200), (215, 70, 0)  # blue and orange stay apart for colour-blind eyes
 _SURE_CONFIDENCE = 0.8
+_CROWDED = 0.7  # of its size, for a caption that finds no room at first
 
 
-def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> None:
-    pixels, factor = picture_of(sheet)
-    pixels = cv2.convertScaleAbs(pixels, alpha=0.7, beta=76)
+def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> int:
+    """Returns how many words have no caption, for lack of room near them."""
+    scan, factor = picture_of(sheet)
+    pixels = cv2.convertScaleAbs(scan, alpha=0.7, beta=76)
     for label in reading.labels:
         if label.block:
             _outline(pixels, np.array(label.block) / factor, (70, 160, 90), True)
@@ -32,10 +35,18 @@ def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> None:
             gaps = np.linalg.norm(a[:, None] - b, axis=2)
             i, j = np.unravel_index(gaps.argmin(), gaps.shape)
             _outline(pixels, np.array([a[i], b[j]]), _SURE, False)
+    words = [word for word in reading.words if word.text.strip()]
+    captions = list(_captions(words, scan, factor))
+    for word, _, place in captions:
+        if place.leader is not None:
+            _outline(pixels, place.leader, _colour(word), False)
     picture = Image.fromarray(pixels)
-    for word in reading.words:
-        _caption(picture, word, np.array(word.outline) / factor)
+    for _, tag, place in captions:
+        tag = tag.rotate(-place.angle, Image.Resampling.BICUBIC, expand=True)
+        left, top = np.rint(place.centre - np.divide(tag.size, 2)).astype(int).tolist()
+        picture.paste(tag, (left, top), tag)
     write_picture(np.asarray(picture), path)
+    return len(words) - len(captions)
 
 
 def _colour(word: Word) -> tuple[int, int, int]:
@@ -48,24 +59,35 @@ def _outline(
     cv2.polylines(pixels, [np.rint(points).astype(np.int32)], closed, colour, 1, cv2.LINE_AA)
 
 
-def _caption(picture: Image.Image, word: Word, outline: np.ndarray) -> None:
-    """Set the reading along the top edge of its outline."""
+def _captions(
+    words: list[Word], scan: np.ndarray, factor: int
+) -> Iterator[tuple[Word, Image.Image, Place]]:
+    """Every word tries the places that touch it before any takes one further off."""
+    waiting = [(word, np.array(word.outline) / factor) for word in words]
+    room = Room(scan, [outline for _, outline in waiting])
+    for share, gaps in ((1, NEAR), (_CROWDED, NEAR), (_CROWDED, FAR)):
+        turn, waiting = waiting, []
+        for word, outline in turn:
+            tag = _tag(word, outline, share)
+            if place := room.claim(outline, tag.size, gaps):
+                yield word, tag, place
+            else:
+                waiting.append((word, outline))
+
+
+def _tag(word: Word, outline: np.ndarray, share: float) -> Image.Image:
+    """The reading with a white rim, at a share of the size that suits its word."""
     top = outline[: len(outline) // 2]
-    size = int(np.clip(0.62 * math.dist(outline[0], outline[-1]), 12, 34))
+    size = int(np.clip(0.62 * share * math.dist(outline[0], outline[-1]), 12, 34))
     font, text = _font(writing_of(word.text) == "square", size), printed_form(word.text)
     if (excess := font.getlength(text) / (math.dist(top[0], top[-1]) + 4)) > 1:
         font = _font(writing_of(word.text) == "square", max(int(size / excess), 9))
     left, upper, right, lower = map(int, font.getbbox(text, stroke_width=2))
-    tag = Image.new("RGBA", (right - left + 2, lower - upper + 2), (255, 255, 255, 0))
+    tag = Image.new("RGBA", (right - left, lower - upper), (255, 255, 255, 0))
     ImageDraw.Draw(tag).text(
-        (1 - left, 1 - upper), text, _colour(word), font, stroke_width=2, stroke_fill="white"
+        (-left, -upper), text, _colour(word), font, stroke_width=2, stroke_fill="white"
     )
-    angle = angle_of(top[-1] - top[0])
-    middle = (top[(len(top) - 1) // 2] + top[len(top) // 2]) / 2 - downward(
-        direction(angle)
-    ) * tag.height * 0.4
-    tag = tag.rotate(-angle, Image.Resampling.BICUBIC, expand=True)
-    picture.paste(tag, (round(middle[0] - tag.width / 2), round(middle[1] - tag.height / 2)), tag)
+    return tag
 
 
 def printed_form(text: str) -> str:
