@@ -28,6 +28,7 @@ from mapglyph.review import edits
 from mapglyph.review.journal import Edit, EditIds, Journal, open_journal
 from mapglyph.review.pictures import TILE, Pyramid, label_crop
 from mapglyph.review.suggestions import choices_for
+from mapglyph.scripts import AUTO, script_of
 
 # The height of a drawn label that cannot be read: a share of its length, within these pixels.
 _HEIGHTS_LONG, _LEAST_HEIGHT, _MOST_HEIGHT = 5, 8, 40
@@ -128,8 +129,11 @@ def open_review(
     scan: Path, readings: Path, options: Options, tell: Callable[[str], None]
 ) -> SheetReview:
     sheet = open_scan(scan, options.page, options.max_pixels).sheet
-    networks = Networks(options.script, options.models)
+    networks = Networks(options.script_to_read, options.models)
     journal = open_journal(scan, readings, tell, (sheet.width, sheet.height), options.page)
+    if networks.script == AUTO:
+        read = "".join(label.text for label in journal.reading_now())
+        networks = Networks(script_of(read), options.models, guessed=True)
     gazetteer = options.gazetteer if isinstance(options.gazetteer, Path) else None
     return SheetReview(scan, sheet, journal, networks, gazetteer)
 
