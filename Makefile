@@ -6,8 +6,9 @@ MAP ?= examples/sample-map.jpg
 .PHONY: demo test lint fonts
 
 demo: $(VENV)/.installed
-	$(BIN)/mapglyph read "$(MAP)" --overlay demo/overlay.png
-	@echo "The readings are drawn on demo/overlay.png"
+	$(BIN)/mapglyph read "$(MAP)" --locate -o demo/labels.csv --overlay demo/overlay.png
+	@echo "The readings are drawn on demo/overlay.png."
+	@echo "demo/labels.csv lists them, each with its position and any place that it is linked to."
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -q

@@ -23,7 +23,7 @@ from mapglyph.geometry import as_outline
 
 LABELS, SIDE = 10_000, 14_142
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-LOADED = """() => [...document.images].every((image) => image.complete)"""
+LOADED = """() => [...document.images].every((x) => x.complete || x.loading === "lazy")"""
 
 
 def write_readings(sheet: Path) -> Path:
@@ -67,11 +67,15 @@ def rows(page: Page, address: str) -> Iterator[tuple[str, str]]:
         page.mouse.move(300, 300, steps=2)
         page.mouse.up()
 
+    def search(turn: int) -> None:
+        with page.expect_response("**/key?*"):
+            page.fill("#search", "Tullow"[:turn])
+
     yield "Open the page", timed(lambda _: (page.goto(address), shows("count", "0 of")), 3)
     accept = timed(lambda turn: (page.keyboard.press("Enter"), shows("count", f"{turn} of")), 20)
     yield "Accept a label and see the next", accept
     yield "Drag the sheet", timed(drag, 10)
-    yield "Search", timed(lambda turn: page.fill("#search", "Tullow"[:turn]), 6)
+    yield "Search", timed(search, 6)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Time and memory by size of sheet: `python benchmarks/sheet_scale.py`
 
-Sheets are tiled TIFFs that repeat the sample map, so the labels grow with the pixels. Each time
+Sheets are tiled TIFFs that repeat random-map.jpg, so the labels grow with the pixels. Each time
 is the median of three runs, but for the largest sheet.
 """
 
@@ -18,7 +18,7 @@ from rasterio.windows import Window
 
 import mapglyph
 
-SAMPLE = cv2.imread(str(Path(__file__).parent.parent / "examples/sample-map.jpg"))[..., ::-1]
+SAMPLE = cv2.imread(str(Path(__file__).with_name("random-map.jpg")))[..., ::-1]
 COLLECTION, USUAL_MEGAPIXELS = 60_000, 20
 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
 

@@ -1,4 +1,4 @@
-"""Redraw examples/sample-map.jpg and the pictures in docs/. Needs the fonts of `make fonts`."""
+"""Redraw the pictures of reading in docs/. Needs the fonts of `make fonts`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +23,8 @@ from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.synth.texts import AlphabeticTexts
 
 ROOT = Path(__file__).parent.parent
-PICTURES, SAMPLE = ROOT / "docs/pictures", ROOT / "examples/sample-map.jpg"
+PICTURES, SAMPLE = ROOT / "docs/pictures", ROOT / "benchmarks/random-map.jpg"
+EXAMPLE = ROOT / "examples/sample-map.jpg"
 SEED, SIZE = 8, (1200, 720)
 TERMS = "River Creek Hill Ridge Mill Farm Lake Valley Road Bridge".split()  # noqa: SIM905
 CROP = np.s_[:300, :400]
@@ -78,10 +79,11 @@ def vlines_picture(sheet: Sheet) -> None:
 
 
 if __name__ == "__main__":
-    if not SAMPLE.exists():  # the README and the benchmarks rely on this very sheet
+    if not SAMPLE.exists():  # the benchmarks rely on this very sheet
         write_picture(sample_map(SEED), SAMPLE)
     sample = open_scan(SAMPLE).sheet
-    write_overlay(mapglyph.read(SAMPLE), sample, PICTURES / "overlay.jpg")
+    located = mapglyph.read(EXAMPLE, locate=True)
+    write_overlay(located, open_scan(EXAMPLE).sheet, PICTURES / "overlay.jpg")
     for method in ("combined", "multi-threshold", "hough", "colour", "dswt"):
         method_picture(method, sample.read(sample.whole))
     vlines_picture(sample)

@@ -1,0 +1,65 @@
+"""Retake the pictures of the workspace and the review page. Needs Chromium and `make fonts`."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Page, expect, sync_playwright
+
+ROOT = Path(__file__).parent.parent
+MAPGLYPH = [sys.executable, "-m", "mapglyph"]
+SCREEN = {"width": 1280, "height": 600}
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+LOADED = "() => [...document.images].every((image) => image.complete || image.loading === 'lazy')"
+PATIENCE, FADING = 600_000, 1500  # milliseconds
+
+
+def fill(folder: Path) -> None:
+    shutil.copy(ROOT / "examples/sample-map.jpg", folder / "carlow.jpg")
+    shutil.copy(ROOT / "benchmarks/random-map.jpg", folder)
+    options = ["--count", "3", "--scan", "colour", "--fonts", "fonts/latin-validation"]
+    subprocess.run([*MAPGLYPH, "synth", "-o", folder, *options], check=True)
+    (folder / "truth.json").unlink()
+    for number, path in enumerate(sorted(folder.glob("*.png")), 1):
+        path.rename(path.with_stem(f"synthetic-{number}"))
+
+
+def take(page: Page, name: str) -> None:
+    page.mouse.move(0, 0)
+    page.wait_for_function(LOADED)
+    page.wait_for_timeout(FADING)
+    page.screenshot(path=ROOT / f"docs/pictures/{name}.jpg", quality=85)
+
+
+def take_all(page: Page) -> None:
+    expect(page.locator("#sheets li.read")).to_have_count(5, timeout=PATIENCE)
+    page.get_by_text("carlow.jpg").click()
+    expect(page.locator("#list li").first).to_be_visible(timeout=PATIENCE)
+    take(page, "review")
+    page.select_option("#confidence", label="95% or more")
+    page.locator("#accept-all").click()
+    page.get_by_text("All sheets").click()
+    expect(page.locator("#sheets li.read")).to_have_count(5, timeout=PATIENCE)
+    take(page, "workspace")
+    page.fill("#search", "river")
+    page.keyboard.press("Enter")
+    expect(page.locator("#hits li").first).to_be_visible(timeout=PATIENCE)
+    take(page, "search")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        (maps := Path(scratch, "Map room")).mkdir()
+        fill(maps)
+        command = [*MAPGLYPH, "serve", maps, "--locate", "--no-browser"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                chromium = shutil.which("chromium")
+                browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+                window = browser.new_page(viewport=SCREEN)
+                window.goto(server.stdout.readline().strip())
+                take_all(window)
+            finally:
+                server.terminate()
