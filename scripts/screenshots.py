@@ -13,17 +13,18 @@ MAPGLYPH = [sys.executable, "-m", "mapglyph"]
 SCREEN = {"width": 1280, "height": 600}
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 LOADED = "() => [...document.images].every((image) => image.complete || image.loading === 'lazy')"
-PATIENCE, FADING = 600_000, 1500  # milliseconds
+PATIENCE, FADING = 200_000, 1500  # milliseconds
 
 
 def fill(folder: Path) -> None:
     shutil.copy(ROOT / "examples/sample-map.jpg", folder / "carlow.jpg")
     shutil.copy(ROOT / "benchmarks/random-map.jpg", folder)
     options = ["--count", "3", "--scan", "colour", "--fonts", "fonts/latin-validation"]
-    subprocess.run([*MAPGLYPH, "synth", "-o", folder, *options], check=True)
-    (folder / "truth.json").unlink()
-    for number, path in enumerate(sorted(folder.glob("*.png")), 1):
-        path.rename(path.with_stem(f"synthetic-{number}"))
+    subprocess.run(
+        [*MAPGLYPH, "synth", "-o", drawn := folder.with_name("drawn"), *options], check=True
+    )
+    for number, path in enumerate(sorted(drawn.glob("*.png")), 1):
+        path.rename(folder / f"synthetic-{number}.png")
 
 
 def take(page: Page, name: str) -> None:

@@ -194,7 +194,7 @@ def open_journal(
     own = [sheet for sheet in own if sheet.page == page or len(own) == 1]
     if len(own) != 1:
         raise MapglyphError(f"{readings}: does not hold exactly one sheet called {scan.name}")
-    reading = replace(own[0], image=scan.name)
+    reading = replace(own[0], image=scan.name.encode(errors="replace").decode())
     if size and reading.width and size != (reading.width, reading.height):
         raise MapglyphError(
             f"{readings}: is of a sheet of {reading.width} x {reading.height} pixels, "

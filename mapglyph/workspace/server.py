@@ -1,5 +1,6 @@
 """The workspace's routes. All lie under a token, so only who has the address can use them."""
 
+import json
 import secrets
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -72,7 +73,8 @@ def _add_views(router: APIRouter, workspace: Workspace) -> None:
 
     @router.get("/sheets")
     def sheets() -> Response:
-        return JSONResponse(workspace.sheets())
+        # As ASCII, since a message may quote a file name that is no valid text.
+        return Response(json.dumps(workspace.sheets()), media_type="application/json")
 
     @router.get("/search")
     def search(
