@@ -27,11 +27,12 @@ def fill(folder: Path) -> None:
         path.rename(folder / f"synthetic-{number}.png")
 
 
-def take(page: Page, name: str) -> None:
+def take(page: Page, name: str, height: int = SCREEN["height"]) -> None:
     page.mouse.move(0, 0)
     page.wait_for_function(LOADED)
     page.wait_for_timeout(FADING)
-    page.screenshot(path=ROOT / f"docs/pictures/{name}.jpg", quality=85)
+    clip = {"x": 0, "y": 0, **SCREEN, "height": height}
+    page.screenshot(path=ROOT / f"docs/pictures/{name}.jpg", quality=85, clip=clip)
 
 
 def take_all(page: Page) -> None:
@@ -43,11 +44,11 @@ def take_all(page: Page) -> None:
     page.locator("#accept-all").click()
     page.get_by_text("All sheets").click()
     expect(page.locator("#sheets li.read")).to_have_count(5, timeout=PATIENCE)
-    take(page, "workspace")
+    take(page, "workspace", 440)
     page.fill("#search", "river")
     page.keyboard.press("Enter")
     expect(page.locator("#hits li").first).to_be_visible(timeout=PATIENCE)
-    take(page, "search")
+    take(page, "search", 320)
 
 
 if __name__ == "__main__":
