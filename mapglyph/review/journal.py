@@ -64,7 +64,7 @@ class Journal(Database):
         """Take the machine's reading, unless there are edits. False if those belong to another."""
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
-            same = list(map(label_record, first.values())) == list(map(label_record, reading))
+            same = tuple(first.values()) == reading.labels
             if _last_edit(connection):
                 return same
             about = json.dumps(about_sheet(reading))

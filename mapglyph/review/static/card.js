@@ -4,7 +4,7 @@ import { shortcutName } from "./keys.js";
 import { percent } from "./labels.js";
 import { $, element, get } from "./page.js";
 
-const SOURCES = { sheet: "elsewhere on this sheet", word: "map term", reader: "other reading" };
+const SOURCES = { sheet: "on this sheet", word: "map term", reader: "other reading" };
 const box = $("text");
 
 function about({ place, source }) {

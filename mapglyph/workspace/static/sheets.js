@@ -72,7 +72,7 @@ export class Sheets {
   #newCard({ id }) {
     const picture = element("img", { loading: "lazy", alt: "" });
     const badge = element("span", { className: "badge", title: "Its labels have positions on the earth" }, "Georeferenced");
-    const [title, state, bar] = [element("strong", { dir: "auto" }), element("small", { className: "state" }), element("progress")];
+    const [title, state, bar] = [element("strong"), element("small", { className: "state" }), element("progress")];
     const link = element("a", {}, element("figure", {}, picture, badge), title, state, bar);
     const notes = element("details", { className: "notes" });
     const menu = element("details", { className: "menu" }, element("summary", {}, "More"), element("nav"));
