@@ -64,7 +64,7 @@ class Journal(Database):
         """Take the machine's reading, unless there are edits. False if those belong to another."""
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
-            same = list(map(label_record, first.values())) == list(map(label_record, reading))
+            same = tuple(first.values()) == reading.labels
             if _last_edit(connection):
                 return same
             about = json.dumps(about_sheet(reading))
@@ -194,7 +194,7 @@ def open_journal(
     own = [sheet for sheet in own if sheet.page == page or len(own) == 1]
     if len(own) != 1:
         raise MapglyphError(f"{readings}: does not hold exactly one sheet called {scan.name}")
-    reading = replace(own[0], image=scan.name)
+    reading = replace(own[0], image=scan.name.encode(errors="replace").decode())
     if size and reading.width and size != (reading.width, reading.height):
         raise MapglyphError(
             f"{readings}: is of a sheet of {reading.width} x {reading.height} pixels, "
