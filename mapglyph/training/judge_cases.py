@@ -33,7 +33,12 @@ from mapglyph.training.synth.scripts import Writer
 
 _SIDE = 704
 _LAYOUT = Layout(
-    heights=(8, 24), density=(0.4, 2.6), large_share=0.04, inside=False, classed_share=0.85
+    heights=(8, 24),
+    density=(0.4, 2.6),
+    large_share=0.15,
+    spread_share=0.3,
+    inside=False,
+    classed_share=0.8,
 )
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE = 0.06

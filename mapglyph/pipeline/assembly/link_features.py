@@ -170,7 +170,7 @@ class WordTable:
             first.writing is not second.writing or first.facing != second.facing,
             first.writing.in_squares,
             first.writing.right_to_left,
-            first.track.strength == second.track.strength,  # they were read from one strip
+            first.track.strength == second.track.strength < 1,  # read from one strip
         ]
 
     def _own_wording(self, index: int) -> list[float]:

@@ -85,7 +85,7 @@ class LetterFinder:
                 [frames[_MIDDLE_FRAMES].max(axis=0) for frames in reader.frames(strips)]
             )
             read = middles @ _to_capitals(reader.speller.characters, characters)
-            kept = np.argsort(-read.max(axis=1), kind="stable")[:most]
+            kept = np.sort(np.argsort(-read.max(axis=1), kind="stable")[:most])
             points, strips, views = points[kept], [strips[i] for i in kept], [read[kept]]
         cut = np.array([self._by_cuts(strip) for strip in strips])
         rows = np.minimum([*views, cut @ _to_capitals(characters, characters)], 1).mean(axis=0)

@@ -133,7 +133,8 @@ def plan_label(
     text, font = writer.compose(dice, number=number)
     writing, tracking = font.writing, None
     if writing != "joined" and dice.chance(layout.spread_share) and not text[-1].isdigit():
-        tracking = dice.scale(0.6, 6)
+        room = 0.8 * min(size) / height / len(text) - 1
+        tracking = max(min(dice.scale(0.6, 6), room), 0.6)
         capitals = text.upper()
         if dice.chance(0.8) and font.covers(capitals) and writer.script.texts.allows(capitals):
             text = text if font.cursive else capitals

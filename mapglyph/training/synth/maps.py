@@ -52,6 +52,7 @@ from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
 _IN_A_CLASS, _CROWDED = 0.88, 0.25  # of the labels, on a sheet that has classes of lettering
+_SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
 
 
 @dataclass
@@ -149,6 +150,8 @@ def draw_map(
             height = _height(dice, writer, usual, layout)
             lines = plan_label(dice, writer, height, size, layout, dice.chance(number_share))
             colour = scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25)
+        if lines and _is_spread_off(lines[0], size) and not dice.chance(_SPREAD_OFF_KEPT):
+            continue
         may_cross = not layout.inside and dice.chance(0.04)
         if lines and _claim(taken, lines, size, layout.inside, may_cross):
             _furnish(dice, scene.canvas, lines, layout)
@@ -180,6 +183,14 @@ def _place(dice: Dice, size: tuple[int, int], others: list[TextLine]) -> tuple[f
     other = dice.choice(others)
     along, below = (dice.gauss(0, reach) * other.style.height for reach in (6, 2))
     return other.course.at(line_length(other.pieces) / 2 + along, below)[:2]
+
+
+def _is_spread_off(line: TextLine, size: tuple[int, int]) -> bool:
+    """Whether a spread name runs off the sheet."""
+    if line.style.tracking < 1:
+        return False
+    path = line.path(0, line_length(line.pieces))
+    return not ((path > 0) & (path < size)).all()
 
 
 def _claim(
