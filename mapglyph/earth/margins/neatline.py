@@ -1,0 +1,175 @@
+"""Finding the neatline: the line that parts the map from its margin."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+import shapely
+
+from mapglyph.earth.margins.rules import BAND, Rule, level_rules
+from mapglyph.raster.sheet import Sheet
+from mapglyph.results import Word
+
+_WORKING_SIDE = 3000  # pixels: a larger scan is reduced
+_LEAST_AREA = 0.25  # of the scan
+_LEAST_INKED = 0.65  # of a side
+_OUTERMOST = 24  # rules tried for each side
+_PAST_CORNER = 2, 7  # bands: a tick may run on for the first, and a line of a grid for the second
+_MOST_OVERSHOOT = 1.0  # of the eight ends of a frame's rules, how many may run on
+_AS_CLEAR = 0.04  # of a side
+_NEARLY_AS_SMALL, _WITH_BORDER = 1.06, 1.3  # times the area
+_FRAMES_TRIED = 10
+_WIDEST_BORDER = 0.18  # of the frame's shorter side
+_UNEVEN = 0.12, 3  # how much a border's width may differ between sides: a share, and pixels
+_NEXT_IN_GRID = 2, 3 / 2  # from the first or second line of a square grid to the next
+_SIDE_POINTS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Neatline:
+    """The top, right, bottom and left side, each as points in clockwise order."""
+
+    sides: tuple[np.ndarray, ...]
+
+    @cached_property
+    def shape(self) -> shapely.Polygon:
+        return shapely.Polygon(np.vstack([side[:-1] for side in self.sides]))
+
+    @property
+    def corners(self) -> np.ndarray:
+        return np.array([side[0] for side in self.sides])
+
+    @property
+    def diagonal(self) -> float:
+        return float(np.hypot(*(self.corners[2] - self.corners[0])))
+
+    def turned(self, quarters: int) -> "Neatline":
+        """For a map that lies so many quarter turns clockwise on its scan."""
+        return Neatline(self.sides[quarters % 4 :] + self.sides[: quarters % 4])
+
+
+def find_neatline(sheet: Sheet, words: Iterable[Word]) -> Neatline | None:
+    """A frame is four rules that stop where they meet. The neatline is the clearest frame, or the
+    last line that runs evenly round the inside of it, which may reach out to the frame."""
+    factor = -(-max(sheet.width, sheet.height) // _WORKING_SIDE)
+    small = sheet.reduced(factor) if factor > 1 else sheet
+    grey = cv2.cvtColor(small.read(small.whole), cv2.COLOR_RGB2GRAY)
+    lettered = np.zeros_like(grey)
+    for word in words:
+        cv2.fillPoly(lettered, [(np.array(word.outline) / factor).astype(np.int32)], 1)
+    level, upright = level_rules(grey, lettered), level_rules(grey.T, lettered.T)
+    if min(len(level), len(upright)) < 2:
+        return None
+    lattice = _Lattice(level, upright, small.width)
+    if not (frames := lattice.clearest_frames(_LEAST_AREA * grey.size)):
+        return None
+    neatline = min(
+        filter(None, map(lattice.line_inside, frames)), key=lattice.area, default=frames[0]
+    )
+    return Neatline(tuple(side * factor for side in lattice.sides(neatline)))
+
+
+_Frame = tuple[int, ...]  # the top and bottom level rule, and the left and right upright
+
+
+class _Lattice:
+    """Where every level rule crosses every upright one."""
+
+    def __init__(self, level: list[Rule], upright: list[Rule], width: int) -> None:
+        self._level, self._upright = level, upright
+        self.x = np.full((len(level), len(upright)), width / 2)
+        for _ in range(3):
+            self.y = np.array([rule.at(x) for rule, x in zip(level, self.x, strict=True)])
+            self.x = np.array([rule.at(y) for rule, y in zip(upright, self.y.T, strict=True)]).T
+        self._ink = [
+            np.pad(np.cumsum([rule.inked for rule in rules], axis=1), ((0, 0), (1, 0)))
+            for rules in (level, upright)
+        ]
+
+    def _inked(self, axis: int, rule: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The share of a stretch of a rule that is drawn."""
+        ink = self._ink[axis]
+        a, b = (
+            np.clip(np.round(at / BAND), 0, ink.shape[1] - 1).astype(int) for at in (start, end)
+        )
+        return np.asarray(
+            np.abs(ink[rule, b] - ink[rule, a]) / np.maximum(abs(end - start) / BAND, 1)
+        )
+
+    def _closure(self, *frame: np.ndarray) -> np.ndarray:
+        """The share that is drawn of a frame's faintest side."""
+        top, bottom, left, right = frame
+        a, b = (self._inked(0, i, self.x[i, left], self.x[i, right]) for i in (top, bottom))
+        c, d = (self._inked(1, j, self.y[top, j], self.y[bottom, j]) for j in (left, right))
+        return np.asarray(np.minimum(np.minimum(a, b), np.minimum(c, d)))
+
+    def clearest_frames(self, least_area: float) -> list[_Frame]:
+        """The clearest, and then others that its border is ruled with."""
+        rows, columns = (np.arange(count) for count in self.x.shape)
+        top, bottom, left, right = choices = np.ix_(
+            rows[:_OUTERMOST], rows[-_OUTERMOST:], columns[:_OUTERMOST], columns[-_OUTERMOST:]
+        )
+        overshoots = np.zeros(1)
+        for i, down in ((top, -1), (bottom, 1)):
+            for j, across in ((left, -1), (right, 1)):
+                for axis, rule, at, way in ((0, i, self.x, across), (1, j, self.y, down)):
+                    start, end = (at[i, j] + way * bands * BAND for bands in _PAST_CORNER)
+                    overshoots = overshoots + self._inked(axis, rule, start, end)
+        width, height = (at[bottom, right] - at[top, left] for at in (self.x, self.y))
+        area = np.maximum(width, 0) * height
+        closure = self._closure(*choices)
+        framed = (overshoots <= _MOST_OVERSHOOT) & (area >= least_area) & (closure >= _LEAST_INKED)
+        if not framed.any():
+            return []
+        merit = np.where(framed, closure - overshoots / 4, -np.inf)
+        clear = merit > merit.max() - _AS_CLEAR
+        least = area[clear].min()
+        # A grid line just inside a side makes a frame too, as the others hardly run past it.
+        own = np.where(clear & (area < least * _NEARLY_AS_SMALL), area, 0).argmax()
+        round_it = np.flatnonzero(framed & (area >= least) & (area < least * _WITH_BORDER))
+        round_it = round_it[area.flat[round_it].argsort()]
+        chosen = own, *round_it[np.linspace(0, len(round_it) - 1, _FRAMES_TRIED).astype(int)]
+        rules = (
+            c.flat[at].tolist()
+            for c, at in zip(choices, np.unravel_index(chosen, area.shape), strict=True)
+        )
+        return list(dict.fromkeys(zip(*rules, strict=True)))
+
+    def area(self, frame: _Frame) -> float:
+        top, bottom, left, right = frame
+        return float(np.prod([at[bottom, right] - at[top, left] for at in (self.x, self.y)]))
+
+    def line_inside(self, frame: _Frame) -> _Frame | None:
+        """The innermost that runs evenly round the inside of a frame, unless it starts a grid."""
+        top, bottom, left, right = frame
+        y, x = self.y[:, [left, right]], self.x[[top, bottom]].T
+        insets = y - y[top], y[bottom] - y, x - x[left], x[right] - x  # at both ends of each rule
+
+        def ring_at(width: float) -> _Frame | None:
+            misfits = [np.abs(inset - width).max(axis=1) for inset in insets]
+            rules = tuple(int(misfit.argmin()) for misfit in misfits)
+            even = max(misfit.min() for misfit in misfits) < _UNEVEN[0] * width + _UNEVEN[1]
+            return rules if even and self._closure(*np.array(rules)) >= _LEAST_INKED else None
+
+        shorter = min(insets[0][bottom].min(), insets[2][right].min())
+        widths = insets[0].mean(axis=1)
+        for width in np.sort(widths[(widths > 0) & (widths < _WIDEST_BORDER * shorter)])[::-1]:
+            in_grid = any(ring_at(width * times) for times in _NEXT_IN_GRID)
+            if not in_grid and (ring := ring_at(width)):
+                return ring
+        return None
+
+    def sides(self, frame: _Frame) -> list[np.ndarray]:
+        top, bottom, left, right = frame
+
+        def level(i: int) -> np.ndarray:
+            x = np.linspace(self.x[i, left], self.x[i, right], _SIDE_POINTS)
+            return np.column_stack([x, self._level[i].at(x)])
+
+        def upright(j: int) -> np.ndarray:
+            y = np.linspace(self.y[top, j], self.y[bottom, j], _SIDE_POINTS)
+            return np.column_stack([self._upright[j].at(y), y])
+
+        return [level(top), upright(right), level(bottom)[::-1], upright(left)[::-1]]

@@ -1,0 +1,118 @@
+"""The long ruled lines of a sheet, which may be a little askew or bowed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+BAND = 16  # pixels along a line that are judged together
+_THICKEST = 15  # pixels
+_FAINTEST = 12  # grey levels below the paper beside it
+_STRAY = 1.6  # pixels that a line may leave its course from one band to the next
+_LONGEST_GAP = 8  # bands, as where a name or a fold breaks a line
+_SHORTEST = 0.1  # of the picture, for the stretch from which a line is followed
+_LEAST_INKED = 0.25  # of the picture
+_MOST_JITTER = 0.5  # pixels from band to band; a chance path through hatching has more
+_BLUR = 2.5  # pixels
+_APART = 1.5, 5  # pixels between two rules, if the second was found sharp or blurred
+_SAME = 0.7  # of a rule's length, along which another makes it needless
+_BOWED_FROM = 0.3  # of the picture: a shorter stretch does not show its bend
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """`course` gives the distance across the picture from that along it, as a polynomial."""
+
+    course: np.ndarray
+    inked: np.ndarray  # for each band
+
+    def at(self, along: np.ndarray | float) -> np.ndarray:
+        return np.asarray(np.polyval(self.course, along))
+
+
+def level_rules(grey: np.ndarray, lettered: np.ndarray) -> list[Rule]:
+    """Those within about five degrees of level, from the top down, but for lines of text."""
+    if min(grey.shape) < 4 * BAND:
+        return []
+    middles = (np.arange(grey.shape[1] // BAND) + 0.5) * BAND
+    rules: list[Rule] = []
+    for crossings, apart in zip(_crossings(grey, lettered), _APART, strict=True):
+        for rule in _followed(crossings, middles):
+            others = (
+                np.abs(x.at(middles) - rule.at(middles))[rule.inked] < apart
+                for x in rules
+                if x.inked.sum() > _SAME * rule.inked.sum()
+            )
+            if not any(near.mean() > _SAME for near in others):
+                rules.append(rule)
+    return sorted(rules, key=lambda rule: float(rule.at(grey.shape[1] / 2)))
+
+
+def _followed(crossings: list[np.ndarray], middles: np.ndarray) -> Iterator[Rule]:
+    table = np.full((len(crossings), max(map(len, crossings)) + 1), np.inf)
+    for row, found in zip(table, crossings, strict=True):
+        row[: len(found)] = found
+    bands = np.arange(len(table))
+    for own, heights in sorted(_chains(crossings), key=lambda chain: -len(chain[0])):
+        for _ in range(3):  # each fit reaches further pieces of the same line
+            bowed = np.ptp(own) > _BOWED_FROM * len(table)
+            course = np.polyfit(middles[own], heights, 1 + bowed)
+            misses = np.abs(table - np.polyval(course, middles)[:, None])
+            nearest = misses.argmin(axis=1)
+            inked = misses[bands, nearest] < 1.5 * _STRAY
+            own, heights = bands[inked], table[bands, nearest][inked]
+            if len(own) < max(_SHORTEST * len(table), 4):
+                break
+        else:
+            jitter = np.abs(np.diff(heights - np.polyval(course, middles[own]))).mean()
+            if jitter < _MOST_JITTER and inked.mean() >= _LEAST_INKED:
+                yield Rule(course, inked)
+
+
+def _crossings(grey: np.ndarray, lettered: np.ndarray) -> Iterator[list[np.ndarray]]:
+    """For each band, the heights at which a dark line runs right through it: first as they are,
+    and then blurred, which makes one line of a graduated border."""
+    count = grey.shape[1] // BAND
+    grey = np.ascontiguousarray(grey[:, : count * BAND])
+    ridges = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, np.ones((_THICKEST, 1), np.uint8))
+    # Where another line crosses, the ridge is lost for that line's width.
+    thick = cv2.morphologyEx(cv2.dilate(ridges, np.ones((3, 1))), cv2.MORPH_CLOSE, np.ones((1, 3)))
+    unbroken = cv2.erode(thick, np.ones((1, BAND - 3)))[:, BAND // 2 :: BAND].T > _FAINTEST
+    unbroken &= lettered[:, BAND // 2 : count * BAND : BAND].T == 0
+    mean = cv2.resize(grey, (count, len(grey)), interpolation=cv2.INTER_AREA).T.astype(np.float32)
+    sharp = cv2.morphologyEx(mean, cv2.MORPH_BLACKHAT, np.ones((1, _THICKEST))) * unbroken
+    for depth in (sharp, cv2.GaussianBlur(sharp, (_THICKEST, 1), _BLUR)):
+        # A thick line has a flat top, whose middle is wanted and not its darkest speck.
+        crest = depth > np.maximum(0.6 * cv2.dilate(depth, np.ones((1, 5))), _FAINTEST)
+        edges = np.diff(crest.astype(np.int8), axis=1, prepend=0, append=0)
+        yield [(np.flatnonzero(row > 0) + np.flatnonzero(row < 0)) / 2 for row in edges]
+
+
+def _chains(crossings: list[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Crossings linked from band to band: the bands and heights of each long chain."""
+    chains: list[list[tuple[int, float]]] = []
+    growing: list[list[tuple[int, float]]] = []
+    for band, heights in enumerate(crossings):
+        growing = [
+            chain for chain in growing if band - chain[-1][0] <= min(len(chain), _LONGEST_GAP)
+        ]
+        free = np.ones(len(heights), bool)
+        if growing and len(heights):
+            expected = np.array([_onward(chain, band) for chain in growing])
+            misses = np.abs(expected[:, None] - heights)
+            nearest = misses.argmin(axis=1)
+            for index in np.flatnonzero(misses.min(axis=1) <= _STRAY).tolist():  # oldest first
+                if free[nearest[index]]:
+                    free[nearest[index]] = False
+                    growing[index].append((band, float(heights[nearest[index]])))
+        started = [[(band, height)] for height in heights[free].tolist()]
+        chains += started
+        growing += started
+    long = (np.array(chain) for chain in chains if len(chain) >= max(_SHORTEST * len(crossings), 4))
+    return [(chain[:, 0].astype(int), chain[:, 1]) for chain in long]
+
+
+def _onward(chain: list[tuple[int, float]], band: int) -> float:
+    (earlier, start), (last, end) = chain[max(len(chain) - _LONGEST_GAP, 0)], chain[-1]
+    return end + (end - start) / (last - earlier + 1) * (band - last)
