@@ -7,6 +7,8 @@ degrees, clockwise from the x axis.
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,6 +17,10 @@ if TYPE_CHECKING:
     from mapglyph.georeference import Georeference
 
 SURE = 0.97  # the confidence from which a reading is plain, and no look-alike name displaces it
+OUTLINE_HEIGHT = 1.32  # of a word's outline, in heights of its capitals
+
+# Degrees, or minutes with seconds. Minutes alone look like feet.
+_COORDINATE = re.compile(r"""[NSEW-]? ?\d[\d.,]* ?(°|['′] ?\d[\d.,]*["″])[\d.,'"′″ ]*[NSEW]?\.?""")
 
 Point = tuple[float, float]
 Outline = tuple[Point, ...]
@@ -64,6 +70,8 @@ class Label:
 
     `place` is set when one gazetteer entry clearly fits; `block` is the outline of the house or
     plot that holds the label; `review` is "accepted", "corrected" or "added" once a person saw it.
+    `zone` is "map" or "margin", and `ink_colour` is as in "#1a1614"; both are empty if unknown.
+    `on_graticule` says that it is one of the coordinates that the sheet's graticule explains.
     """
 
     words: tuple[Word, ...]
@@ -71,6 +79,9 @@ class Label:
     place: Suggestion | None = None
     block: Outline | None = None
     review: str = ""
+    zone: str = ""
+    ink_colour: str = ""
+    on_graticule: bool = False
 
     @property
     def text(self) -> str:
@@ -93,6 +104,32 @@ class Label:
         xs, ys = zip(*(point for word in self.words for point in word.outline), strict=True)
         return sum(xs) / len(xs), sum(ys) / len(ys)
 
+    @property
+    def kind(self) -> str:
+        """One of "coordinate", "number" and "name"."""
+        text = self.text
+        figures, letters = sum(map(str.isdecimal, text)), sum(map(str.isalpha, text))
+        if figures and (self.on_graticule or _COORDINATE.fullmatch(text)):
+            return "coordinate"
+        return "number" if figures and figures >= letters else "name"
+
+    @property
+    def angle(self) -> float:
+        """Along the tops of its words, from -180 to 180."""
+        tops = [
+            (word.outline[0], word.outline[(len(word.outline) - 1) // 2]) for word in self.words
+        ]
+        x, y = (sum(end[axis] - start[axis] for start, end in tops) for axis in (0, 1))
+        return math.degrees(math.atan2(y, x))
+
+    @property
+    def letter_height(self) -> float:
+        """Of a capital in its longest word, in pixels."""
+        outline = max(self.words, key=lambda word: len(word.text)).outline
+        pairs = range(len(outline) // 2)
+        heights = [math.dist(outline[at], outline[-1 - at]) for at in pairs]
+        return sum(heights) / len(heights) / OUTLINE_HEIGHT
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -105,6 +142,10 @@ class Reading:
     georeference: Georeference | None = None
     notes: tuple[str, ...] = ()  # things that the user should be told about this sheet
     page: int = 1  # of `image`
+    neatline: Outline | None = None  # the line that parts the map from its margin
+    title: str = ""
+    scale: int | None = None  # 25000 for 1:25,000
+    year: int | None = None
 
     @property
     def words(self) -> tuple[Word, ...]:

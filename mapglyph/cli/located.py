@@ -1,16 +1,17 @@
 """Telling the user how `read --locate` placed a sheet, and saving where a sheet lies."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from mapglyph.cli.console import say
 from mapglyph.cli.shared import check_targets
 from mapglyph.earth.control_files import scan_grid
-from mapglyph.earth.locating import SOURCE
 from mapglyph.earth.point_tables import qgis_points
 from mapglyph.earth.saving import check_georeference_target, save_georeference
 from mapglyph.earth.sidecars import sidecars
+from mapglyph.earth.siting import SOURCES
 from mapglyph.raster.scans import Scan
 from mapglyph.results import Reading
 from mapglyph.storage.files import replacing
@@ -21,11 +22,12 @@ def report_location(
 ) -> None:
     """List the control points and save them. Only a file that the user `chosen` is replaced."""
     found = reading.georeference
-    if found is None or found.source != SOURCE:
+    if found is None or found.source not in SOURCES:
         return
-    for point, metres in zip(found.control_points, found.residuals(), strict=True):
-        where = f"pixel {point.x:.0f}, {point.y:.0f} is {point.east:.4f}, {point.north:.4f}"
-        say(f"  {point.name}: {where}; residual {metres / 1000:.1f} km")
+    rows = zip(found.control_points, found.control_lonlat(), found.residuals(), strict=True)
+    for point, (lon, lat), metres in rows:
+        where = f"pixel {point.x:.0f}, {point.y:.0f} is {lon:.4f}, {lat:.4f}"
+        say(f"  {point.name}: {where}; residual {metres / 1000:.2f} km")
     content = qgis_points(found, scan.orientation, scan_grid(scan)).encode()
     names = (target if n == 1 else target.with_stem(f"{target.stem}-{n}") for n in count(1))
     # A file of that name may hold points that the user has since adjusted in QGIS.
@@ -48,5 +50,8 @@ def save_copies(reading: Reading, scan: Scan, targets: list[Path], drafts: ExitS
         if reading.georeference is None:
             say(f"{target}: not written, as the sheet has no georeference")
             continue
-        for note in save_georeference(reading.georeference, scan, target, drafts):
+        found = reading.georeference
+        if found.source in SOURCES and reading.neatline and target.suffix.lower() == ".json":
+            found = replace(found, mask=reading.neatline)  # so that Allmaps joins sheet to sheet
+        for note in save_georeference(found, scan, target, drafts):
             say(f"{target}: {note}")

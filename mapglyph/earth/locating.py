@@ -6,113 +6,108 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from mapglyph.earth.place_links import Surroundings, may_name_a_place
+from mapglyph.earth.name_matches import Matches, matches_of
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.export.features import label_shape
 from mapglyph.gazetteer.finder import NameFinder
-from mapglyph.gazetteer.keys import fold
 from mapglyph.georeference import ControlPoint, Georeference, Polynomial, best_order
-from mapglyph.results import Label, Suggestion
+from mapglyph.results import Label
 
 SOURCE = "place names"
-_NAMESAKES = 40
 _ANCHORS, _PARTNERS = 200, 60
 _FURTHEST = 0.8  # from the anchor, on its plane: further places are not on one sheet
 _LEAST_PLACES = 6
 _ROUGH = 0.035  # of the sheet's diagonal: how far a town may be from its label before fitting
 _MOST_FALSE_ALARMS = 0.01
+_LEAST_SHARE = 0.35  # of the known names whose places would fall on the map
+_POSITIONS_TRIED = 4
+_SAME_POSITION = 0.3  # of a proposal's names, if another has them too
+_CLOSE_RIVAL = 0.6  # times the names of the best position
 _LEAST_SPREAD = 0.06  # of the sheet's shorter side, across the control points' narrower way
 
 
 @dataclass(frozen=True)
-class Matches:
-    """Every pairing of a label with a place of that name."""
+class Agreement:
+    """The pairings that one fit explains, and those that each of the sheet's insets does."""
 
-    labels: list[Label]
-    owners: np.ndarray
-    places: list[Suggestion]
-    pixels: np.ndarray
-    lonlat: np.ndarray
+    matches: Matches
+    main: np.ndarray
+    insets: tuple[np.ndarray, ...]
 
-    def plane(self, centre: int) -> np.ndarray:
-        """The places in a stereographic projection about one of them, with y to the south."""
-        lon, lat = np.radians(self.lonlat - (self.lonlat[centre, 0], 0)).T
-        sin, cos = np.sin(lat[centre]), np.cos(lat[centre])
-        scale = 2 / (1 + 1e-9 + sin * np.sin(lat) + cos * np.cos(lat) * np.cos(lon))
-        north = cos * np.sin(lat) - sin * np.cos(lat) * np.cos(lon)
-        return np.column_stack([np.cos(lat) * np.sin(lon), -north]) * scale[:, None]
-
-    def one_each(self, errors: np.ndarray, tolerance: float | np.ndarray) -> np.ndarray:
-        """The matches within tolerance, using each name and each place once."""
-        chosen, used = [], set[object]()
-        near = np.flatnonzero(errors < tolerance)
-        for index in near[np.argsort(errors[near])].tolist():
-            marks = fold(self.labels[self.owners[index]].text), tuple(self.lonlat[index].round(2))
-            if used.isdisjoint(marks):
-                used.update(marks)
-                chosen.append(index)
-        return np.array(chosen, int)
+    def georeference(self) -> Georeference:
+        return _georeference(self.matches, self.main, self.matches.pixels[self.main])
 
 
 def locate(
     labels: list[Label], gazetteer: NameFinder, where: Surroundings
 ) -> tuple[Georeference | None, str]:
     """A georeference, or None, with a sentence for the user on how it went."""
-    named = [label for label in labels if may_name_a_place(label) and label.confidence > 0.3]
-    matches, diagonal = _matches(named, gazetteer, where), math.hypot(*where.size)
-    count = len(set(matches.owners.tolist()))
-    if count < _LEAST_PLACES:
-        return (
-            None,
-            f"not located: {count} label(s) name a known place, and {_LEAST_PLACES} are needed",
-        )
-    proposals = _proposals(matches, _ROUGH * diagonal)
-    agreed = proposals[0] if proposals else np.zeros(0, int)
-    if len(agreed) < _LEAST_PLACES:
-        return (
-            None,
-            f"not located: of {count} known names, fewer than {_LEAST_PLACES} agree on a position",
-        )
-    agreed, _ = _refine(matches, agreed, diagonal)
-    agreed = _with_other_part(matches, agreed, proposals, diagonal)
-    if reason := _doubt(matches, agreed, proposals, where.size):
+    agreement, reason = agreement_of(matches_of(labels, gazetteer, where), where.size)
+    if agreement is None:
         return None, f"not located: {reason}"
-    # With the region known, damaged names can be matched too.
-    first = _georeference(matches, agreed, matches.pixels[agreed])
-    wider = _matches(named, gazetteer, replace(where, georeference=first))
-    guesses = Polynomial(wider.plane(0), wider.pixels, 1)(wider.plane(0))
-    kept = {matches.places[index].place_id for index in agreed}
-    seeds = np.array([i for i, place in enumerate(wider.places) if place.place_id in kept], int)
-    seeds = seeds[np.isin(seeds, wider.one_each(np.hypot(*(guesses - wider.pixels).T), np.inf))]
+    found = close_fit(agreement, gazetteer, where)
+    return found, evidence_of(found)
+
+
+def agreement_of(matches: Matches, size: tuple[int, int]) -> tuple[Agreement | None, str]:
+    """The position that the names agree on, or why there is none."""
+    diagonal, count = math.hypot(*size), len(set(matches.owners.tolist()))
+    if count < _LEAST_PLACES:
+        return None, f"{count} label(s) name a known place, and {_LEAST_PLACES} are needed"
+    positions = _positions(matches, diagonal)
+    if not positions:
+        return None, f"of {count} known names, fewer than {_LEAST_PLACES} agree on a position"
+    main, insets = positions[0], []
+    for rival in positions[1:]:
+        if _is_inset(matches, rival, main):
+            # An enlarged town may have more names than the map round it.
+            main, inset = sorted((main, rival), key=lambda x: -_hull(matches, x).area)
+            insets.append(inset)
+        elif len(rival) >= max(_LEAST_PLACES, _CLOSE_RIVAL * len(main)):
+            return None, f"{len(main)} names agree on one position and {len(rival)} on another"
+    reason = _doubt(matches, main, size)
+    return None if reason else Agreement(matches, main, tuple(insets)), reason
+
+
+def close_fit(agreement: Agreement, gazetteer: NameFinder, where: Surroundings) -> Georeference:
+    """With the region known, damaged names can be matched too."""
+    matches, agreed = agreement.matches, agreement.main
+    first = agreement.georeference()
+    wider = matches_of(matches.labels, gazetteer, replace(where, georeference=first))
+    kept = {(matches.owners[index], matches.places[index].place_id) for index in agreed}
+    pairs = zip(wider.owners, wider.places, strict=True)
+    seeds = np.flatnonzero([(owner, place.place_id) in kept for owner, place in pairs])
     if len(seeds) >= _LEAST_PLACES:
         matches, agreed = wider, seeds
-    agreed, towns = _refine(matches, agreed, diagonal)
-    found = _georeference(matches, agreed, towns)
-    residual = float(np.median(found.residuals())) / 1000
-    return (
-        found,
-        f"located from {len(agreed)} place names, with a median residual of {residual:.1f} km",
-    )
+    return _georeference(matches, *_refine(matches, agreed, math.hypot(*where.size)))
 
 
-def _matches(labels: list[Label], gazetteer: NameFinder, where: Surroundings) -> Matches:
-    fuzzy = where.georeference is not None
-    pairs = [
-        (index, place)
-        for index, label in enumerate(labels)
-        for place in gazetteer.search(
-            label.text, where.at(np.array(label.centre)), _NAMESAKES, fuzzy
-        )
-        if place.lat is not None and place.score >= 0.8
-    ]
-    owners = np.array([index for index, _ in pairs], int)
-    pixels = np.array([labels[index].centre for index in owners]).reshape(-1, 2)
-    lonlat = np.array([(place.lon, place.lat) for _, place in pairs], float).reshape(-1, 2)
-    return Matches(labels, owners, [place for _, place in pairs], pixels, lonlat)
+def evidence_of(found: Georeference) -> str:
+    count, residual = len(found.control_points), float(np.median(found.residuals())) / 1000
+    return f"located from {count} place names, with a median residual of {residual:.1f} km"
+
+
+def _positions(matches: Matches, diagonal: float) -> list[np.ndarray]:
+    """The different close fits, largest first. Chance explains many names roughly, but few well."""
+    proposals, positions = _proposals(matches, _ROUGH * diagonal), list[np.ndarray]()
+    for _ in range(_POSITIONS_TRIED):
+        if not proposals or len(proposals[0]) < _LEAST_PLACES:
+            break
+        rough, agreed = proposals[0], _refine(matches, proposals[0], diagonal)[0]
+        for index, other in enumerate(positions):
+            if (joint := _joined(matches, other, agreed, diagonal)) is not None:
+                positions[index] = agreed = joint
+                break
+        else:
+            positions.append(agreed)
+        taken = np.union1d(rough, agreed)
+        proposals = [p for p in proposals if np.isin(p, taken).mean() < _SAME_POSITION]
+    return sorted(positions, key=len, reverse=True)
 
 
 def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
     """Sets of matches that one shift, turn and scale explains, largest first."""
-    namesakes = np.bincount(matches.owners)[matches.owners]
+    namesakes = matches.namesakes
     by_rarity = np.argsort(namesakes, kind="stable")
     pixels, proposals = matches.pixels @ (1, 1j), []
     for anchor in by_rarity[:_ANCHORS].tolist():
@@ -150,54 +145,57 @@ def _refine(matches: Matches, agreed: np.ndarray, diagonal: float) -> tuple[np.n
     return agreed, towns[agreed]
 
 
-def _rival(agreed: np.ndarray, proposals: list[np.ndarray]) -> np.ndarray:
-    return next((p for p in proposals if np.isin(p, agreed).mean() < 0.3), np.zeros(0, int))
-
-
-def _with_other_part(
-    matches: Matches, agreed: np.ndarray, proposals: list[np.ndarray], diagonal: float
-) -> np.ndarray:
+def _joined(matches: Matches, a: np.ndarray, b: np.ndarray, diagonal: float) -> np.ndarray | None:
     """Curvature can part one position into two proposals, which a single fit then explains."""
-    rival = _rival(agreed, proposals)
-    both = np.union1d(agreed, rival)
-    if len(rival) < _LEAST_PLACES or len(set(matches.owners[both])) < len(both):
-        return agreed
-    if np.abs(matches.plane(int(agreed[0]))[both]).max() > _FURTHEST:
-        return agreed
+    if np.isin(b, a).mean() >= _SAME_POSITION:
+        return max(a, b, key=len)
+    both = np.union1d(a, b)
+    if len(b) < _LEAST_PLACES or len(set(matches.owners[both])) < len(both):
+        return None
+    if np.abs(matches.plane(int(a[0]))[both]).max() > _FURTHEST:
+        return None
     joint, _ = _refine(matches, both, diagonal)
-    return joint if np.isin(both, joint).mean() >= 0.9 else agreed
+    return joint if np.isin(both, joint).mean() >= 0.9 else None
 
 
-def _doubt(
-    matches: Matches, agreed: np.ndarray, proposals: list[np.ndarray], size: tuple[int, int]
-) -> str:
+def _hull(matches: Matches, agreed: np.ndarray) -> shapely.Geometry:
+    return shapely.MultiPoint(matches.pixels[agreed]).convex_hull
+
+
+def _is_inset(matches: Matches, a: np.ndarray, b: np.ndarray) -> bool:
+    """Whether the smaller of two agreements is real, and has its part of the sheet to itself."""
+    small, large = sorted((a, b), key=lambda agreed: _hull(matches, agreed).area)
+    hull = _hull(matches, small)
+    if len(small) < _LEAST_PLACES or shapely.intersects_xy(hull, *matches.pixels[large].T).any():
+        return False
+    return hull.area > 0 and not _may_be_chance(matches, small, hull.bounds)
+
+
+def _doubt(matches: Matches, agreed: np.ndarray, size: tuple[int, int]) -> str:
     """Why this agreement is not to be trusted, if it is not."""
     if len(agreed) < _LEAST_PLACES:
         return f"only {len(agreed)} place names agree closely on a position"
-    pixels, diagonal = matches.pixels[agreed], math.hypot(*size)
-    if (
-        np.linalg.svd(pixels - pixels.mean(axis=0), compute_uv=False)[1]
-        < _LEAST_SPREAD * min(size) * len(agreed) ** 0.5
-    ):
+    pixels = matches.pixels[agreed]
+    narrower = np.linalg.svd(pixels - pixels.mean(axis=0), compute_uv=False)[1]
+    if narrower < _LEAST_SPREAD * min(size) * len(agreed) ** 0.5:
         return f"the {len(agreed)} names that agree lie in one corner or along one line"
-    rival = _rival(agreed, proposals)
-    if len(rival) >= max(_LEAST_PLACES, 0.6 * len(agreed)):
-        return f"{len(agreed)} names agree on one position and {len(rival)} on another"
-    plane = matches.plane(int(agreed[0]))
-    guesses = Polynomial(plane[agreed], pixels, 1)(plane)
-    on_sheet = ((guesses > 0) & (guesses < size)).all(axis=1)
-    # Each namesake that falls on the sheet could lie near its label by luck. Two fix a proposal.
-    expected = (
-        max(on_sheet.sum(), len(agreed)) * math.pi * (_ROUGH * diagonal) ** 2 / math.prod(size)
-    )
+    if _may_be_chance(matches, agreed, (0, 0, *size)):
+        return f"{len(agreed)} names agree on a position, which could be chance"
+    return ""
+
+
+def _may_be_chance(matches: Matches, agreed: np.ndarray, bounds: tuple[float, ...]) -> bool:
+    """For a map that fills `bounds`, in pixels."""
+    plane, size = matches.plane(int(agreed[0])), np.subtract(bounds[2:], bounds[:2])
+    guesses = Polynomial(plane[agreed], matches.pixels[agreed], 1)(plane)
+    on_map = ((guesses > bounds[:2]) & (guesses < bounds[2:])).all(axis=1)
+    # Each namesake that falls on the map could lie near its label by luck. Two fix a proposal.
+    expected = max(on_map.sum(), len(agreed)) * math.pi * _ROUGH**2 * (size @ size) / size.prod()
     lucky = len(agreed) - 2
     chance = math.exp(min(lucky * math.log(expected) - math.lgamma(lucky + 1), 0))
     tries = min(len(plane), _ANCHORS) * min(len(plane), _PARTNERS)
-    if tries * chance > _MOST_FALSE_ALARMS or len(agreed) < 0.35 * len(
-        set(matches.owners[on_sheet].tolist())
-    ):
-        return f"{len(agreed)} names agree on a position, which could be chance"
-    return ""
+    too_few = len(agreed) < _LEAST_SHARE * len(set(matches.owners[on_map].tolist()))
+    return tries * chance > _MOST_FALSE_ALARMS or too_few
 
 
 def _georeference(matches: Matches, agreed: np.ndarray, pixels: np.ndarray) -> Georeference:

@@ -11,30 +11,47 @@ from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
 from mapglyph.gazetteer.word_lists import common_words, generic_terms
 from mapglyph.georeference import Georeference, metres_between
-from mapglyph.results import SURE, Label
+from mapglyph.results import SURE, Label, Suggestion
 
 _SUGGESTIONS = 5
 _LEAST_SCORE = 0.7
 _NEARBY = 0.12  # of the sheet's diagonal
+_BESIDE_ITS_NAME = 0.025  # of the diagonal; further off, it is a county's or a river's namesake
 _NEARBY_METRES = 5000  # at least: on a town plan, the town's own point may be off the sheet
 _MISPRINT_LETTERS = 8
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """Where on earth to look for the names at each spot of a sheet."""
+    """Where on earth to look for the names at each spot of a sheet.
+
+    `inferred` says that the georeference comes from the sheet's own lettering. Without one,
+    `region` is where its names agree that it lies.
+    """
 
     area: Area
     georeference: Georeference | None
     size: tuple[int, int]
+    inferred: bool = False
+    region: Area | None = None
 
     def at(self, point: np.ndarray) -> Area:
+        return self._known(point, _NEARBY) or self.area
+
+    def to_link(self, point: np.ndarray) -> Area | None:
+        """Where a place must lie to be the one that a label there names. None if nothing says."""
+        if self.inferred:  # a box that the user drew is wider, and the search keeps to it anyway
+            return replace(self, area=Area())._known(point, _BESIDE_ITS_NAME)
+        known = self._known(point, _NEARBY)
+        return known or (self.area if self.area.restricts else None)
+
+    def _known(self, point: np.ndarray, share: float) -> Area | None:
         if self.georeference is None:
-            return self.area
+            return self.region
         here, aside = self.georeference.to_lonlat(np.array([point, point + 1]))
         if not np.isfinite([here, aside]).all() or abs(here[1]) > 90:
-            return self.area
-        reach = _NEARBY * np.hypot(*self.size) * metres_between(here, aside) / np.sqrt(2)
+            return None
+        reach = share * np.hypot(*self.size) * metres_between(here, aside) / np.sqrt(2)
         return self.area.around(float(here[0]), float(here[1]), max(float(reach), _NEARBY_METRES))
 
 
@@ -43,8 +60,11 @@ def may_name_a_place(label: Label) -> bool:
     return sum(map(str.isalpha, key)) >= (3 if key.isascii() else 2) and key not in generic_terms()
 
 
-def with_places(label: Label, gazetteer: NameFinder, surroundings: Surroundings) -> Label:
-    """The label with its suggestions and, where one clearly fits, its place."""
+def with_places(
+    label: Label, gazetteer: NameFinder, surroundings: Surroundings, mend: bool = True
+) -> Label:
+    """The label with its suggestions and, where one clearly fits, its place. `mend` lets a nearby
+    name replace a misprint."""
     if not may_name_a_place(label):
         return label
     area = surroundings.at(np.array(label.centre))
@@ -53,15 +73,33 @@ def with_places(label: Label, gazetteer: NameFinder, surroundings: Surroundings)
         s for s in gazetteer.search(label.text, area, _SUGGESTIONS) if s.score >= _LEAST_SCORE
     ]
     # A look-alike name is no link for a label that was plainly read as something else.
-    place = clear_choice(found) if exact or label.confidence < SURE else None
+    near = _linkable(found, surroundings, label)
+    place = clear_choice(near) if exact or label.confidence < SURE else None
     label = replace(label, suggestions=tuple(found), place=place)
-    return _without_misprint(label) if area.restricts and len(label.words) == 1 else label
+    mend = mend and area.restricts and len(label.words) == 1
+    return _without_misprint(label, near) if mend else label
 
 
-def _without_misprint(label: Label) -> Label:
+def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> list[Suggestion]:
+    if not found or (area := where.to_link(np.array(label.centre))) is None:
+        return []
+    # A state or a country has no position, so only the user can vouch for its being near.
+    vouched = area == where.area or (where.georeference is not None and not where.inferred)
+    return [
+        place
+        for place in found
+        if (
+            area.holds(place.lon, place.lat)
+            if place.lon is not None and place.lat is not None
+            else vouched or not place.country
+        )
+    ]
+
+
+def _without_misprint(label: Label, near: list[Suggestion]) -> Label:
     """Correct the mapmaker's own slip: a long, unknown word one letter off a single nearby name."""
     word, key = label.words[0], fold(label.text)
-    close = [s for s in label.suggestions if Levenshtein.distance(key, fold(s.matched_name)) <= 1]
+    close = [s for s in near if Levenshtein.distance(key, fold(s.matched_name)) <= 1]
     if (
         len(close) != 1
         or close[0].score == 1

@@ -29,6 +29,14 @@ COLUMNS: dict[str, type] = {
     "suggested": str,
     "found_by": str,
     "review": str,
+    "zone": str,
+    "kind": str,
+    "angle": float,
+    "letter_height": float,
+    "ink_colour": str,
+    "sheet_title": str,
+    "sheet_scale": float,
+    "sheet_year": float,
 }
 
 
@@ -49,6 +57,8 @@ def attributes(label: Label, reading: Reading) -> dict[str, Any]:
         "; ".join(dict.fromkeys(suggestion.name for suggestion in label.suggestions)),
         " ".join(label.stages),
         label.review,
+        *(label.zone, label.kind, round(label.angle, 1) + 0.0, round(label.letter_height, 1)),
+        *(label.ink_colour, reading.title, reading.scale, reading.year),
     )
     return dict(zip(COLUMNS, values, strict=True))
 

@@ -56,6 +56,12 @@ def about_label(label: Label) -> Record:
         "place": label.place and asdict(label.place),
         "block": label.block,
         "review": label.review,
+        "zone": label.zone,
+        "kind": label.kind,
+        "angle": round(label.angle, 1) + 0.0,  # never -0.0
+        "letter_height": round(label.letter_height, 1),
+        "ink_colour": label.ink_colour,
+        **({"on_graticule": True} if label.on_graticule else {}),
     }
 
 
@@ -72,6 +78,9 @@ def label_from(record: Record) -> Label:
         Suggestion(**record["place"]) if record.get("place") else None,
         _outline(record["block"]) if record.get("block") else None,
         record.get("review") or "",
+        _text(record.get("zone") or ""),
+        _text(record.get("ink_colour") or ""),
+        bool(record.get("on_graticule")),
     )
 
 
@@ -85,6 +94,10 @@ def about_sheet(reading: Reading) -> Record:
         "georeference": reading.georeference and georeference_record(reading.georeference),
         **({"residuals": residuals_record(reading.georeference)} if reading.georeference else {}),
         "notes": reading.notes,
+        "neatline": reading.neatline,
+        "title": reading.title,
+        "scale": reading.scale,
+        "year": reading.year,
     }
 
 
@@ -94,7 +107,18 @@ def reading_from(about: Record, labels: list[Label], name: object) -> Reading:
     georeference = georeference_from(about["georeference"]) if about.get("georeference") else None
     size = about.get("width", 0), about.get("height", 0)
     notes, page = tuple(about.get("notes", ())), int(about.get("page", 1))
-    return Reading(tuple(labels), _text(about["image"]), *size, georeference, notes, page)
+    return Reading(
+        tuple(labels),
+        _text(about["image"]),
+        *size,
+        georeference,
+        notes,
+        page,
+        neatline=_outline(about["neatline"]) if about.get("neatline") else None,
+        title=_text(about.get("title") or ""),
+        scale=int(about["scale"]) if about.get("scale") else None,
+        year=int(about["year"]) if about.get("year") else None,
+    )
 
 
 def _text(value: Any) -> str:

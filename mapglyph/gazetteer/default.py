@@ -4,13 +4,14 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
 
+from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes, unknown_country
 from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.gazetteer.places import Area, Place
@@ -24,6 +25,11 @@ SOURCE = "GeoNames"
 _WELL_KNOWN = 100_000
 _CASELESS = re.compile("[\u0600-\u06ff\u3040-\u30ff\u4e00-\u9fff]")
 _CASED_OR_NOT = re.compile(f"[A-ZÀ-ÞĀ-ЯḀ-ỿ](?![A-Z]{{2}})|{_CASELESS.pattern}")
+_CHANGE_COUNTER, _AS_BUILT = (
+    slice(24, 28),
+    (2).to_bytes(4),
+)  # one for the tables, one for the places
+_FIRST_RELEASE_PLACES = range(100_000, 200_000)  # with the villages there are 235,000
 
 
 def default_path() -> Path:
@@ -37,8 +43,28 @@ def default_gazetteer(tell: Callable[[str], None] = lambda _: None) -> Path:
     if not path.exists():
         tell(f"building the gazetteer from GeoNames (CC BY 4.0), once: {path}")
         with replacing(path) as draft:
-            _build(draft)
+            _fill(draft)
+    elif _lacks_villages(path):
+        tell(f"adding the GeoNames towns of 500 people to the gazetteer, once: {path}")
+        with suppress(MapglyphError):  # it serves as it is, if it is locked or the disk is full
+            _fill(path)
     return path
+
+
+def _lacks_villages(path: Path) -> bool:
+    """Whether it is just as the first release built it, from the towns of 1,000 people.
+
+    SQLite counts the transactions that have changed a file, in its header.
+    """
+    if not path.is_file() or not all(os.access(x, os.R_OK | os.W_OK) for x in (path, path.parent)):
+        return False
+    with path.open("rb") as file:
+        if file.read(_CHANGE_COUNTER.stop)[_CHANGE_COUNTER] != _AS_BUILT:
+            return False
+    with closing(SqliteFile(path, FORMAT)) as database, database.querying() as connection:
+        query = "SELECT id, kind, source FROM places ORDER BY id DESC LIMIT 1"
+        last, *about = connection.execute(query).fetchone() or (0,)
+    return last in _FIRST_RELEASE_PLACES and about == ["state", SOURCE]
 
 
 def check_countries(area: Area, gazetteer: Path | bool) -> None:
@@ -52,7 +78,8 @@ def check_countries(area: Area, gazetteer: Path | bool) -> None:
                 finder.check_countries(area)
 
 
-def _build(path: Path) -> None:
+def _fill(path: Path) -> None:
+    """Places that are there already keep their ids, which saved readings hold."""
     # These bring in SQLAlchemy, which is slow to import and not needed once the file is there.
     from mapglyph.gazetteer.importers import ImportReport
     from mapglyph.gazetteer.loading import load
@@ -65,7 +92,7 @@ def _build(path: Path) -> None:
 
 
 def _default_places() -> Iterator[Place]:
-    for town in geonames_records("cities1000"):
+    for town in geonames_records("cities500"):
         wanted = _CASED_OR_NOT if town["population"] >= _WELL_KNOWN else _CASELESS
         yield Place(
             town["name"],

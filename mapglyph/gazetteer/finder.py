@@ -10,6 +10,8 @@ from mapglyph.storage.versioned_sqlite import Format, SqliteFile
 
 FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=1)
 _ANYWHERE = Area()
+_SAMPLE = 500  # places, spread evenly through the file
+_LOCAL_DEGREES = 10
 
 
 class NameFinder:
@@ -35,6 +37,28 @@ class NameFinder:
                 self._own_countries = {text.upper() for (text,) in stored}
                 if country.upper() not in self._own_countries:
                     raise unknown_country(country)
+
+    def is_local(self) -> bool:
+        """Whether its places lie in one country or one small region, so that choosing it says
+        where a sheet lies."""
+        with self._file.querying() as connection:
+            last = connection.execute("SELECT max(id) FROM places").fetchone()[0] or 0
+            ids = range(1, last + 1, last // _SAMPLE + 1)
+            query = (
+                "SELECT min(country) = max(country) AND min(country) != '', "
+                "max(max(lat) - min(lat), max(lon) - min(lon)) "
+                f"FROM places WHERE id IN ({', '.join('?' * len(ids))})"
+            )
+            one_country, degrees = connection.execute(query, ids).fetchone()
+        return bool(one_country) or (degrees or 0) < _LOCAL_DEGREES
+
+    def count_within(self, bbox: tuple[float, float, float, float]) -> int:
+        west, south, east, north = bbox
+        across = "AND" if west <= east else "OR"
+        within = f"lat BETWEEN ? AND ? AND (lon >= ? {across} lon <= ?)"
+        query = f"SELECT count(*) FROM places WHERE {within}"
+        with self._file.querying() as connection:
+            return int(connection.execute(query, (south, north, west, east)).fetchone()[0])
 
     def search(
         self, text: str, area: Area = _ANYWHERE, limit: int = 10, fuzzy: bool = True

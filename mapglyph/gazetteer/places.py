@@ -121,6 +121,12 @@ class Area:
     def restricts(self) -> bool:
         return bool(self.countries or self.bbox)
 
+    def holds(self, lon: float, lat: float) -> bool:
+        """Whether a point lies in the box, if there is one."""
+        west, south, east, north = self.bbox or (-180, -90, 180, 90)
+        between = west <= lon <= east if west <= east else not east < lon < west
+        return between and south <= lat <= north
+
     def around(self, lon: float, lat: float, metres: float) -> "Area":
         """The surroundings of a point, unless the user has drawn a box."""
         north = metres / 111_000

@@ -1,29 +1,71 @@
-"""Placing the sheet on the earth, and linking its labels to places."""
+"""Working out where the sheet lies, and linking its labels to places."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from mapglyph.earth.locating import locate
+from mapglyph.earth.margins import Margins, read_margins
 from mapglyph.earth.place_links import Surroundings, with_places
+from mapglyph.earth.siting import Site, find_site
+from mapglyph.georeference import Georeference
+from mapglyph.pipeline.assembly.phrases import link_phrases
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.options import Options
 from mapglyph.results import Label
 
+_LIKELY = 0.3  # the confidence from which a first reading is worth heeding
 
-def link_places(context: Context, labels: list[Label], where: Surroundings) -> list[Label]:
+
+@dataclass(frozen=True)
+class Placed:
+    labels: list[Label]
+    margins: Margins
+    georeference: Georeference | None
+    notes: list[str]
+
+
+def place_sheet(
+    context: Context,
+    drafts: list[Draft],
+    labels_at: Callable[[Surroundings], list[Label]],
+    where: Surroundings,
+    options: Options,
+) -> Placed:
+    """The first readings say where the sheet lies, so that `labels_at` repairs them from the names
+    nearby. Only `--locate` lets that position place the labels."""
+    likely = [draft for draft in drafts if draft.size and draft.confidence > _LIKELY]
+    first = [Label(tuple(draft.word() for draft in phrase)) for phrase in link_phrases(likely)]
+    margins = read_margins(context.sheet, [word for label in first for word in label.words])
+    gazetteer = context.gazetteer
+    if gazetteer is None or where.georeference:
+        notes = ["already georeferenced, so --locate was not needed"] * options.locate
+        return Placed(_linked(context, labels_at(where), where), margins, where.georeference, notes)
+
+    def site_of(labels: list[Label], closely: bool) -> Site:
+        return find_site(context.sheet, labels, margins, gazetteer, where, options.crs, closely)
+
+    guess = site_of(first, closely=False)
+    labels = labels_at(guess.where)
+    site = (
+        site_of(labels, closely=True) if options.locate or not guess.where.georeference else guess
+    )
+    if not options.locate:
+        mend = where.area.restricts  # a guess may not change what was plainly read
+        return Placed(_linked(context, labels, site.where, mend), margins, None, [])
+    if site.where.georeference and not guess.where.georeference:
+        labels = labels_at(site.where)
+    return Placed(
+        _linked(context, labels, site.where), margins, site.where.georeference, [site.note]
+    )
+
+
+def _linked(
+    context: Context, labels: list[Label], where: Surroundings, mend: bool = True
+) -> list[Label]:
     if (gazetteer := context.gazetteer) is None:
         return labels
     return list(
         context.workers.map(
-            "Matching names", lambda label: with_places(label, gazetteer, where), labels
+            "Matching names", lambda label: with_places(label, gazetteer, where, mend), labels
         )
     )
-
-
-def locate_sheet(
-    context: Context, labels: list[Label], where: Surroundings
-) -> tuple[Surroundings | None, str]:
-    """Where the labels say that the sheet lies, if that is news; and a note on how it went."""
-    if where.georeference:
-        return None, "already georeferenced, so --locate was not needed"
-    assert context.gazetteer, "Options refuses to locate without a gazetteer"
-    georeference, note = locate(labels, context.gazetteer, where)
-    return replace(where, georeference=georeference) if georeference else None, note

@@ -12,6 +12,7 @@ from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
 from mapglyph.pipeline.assembly import assemble_labels
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.describing import described
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.fragments import join_fragments
@@ -19,7 +20,7 @@ from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
 from mapglyph.pipeline.judge import credible_words
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
-from mapglyph.pipeline.placing import link_places, locate_sheet
+from mapglyph.pipeline.placing import Placed, place_sheet
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.script_check import script_notes
@@ -40,22 +41,24 @@ def read_scan(
     networks, explainer = Networks(options.script, options.models), Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
         context = Context(sheet, networks, workers, _open_gazetteer(options, stack), explainer)
-        labels, where, stage_notes = _run_stages(context, options, where)
+        placed, stage_notes = _run_stages(context, options, where)
+        labels = placed.labels
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
     labels.sort(key=lambda label: label.centre[::-1])
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
     all_notes = (*scan.notes, *stage_notes, *notes)
     reading = Reading(
-        tuple(labels), name, sheet.width, sheet.height, where.georeference, all_notes, scan.page
+        tuple(labels), name, sheet.width, sheet.height, placed.georeference, all_notes, scan.page
     )
+    reading = described(reading, scan.sheet, placed.margins)
     explainer.reading("linked", reading)
     return reading
 
 
 def _run_stages(
     context: Context, options: Options, where: Surroundings
-) -> tuple[list[Label], Surroundings, list[str]]:
+) -> tuple[Placed, list[str]]:
     """The labels, where the sheet lies, and notes for the user."""
     notes = []
     if options.route == "glyphs":
@@ -71,16 +74,10 @@ def _run_stages(
     def labels_at(where: Surroundings) -> list[Label]:
         words = repair_words(context, drafts, where, options.second_opinion)
         words = credible_words(context, words)
-        labels = assemble_labels(context, words)
-        return link_places(context, labels, where)
+        return assemble_labels(context, words)
 
-    labels = labels_at(where)
-    if options.locate:
-        located, note = locate_sheet(context, labels, where)
-        notes.append(note)
-        if located:  # the names nearby can now mend more words
-            labels, where = labels_at(located), located
-    return labels, where, notes
+    placed = place_sheet(context, drafts, labels_at, where, options)
+    return placed, notes + placed.notes
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:

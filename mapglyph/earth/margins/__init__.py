@@ -1,0 +1,38 @@
+"""What the margin of a sheet says about where it lies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mapglyph.earth.margins.fitting import MarginFit, fit_margins
+from mapglyph.earth.margins.neatline import Neatline, find_neatline
+from mapglyph.raster.sheet import Sheet
+from mapglyph.results import Label, Point, Word
+
+
+@dataclass(frozen=True)
+class Margins:
+    """`doubt` says why there is no `fit`."""
+
+    neatline: Neatline | None = None
+    fit: MarginFit | None = None
+    doubt: str = "no neatline was found"
+
+    def holds(self, point: Point) -> bool:
+        return self.neatline is not None and not shapely.contains_xy(self.neatline.shape, *point)
+
+
+def read_margins(sheet: Sheet, words: Sequence[Word]) -> Margins:
+    if (neatline := find_neatline(sheet, words)) is None:
+        return Margins()
+    neatline = neatline.turned(_quarter_turns(words))
+    return Margins(neatline, *fit_margins(sheet, neatline, words))
+
+
+def _quarter_turns(words: Sequence[Word]) -> int:
+    """How a map lies on its scan, by the way that most of its lettering runs."""
+    turns = [round(Label((word,)).angle / 90) % 4 for word in words]
+    letters = [len(word.text) * word.confidence for word in words]
+    return int(np.bincount(turns, letters, minlength=4).argmax()) if words else 0

@@ -73,18 +73,13 @@ def angles_in(text: str) -> list[Angle]:
     ]
 
 
-def is_plainly_coordinate(text: str) -> bool:
-    """Whether its marks alone show it: 30' may be feet, but 30° and 37'30" are angles."""
-    return any(a.marks > (a.first > 0) or a.units > 1 == a.marks for a in angles_in(text))
-
-
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.translate(_MARKS)).replace(" ", "").replace("''", '"')
     return text.translate(_LOOK_ALIKES) if sum(map(str.isdecimal, text)) > 1 else text
 
 
 def _angle(parts: list[tuple[str, str]], first: int) -> Angle | None:
-    fields = []
+    fields: list[tuple[str, str]] = []
     for figures, mark in parts:
         whole, point, fraction = figures.partition(".")
         longest = 3 if first == len(fields) == 0 else 2

@@ -35,7 +35,7 @@ class Evidence:
     def support(
         self, expected: np.ndarray, pixel: np.ndarray, leeway: np.ndarray | float = 0
     ) -> np.ndarray:
-        """Each one's weight, or 0, where the graticule has `expected` and a pixel is so many degrees."""
+        """Each one's weight, or 0, if the graticule has `expected` there. `pixel` is in degrees."""
         reach = (self.slacks + leeway) * pixel
         # Minutes count away from the equator and the prime meridian.
         hemisphere = self._signs * ((expected + 180) % 360 - 180) > -reach

@@ -68,6 +68,16 @@ class MarginFit:
         support = self._evidence.support(*self.graticule.at(self.points, self._evidence.axes))
         return float(self._evidence.total(support))
 
+    @cached_property
+    def words(self) -> frozenset[Word]:
+        return frozenset(word for c in self.coordinates for word in c.number.words)
+
+    @property
+    def is_close(self) -> np.ndarray:
+        """Which points make control points: a coordinate may agree and yet have no line found."""
+        misses = np.abs(self.misses)
+        return misses <= max(_ON_ITS_LINE / 2 * self.graticule.size, np.quantile(misses, 0.75))
+
     def statements_of_degrees(self) -> int:
         """How many coordinates give the degrees, on the axis that has fewer."""
         axes = [c.axis for c in self.coordinates if not c.angle.first and c.angle.weight > BARE]
@@ -205,18 +215,17 @@ def _doubt(fit: MarginFit, rivals: list[MarginFit], neatline: Neatline) -> str:
     diagonal = metres_between(corners[0], corners[2])
     for rival in rivals:
         apart = metres_between(corners, rival.graticule.to_lonlat(neatline.corners)).mean()
-        if not apart < _SAME_PLACE * diagonal and rival.weight > fit.weight - _CLEAR_LEAD:
+        ignores_some = rival.words < fit.words and len(fit.words - rival.words) > 1
+        is_close = rival.weight > fit.weight - _CLEAR_LEAD and not ignores_some
+        if is_close and not apart < _SAME_PLACE * diagonal:
             return "the coordinates in the margin can be read in two ways"
     return ""
 
 
 def _share_explained(fit: MarginFit, coordinates: list[Coordinate]) -> float:
     """Of the numbers whose marks were read."""
-    marked = {
-        id(c.number.words[0]) for c in coordinates if c.angle.marks and not c.number.words[1:]
-    }
-    used = {id(word) for c in fit.coordinates for word in c.number.words}
-    return len(marked & used) / len(marked) if len(marked) >= 2 * _LEAST_ON_AN_AXIS else 1
+    marked = {c.number.words[0] for c in coordinates if c.angle.marks and not c.number.words[1:]}
+    return len(marked & fit.words) / len(marked) if len(marked) >= 2 * _LEAST_ON_AN_AXIS else 1
 
 
 def _has_square_degrees(graticule: Graticule) -> bool:

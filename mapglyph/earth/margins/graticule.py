@@ -16,36 +16,65 @@ _STRETCH_PER_PIXEL = 0.005
 _OTHER_CONES = (-10, 10)  # degrees from the sheet to the standard parallel of a larger map's cone
 
 
-def projections_at(lon: float, lat: float) -> list[str]:
+@dataclass(frozen=True)
+class Projection:
+    """`kind` is PROJ's name for it. `parallel` is the one that is true to scale, if it has one."""
+
+    kind: str
+    meridian: float
+    parallel: float = 0.0
+
+    @property
+    def definition(self) -> str:
+        key = {"lcc": "lat_1", "bonne": "lat_1", "eqc": "lat_ts"}.get(self.kind)
+        standard = f" +{key}={self.parallel:.2f}" if key else ""
+        origin = f" +lat_0={self.parallel:.2f}" * (self.kind == "lcc")
+        return f"+proj={self.kind} +lon_0={self.meridian:.4f}{standard}{origin}"
+
+    @cached_property
+    def function(self) -> pyproj.Proj:
+        return pyproj.Proj(f"{self.definition} +ellps=WGS84")
+
+    def moved(self, east: float, inverted: bool) -> "Projection":
+        sign = -1 if inverted else 1
+        meridian = (sign * self.meridian + east + 180) % 360 - 180
+        return Projection(self.kind, meridian, sign * self.parallel)
+
+
+def projections_at(lon: float, lat: float) -> list[Projection]:
     """The kinds that sheets are drawn in, the commonest first. On a large scale, all that matters
     is whether meridians converge and parallels bend."""
     cones = [lat + shift for shift in (0, *_OTHER_CONES) if 1 < abs(lat + shift) < 89]
-    kinds = ["poly", "merc", *(f"lcc +lat_1={cone:.2f}" for cone in cones), "sinu"]
-    kinds += [f"bonne +lat_1={cone:.2f}" for cone in cones[:1]]
-    kinds += [f"eqc +lat_ts={lat:.2f}", "eqc"]
-    return [f"+proj={kind} +lon_0={lon:.4f} +ellps=WGS84" for kind in kinds]
+    kinds = [("poly", 0.0), ("merc", 0.0), *(("lcc", cone) for cone in cones), ("sinu", 0.0)]
+    kinds += [*(("bonne", cone) for cone in cones[:1]), ("eqc", lat), ("eqc", 0.0)]
+    return [Projection(kind, lon, parallel) for kind, parallel in kinds]
 
 
 @dataclass(frozen=True, eq=False)
 class Graticule:
-    """`matrix` (3, 2) takes pixels about `centre`, in units of `size`, to the projection's plane."""
+    """`matrix` (3, 2) takes pixels about `centre`, in units of `size`, to the plane."""
 
-    projection: pyproj.Proj
+    projection: Projection
     matrix: np.ndarray
     centre: np.ndarray
     size: float
 
     @classmethod
     def about(
-        cls, projection: str, centre: np.ndarray, size: float, lonlat: np.ndarray, north: np.ndarray
+        cls,
+        projection: Projection,
+        centre: np.ndarray,
+        size: float,
+        lonlat: np.ndarray,
+        north: np.ndarray,
     ) -> "Graticule":
         """True to shape, from one point and the pixels of a degree northward from it."""
-        proj = pyproj.Proj(projection)
+        proj = projection.function
         half = np.array([0, 1e-3])
         metres = math.dist(proj(*(lonlat + half)), proj(*(lonlat - half))) / (2 * half[1])
         up = north / (north @ north) * metres * size
         steps = np.column_stack([(-up[1], up[0]), up])
-        return cls(proj, np.vstack([steps, proj(*lonlat)]), centre, size)
+        return cls(projection, np.vstack([steps, proj(*lonlat)]), centre, size)
 
     def to_lonlat(self, pixels: np.ndarray) -> np.ndarray:
         return self._inverse(self._terms(pixels) @ self.matrix)
@@ -92,7 +121,8 @@ class Graticule:
         return np.column_stack([(pixels - self.centre) / self.size, np.ones(len(pixels))])
 
     def _inverse(self, plane: np.ndarray) -> np.ndarray:
-        lonlat = np.column_stack(self.projection(*plane.T.tolist(), inverse=True))  # type: ignore[misc]
+        east, north = plane.T.tolist()
+        lonlat = np.column_stack(self.projection.function(east, north, inverse=True))
         return np.where(np.isfinite(lonlat), lonlat, np.nan)
 
     def _with_gradients(

@@ -1,0 +1,66 @@
+"""Pairing a sheet's labels with the places that they may name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mapglyph.earth.place_links import Surroundings, may_name_a_place
+from mapglyph.gazetteer.finder import NameFinder
+from mapglyph.gazetteer.keys import fold
+from mapglyph.results import Label, Suggestion
+
+_NAMESAKES = 40
+_LEAST_CONFIDENCE, _LEAST_SCORE = 0.3, 0.8
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Every pairing of a label with a place of that name."""
+
+    labels: list[Label]
+    owners: np.ndarray
+    places: list[Suggestion]
+    pixels: np.ndarray
+    lonlat: np.ndarray
+
+    @property
+    def namesakes(self) -> np.ndarray:
+        """For each pairing, how many its label has."""
+        return np.bincount(self.owners)[self.owners]
+
+    def plane(self, centre: int) -> np.ndarray:
+        """The places in a stereographic projection about one of them, with y to the south."""
+        lon, lat = np.radians(self.lonlat - (self.lonlat[centre, 0], 0)).T
+        sin, cos = np.sin(lat[centre]), np.cos(lat[centre])
+        scale = 2 / (1 + 1e-9 + sin * np.sin(lat) + cos * np.cos(lat) * np.cos(lon))
+        north = cos * np.sin(lat) - sin * np.cos(lat) * np.cos(lon)
+        return np.column_stack([np.cos(lat) * np.sin(lon), -north]) * scale[:, None]
+
+    def one_each(self, errors: np.ndarray, tolerance: float | np.ndarray) -> np.ndarray:
+        """The matches within tolerance, using each name and each place once."""
+        chosen, used = [], set[object]()
+        near = np.flatnonzero(errors < tolerance)
+        for index in near[np.argsort(errors[near])].tolist():
+            marks = fold(self.labels[self.owners[index]].text), tuple(self.lonlat[index].round(2))
+            if used.isdisjoint(marks):
+                used.update(marks)
+                chosen.append(index)
+        return np.array(chosen, int)
+
+
+def matches_of(labels: list[Label], gazetteer: NameFinder, where: Surroundings) -> Matches:
+    """Names that are only alike are matched too, once the sheet has a georeference."""
+    labels = [x for x in labels if may_name_a_place(x) and x.confidence > _LEAST_CONFIDENCE]
+    fuzzy = where.georeference is not None
+    pairs = [
+        (index, place)
+        for index, label in enumerate(labels)
+        for place in gazetteer.search(
+            label.text, where.at(np.array(label.centre)), _NAMESAKES, fuzzy
+        )
+        if place.lat is not None and place.score >= _LEAST_SCORE
+    ]
+    owners = np.array([index for index, _ in pairs], int)
+    pixels = np.array([labels[index].centre for index in owners]).reshape(-1, 2)
+    lonlat = np.array([(place.lon, place.lat) for _, place in pairs], float).reshape(-1, 2)
+    return Matches(labels, owners, [place for _, place in pairs], pixels, lonlat)

@@ -1,0 +1,64 @@
+"""What a GIS user filters labels on: where each lies, its ink, and its sheet's imprint."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import shapely
+
+from mapglyph.earth.margins import Margins
+from mapglyph.geometry import as_outline
+from mapglyph.pipeline.imprint import imprint_of
+from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.results import Label, Reading
+
+_CORE = 0.08  # of an outline's pixels: the middles of the strokes, unmixed with the paper
+_MOST_PIXELS = 20_000  # of a word that are looked at
+
+
+def described(reading: Reading, scan: Sheet, margins: Margins) -> Reading:
+    """`scan` has the colours as they were printed."""
+    labels = _described_labels(reading.labels, scan, margins)
+    imprint = imprint_of(labels)
+    neatline = margins.neatline and as_outline(
+        shapely.get_coordinates(margins.neatline.shape.simplify(1))[:-1]
+    )
+    return replace(reading, labels=tuple(labels), neatline=neatline, **vars(imprint))
+
+
+def _described_labels(labels: Sequence[Label], scan: Sheet, margins: Margins) -> list[Label]:
+    words = margins.fit.words if margins.fit else ()
+    coordinates = shapely.STRtree([shapely.Polygon(word.outline) for word in words])
+    return [
+        replace(
+            label,
+            zone="margin" if margins.holds(label.centre) else "map",
+            ink_colour=_ink_colour(label, scan),
+            on_graticule=any(
+                len(coordinates.query(shapely.Point(np.mean(word.outline, axis=0))))
+                for word in label.words
+            ),
+        )
+        for label in labels
+    ]
+
+
+def _ink_colour(label: Label, scan: Sheet) -> str:
+    """Of the pixels of its longest word that are least like the ground round them."""
+    outline = np.array(max(label.words, key=lambda word: len(word.text)).outline)
+    if characters := [c for word in label.words for c in word.characters if c.text.isalnum()]:
+        outlines = [np.array(character.outline) for character in characters]
+    else:
+        outlines = [outline]
+    window = Window.around(outline, 2)
+    pixels = scan.read(window)
+    mask = np.zeros(pixels.shape[:2], np.uint8)
+    for points in outlines:
+        cv2.fillPoly(mask, [(points - window.origin).round().astype(np.int32)], 1)
+    step = int(np.sqrt(mask.size / _MOST_PIXELS)) + 1
+    pixels, mask = pixels[::step, ::step], mask[::step, ::step]
+    inside = (pixels[mask > 0] if mask.any() else pixels.reshape(-1, 3)).astype(int)
+    unlike = np.abs(inside - np.median(pixels.reshape(-1, 3), axis=0)).sum(axis=1)
+    core = inside[np.argsort(unlike)[-max(round(_CORE * len(inside)), 1) :]]
+    return "#" + bytes(np.median(core, axis=0).astype(np.uint8)).hex()
