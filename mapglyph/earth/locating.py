@@ -8,7 +8,6 @@ import shapely
 
 from mapglyph.earth.name_matches import Matches, matches_of
 from mapglyph.earth.place_links import Surroundings
-from mapglyph.export.features import label_shape
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.georeference import ControlPoint, Georeference, Polynomial, best_order
 from mapglyph.results import Label
@@ -128,11 +127,7 @@ def _refine(matches: Matches, agreed: np.ndarray, diagonal: float) -> tuple[np.n
 
     A town's symbol lies beside its name, on a side that only the fit can tell.
     """
-    shapes = np.array([label_shape(label) for label in matches.labels])[matches.owners]
-    heights = np.array(
-        [math.dist(x.words[0].outline[0], x.words[0].outline[-1]) for x in matches.labels]
-    )[matches.owners]
-    rings = shapely.boundary(shapely.buffer(shapes, 0.3 * heights, quad_segs=2))
+    rings, heights = matches.rings, matches.heights
     plane, towns = matches.plane(int(agreed[0])), matches.pixels
     for tolerance in np.geomspace(_ROUGH, _ROUGH / 4, 12) * diagonal:
         fit = Polynomial(plane[agreed], towns[agreed], best_order(plane[agreed], towns[agreed]))

@@ -1,15 +1,19 @@
 """Pairing a sheet's labels with the places that they may name."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from mapglyph.earth.place_links import Surroundings, may_name_a_place
+from mapglyph.export.features import label_shape
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
-from mapglyph.results import Label, Suggestion
+from mapglyph.results import OUTLINE_HEIGHT, Label, Suggestion
 
 _NAMESAKES = 40
+_TO_SYMBOL = 0.3  # outline heights from a town's name to its symbol
 _LEAST_CONFIDENCE, _LEAST_SCORE = 0.3, 0.8
 
 
@@ -27,6 +31,18 @@ class Matches:
     def namesakes(self) -> np.ndarray:
         """For each pairing, how many its label has."""
         return np.bincount(self.owners)[self.owners]
+
+    @cached_property
+    def heights(self) -> np.ndarray:
+        return np.array([OUTLINE_HEIGHT * x.letter_height for x in self.labels])[self.owners]
+
+    @cached_property
+    def rings(self) -> np.ndarray:
+        """Round each pairing's label, the line on which its town's symbol may lie."""
+        named, first, back = np.unique(self.owners, return_index=True, return_inverse=True)
+        shapes = [label_shape(self.labels[index]) for index in named]
+        grown = shapely.buffer(shapes, _TO_SYMBOL * self.heights[first], quad_segs=2)
+        return np.asarray(shapely.boundary(grown)[back])
 
     def plane(self, centre: int) -> np.ndarray:
         """The places in a stereographic projection about one of them, with y to the south."""

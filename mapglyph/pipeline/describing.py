@@ -21,9 +21,9 @@ def described(reading: Reading, scan: Sheet, margins: Margins) -> Reading:
     """`scan` has the colours as they were printed."""
     labels = _described_labels(reading.labels, scan, margins)
     imprint = imprint_of(labels)
-    neatline = margins.neatline and as_outline(
-        shapely.get_coordinates(margins.neatline.shape.simplify(1))[:-1]
-    )
+    neatline = None
+    if margins.neatline:
+        neatline = as_outline(shapely.get_coordinates(margins.neatline.shape.simplify(1))[:-1])
     return replace(reading, labels=tuple(labels), neatline=neatline, **vars(imprint))
 
 

@@ -10,14 +10,18 @@ from mapglyph.geometry import angle_between, direction, downward
 from mapglyph.results import Label
 
 _CLEARLY_READ = 0.8  # confidence
-_LINE_GAP, _LINE_DRIFT, _LINE_SIZES = 2.0, 0.5, 1.5  # between labels of a line, in letter heights
+_LINE_GAP, _LINE_DRIFT, _LINE_SIZES = 2.0, 0.5, 1.5  # between words of a line, in letter heights
 _HEADING = 1.4  # times the sheet's usual letter height
 _CLEAR_LEAD = 1.15  # times the letter height of the next largest
 _WIDEST_PITCH = 1.8  # letter heights: a country's name is spread over its land, and a title is not
 _INCHES_IN_A_MILE = 63_360
-_TITLE_WORD = re.compile(
-    r"\b(map|chart|plan|quadrangle|carte|karte|mapa|carta|plano|kaart|карта|план)\b", re.IGNORECASE
+_LINES_TO_SUBJECT, _LINE_PITCH, _CENTRED = 3, 1.5, 2.0  # a count, and letter heights
+_OF = r"(of|de|du|des|del|della|di|der|von|van)"
+_TITLE_WORD = re.compile(  # but not a map company or depot
+    rf"\b(map|chart|plan|quadrangle|carte|karte|mapa|carta|plano|kaart|карта|план)( {_OF}\b|\.?$)",
+    re.IGNORECASE,
 )
+_UNFINISHED = re.compile(rf"\b({_OF}|the|la|and)$", re.IGNORECASE)
 _RATIO = re.compile(r"(?<![\d.,:/])1 ?[:/] ?(\d{1,3}(?:[ ,.'’]{1,2}\d{3})+|\d{3,8})(?![\d:/])")
 _MILES = re.compile(
     r"\b(?:(\d+) miles (?:to|=) (?:an|one|the|1) inch|(?:1|one) inch (?:to|=) (a|one|\d+) miles?)\b",
@@ -38,12 +42,12 @@ class Imprint:
 
 
 def imprint_of(labels: list[Label]) -> Imprint:
-    lines = list(_lines(labels))
-    return Imprint(_title(lines, labels), _scale(lines), _year(lines))
+    lines = list(_lines([Label((word,), zone=x.zone) for x in labels for word in x.words]))
+    return Imprint(_title(lines), _scale(lines), _year(lines))
 
 
 def _lines(labels: list[Label]) -> Iterator[Label]:
-    """Labels that follow each other, as one: numbers are seldom linked to the words round them."""
+    """Words that follow each other, as one label. Phrases are no guide: they leave numbers out."""
     if not labels:
         return
     heights, angles = np.array([(label.letter_height, label.angle) for label in labels]).T
@@ -75,23 +79,44 @@ def _sure_text(line: Label) -> str:
     return " ".join(w.text if w.confidence >= _CLEARLY_READ else "?" for w in line.words)
 
 
-def _title(lines: list[Label], labels: list[Label]) -> str:
-    """The largest heading that calls itself a map, or else one in the margin that is plainly the
-    largest there."""
-    usual = np.median([label.letter_height for label in labels]) if labels else 0
+def _title(lines: list[Label]) -> str:
+    """The largest heading that calls itself a map, or else the plainly largest above the map."""
+    usual = np.median([line.letter_height for line in lines]) if lines else 0
     headings = [x for x in lines if x.letter_height >= _HEADING * usual and _is_worded(x)]
     headings.sort(key=lambda line: -line.letter_height)
-    named = [x for x in headings if _TITLE_WORD.search(x.text) and len(x.words) > 1]
-    in_margin = [line for line in headings if line.zone == "margin"]
-    if named:
-        best = named[0]
-    elif in_margin and all(
-        in_margin[0].letter_height > _CLEAR_LEAD * x.letter_height for x in in_margin[1:]
-    ):
-        best = in_margin[0]
+    top = min((line.centre[1] for line in lines if line.zone == "map"), default=np.inf)
+    above = [x for x in headings if x.zone == "margin" and x.centre[1] < top]
+    if named := [line for line in headings if _TITLE_WORD.search(line.text)]:
+        title = _with_subject(named[0], lines)
+        if len(title.words) < 2 or _UNFINISHED.search(title.text):
+            return ""
+    elif above and all(above[0].letter_height > _CLEAR_LEAD * x.letter_height for x in above[1:]):
+        title = above[0]
     else:
         return ""
-    return best.text if best.confidence >= _CLEARLY_READ else ""
+    return title.text if title.confidence >= _CLEARLY_READ else ""
+
+
+def _with_subject(heading: Label, lines: list[Label]) -> Label:
+    """With the lines below it, as far as one in larger type: ROAD MAP / OF / COLORADO."""
+    along, block = direction(heading.angle), [heading]
+    for _ in range(_LINES_TO_SUBJECT):
+        last = block[-1]
+        steps = [np.subtract(line.centre, last.centre) for line in lines]
+        below = [
+            (step @ downward(along), index)
+            for index, (line, step) in enumerate(zip(lines, steps, strict=True))
+            if 0
+            < step @ downward(along)
+            < _LINE_PITCH * (line.letter_height + heading.letter_height)
+            and abs(step @ along) < _CENTRED * heading.letter_height
+        ]
+        if not below:
+            break
+        block.append(lines[min(below)[1]])
+        if block[-1].letter_height >= heading.letter_height and _is_worded(block[-1]):
+            return Label(tuple(word for line in block for word in line.words))
+    return heading
 
 
 def _is_worded(line: Label) -> bool:

@@ -91,8 +91,11 @@ def fit_margins(
     coordinates = coordinates_round(neatline, words)
     lines = cache(lambda coordinate: lines_near(coordinate, sheet, neatline.corners))
     pairs = sorted(_pairs(coordinates, neatline), key=lambda pair: -pair[0].weight - pair[1].weight)
+    worth_fitting = [
+        p for p in pairs[:_PAIRS_FITTED] if p[0].weight + p[1].weight > _LEAST_WEIGHT / 2
+    ]
     with np.errstate(all="ignore"):  # a wrong pair may run off the globe
-        fits = [_fit(pair, coordinates, neatline, lines) for pair in pairs[:_PAIRS_FITTED]]
+        fits = [_fit(pair, coordinates, neatline, lines) for pair in worth_fitting]
     ranked = sorted(
         (f for f in fits if f and f.statements_of_degrees()), key=lambda fit: -fit.weight
     )
