@@ -24,7 +24,8 @@ _TITLE_WORD = re.compile(  # but not a map company or depot
 _UNFINISHED = re.compile(rf"\b({_OF}|the|la|and)$", re.IGNORECASE)
 _RATIO = re.compile(r"(?<![\d.,:/])1 ?[:/] ?(\d{1,3}(?:[ ,.'’]{1,2}\d{3})+|\d{3,8})(?![\d:/])")
 _MILES = re.compile(
-    r"\b(?:(\d+) miles (?:to|=) (?:an|one|the|1) inch|(?:1|one) inch (?:to|=) (a|one|\d+) miles?)\b",
+    r"\b(?:(\d+) miles (?:to|=) (?:an|one|the|1) inch"
+    r"|(?:1|one) inch (?:to|=) (a|one|\d+) miles?)\b",
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(?<![\d.,:/-])(1[5-9]\d\d|20[0-4]\d)(?![\d°'\"]|[.,]\d)")

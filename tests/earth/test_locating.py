@@ -5,11 +5,15 @@ import pytest
 from pyproj import Proj
 from sheets import SANS, Paper
 
+import mapglyph
 from mapglyph import Area, Label, Place, Word
 from mapglyph.earth.locating import locate
-from mapglyph.earth.place_links import Surroundings
+from mapglyph.earth.margins import Margins
+from mapglyph.earth.place_links import Surroundings, with_places
+from mapglyph.earth.siting import find_site
 from mapglyph.geometry import as_outline, box
 from mapglyph.georeference import metres_between
+from mapglyph.raster.sheet import Sheet
 
 TOWNS = ["Arden", "Belmont", "Corby", "Denton", "Elgin", "Fenwick", "Garston", "Hexham"]
 TOWNS += ["Ibstock", "Jarrow", "Kendal", "Ludlow", "Marlow", "Norton", "Oakham", "Pendle"]
@@ -81,11 +85,85 @@ def test_two_equally_good_positions_are_declined(world):
     assert locate(labels_at(spots(0)), world, SHEET)[0] is None
 
 
+def named(name, x, y):
+    return Label((Word(name, as_outline(box((x, y), 0, 50, 12)), name),))
+
+
+def site_of(labels, gazetteer, paper=None):
+    sheet = Sheet.of((paper or Paper(1000, 800)).pixels)
+    where = Surroundings(Area(), None, (sheet.width, sheet.height))
+    return find_site(sheet, labels, Margins(), gazetteer, where).where
+
+
+def links(labels, gazetteer, paper=None):
+    where = site_of(labels, gazetteer, paper)
+    return {label.text: with_places(label, gazetteer, where) for label in labels}
+
+
+def test_names_are_linked_only_where_the_rest_put_them(world):
+    lon, lat = lonlat([(900, 700)])[0]
+    world.add_all(
+        [Place("Vernon", 46.8, 7.1), Place("Wendover", lat, lon), Place("Texas", country="US")]
+    )
+    others = [named("Vernon", 500, 200), named("Wendover", 830, 660), named("Texas", 300, 600)]
+    linked = links(labels_at(spots(0)) + others, world)
+    assert [linked[name].place.lon for name in TOWNS] == pytest.approx(lonlat(spots(0))[:, 0])
+    assert [linked[label.text].place for label in others] == [None] * 3
+    assert linked["Wendover"].suggestions[0].name == "Wendover"
+
+
+def test_names_that_agree_on_nothing_get_suggestions_and_no_link(gazetteer):
+    gazetteer.add_all(Place(name, 4 * n, 10 * n) for n, name in enumerate(TOWNS))
+    linked = links(labels_at(spots(0)), gazetteer)
+    assert all(x.place is None and x.suggestions[0].name == x.text for x in linked.values())
+
+
+def test_a_few_neighbouring_names_give_a_region(world):
+    near = {"Quarley": 0, "Rushden": 0.1, "Selby": 0.2}
+    world.add_all([Place("Tonopah", 38, -117), *(Place(n, 51 + x, x) for n, x in near.items())])
+    linked = links([named(name, 99, 99 * n) for n, name in enumerate([*near, "Tonopah"])], world)
+    assert [bool(label.place) for label in linked.values()] == [True, True, True, False]
+
+
+def test_a_local_gazetteer_is_a_region_by_itself(gazetteer):
+    gazetteer.add_all([Place("Quarley", 51, 0), Place("Selby", 53, -1)])
+    assert links([named("Selby", 99, 99)], gazetteer)["Selby"].place.lat == 53
+
+
+def test_a_framed_inset_neither_defeats_the_fit_nor_is_placed_by_it(world):
+    paper, grid = Paper(1400, 800), np.array([(x, y) for x in range(3) for y in range(4)])
+    paper.draw.rectangle((1010, 60, 1390, 700), outline=(0, 0, 0), width=2)
+    pixels = grid * (110, 100) + (1090, 130) + np.random.default_rng(0).uniform(-25, 25, (12, 2))
+    names = [f"{town}ville" for town in TOWNS[:12]]
+    world.add_all(
+        Place(n, -y / 500, x / 500 - 150) for n, (x, y) in zip(names, pixels, strict=True)
+    )
+    inset = [named(name, x + 28, y) for name, (x, y) in zip(names, pixels, strict=True)]
+    found = site_of(labels_at(spots(0)) + inset, world, paper).georeference
+    assert np.median(metres_between(found.to_lonlat(spots(0)), lonlat(spots(0)))) < 15_000
+    assert np.isnan(found.to_lonlat(np.array([*pixels, (1200, 680)]))).all()
+
+
+def test_a_piece_that_was_moved_to_fit_the_page_is_not_placed(world):
+    lon, lat = lonlat([(500, 1000)])[0]
+    world.add(Place("Landsend", lat, lon))
+    piece = [
+        named(name, 1250, 100 + 40 * n) for n, name in enumerate(["Reef", "Bay", "Bar", "Rock"])
+    ]
+    labels = [*labels_at(spots(0)), *piece, named("Landsend", 1250, 260)]
+    found = site_of(labels, world, Paper(1400, 800)).georeference
+    placed = np.isfinite(found.to_lonlat(np.array([label.centre for label in labels]))[:, 0])
+    assert placed.tolist() == [True] * 16 + [False] * 5
+
+
 def test_the_command_saves_points_that_place_the_sheet_again(cli, world, tmp_path):
     paper = Paper(1000, 800)
     for index, (name, (x, y)) in enumerate(zip(TOWNS, spots(0), strict=True)):
         paper.text(name, (x + (40 if index % 3 else -40), y), 12, font=SANS)
     scan = paper.save(tmp_path / "sheet.png")
+    unplaced = mapglyph.read(scan, gazetteer=world)
+    assert unplaced.georeference is None
+    assert sum(label.place is not None for label in unplaced) >= 14
     run = cli("read", scan, "--gazetteer", world.path, "--locate", "-o", "a.geojson")
     assert "residual" in run.err
     assert (

@@ -14,10 +14,10 @@ from mapglyph.results import Word
 
 _WORKING_SIDE = 3000  # pixels: a larger scan is reduced
 _LEAST_AREA = 0.25  # of the scan
-_LEAST_INKED = 0.65  # of a side
+_LEAST_INKED = 0.7  # of a side
 _OUTERMOST = 24  # rules tried for each side
 _PAST_CORNER = 2, 7  # bands: a tick may run on for the first, and a line of a grid for the second
-_MOST_OVERSHOOT = 1.0  # of the eight ends of a frame's rules, how many may run on
+_MOST_OVERSHOOT = 0.9  # of the eight ends of a frame's rules, how many may run on
 _AS_CLEAR = 0.04  # of a side
 _NEARLY_AS_SMALL, _WITH_BORDER = 1.06, 1.3  # times the area
 _FRAMES_TRIED = 10
@@ -89,14 +89,12 @@ class _Lattice:
         ]
 
     def _inked(self, axis: int, rule: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The share of a stretch of a rule that is drawn."""
+        """The share that is drawn of a stretch of a rule, as far as the picture goes."""
         ink = self._ink[axis]
         a, b = (
             np.clip(np.round(at / BAND), 0, ink.shape[1] - 1).astype(int) for at in (start, end)
         )
-        return np.asarray(
-            np.abs(ink[rule, b] - ink[rule, a]) / np.maximum(abs(end - start) / BAND, 1)
-        )
+        return np.asarray(np.abs(ink[rule, b] - ink[rule, a]) / np.maximum(np.abs(b - a), 1))
 
     def _closure(self, *frame: np.ndarray) -> np.ndarray:
         """The share that is drawn of a frame's faintest side."""

@@ -1,0 +1,238 @@
+"""Placing a sheet by its margin. Most tests give the true words, so that they need no reading."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import rasterio
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from pyproj import Transformer
+from sheets import SANS, Paper
+
+import mapglyph
+from mapglyph import Area, Label, Place
+from mapglyph.earth.control_files import find_georeference
+from mapglyph.earth.margins import read_margins
+from mapglyph.earth.margins.angles import angles_in
+from mapglyph.earth.margins.neatline import find_neatline
+from mapglyph.earth.place_links import Surroundings
+from mapglyph.earth.siting import find_site
+from mapglyph.georeference import metres_between
+from mapglyph.raster.scans import open_scan
+from mapglyph.raster.sheet import Sheet
+from mapglyph.training.synth.collars import Collar, CollaredSheet
+
+QUAD = Collar(-117.5, 34.25, -117.25, 34.5, 5 / 60, frame="none", map_size=700)
+ALPINE = Collar(31, 47, 31.5, 47.5, 1 / 6, map_size=700)
+TOWNS = {"Arden": (0.3, 0.3), "Belmont": (0.7, 0.4), "Corby": (0.4, 0.7)}
+
+
+def site(sheet, gazetteer, retype=str, crs=None, area=Area()):  # noqa: B008
+    words = [replace(word, text=retype(word.text)) for x in sheet.labels for word in x.words]
+    scan = Sheet.of(sheet.pixels)
+    where = Surroundings(area, None, (scan.width, scan.height))
+    labels = [Label((word,)) for word in words]
+    found = find_site(scan, labels, read_margins(scan, words), gazetteer, where, crs)
+    return found.where.georeference, found.note
+
+
+def error(found, sheet, shift=(0, 0), sign=1):
+    """At the worst point of the neatline, as a share of the diagonal."""
+    edge = shapely.get_coordinates(sheet.neatline)
+    truth = sign * sheet.to_lonlat(edge) + shift
+    diagonal = metres_between(truth[:, None], truth).max()
+    return metres_between(found.to_lonlat(edge), truth).max() / diagonal
+
+
+def with_towns(collar, gazetteer, shift=(0, 0), sign=1):
+    sheet = CollaredSheet(collar, SANS)
+    for name, share in TOWNS.items():
+        spot = np.multiply(share, sheet.pixels.shape[1::-1])
+        sheet.write(name, spot)
+        lon, lat = sign * sheet.to_lonlat(spot[None])[0] + shift
+        gazetteer.add(Place(name, lat, lon))
+    return sheet
+
+
+@pytest.mark.parametrize(
+    "collar",
+    [
+        replace(QUAD, east=-117.375, north=34.375, step=2.5 / 60, grid=True, skew=-1),
+        Collar(80.5, 52 + 1 / 3, 81, 52 + 2 / 3, 1 / 6, "tmerc", layout="split", grid=True),
+        Collar(151, -34, 151.1, -33.9, 1 / 60, "merc", True, "graduated", "stacked"),
+        Collar(-4, 52, 8, 60, 2, "lcc", layout="turned", graticule=True, skew=0.7),
+        Collar(-60, -2, -54, 2, 1, boxed=True, letters=True),
+    ],
+    ids=["seconds", "split by the line", "southern chart", "across Greenwich", "equator"],
+)
+def test_collars_of_many_styles_are_placed(collar, gazetteer):
+    sheet = CollaredSheet(replace(collar, map_size=800), SANS)
+    found, note = site(sheet, gazetteer)
+    assert error(found, sheet) < 0.003, note
+    assert "no place name confirms" in note
+    assert "no datum shift" in note
+
+
+def test_figures_alone_suffice_where_the_marks_were_not_read(gazetteer):
+    sheet = CollaredSheet(replace(ALPINE, layout="split"), SANS)
+    assert error(site(sheet, gazetteer, lambda text: text.strip("°'"))[0], sheet) < 0.003
+
+
+def test_a_sheet_that_lies_on_its_side_is_placed():
+    sheet = CollaredSheet(QUAD, SANS)
+    height = len(sheet.pixels)
+    words = [
+        replace(word, outline=tuple((height - y, x) for x, y in word.outline))
+        for label in sheet.labels
+        for word in label.words
+    ]
+    fit = read_margins(Sheet.of(np.rot90(sheet.pixels, -1).copy()), words).fit
+    x, y = sheet.to_pixels(np.array([(-117.5, 34.5)]))[0]
+    assert fit.graticule.to_lonlat(np.array([(height - y, x)]))[0] == pytest.approx(
+        (-117.5, 34.5), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("meridian", "east"), [("Ferro", -17 - 2 / 3), ("Paris", 2.3372), ("Pulkovo", 30.3284)]
+)
+def test_place_names_settle_the_prime_meridian(gazetteer, meridian, east):
+    sheet = with_towns(ALPINE, gazetteer, (east, 0))
+    found, note = site(sheet, gazetteer)
+    assert error(found, sheet, (east, 0)) < 0.003
+    assert f"count from {meridian}; 3 place name(s) agree" in note
+
+
+def test_place_names_settle_the_hemispheres_of_a_sheet_with_south_at_the_top(gazetteer):
+    sheet = with_towns(QUAD, gazetteer, sign=-1)
+    assert error(site(sheet, gazetteer)[0], sheet, sign=-1) < 0.003
+
+
+def test_the_margin_may_name_its_meridian_but_an_imprint_does_not(gazetteer):
+    sheet = CollaredSheet(ALPINE, SANS)
+    sheet.write("Washington", np.array([400, 25]))
+    assert error(site(sheet, gazetteer)[0], sheet) < 0.003
+    sheet.write("Longitude", np.array([290, 25]))
+    assert error(site(sheet, gazetteer)[0], sheet, (-77.0506, 0)) < 0.003
+    sheet.write("Greenwich", np.array([600, 25]))
+    assert site(sheet, gazetteer)[0] is None
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4230", "EPSG:4805"])
+def test_crs_gives_the_datum_and_its_meridian(gazetteer, crs):
+    sheet = CollaredSheet(ALPINE, SANS)
+    found, note = site(sheet, gazetteer, crs=crs)
+    middle = np.array([(31.25, 47.25)])
+    expected = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*middle[0])
+    assert metres_between(found.to_lonlat(sheet.to_pixels(middle))[0], np.array(expected)) < 50
+    assert metres_between(middle[0], np.array(expected)) > 80
+    assert "the datum is" in note
+
+
+@pytest.mark.parametrize(
+    "retype",
+    [
+        lambda text: text.replace("47°", "27°"),  # a degree has another shape there
+        lambda text: "" if text.startswith("47°") else text,
+        lambda text: text.replace("31°30", "37°30").replace("47°30", "41°30"),
+    ],
+    ids=["wrong latitude", "no degrees of latitude", "corners that disagree"],
+)
+def test_misread_coordinates_are_declined(gazetteer, retype):
+    found, note = site(CollaredSheet(ALPINE, SANS), gazetteer, retype)
+    assert found is None
+    assert note.startswith("not located")
+
+
+def test_a_square_grid_is_not_taken_for_degrees_near_the_equator(gazetteer):
+    """Its numbers, such as 4 20 for 420 km, rise as evenly as minutes do."""
+    grid = Collar(
+        4 + 1 / 3, 1 + 1 / 3, 4 + 5 / 6, 1 + 5 / 6, 1 / 6, layout="split", minutes_only=False
+    )
+    found, note = site(CollaredSheet(grid, SANS), gazetteer, lambda text: text.strip("°'"))
+    assert found is None
+    assert "may be those of a grid" in note
+
+
+def test_a_sheet_that_names_none_of_the_towns_at_its_coordinates_is_declined(gazetteer):
+    sheet = CollaredSheet(ALPINE, SANS)
+    for row, letter in enumerate("abcdefghijklmnopqrstuv"):
+        sheet.write(f"Dorf{letter}", np.array([400, 200 + 25 * row]))
+    gazetteer.add_all(Place(f"Selo {n}", 47.1 + n / 50, 31.2) for n in range(15))
+    assert "are not on the sheet" in site(sheet, gazetteer)[1]
+
+
+def test_coordinates_outside_the_users_box_are_declined(gazetteer):
+    area = Area(bbox=(-10, 0, 0, 10))
+    assert "outside --bbox" in site(CollaredSheet(ALPINE, SANS), gazetteer, area=area)[1]
+
+
+def test_a_piece_of_a_grid_has_no_neatline_and_a_framed_grid_has_its_frame():
+    paper = Paper(900, 900)
+    for at in range(100, 801, 100):
+        paper.line([(at, 100), (at, 800)])
+        paper.line([(100, at), (800, at)])
+    corners = find_neatline(Sheet.of(paper.pixels), []).corners
+    assert corners == pytest.approx(np.array([(1, 1), (8, 1), (8, 8), (1, 8)]) * 100, abs=2)
+    assert find_neatline(Sheet.of(paper.pixels[140:760, 140:760]), []) is None
+
+
+@given(
+    st.integers(0, 179),
+    st.integers(0, 59),
+    st.integers(0, 59),
+    st.sampled_from(["°'\"", "º′″", "'''", ""]),
+)
+def test_an_angle_is_among_the_meanings_of_its_figures(degrees, minutes, seconds, marks):
+    parts = zip((degrees, f"{minutes:02}", f"{seconds:02}"), marks or ["", "", ""], strict=True)
+    sizes = [angle.size for angle in angles_in("".join(f"{a}{b}" for a, b in parts))]
+    assert pytest.approx(degrees + minutes / 60 + seconds / 3600) in sizes
+
+
+@given(st.text("0123456789°'\".,-NSEWO² ٣", max_size=12))
+def test_any_text_gives_angles_on_the_globe_or_none(text):
+    assert all(0 <= angle.size < 360 for angle in angles_in(text))
+
+
+def test_the_command_reads_a_collar_and_saves_where_it_lies(cli, gazetteer, tmp_path):
+    sheet = with_towns(replace(QUAD, text_height=15, skew=0.5), gazetteer)
+    bottom = len(sheet.pixels) - 70
+    sheet.write("ARDEN VALLEY", np.array([470, 70]), 2)
+    sheet.write("Scale 1:62500", np.array([300, bottom]))
+    sheet.write("Edition of 1912", np.array([650, bottom]))
+    paper = Paper(*sheet.pixels.shape[1::-1])
+    paper.image.frombytes(sheet.pixels.tobytes())
+    paper.text("Kingsley", (600, 700), 24, -20, colour=(20, 60, 170))
+    paper.text("1250", (300, 450), 16)
+    scan = paper.save(tmp_path / "sheet.png")
+    copies = [f"--save-georeference=placed.{suffix}" for suffix in ("tif", "json", "wld")]
+    run = cli("read", scan, "--gazetteer", gazetteer.path, "--locate", "-o", "a.geojson", *copies)
+    assert "coordinates in the margin" in run.err
+
+    (reading,) = mapglyph.load(tmp_path / "a.geojson")
+    assert error(reading.georeference, sheet) < 0.003
+    assert (reading.title, reading.scale, reading.year) == ("ARDEN VALLEY", 62500, 1912)
+    features = json.loads((tmp_path / "a.geojson").read_text(encoding="utf-8"))["features"]
+    rows = {feature["properties"]["text"]: feature["properties"] for feature in features}
+    kinds = {text: (row["zone"], row["kind"]) for text, row in rows.items()}
+    assert kinds["25'"] == ("margin", "coordinate")
+    assert kinds["1250"] == ("map", "number")
+    assert kinds["Corby"] == ("map", "name")
+    assert rows["Corby"]["place_name"] == "Corby"
+    slanted = rows["Kingsley"]
+    assert (slanted["angle"], slanted["letter_height"]) == pytest.approx((-20, 24), abs=3)
+    assert list(bytes.fromhex(slanted["ink_colour"][1:])) == pytest.approx((20, 60, 170), abs=25)
+
+    corner = sheet.to_pixels(np.array([(-117.5, 34.5)]))[0]
+    with rasterio.open(tmp_path / "placed.tif") as copy:
+        to_lonlat = Transformer.from_crs(copy.crs, "EPSG:4326", always_xy=True).transform
+        assert to_lonlat(*copy.transform @ tuple(corner)) == pytest.approx((-117.5, 34.5), abs=1e-3)
+    for saved in ("a.points", "placed.json", "placed.wld"):
+        paper.save(again := tmp_path / "placed.png")
+        given_file = None if saved.endswith("wld") else tmp_path / saved
+        found = find_georeference(open_scan(again), gcps=given_file)[0]
+        assert found.unmasked_lonlat(corner[None])[0] == pytest.approx((-117.5, 34.5), abs=1e-3)
+        assert bool(found.mask) == saved.endswith("json")
