@@ -31,7 +31,9 @@ def inset_outlines(
     if not agreement.insets and not len(strays):
         return ()
     shapes = np.array([label_shape(label) for label in labels])
-    islands = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, _GAP * diagonal / 2, 2)))
+    islands = shapely.get_parts(
+        shapely.union_all(shapely.buffer(shapes, _GAP * diagonal / 2, quad_segs=2))
+    )
     islands = [
         island
         for island in islands
@@ -40,7 +42,7 @@ def inset_outlines(
     holes = [x.convex_hull for x in islands if x.intersects(shapely.multipoints(strays))]
     for inset in agreement.insets:
         names = shapely.MultiPoint(matches.pixels[inset])
-        around = names.convex_hull.buffer(_ROUND_NAMES * diagonal, 2)
+        around = names.convex_hull.buffer(_ROUND_NAMES * diagonal, quad_segs=2)
         holes.append(shapely.union_all([around, *filter(names.intersects, islands)]).convex_hull)
         box = _ruled_box(sheet, names.bounds)
         if box is not None and not box.intersects(main):

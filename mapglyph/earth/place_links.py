@@ -38,10 +38,13 @@ class Surroundings:
     def at(self, point: np.ndarray) -> Area:
         return self._known(point, _NEARBY) or self.area
 
-    def to_link(self, point: np.ndarray) -> Area | None:
-        """Where a place must lie to be the one that a label there names. None if nothing says."""
+    def to_link(self, label: Label) -> Area | None:
+        """Where a place must lie to be the one that a label names. None if nothing says."""
+        point = np.array(label.centre)
         if self.inferred:  # a box that the user drew is wider, and the search keeps to it anyway
-            return replace(self, area=Area())._known(point, _BESIDE_ITS_NAME)
+            to_its_end = np.hypot(*(label.words[0].outline[0] - point)) / np.hypot(*self.size)
+            share = _BESIDE_ITS_NAME + min(to_its_end, _BESIDE_ITS_NAME)
+            return replace(self, area=Area())._known(point, share)
         known = self._known(point, _NEARBY)
         return known or (self.area if self.area.restricts else None)
 
@@ -81,7 +84,7 @@ def with_places(
 
 
 def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> list[Suggestion]:
-    if not found or (area := where.to_link(np.array(label.centre))) is None:
+    if not found or (area := where.to_link(label)) is None:
         return []
     # A state or a country has no position, so only the user can vouch for its being near.
     vouched = area == where.area or (where.georeference is not None and not where.inferred)

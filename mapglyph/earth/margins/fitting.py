@@ -18,10 +18,12 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Word
 
 _LATITUDE_SCALES, _LONGITUDE_SCALES, _PAIRS_FITTED = 12, 3, 6
+_COMMON_PROJECTIONS = 2
 _ROUGH_SHAPE = 1.2  # how far two labels' own positions may misjudge the shape of a degree
 _HIGHEST_LATITUDE = 85
 _ON_ITS_LINE = 0.004  # of the diagonal: further off, a coordinate is left out
 _USUAL_MISS, _REWEIGHTINGS = 0.0007, 4  # of the diagonal
+_AS_BAD = 0.8  # times the worst miss: these are left out with it
 _GOOD_FIT = 0.0004  # of the diagonal: a rarer projection must do better than this to matter
 _RARER_PROJECTION = 0.7  # times the miss of the commoner one, which it must beat
 _UNTICKED = 0.15  # the weight in the fit of a coordinate whose line was not found
@@ -91,14 +93,21 @@ def fit_margins(
     coordinates = coordinates_round(neatline, words)
     lines = cache(lambda coordinate: lines_near(coordinate, sheet, neatline.corners))
     pairs = sorted(_pairs(coordinates, neatline), key=lambda pair: -pair[0].weight - pair[1].weight)
-    worth_fitting = [
-        p for p in pairs[:_PAIRS_FITTED] if p[0].weight + p[1].weight > _LEAST_WEIGHT / 2
-    ]
+    ranked: list[MarginFit] = []
     with np.errstate(all="ignore"):  # a wrong pair may run off the globe
-        fits = [_fit(pair, coordinates, neatline, lines) for pair in worth_fitting]
-    ranked = sorted(
-        (f for f in fits if f and f.statements_of_degrees()), key=lambda fit: -fit.weight
-    )
+        for pair in pairs[:_PAIRS_FITTED]:
+            to_matter = max(ranked[0].weight - _CLEAR_LEAD if ranked else 0, _LEAST_WEIGHT / 2)
+            if pair[0].weight + pair[1].weight < to_matter:
+                break
+            # To be a rival, it need not be in its very best projection.
+            if (
+                ranked
+                and (fit := _fit(pair, coordinates, neatline, lines, _COMMON_PROJECTIONS))
+                and fit.weight <= ranked[0].weight
+            ):
+                ranked.append(fit)
+            elif (not ranked or fit) and (fit := _fit(pair, coordinates, neatline, lines)):
+                ranked = sorted([*ranked, fit], key=lambda fit: -fit.weight)
     if not ranked:
         return None, "no longitudes and latitudes in the margin fit a graticule"
     doubt = _doubt(ranked[0], ranked[1:], neatline)
@@ -121,36 +130,43 @@ def _pairs(coordinates: list[Coordinate], neatline: Neatline) -> Iterator[tuple[
 
 
 def _fit(
-    pair: tuple[Scale, Scale], coordinates: list[Coordinate], neatline: Neatline, lines: _LineFinder
+    pair: tuple[Scale, Scale],
+    coordinates: list[Coordinate],
+    neatline: Neatline,
+    lines: _LineFinder,
+    tries: int | None = None,
 ) -> MarginFit | None:
     """In the projection that explains most, and of those the commonest that fits about as well."""
     top, _, bottom, _ = (side[len(side) // 2] for side in neatline.sides)
     centre, north = (top + bottom) / 2, (top - bottom) / pair[1].span
     lonlat = np.array([(pair[0].middle + 180) % 360 - 180, pair[1].middle])
     best, least_miss = None, math.inf
-    for projection in projections_at(*lonlat):
+    for projection in projections_at(*lonlat)[:tries]:
         start = Graticule.about(projection, centre, neatline.diagonal, lonlat, north)
         fit = _grown(start, [*pair[0].members, *pair[1].members], coordinates, lines)
-        if fit is None or fit.graticule.stretch > _MOST_STRETCH:
+        if not fit or fit.graticule.stretch > _MOST_STRETCH or not fit.statements_of_degrees():
             continue
         miss = float(np.sqrt(np.mean(fit.misses**2))) / neatline.diagonal
         miss = max(miss + fit.graticule.stretch / 20, _GOOD_FIT)
         gain = fit.weight - best.weight if best else math.inf
         if gain > BARE or (gain > -BARE and miss < _RARER_PROJECTION * least_miss):
             best, least_miss = fit, miss
+            if miss <= _GOOD_FIT and _share_explained(fit, coordinates) == 1:
+                break
     return best
 
 
 def _grown(
     graticule: Graticule, seeds: list[Coordinate], all_ways: list[Coordinate], lines: _LineFinder
 ) -> MarginFit | None:
-    """Fit to where the numbers stand, take in all that agree, and then fit to their lines."""
+    """Fit roughly, take in all that agree, and then leave out those that are off their lines."""
     members, evidence = _one_way_each(seeds, [c.angle.weight for c in seeds]), Evidence(all_ways)
     for _ in range(2):
         if len(members) < 2 * _LEAST_ON_AN_AXIS - 1:
             return None
+        points = np.array([(lines(c) or [c.foot])[0] for c in members])
         weights = np.array([c.angle.weight * c.number.height / c.slack for c in members])
-        graticule = graticule.fitted(_feet(members), Evidence(members), weights * _UNTICKED)
+        graticule = graticule.fitted(points, Evidence(members), weights)
         support = evidence.support(*graticule.at(_feet(all_ways), evidence.axes))
         members = _one_way_each(all_ways, support.tolist())
     while len(members) >= 2 * _LEAST_ON_AN_AXIS:
@@ -159,7 +175,8 @@ def _grown(
         excess = np.abs(fit.misses) / (allowed + _ON_ITS_LINE * graticule.size)
         if excess.max() <= 1:
             return fit
-        del members[int(excess.argmax())]
+        worst = max(np.nan_to_num(excess, nan=np.inf).max() * _AS_BAD, 1)
+        members = [c for c, its in zip(members, excess, strict=True) if its < worst]
     return None
 
 
