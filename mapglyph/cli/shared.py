@@ -26,7 +26,9 @@ Countries = Annotated[
 ]
 Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, in degrees.")]
 Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
-Locate = Annotated[bool, Option("--locate", help="Georeference a sheet from its own place names.")]
+Locate = Annotated[
+    bool, Option("--locate", help="Georeference a sheet from its margin and place names.")
+]
 Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
 Page = Annotated[int, Option(min=1, metavar="N", help="The page of a PDF or TIFF.")]
 Pages = Annotated[

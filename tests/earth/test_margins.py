@@ -17,7 +17,7 @@ from mapglyph import Area, Label, Place
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.margins import read_margins
 from mapglyph.earth.margins.angles import angles_in
-from mapglyph.earth.margins.neatline import find_neatline
+from mapglyph.earth.margins.neatline import find_neatlines
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.earth.siting import find_site
 from mapglyph.georeference import metres_between
@@ -175,9 +175,9 @@ def test_a_piece_of_a_grid_has_no_neatline_and_a_framed_grid_has_its_frame():
     for at in range(100, 801, 100):
         paper.line([(at, 100), (at, 800)])
         paper.line([(100, at), (800, at)])
-    corners = find_neatline(Sheet.of(paper.pixels), []).corners
+    corners = find_neatlines(Sheet.of(paper.pixels), [])[0].corners
     assert corners == pytest.approx(np.array([(1, 1), (8, 1), (8, 8), (1, 8)]) * 100, abs=2)
-    assert find_neatline(Sheet.of(paper.pixels[140:760, 140:760]), []) is None
+    assert find_neatlines(Sheet.of(paper.pixels[140:760, 140:760]), []) == []
 
 
 @given(

@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 
 from mapglyph.earth.margins.fitting import MarginFit, fit_margins
-from mapglyph.earth.margins.neatline import Neatline, find_neatline
+from mapglyph.earth.margins.neatline import Neatline, find_neatlines
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Point, Word
+
+_NEATLINES_TRIED = 3
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,15 @@ class Margins:
 
 
 def read_margins(sheet: Sheet, words: Sequence[Word]) -> Margins:
-    if (neatline := find_neatline(sheet, words)) is None:
-        return Margins()
-    neatline = neatline.turned(_quarter_turns(words))
-    return Margins(neatline, *fit_margins(sheet, neatline, words))
+    """Where several lines may be the neatline, the coordinates tell which is."""
+    failures = []
+    for line in find_neatlines(sheet, words)[:_NEATLINES_TRIED]:
+        neatline = line.turned(_quarter_turns(words))
+        margins = Margins(neatline, *fit_margins(sheet, neatline, words))
+        if margins.fit:
+            return margins
+        failures.append(margins)
+    return failures[0] if failures else Margins()
 
 
 def _quarter_turns(words: Sequence[Word]) -> int:

@@ -13,7 +13,8 @@ _NUDGE = 1e-5  # of the sheet's diagonal, for derivatives
 _STEPS = 2
 # Paper shrinks unevenly, but little: a stretch of this share costs as much as a pixel's miss.
 _STRETCH_PER_PIXEL = 0.005
-_OTHER_CONES = (-10, 10)  # degrees from the sheet to the standard parallel of a larger map's cone
+# Degrees from the sheet to the standard parallel, if it was cut from a larger map.
+_OTHER_CONES = (-8, 8, -16, 16, -26)
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,10 @@ _AS_CLEAR = 0.04  # of a side
 _NEARLY_AS_SMALL, _WITH_BORDER = 1.06, 1.3  # times the area
 _FRAMES_TRIED = 10
 _WIDEST_BORDER = 0.18  # of the frame's shorter side
-_UNEVEN = 0.12, 3  # how much a border's width may differ between sides: a share, and pixels
-_NEXT_IN_GRID = 2, 3 / 2  # from the first or second line of a square grid to the next
+_UNEVEN = 0.15  # of a border's width, by which it may differ between sides
+_ASKEW, _FINEST_GRID = 0.002, 0.015  # of the frame's shorter side
+_RULING = 3  # pixels that a ruled line may be off
+_DIFFERENT = 1.03  # times the area, for two outlines to be worth telling apart
 _SIDE_POINTS = 9
 
 
@@ -50,9 +52,11 @@ class Neatline:
         return Neatline(self.sides[quarters % 4 :] + self.sides[: quarters % 4])
 
 
-def find_neatline(sheet: Sheet, words: Iterable[Word]) -> Neatline | None:
-    """A frame is four rules that stop where they meet. The neatline is the clearest frame, or the
-    last line that runs evenly round the inside of it, which may reach out to the frame."""
+def find_neatlines(sheet: Sheet, words: Iterable[Word]) -> list[Neatline]:
+    """The lines that may be it, from the innermost, which is the likeliest.
+
+    A frame is four rules that stop where they meet. The neatline is the clearest frame, or a line
+    that runs evenly round the inside of it, and whose ends may reach out to it."""
     factor = -(-max(sheet.width, sheet.height) // _WORKING_SIDE)
     small = sheet.reduced(factor) if factor > 1 else sheet
     grey = cv2.cvtColor(small.read(small.whole), cv2.COLOR_RGB2GRAY)
@@ -61,14 +65,16 @@ def find_neatline(sheet: Sheet, words: Iterable[Word]) -> Neatline | None:
         cv2.fillPoly(lettered, [(np.array(word.outline) / factor).astype(np.int32)], 1)
     level, upright = level_rules(grey, lettered), level_rules(grey.T, lettered.T)
     if min(len(level), len(upright)) < 2:
-        return None
+        return []
     lattice = _Lattice(level, upright, small.width)
     if not (frames := lattice.clearest_frames(_LEAST_AREA * grey.size)):
-        return None
-    neatline = min(
-        filter(None, map(lattice.line_inside, frames)), key=lattice.area, default=frames[0]
-    )
-    return Neatline(tuple(side * factor for side in lattice.sides(neatline)))
+        return []
+    rings = {frames[0], *(ring for frame in frames for ring in lattice.lines_inside(frame))}
+    distinct: list[_Frame] = []
+    for ring in sorted(rings, key=lambda ring: (lattice.area(ring), ring)):
+        if not distinct or lattice.area(ring) > _DIFFERENT * lattice.area(distinct[-1]):
+            distinct.append(ring)
+    return [Neatline(tuple(side * factor for side in lattice.sides(ring))) for ring in distinct]
 
 
 _Frame = tuple[int, ...]  # the top and bottom level rule, and the left and right upright
@@ -139,25 +145,29 @@ class _Lattice:
         top, bottom, left, right = frame
         return float(np.prod([at[bottom, right] - at[top, left] for at in (self.x, self.y)]))
 
-    def line_inside(self, frame: _Frame) -> _Frame | None:
-        """The innermost that runs evenly round the inside of a frame, unless it starts a grid."""
+    def lines_inside(self, frame: _Frame) -> list[_Frame]:
+        """Those that run evenly round the inside of a frame, but for the squares of a grid."""
         top, bottom, left, right = frame
         y, x = self.y[:, [left, right]], self.x[[top, bottom]].T
         insets = y - y[top], y[bottom] - y, x - x[left], x[right] - x  # at both ends of each rule
+        shorter = min(insets[0][bottom].min(), insets[2][right].min())
+        askew = [np.ptp(inset, axis=1) > _ASKEW * shorter + _RULING for inset in insets]
+        widths = [np.where(a, np.inf, x.mean(axis=1)) for a, x in zip(askew, insets, strict=True)]
 
-        def ring_at(width: float) -> _Frame | None:
-            misfits = [np.abs(inset - width).max(axis=1) for inset in insets]
+        def ring_at(width: float, tolerance: float) -> _Frame | None:
+            misfits = [np.abs(side - width) for side in widths]
             rules = tuple(int(misfit.argmin()) for misfit in misfits)
-            even = max(misfit.min() for misfit in misfits) < _UNEVEN[0] * width + _UNEVEN[1]
+            even = max(misfit.min() for misfit in misfits) < tolerance + _RULING
             return rules if even and self._closure(*np.array(rules)) >= _LEAST_INKED else None
 
-        shorter = min(insets[0][bottom].min(), insets[2][right].min())
-        widths = insets[0].mean(axis=1)
-        for width in np.sort(widths[(widths > 0) & (widths < _WIDEST_BORDER * shorter)])[::-1]:
-            in_grid = any(ring_at(width * times) for times in _NEXT_IN_GRID)
-            if not in_grid and (ring := ring_at(width)):
-                return ring
-        return None
+        rings, outer = [], [0.0]
+        for width in np.sort(widths[0][(widths[0] > 0) & (widths[0] < _WIDEST_BORDER * shorter)]):
+            if ring := ring_at(width, _UNEVEN * width):
+                steps = (width - last for last in outer if width - last > _FINEST_GRID * shorter)
+                if not any(ring_at(width + step, 0) for step in steps):
+                    rings.append(ring)
+                outer.append(width)
+        return rings
 
     def sides(self, frame: _Frame) -> list[np.ndarray]:
         top, bottom, left, right = frame

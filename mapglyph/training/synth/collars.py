@@ -84,7 +84,7 @@ class CollaredSheet:
         middle = (collar.south + collar.north) / 2 or 1  # a cone cannot touch the equator
         self._projection = pyproj.Proj(
             f"+proj={collar.projection} +lon_0={(collar.west + collar.east) / 2} +ellps=WGS84"
-            + f" +lat_1={middle}" * (collar.projection == "lcc")
+            + f" +lat_0={middle} +lat_1={middle}" * (collar.projection == "lcc")
         )
         low, high = self._edge.min(axis=0), self._edge.max(axis=0)
         self._metres = float((high - low).max()) / collar.map_size
