@@ -81,6 +81,14 @@ def test_figures_alone_suffice_where_the_marks_were_not_read(gazetteer):
     assert error(site(sheet, gazetteer, lambda text: text.strip("°'"))[0], sheet) < 0.003
 
 
+def test_a_neatline_whose_sides_run_on_is_found_by_its_coordinates(gazetteer):
+    sheet = CollaredSheet(replace(ALPINE, layout="split"), SANS)
+    without_frame = sheet.neatline.buffer(6.5 * ALPINE.text_height, join_style="mitre")
+    rows, columns = np.indices(sheet.pixels.shape[:2])
+    sheet.pixels[~shapely.contains_xy(without_frame, columns, rows)] = sheet.pixels[0, 0]
+    assert error(site(sheet, gazetteer)[0], sheet) < 0.003
+
+
 def test_a_sheet_that_lies_on_its_side_is_placed():
     sheet = CollaredSheet(QUAD, SANS)
     height = len(sheet.pixels)

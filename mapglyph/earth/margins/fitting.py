@@ -243,8 +243,9 @@ def _doubt(fit: MarginFit, rivals: list[MarginFit], neatline: Neatline) -> str:
 
 
 def _share_explained(fit: MarginFit, coordinates: list[Coordinate]) -> float:
-    """Of the numbers whose marks were read."""
-    marked = {c.number.words[0] for c in coordinates if c.angle.marks and not c.number.words[1:]}
+    """Of the numbers in the margin whose marks were read. In the map, these may be feet."""
+    outside = (c for c in coordinates if (c.number.middle - c.foot) @ c.outward > 0)
+    marked = {c.number.words[0] for c in outside if c.angle.marks and not c.number.words[1:]}
     return len(marked & fit.words) / len(marked) if len(marked) >= 2 * _LEAST_ON_AN_AXIS else 1
 
 

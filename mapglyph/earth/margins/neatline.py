@@ -1,6 +1,6 @@
 """Finding the neatline: the line that parts the map from its margin."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import shapely
 
 from mapglyph.earth.margins.rules import BAND, Rule, level_rules
 from mapglyph.raster.sheet import Sheet
-from mapglyph.results import Word
+from mapglyph.results import Label, Word
 
 _WORKING_SIDE = 3000  # pixels: a larger scan is reduced
 _LEAST_AREA = 0.25  # of the scan
@@ -26,6 +26,7 @@ _UNEVEN = 0.15  # of a border's width, by which it may differ between sides
 _ASKEW, _FINEST_GRID = 0.002, 0.015  # of the frame's shorter side
 _RULING = 3  # pixels that a ruled line may be off
 _DIFFERENT = 1.03  # times the area, for two outlines to be worth telling apart
+_LEAST_COORDINATES = 6  # round a neatline that only they show
 _SIDE_POINTS = 9
 
 
@@ -52,7 +53,7 @@ class Neatline:
         return Neatline(self.sides[quarters % 4 :] + self.sides[: quarters % 4])
 
 
-def find_neatlines(sheet: Sheet, words: Iterable[Word]) -> list[Neatline]:
+def find_neatlines(sheet: Sheet, words: Sequence[Word]) -> list[Neatline]:
     """The lines that may be it, from the innermost, which is the likeliest.
 
     A frame is four rules that stop where they meet. The neatline is the clearest frame, or a line
@@ -67,9 +68,12 @@ def find_neatlines(sheet: Sheet, words: Iterable[Word]) -> list[Neatline]:
     if min(len(level), len(upright)) < 2:
         return []
     lattice = _Lattice(level, upright, small.width)
-    if not (frames := lattice.clearest_frames(_LEAST_AREA * grey.size)):
-        return []
-    rings = {frames[0], *(ring for frame in frames for ring in lattice.lines_inside(frame))}
+    frames = lattice.clearest_frames(_LEAST_AREA * grey.size)
+    if not frames:  # its sides may run on past its corners
+        labels = (Label((word,)) for word in words)
+        spots = np.array([label.centre for label in labels if label.kind == "coordinate"]) / factor
+        frames = lattice.frame_within(spots, _LEAST_AREA * grey.size)
+    rings = {*frames[:1], *(ring for frame in frames for ring in lattice.lines_inside(frame))}
     distinct: list[_Frame] = []
     for ring in sorted(rings, key=lambda ring: (lattice.area(ring), ring)):
         if not distinct or lattice.area(ring) > _DIFFERENT * lattice.area(distinct[-1]):
@@ -140,6 +144,22 @@ class _Lattice:
             for c, at in zip(choices, np.unravel_index(chosen, area.shape), strict=True)
         )
         return list(dict.fromkeys(zip(*rules, strict=True)))
+
+    def frame_within(self, spots: np.ndarray, least_area: float) -> list[_Frame]:
+        """The outermost rules that have some of the spots beyond them, if they close."""
+        if len(spots) < _LEAST_COORDINATES:
+            return []
+        frame: list[int] = []
+        for rules, (along, across) in ((self._level, spots.T), (self._upright, spots.T[::-1])):
+            offsets = np.array([across - rule.at(along) for rule in rules])
+            before, after = (
+                np.flatnonzero((way * offsets > _RULING).any(axis=1)) for way in (-1, 1)
+            )
+            frame += [*before[:1].tolist(), *after[-1:].tolist()]
+        is_frame = len(frame) == 4 and frame[0] < frame[1] and self.area(tuple(frame)) > least_area
+        return (
+            [tuple(frame)] if is_frame and self._closure(*np.array(frame)) >= _LEAST_INKED else []
+        )
 
     def area(self, frame: _Frame) -> float:
         top, bottom, left, right = frame
