@@ -65,7 +65,8 @@ def test_the_default_gazetteer_is_built_from_geonames():
     paper = Paper()
     paper.text("Ouagadougou", (240, 160))
     (label,) = read(paper, gazetteer=True)
-    assert (label.place.lat, label.place.lon) == pytest.approx((12.37, -1.53), abs=0.05)
+    (place,) = label.suggestions
+    assert (place.lat, place.lon) == pytest.approx((12.37, -1.53), abs=0.05)
 
 
 def drafts_along(paper, *spans):
