@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mapglyph.earth.control_files import find_georeference
+from mapglyph.earth.margins import Margins
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.gazetteer.default import default_gazetteer
@@ -14,6 +15,7 @@ from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
 from mapglyph.pipeline.assembly import assemble_labels
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.describing import described
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.explain import Explainer
@@ -24,7 +26,7 @@ from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
-from mapglyph.pipeline.placing import link_places, locate_sheet
+from mapglyph.pipeline.placing import place_sheet
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.script_choice import with_script
@@ -48,12 +50,13 @@ def read_scan(
     with libraries_on_one_thread(), ExitStack() as stack:
         gazetteer = _open_gazetteer(options, stack)
         context = Context(sheet, networks, workers, gazetteer, explainer, options.language_code)
-        reading = _run_stages(context, options, where)
+        reading, margins = _run_stages(context, options, where)
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
     all_notes = (*scan.notes, *reading.notes, *notes)
     reading = replace(reading, image=name, notes=all_notes, page=scan.page)
+    reading = described(reading, scan.sheet, margins)
     explainer.reading("linked", reading)
     return reading
 
@@ -81,36 +84,31 @@ def propose_words(context: Context, route: str) -> Proposal:
     return Proposal(with_language(context, drafts), drafts, found.tracks, notes)
 
 
-def _run_stages(context: Context, options: Options, where: Surroundings) -> Reading:
+def _run_stages(context: Context, options: Options, where: Surroundings) -> tuple[Reading, Margins]:
     proposal, least = propose_words(context, options.route), options.min_confidence
-    context, notes = proposal.context, proposal.notes
+    context = proposal.context
 
-    def labels_at(where: Surroundings) -> tuple[list[Label], list[Label]]:
-        """The credible labels, and the doubtful words, which are neither joined nor linked."""
+    def labels_at(where: Surroundings) -> list[Label]:
+        """Doubtful words are not joined into phrases."""
         words = repair_words(context, proposal.words, where, options.second_opinion)
         words = judge_words(context, words, least)
         labels = assemble_labels(context, [w for w in words if w.confidence >= LEAST_CONFIDENCE])
-        doubtful = [Label((w.word(),)) for w in words if w.confidence < LEAST_CONFIDENCE]
-        return link_places(context, labels, where), doubtful
+        return labels + [Label((w.word(),)) for w in words if w.confidence < LEAST_CONFIDENCE]
 
-    labels, doubtful = labels_at(where)
-    if options.locate:
-        located, note = locate_sheet(context, labels, where)
-        notes.append(note)
-        if located:  # the names nearby can now mend more words
-            (labels, doubtful), where = labels_at(located), located
-    labels = [label for label in labels + doubtful if label.confidence >= least]
+    placed = place_sheet(context, proposal.words, labels_at, where, options)
+    labels = [label for label in placed.labels if label.confidence >= least]
     if not least:
         labels += unread_runs(proposal.tracks, labels)
-    return Reading(
+    reading = Reading(
         tuple(sorted(labels, key=lambda label: label.centre[::-1])),
         width=context.sheet.width,
         height=context.sheet.height,
-        georeference=where.georeference,
-        notes=tuple(notes),
+        georeference=placed.georeference,
+        notes=(*proposal.notes, *placed.notes),
         script=context.networks.script,
         language=context.language if context.writing.has_case else None,
     )
+    return reading, placed.margins
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:
