@@ -26,6 +26,9 @@ class Writing:
     glyph_route: Literal["letters", "squares"] | None = None
     second_opinion: SecondOpinionTerms | None = None
 
+    def __reduce__(self) -> str:
+        return self.name.upper()  # each is one of this module's constants, in every process
+
 
 ALPHABETIC = Writing(
     "alphabetic",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,6 +11,7 @@ import shapely
 from mapglyph.earth.margins import Margins
 from mapglyph.geometry import as_outline
 from mapglyph.pipeline.imprint import imprint_of
+from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label, Reading
 
@@ -17,9 +19,11 @@ _CORE = 0.08  # of an outline's pixels: the middles of the strokes, unmixed with
 _MOST_PIXELS = 20_000  # of a word that are looked at
 
 
-def described(reading: Reading, scan: Sheet, margins: Margins) -> Reading:
+def described(reading: Reading, scan: Sheet, margins: Margins, workers: Workers) -> Reading:
     """`scan` has the colours as they were printed."""
-    labels = _described_labels(reading.labels, scan, margins)
+    boxes = list(map(_character_boxes, reading.labels))
+    colours = workers.in_chunks("Sampling ink", partial(_ink_colours, scan), boxes)
+    labels = _described_labels(reading.labels, colours, margins)
     imprint = imprint_of(labels)
     neatline = None
     if margins.neatline:
@@ -27,35 +31,41 @@ def described(reading: Reading, scan: Sheet, margins: Margins) -> Reading:
     return replace(reading, labels=tuple(labels), neatline=neatline, **vars(imprint))
 
 
-def _described_labels(labels: Sequence[Label], scan: Sheet, margins: Margins) -> list[Label]:
+def _described_labels(labels: Sequence[Label], colours: list[str], margins: Margins) -> list[Label]:
     words = margins.fit.words if margins.fit else ()
     coordinates = shapely.STRtree([shapely.Polygon(word.outline) for word in words])
     return [
         replace(
             label,
             zone="margin" if margins.holds(label.centre) else "map",
-            ink_colour=_ink_colour(label, scan),
-            on_graticule=any(
+            ink_colour=colour,
+            on_graticule=bool(words)
+            and any(
                 len(coordinates.query(shapely.Point(np.mean(word.outline, axis=0))))
                 for word in label.words
             ),
         )
-        for label in labels
+        for label, colour in zip(labels, colours, strict=True)
     ]
 
 
-def _ink_colour(label: Label, scan: Sheet) -> str:
-    """Of the pixels of its longest word that are least like the ground round them."""
-    outline = np.array(max(label.words, key=lambda word: len(word.text)).outline)
-    if characters := [c for word in label.words for c in word.characters if c.text.isalnum()]:
-        outlines = [np.array(character.outline) for character in characters]
-    else:
-        outlines = [outline]
-    window = Window.around(outline, 2)
+def _character_boxes(label: Label) -> np.ndarray:
+    """Those of its longest word, or else that word's outline."""
+    word = max(label.words, key=lambda word: len(word.text))
+    return np.array([c.outline for c in word.characters if c.text.isalnum()] or [word.outline])
+
+
+def _ink_colours(scan: Sheet, boxes: list[np.ndarray]) -> list[str]:
+    return [_ink_colour(scan, outlines) for outlines in boxes]
+
+
+def _ink_colour(scan: Sheet, outlines: np.ndarray) -> str:
+    """Of the pixels in some outlines that are least like the ground round them."""
+    window = Window.around(outlines, 2)
     pixels = scan.read(window)
     mask = np.zeros(pixels.shape[:2], np.uint8)
-    for points in outlines:
-        cv2.fillPoly(mask, [(points - window.origin).round().astype(np.int32)], 1)
+    for points in (outlines - window.origin).round().astype(np.int32):
+        cv2.fillPoly(mask, [points], 1)
     step = int(np.sqrt(mask.size / _MOST_PIXELS)) + 1
     pixels, mask = pixels[::step, ::step], mask[::step, ::step]
     inside = (pixels[mask > 0] if mask.any() else pixels.reshape(-1, 3)).astype(int)

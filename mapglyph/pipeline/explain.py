@@ -23,6 +23,9 @@ class Explainer:
     def __init__(self, folder: Path | None = None, sheet: Sheet | None = None) -> None:
         self._folder, self._sheet, self._count = folder, sheet, 0
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Explainer, ()  # a helper process draws nothing
+
     def ink(self, stage: str, ink: Sheet) -> None:
         if path := self._next(stage):
             write_picture(255 - picture_of(ink)[0], path)

@@ -39,6 +39,9 @@ class Networks:
                 f"or give --models with a words-{self.script}.onnx"
             )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Networks, (self.script, self.folder, self.guessed)  # without those that are open
+
     @property
     def entry(self) -> Script:
         return script_named(self.script)

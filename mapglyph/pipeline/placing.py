@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from mapglyph.earth.margins import Margins, read_margins
 from mapglyph.earth.place_links import Surroundings, with_places
 from mapglyph.earth.siting import Site, find_site
+from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.georeference import Georeference
 from mapglyph.pipeline.assembly.phrases import link_phrases
 from mapglyph.pipeline.context import Context
@@ -67,9 +69,16 @@ def _linked(
 ) -> list[Label]:
     if (gazetteer := context.gazetteer) is None:
         return labels
+    work = partial(_each_with_places, gazetteer, where, mend)
+    return context.workers.in_chunks("Matching names", work, labels)
 
-    def linked(label: Label) -> Label:
-        credible = label.confidence >= LEAST_CONFIDENCE
-        return with_places(label, gazetteer, where, mend) if credible else label
 
-    return list(context.workers.map("Matching names", linked, labels))
+def _each_with_places(
+    gazetteer: NameFinder, where: Surroundings, mend: bool, labels: list[Label]
+) -> list[Label]:
+    return [
+        with_places(label, gazetteer, where, mend)
+        if label.confidence >= LEAST_CONFIDENCE
+        else label
+        for label in labels
+    ]

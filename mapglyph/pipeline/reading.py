@@ -48,15 +48,16 @@ def read_scan(
     networks = Networks(options.script_to_read, options.models)
     explainer = Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
+        workers = stack.enter_context(workers.helped(sheet.width * sheet.height))
         gazetteer = _open_gazetteer(options, stack)
         context = Context(sheet, networks, workers, gazetteer, explainer, options.language_code)
         reading, margins = _run_stages(context, options, where)
+        reading = described(reading, scan.sheet, margins, workers)
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
     name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
     all_notes = (*scan.notes, *reading.notes, *notes)
     reading = replace(reading, image=name, notes=all_notes, page=scan.page)
-    reading = described(reading, scan.sheet, margins)
     explainer.reading("linked", reading)
     return reading
 

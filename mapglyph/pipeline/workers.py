@@ -1,14 +1,19 @@
-"""Spreading work over threads. The networks and OpenCV release the interpreter lock."""
+"""Spreading one sheet's work over the cores, with the same result on any number of them."""
 
 import os
+import pickle
+import queue
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import cv2
 from threadpoolctl import threadpool_limits
+
+from mapglyph.pipeline.helpers import Helper, start_helpers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -16,6 +21,7 @@ ProgressCallback = Callable[[str, int, int], None]  # the step's name, items don
 
 _CHUNK = 48  # items: enough to fill a network's batches, and few enough to share among threads
 _MOST_THREADS = 8  # each holds a tile's worth of memory
+_PIXELS_PER_HELPER = 4_000_000  # of sheet: less is read before a helper has started
 
 
 def usable_cores() -> int:
@@ -38,11 +44,25 @@ def libraries_on_one_thread() -> Iterator[None]:
 class Workers:
     threads: int = min(usable_cores(), _MOST_THREADS)
     progress: ProgressCallback | None = None
+    helpers: tuple[Helper, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Workers, (1,)  # a helper works alone
+
+    @contextmanager
+    def helped(self, pixels: int) -> Iterator["Workers"]:
+        """These workers with as many helper processes as a sheet of that size is worth."""
+        helpers = start_helpers(min(self.threads - 1, pixels // _PIXELS_PER_HELPER))
+        try:
+            yield replace(self, helpers=tuple(helpers))
+        finally:
+            for helper in helpers:
+                helper.stop()
 
     def map(
         self, step: str, work: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[Result]:
-        """Results in the order of the items."""
+        """In threads, which suit long calls to the networks and OpenCV. Results keep order."""
         items = list(items)
         pool = ThreadPoolExecutor(self.threads)
         try:
@@ -63,5 +83,23 @@ class Workers:
         items: list[Item],
         size: int = _CHUNK,
     ) -> list[Result]:
-        chunks = (items[start : start + size] for start in range(0, len(items), size))
-        return [result for results in self.map(step, work, chunks) for result in results]
+        """For work that is mostly Python. It must pickle, as the helpers take a share of it."""
+        chunks = [items[start : start + size] for start in range(0, len(items), size)]
+        share = self._among_helpers if self.helpers and len(chunks) > 1 else self.map
+        return [result for results in share(step, work, chunks) for result in results]
+
+    def _among_helpers(
+        self, step: str, work: Callable[[Item], Result], items: list[Item]
+    ) -> list[Result]:
+        waiting, answers = iter(list(enumerate(items))), queue.SimpleQueue[Any]()
+        arguments = pickle.dumps(work), lambda: next(waiting, None), lambda *got: answers.put(got)
+        for helper in self.helpers:
+            threading.Thread(target=helper.serve, args=arguments, daemon=True).start()
+        results: dict[int, Result] = {}
+        while len(results) < len(items):
+            taken = next(waiting, None) if answers.empty() else None
+            index, answer = (taken[0], None) if taken else answers.get()
+            results[index] = work(items[index]) if answer is None else pickle.loads(answer)
+            if self.progress:
+                self.progress(step, len(results), len(items))
+        return [results[index] for index in range(len(items))]

@@ -47,6 +47,14 @@ class Sheet:
         shape = (height, width, channels) if channels > 1 else (height, width)
         small = width * height * channels <= _IN_MEMORY_BYTES
         self._pixels = np.zeros(shape, np.uint8) if small else SpilledPixels(shape)
+        self._shared: SpilledPixels | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Other processes read a finished sheet from one file, and keep no copy of it."""
+        if isinstance(self._pixels, np.ndarray) and self._shared is None:
+            self._shared = SpilledPixels(self._pixels.shape)
+            self._shared[0 : self.height, 0 : self.width] = self._pixels
+        return vars(self) | {"_pixels": self._shared or self._pixels}
 
     @classmethod
     def of(cls, pixels: np.ndarray) -> "Sheet":

@@ -1,16 +1,22 @@
 """Pixels that are kept in a temporary file."""
 
 import math
+import os
 import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mapglyph.errors import MapglyphError
 
 _LANE = 256  # pixels
+# Where open files are listed, another process can open one that has no name. Such a file is gone
+# even after a kill.
+_LISTS_OPEN_FILES = Path("/proc/self/fd").is_dir()
 
 
 class SpilledPixels:
@@ -22,9 +28,22 @@ class SpilledPixels:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._height, self._row_shape = shape[0], (_LANE, *shape[2:])
         self._lock = threading.Lock()
-        self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        make = tempfile.TemporaryFile if _LISTS_OPEN_FILES else tempfile.NamedTemporaryFile
+        self._file: Any = make(buffering=0)
         weakref.finalize(self, self._file.close)
         self._file.truncate(self._place(math.ceil(shape[1] / _LANE), 0))
+
+    def __getstate__(self) -> tuple[int, tuple[int, ...], str]:
+        """Another process reads the same file, for as long as this one keeps it."""
+        listed = f"/proc/{os.getpid()}/fd/{self._file.fileno()}"
+        return self._height, self._row_shape, listed if _LISTS_OPEN_FILES else self._file.name
+
+    def __setstate__(self, state: tuple[int, tuple[int, ...], str]) -> None:
+        self._height, self._row_shape, path = state
+        self._lock = threading.Lock()
+        on_windows = getattr(os, "O_TEMPORARY", 0) | getattr(os, "O_BINARY", 0)
+        self._file = os.fdopen(os.open(path, os.O_RDONLY | on_windows), "rb", buffering=0)
+        weakref.finalize(self, self._file.close)
 
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
         rows, columns = window

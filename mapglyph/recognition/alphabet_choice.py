@@ -29,14 +29,30 @@ class AlphabetChoice:
         """For each script, the logarithm of the chance that the frames are written in it."""
         return np.asarray(np.log(frames @ self._weights.T + _LEAST_SHARE).sum(axis=0))
 
-    def settled(self, frames: np.ndarray, odds: Mapping[str, float]) -> np.ndarray:
-        """The frames in the likeliest script. `odds` are in nats, and name those allowed."""
-        expected = [odds.get(script, -np.inf) for script in self.scripts]
-        best = int(np.argmax(self.evidence(frames) + expected))
-        targets, weights = self._targets[best], self._weights[best]
-        kept = frames * (weights > 0)
-        moved = np.flatnonzero((targets != np.arange(len(targets))) & (kept.max(axis=0) > 1e-6))
-        np.add.at(kept.T, targets[moved], kept.T[moved])
-        kept[:, targets != np.arange(len(targets))] = 0
+    def settled(
+        self, frames: np.ndarray, lengths: Sequence[int], odds: Sequence[Mapping[str, float]]
+    ) -> np.ndarray:
+        """The frames of several words, end to end, with each word's in its likeliest script.
+
+        A word's `odds` are in nats, and name the scripts that it may be in.
+        """
+        expected = [[own.get(script, -np.inf) for script in self.scripts] for own in odds]
+        shares = np.log(frames @ self._weights.T + _LEAST_SHARE)
+        evidence = np.add.reduceat(shares, np.cumsum(lengths) - lengths)
+        chosen = np.repeat((evidence + expected).argmax(axis=1), lengths)
+        settled = np.empty_like(frames)
+        for script in np.unique(chosen).tolist():
+            rows = chosen == script
+            settled[rows] = self._in_script(frames[rows], script)
+        return settled
+
+    def _in_script(self, frames: np.ndarray, script: int) -> np.ndarray:
+        targets, allowed = self._targets[script], self._weights[script] > 0
+        stays = targets == np.arange(len(targets))
+        moved = np.flatnonzero(allowed & ~stays)
+        homes = np.unique(targets[moved])
+        kept = frames * (allowed & stays)
+        kept[:, homes] += frames[:, moved] @ (targets[moved, None] == homes).astype(np.float32)
         # What looks like no letter of the script stays missing, so the word is doubted for it.
-        return kept / np.maximum(kept.sum(axis=1, keepdims=True), 1e-30) ** 0.5
+        kept /= np.maximum(kept.sum(axis=1, keepdims=True), 1e-30) ** 0.5
+        return kept

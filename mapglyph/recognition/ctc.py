@@ -1,11 +1,10 @@
 """Decoding CTC output: an array (frames, classes) of probabilities, with the blank as class 0."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-_NO_CHANCE = 1e-6
+_NO_CHANCE = 1e-5
 
 
 class PackedFrames:
@@ -22,13 +21,6 @@ class PackedFrames:
         return probabilities
 
 
-def best_path(probabilities: np.ndarray) -> list[tuple[int, int, int]]:
-    """(class, first frame, frame after the last) for each symbol on the likeliest path."""
-    best = probabilities.argmax(axis=1).tolist()
-    edges = [0, *(at for at in range(1, len(best)) if best[at] != best[at - 1]), len(best)]
-    return [(best[a], a, b) for a, b in pairwise(edges) if best[a]]
-
-
 def shortened(probabilities: np.ndarray) -> np.ndarray:
     """Without the frames that only prolong a certain blank. Likelihoods hardly change."""
     blank = probabilities[:, 0] > 0.9995
@@ -40,25 +32,43 @@ def shortened(probabilities: np.ndarray) -> np.ndarray:
     return probabilities[~idle]
 
 
-def likelihoods(probabilities: np.ndarray, sequences: Sequence[Sequence[int]]) -> np.ndarray:
-    """The probability of each sequence of classes, summed over all of its alignments."""
+def likelihoods(
+    probabilities: np.ndarray,
+    sequences: Sequence[Sequence[int]],
+    blanks: Sequence[int] = (),
+    spans: Sequence[tuple[int, int]] = (),
+) -> np.ndarray:
+    """The probability of each sequence of classes, summed over all of its alignments.
+
+    Each may have its own class for the blank, and its own span of the frames.
+    """
     # All states lie end to end in one flat array, which numpy steps through fastest. Two that emit
     # nothing (the class -1) stand before each sequence.
     states, firsts = list[int](), []
-    for sequence in sequences:
+    for sequence, blank in zip(sequences, blanks or [0] * len(sequences), strict=True):
         firsts.append(len(states) + 2)
-        states += [-1, -1, 0, *(state for symbol in sequence for state in (symbol, 0))]
-    classes = np.array(states)
+        states += [-1, -1, blank, *(state for symbol in sequence for state in (symbol, blank))]
+    classes, sizes = np.array(states), np.diff([*firsts, len(states) + 2])
+    if spans:
+        starts, ends = np.repeat(spans, sizes, axis=0).T
+        rows = starts + np.arange((ends - starts).max())[:, None]
+        is_blank = (np.arange(len(states)) - np.repeat(firsts, sizes)) % 2 == 0
+        # Past its span, a sequence sees a certain blank.
+        emissions = np.where(
+            rows < ends, probabilities[np.minimum(rows, ends - 1), classes], is_blank
+        )
+    else:
+        emissions = probabilities[:, classes]
     may_skip = (classes[2:] != classes[:-2]).astype(float)
     mass, arriving = np.zeros(len(states)), np.empty(len(may_skip))
     mass[firsts] = 1
     here, one_back, two_back = mass[2:], mass[1:-1], mass[:-2]
-    for emitted in probabilities[:, classes[2:]] * (classes[2:] >= 0).astype(float):
+    for emitted in emissions[:, 2:] * (classes[2:] >= 0).astype(float):
         np.multiply(two_back, may_skip, arriving)
         arriving += one_back
         arriving += here
         np.multiply(arriving, emitted, here)
-    lasts = np.array([*firsts[1:], len(states) + 2]) - 3
+    lasts = sizes.cumsum() - 1
     return mass[lasts] + mass[lasts - 1]
 
 

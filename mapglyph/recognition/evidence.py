@@ -12,6 +12,7 @@ from mapglyph.recognition import ctc
 from mapglyph.recognition.beam import likeliest_spellings
 
 POINT, DASH = ".", "-"
+MARK_COLUMNS = 3  # the blank's, POINT's and DASH's
 _MARKS = str.maketrans({",": POINT, "·": POINT, "−": DASH, "–": DASH})
 _NUMBER = re.compile(r"[-.]?\d+(?:[-.]\d+)*")
 _UNSEEN = 1e-8  # the chance in a frame of a sign that the reader gave none
@@ -36,29 +37,30 @@ class Evidence:
     frames: np.ndarray
     signs: tuple[str, ...]
 
-    def likelihoods(self, keys: Sequence[str]) -> np.ndarray:
-        """How likely the frames make each of some spelling keys."""
-        chances, marked = np.zeros(len(keys)), np.array([bool(_NUMBER.fullmatch(k)) for k in keys])
-        if words := np.flatnonzero(~marked).tolist():
-            chances[words] = self._of(self._unmarked(), [keys[at] for at in words])
-        if numbers := np.flatnonzero(marked).tolist():  # a mark after a number does not change it
-            forms = [keys[at] + end for at in numbers for end in ("", POINT, DASH)]
-            chances[numbers] = self._of(self.frames, forms).reshape(len(numbers), -1).sum(axis=1)
-        return chances
+    def likelihoods(
+        self, keys: Sequence[str], spans: Sequence[tuple[int, int]] | None = None
+    ) -> np.ndarray:
+        """How likely the frames, or each key's own span of them, make some spelling keys."""
+        columns = {sign: at for at, sign in enumerate(self.signs)}
+        unseen, blank_or_mark = len(columns), len(columns) + 1
+        frames = np.empty((len(self.frames), len(columns) + 2))
+        frames[:, :unseen], frames[:, unseen] = self.frames, _UNSEEN
+        frames[:, blank_or_mark] = self.frames[:, :MARK_COLUMNS].sum(axis=1)
+        owners, sequences, blanks = list[int](), list[list[int]](), list[int]()
+        for owner, key in enumerate(keys):
+            marked = _NUMBER.fullmatch(key)
+            for end in ("", POINT, DASH) if marked else ("",):  # it does not change a number
+                owners.append(owner)
+                sequences.append([columns.get(sign, unseen) for sign in key + end])
+                blanks.append(0 if marked else blank_or_mark)
+        if spans is None:
+            chances = ctc.likelihoods(ctc.shortened(frames), sequences, blanks)
+        else:
+            chances = ctc.likelihoods(frames, sequences, blanks, [spans[at] for at in owners])
+        return np.bincount(owners, chances, len(keys))
 
     def spellings(self, prior: Prior, weight: float, count: int) -> list[str]:
         """The likeliest letters and figures, given a prior and its weight."""
-        frames = ctc.shortened(self._unmarked())
-        return likeliest_spellings(frames, self.signs, prior, weight, count)
-
-    def _unmarked(self) -> np.ndarray:
         frames = self.frames.copy()
-        frames[:, 0] += frames[:, 1] + frames[:, 2]
-        frames[:, 1:3] = 0
-        return frames
-
-    def _of(self, frames: np.ndarray, keys: list[str]) -> np.ndarray:
-        columns = {sign: at for at, sign in enumerate(self.signs)}
-        sequences = [[columns.get(sign, len(columns)) for sign in key] for key in keys]
-        frames = np.column_stack([frames, np.full(len(frames), _UNSEEN)])
-        return ctc.likelihoods(ctc.shortened(frames), sequences)
+        frames[:, 0], frames[:, 1:MARK_COLUMNS] = frames[:, :MARK_COLUMNS].sum(axis=1), 0
+        return likeliest_spellings(ctc.shortened(frames), self.signs, prior, weight, count)

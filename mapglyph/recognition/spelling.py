@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapglyph.gazetteer.keys import fold
-from mapglyph.recognition.evidence import DASH, POINT, Evidence, sign_of, spelling_key
+from mapglyph.recognition.evidence import DASH, MARK_COLUMNS, POINT, Evidence, sign_of, spelling_key
 
-_IDLE = 1e-6  # the chance that a class must reach in some frame to be kept
+_IDLE = 1e-5  # the chance that a class must reach in some frame to be kept
 _MIXED_CASE_COST = 4.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
 
 
@@ -54,18 +54,48 @@ class Speller:
         totals = scores.max(axis=2).sum(axis=1) - (0, 0, 0, _MIXED_CASE_COST)
         return scores[totals.argmax()].argmax(axis=1).tolist()
 
+    @staticmethod
+    def is_consistent(text: str) -> bool:
+        """Whether it is in capitals, a word or a number, so that `consistent` would keep it."""
+        if any(map(str.isdigit, text)):
+            return all(c.isdigit() or not c.isalnum() for c in text)
+        return not any(map(str.islower, text)) or not any(map(str.isupper, text[1:]))
+
     def evidence(self, frames: np.ndarray) -> Evidence:
         """CTC frames without case or idle classes, to score and search spellings on."""
-        classes = np.flatnonzero(frames.max(axis=0, initial=0) > _IDLE)
-        columns = {"": 0, POINT: 1, DASH: 2}
-        owners = [columns.setdefault(self._signs[at], len(columns)) for at in classes.tolist()]
-        sums = np.array(owners)[:, None] == np.arange(len(columns))
-        return Evidence(frames[:, classes] @ sums.astype(np.float32), tuple(columns))
+        active = frames.max(axis=0, initial=0) > _IDLE
+        owners = self._owners[active]
+        used = np.zeros(len(self._columns), bool)
+        used[owners] = used[:MARK_COLUMNS] = True
+        kept = np.flatnonzero(used)
+        sums = (owners[:, None] == kept).astype(np.float32)
+        return Evidence(frames[:, active] @ sums, tuple(self._signs[kept]))
 
     def likelihood(self, frames: np.ndarray, text: str) -> float:
         """How likely CTC frames make a text, whatever its case and its idle marks."""
         return min(float(self.evidence(frames).likelihoods([spelling_key(text)])[0]), 1.0)
 
+    def likelihoods(
+        self, frames: np.ndarray, spans: Sequence[tuple[int, int]], texts: Sequence[str]
+    ) -> list[float]:
+        """The same for many texts, each in its own span of the frames."""
+        keys = list(map(spelling_key, texts))
+        used = {*range(MARK_COLUMNS), *(self._columns.get(sign, 0) for sign in "".join(keys))}
+        kept = np.array(sorted(used))
+        sums = (self._owners[:, None] == kept).astype(np.float32)
+        evidence = Evidence(frames @ sums, tuple(self._signs[kept]))
+        return np.minimum(evidence.likelihoods(keys, spans), 1).tolist()
+
     @functools.cached_property
-    def _signs(self) -> list[str]:
-        return [sign_of(character) for character in self.characters]
+    def _columns(self) -> dict[str, int]:
+        signs = dict.fromkeys(["", POINT, DASH, *map(sign_of, self.characters)])
+        return {sign: column for column, sign in enumerate(signs)}
+
+    @functools.cached_property
+    def _signs(self) -> np.ndarray:
+        return np.array(list(self._columns), object)
+
+    @functools.cached_property
+    def _owners(self) -> np.ndarray:
+        """For each class, the column of its sign."""
+        return np.array([self._columns[sign_of(character)] for character in self.characters])

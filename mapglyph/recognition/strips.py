@@ -10,7 +10,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import as_complex, downward, points_along
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.inputs import DROP, LOG_SIZE, STRIP_HEIGHT, STRIP_TEXT_HEIGHT
-from mapglyph.recognition.word_reader import Transcript
+from mapglyph.recognition.transcripts import Transcript
 
 Columns = TypeVar("Columns", float, np.ndarray)
 END_MARGIN = 0.75  # text heights of ground shown past each end

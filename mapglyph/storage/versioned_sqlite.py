@@ -33,6 +33,9 @@ class SqliteFile:
             self.close()
             raise
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return SqliteFile, (self.path, self._kind)  # another process connects for itself
+
     def close(self) -> None:
         with self._connection_lock:
             if self._connection:

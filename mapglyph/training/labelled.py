@@ -166,7 +166,7 @@ def _as_detected(
 
 
 def _cut_squares(sheet: Sheet, tracks: list[Track], text: str, networks: Networks) -> LabelledWord:
-    reader = SquareReader(sheet, networks.square_glyphs, networks.script)
+    reader = SquareReader(sheet, networks)
     shares = (np.arange(len(text)) + 0.5) / len(text)
     options = [(track, facing) for track in tracks for facing in (0.0, -90.0)]
     track, facing = max(

@@ -57,5 +57,7 @@ def test_marks_count_within_a_number_and_nowhere_else():
 def test_a_word_keeps_to_one_alphabet(last, odds, expected):
     characters = ("", *"paf", *"раж")
     frames = frames_of("p", "а", last, characters=characters)
-    settled = AlphabetChoice(characters, ("latin", "cyrillic")).settled(frames, odds)
+    settled = AlphabetChoice(characters, ("latin", "cyrillic")).settled(
+        frames, [len(frames)], [odds]
+    )
     assert "".join(characters[at] for at in settled.argmax(axis=1)) == expected

@@ -1,8 +1,6 @@
 """Assembly: from words to the labels that they form."""
 
-from functools import partial
-
-from mapglyph.pipeline.assembly.blocks import in_blocks
+from mapglyph.pipeline.assembly.blocks import with_blocks
 from mapglyph.pipeline.assembly.hyphens import in_one_line
 from mapglyph.pipeline.assembly.phrases import link_phrases
 from mapglyph.pipeline.context import Context
@@ -13,5 +11,4 @@ from mapglyph.results import Label
 def assemble_labels(context: Context, words: list[Draft]) -> list[Label]:
     phrases = (in_one_line(rows, context.gazetteer) for rows in link_phrases(context, words))
     labels = [Label(tuple(word.word() for word in phrase)) for phrase in phrases]
-    housed = context.workers.map("Finding blocks", partial(in_blocks, sheet=context.sheet), labels)
-    return [label for parts in housed for label in parts]
+    return with_blocks(labels, context.sheet, context.workers)

@@ -1,6 +1,7 @@
 """Finding the house or plot that holds a label."""
 
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -9,11 +10,14 @@ import shapely
 from mapglyph.extraction.ink import darkness_of, ink_mask, luminance
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import as_outline, as_shape
+from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.inputs import STRIP_HEIGHT
 from mapglyph.recognition.strips import straighten
 from mapglyph.results import Label
 
+_ALL_SEARCHED, _SAMPLE_STEP, _CHUNK = 200, 6, 16  # labels
+_NEIGHBOURHOOD = 20  # text heights from one house's name to another's, across a street
 _REACH = 6  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700  # pixels: what needs more is no house, and is slow to search
 _WORKING_HEIGHT = 18  # pixels: the ground of a label twice as tall is looked at reduced
@@ -31,7 +35,26 @@ _UNBROKEN = 0.85  # of the stretch
 _ENCLOSED = 0.97  # of the text that must lie within its block
 
 
-def in_blocks(label: Label, sheet: Sheet) -> list[Label]:
+def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Label]:
+    """Houses stand together, so on a large sheet the search spreads from a sample of its labels."""
+    centres = shapely.points(np.array([label.centre for label in labels]).reshape(-1, 2))
+    tree, found = shapely.STRtree(centres), dict[int, list[Label]]()
+    wanted = list(range(0, len(labels), _SAMPLE_STEP if len(labels) > _ALL_SEARCHED else 1))
+    while wanted:
+        some = [labels[index] for index in wanted]
+        parts = workers.in_chunks("Finding blocks", partial(_each_in_blocks, sheet), some, _CHUNK)
+        found.update(zip(wanted, parts, strict=True))
+        housed = [index for index in wanted if any(part.block for part in found[index])]
+        reach = [_NEIGHBOURHOOD * labels[index].letter_height for index in housed]
+        wanted = sorted(set(tree.query(centres[housed], "dwithin", reach)[1].tolist()) - set(found))
+    return [part for index, label in enumerate(labels) for part in found.get(index, [label])]
+
+
+def _each_in_blocks(sheet: Sheet, labels: list[Label]) -> list[list[Label]]:
+    return [_in_blocks(label, sheet) for label in labels]
+
+
+def _in_blocks(label: Label, sheet: Sheet) -> list[Label]:
     """The label with its block; or several, if its words turn out to name neighbouring houses."""
     whole = _with_block(label, sheet)
     if whole.block or len(label.words) == 1:

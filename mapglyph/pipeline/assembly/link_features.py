@@ -14,7 +14,7 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import generic_terms, vocabulary_of
 from mapglyph.languages import ANY_LANGUAGE
 from mapglyph.languages.long_features import AFTER_NAME, BEFORE_NAME
-from mapglyph.pipeline.assembly.looks import LOOK_VALUES, look_of
+from mapglyph.pipeline.assembly.looks import LOOK_VALUES, looks_of
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
@@ -42,7 +42,7 @@ class WordTable:
     """A sheet's words as arrays."""
 
     def __init__(self, context: Context, words: Sequence[Draft]) -> None:
-        self._sheet, self._words = context.sheet, words
+        self._context, self._words = context, words
         ends = np.array([word.track.ends for word in words], complex).reshape(-1, 4)
         self._start, self._entering, self._end, self._leaving = ends.T
         self._height = np.array([word.track.height for word in words])
@@ -140,9 +140,8 @@ class WordTable:
         nearer = np.column_stack([_earlier_alike(first[kept]), _earlier_alike(second[kept])])
         kept, nearer = (part[nearer.max(axis=1, initial=0) < _NEAREST] for part in (kept, nearer))
         a, b = a[kept], b[kept]
-        for index in np.union1d(a, b).tolist():
-            if np.isnan(self._looks[index, 0]):
-                self._looks[index] = look_of(self._sheet, self._words[index])
+        paired = np.union1d(a, b)
+        self._looks[paired] = looks_of(self._context, [self._words[at].track for at in paired])
         wording = np.array([self._wording(*pair) for pair in zip(a, b, strict=True)], float)
         tilt = np.minimum(*(np.abs((self._leaving[w] / self._level).imag) for w in (a, b)))
         spacing = np.where(self._pitch[a] * self._pitch[b] > 0, self._pitch[a] - self._pitch[b], 0)

@@ -1,10 +1,14 @@
 """The colour and the style of a word's lettering, which the words of one name share."""
 
+import weakref
+from functools import partial
+
 import cv2
 import numpy as np
 
 from mapglyph.extraction.strip_ink import strip_ink
-from mapglyph.pipeline.drafts import Draft
+from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.context import Context
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
@@ -16,9 +20,23 @@ _LETTER_ROWS = slice(
 _FAINTEST = 8.0  # grey levels, below which ink has no colour to speak of
 
 
-def look_of(sheet: Sheet, word: Draft) -> np.ndarray:
+_known = weakref.WeakKeyDictionary[Track, np.ndarray]()  # words are linked before and after repair
+
+
+def looks_of(context: Context, tracks: list[Track]) -> np.ndarray:
+    new = [track for track in tracks if track not in _known]
+    found = context.workers.in_chunks("Comparing lettering", partial(_looks, context.sheet), new)
+    _known.update(zip(new, found, strict=True))
+    return np.array([_known[track] for track in tracks]).reshape(-1, LOOK_VALUES)
+
+
+def _looks(sheet: Sheet, tracks: list[Track]) -> list[np.ndarray]:
+    return [_look_of(sheet, track) for track in tracks]
+
+
+def _look_of(sheet: Sheet, track: Track) -> np.ndarray:
     """The shares of red and of blue that the ink absorbs, its depth, its stems and their slant."""
-    pixels = straighten(sheet, word.track, margin=0).pixels
+    pixels = straighten(sheet, track, margin=0).pixels
     ink = strip_ink(pixels)[_LETTER_ROWS].astype(np.float32) / 255
     colours = pixels[_LETTER_ROWS].reshape(-1, 3).astype(np.float32)
     solid, bare = ink.ravel() ** 3 + 1e-6, (ink.ravel() == 0) + 1e-6

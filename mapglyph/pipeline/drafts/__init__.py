@@ -14,7 +14,7 @@ from mapglyph.geometry import angle_of, as_outline, as_shape, box, points_along,
 from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.inputs import DROP, LOG_SIZE
 from mapglyph.recognition.strips import StripView
-from mapglyph.recognition.word_reader import Transcript
+from mapglyph.recognition.transcripts import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
 from mapglyph.writings import ALPHABETIC, Writing
@@ -47,6 +47,10 @@ class Draft:
     frames: PackedFrames | None = field(default=None, repr=False)  # what its reader saw
     suggestions: tuple[Suggestion, ...] = ()
     facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
+
+    def __getstate__(self) -> dict[str, object]:
+        """Shapes are quicker made again than pickled."""
+        return {name: value for name, value in vars(self).items() if not name.endswith("shape")}
 
     @cached_property
     def printed(self) -> str:

@@ -108,19 +108,14 @@ def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list[Verdict | Non
     return [verdicts.get(candidate) for candidate in candidates]
 
 
-def gather_glyphs(
-    glyphs: list[Glyph], cnn: GlyphCnn, workers: Workers
-) -> tuple[list[Track], list[Draft]]:
+def gather_glyphs(glyphs: list[Glyph], cnn: GlyphCnn) -> tuple[list[Track], list[Draft]]:
     """Group characters into strings. What joins no string is named alone, at whatever angle."""
     candidates = [glyph.candidate for glyph in glyphs]
     strings = [(phrase.members, phrase.angle) for phrase in group_strings(candidates, _STRINGS)]
     grouped = {member for members, _ in strings for member in members}
     loose = [candidate for candidate in candidates if candidate not in grouped]
-    turn = partial(rotate_by_recognition, cnn=cnn, settings=_ANY_ANGLE)
-    lone = []
-    for candidate, verdict in zip(
-        loose, workers.in_chunks("Turning characters", turn, loose), strict=True
-    ):
+    lone, verdicts = [], rotate_by_recognition(loose, cnn, _ANY_ANGLE)
+    for candidate, verdict in zip(loose, verdicts, strict=True):
         if verdict:
             lone.append(lone_character(candidate, verdict))
         elif (angle := _long_axis(candidate)) is not None:  # a word whose letters all touch

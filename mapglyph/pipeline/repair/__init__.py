@@ -11,6 +11,7 @@ from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
 from mapglyph.results import SURE
 
 _SHORTEST_TWIN = 3  # characters: a shorter word is near too many others
+_CHUNK = 24  # words
 
 
 def repair_words(
@@ -19,8 +20,10 @@ def repair_words(
     sure = [d.text for d in drafts if d.confidence >= SURE and d.size >= _SHORTEST_TWIN]
     lexicon = Lexicon(sure, context.gazetteer, where.at, context.language)
     repairer = Repairer(context, lexicon, second_opinion)
-    doubtful = list(filter(repairer.is_doubtful, drafts))
-    repairs = context.workers.map("Repairing words", repairer.repair, doubtful)
+    doubtful = sorted(
+        filter(repairer.is_doubtful, drafts), key=lambda d: -d.track.length / d.track.height
+    )  # strips of one width share a batch
+    repairs = context.workers.in_chunks("Repairing words", repairer.repair, doubtful, _CHUNK)
     repaired = dict(zip(doubtful, repairs, strict=True))
     words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
     words = join_listed([part for word in words for part in split_words(word)], lexicon)

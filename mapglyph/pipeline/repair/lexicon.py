@@ -33,7 +33,11 @@ class Lexicon:
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
         self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
-        self._vocabulary = vocabulary_of(language) if gazetteer and language else ()
+        self._language = language if gazetteer else None
+
+    @property
+    def _vocabulary(self) -> tuple[WordList, ...]:
+        return vocabulary_of(self._language) if self._language else ()
 
     def is_word(self, text: str) -> bool:
         key = fold(text)

@@ -62,16 +62,21 @@ class Repairer:
             return draft.confidence > _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
         return draft.confidence < _CERTAIN and self._spelling_odds(draft) < _ODD_SPELLING
 
-    def repair(self, draft: Draft) -> list[Draft]:
-        """The word as it most likely is, or the words if it turns out to be several."""
+    def repair(self, drafts: list[Draft]) -> list[list[Draft]]:
+        """Each word as it most likely is, or the words if it turns out to be several."""
+        plain = {draft: [listed] for draft in drafts if (listed := self._plainly_listed(draft))}
+        others = [draft for draft in drafts if draft not in plain]
+        cuts = dict(zip(others, read_other_views(self.context, others), strict=True))
+        return [plain.get(draft) or self._from_cuts(draft, cuts[draft]) for draft in drafts]
+
+    def _plainly_listed(self, draft: Draft) -> Draft | None:
         weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
-        if (
-            draft.confidence > _FAIRLY_SURE
-            and weight > _PLAIN_ODDS * (1 - draft.confidence)
-            and weight > 1
-        ):
-            return [replace(draft, confidence=float(weight / (weight + 1 - draft.confidence)))]
-        cuts = read_other_views(self.context, draft) if draft.reader == "words" else []
+        doubt = 1 - draft.confidence
+        if draft.confidence > _FAIRLY_SURE and weight > max(_PLAIN_ODDS * doubt, 1):
+            return replace(draft, confidence=float(weight / (weight + doubt)))
+        return None
+
+    def _from_cuts(self, draft: Draft, cuts: list[list[Draft]]) -> list[Draft]:
         parted = [words for words in cuts if len(words) > 1 and min(w.size for w in words) > 1]
         best = max(parted, key=total_merit, default=[])
         if len(parted) > 1 and total_merit(best) > _PARTED_MERIT * merit(draft):

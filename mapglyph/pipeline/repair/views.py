@@ -14,6 +14,7 @@ from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
+from mapglyph.recognition.transcripts import Transcript
 from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
 
 _CONFIRMED = 0.5  # the confidence at which one cut that agrees is enough
@@ -30,27 +31,42 @@ _BELOW_BASELINE = 2  # strip rows spared under capitals, whose curves overshoot
 _PAPER_RANK = 0.75  # the quantile of a strip's tones that is surely paper
 
 
-def read_other_views(context: Context, draft: Draft) -> list[list[Draft]]:
-    """For each cut, the words that it shows where the draft lies."""
-    networks, cuts = context.networks, []
-    reader = networks.large_for(draft.writing) or networks.reader_for(draft.writing)
-    if alphabet := alphabet_of(draft.text):  # cuts in different alphabets could not be compared
-        reader = reader.expecting({alphabet: 0})
-    for stage, view in _views(context.sheet, draft):
-        (words,) = reader.read([view.pixels])
-        # A grown rectangle may take in a neighbour too.
-        inside = [
-            w
-            for w in words
-            if fmean(0 <= view.distance(x) <= draft.track.length for x in w.columns) >= _INSIDE
-        ]
-        again = (draft_from(view, word, reader.writing) for word in inside if fold(word.text))
-        cuts.append([replace(word, stages=draft.after(stage).stages) for word in again])
-        if all([word.text for word in cut] == [draft.text] for cut in cuts) and (
-            len(cuts) > 1 or cuts[0][0].confidence > _CONFIRMED
-        ):
-            break  # further cuts seldom overturn those that agree
+def read_other_views(context: Context, drafts: list[Draft]) -> list[list[list[Draft]]]:
+    """For each draft and each of its cuts, the words that the cut shows where the draft lies."""
+    networks, cuts = context.networks, [list[list[Draft]]() for _ in drafts]
+    for writing in {draft.writing for draft in drafts if draft.reader == "words"}:
+        reader = networks.large_for(writing) or networks.reader_for(writing)
+        pending = {
+            index: _views(context.sheet, draft)
+            for index, draft in enumerate(drafts)
+            if draft.reader == "words" and draft.writing is writing
+        }
+        while views := {at: view for at, more in pending.items() if (view := next(more, None))}:
+            # Cuts in different alphabets could not be compared.
+            alphabets = [alphabet_of(drafts[index].text) for index in views]
+            read = reader.read([view.pixels for _, view in views.values()], alphabets)
+            for (index, (stage, view)), words in zip(views.items(), read, strict=True):
+                cuts[index].append(_words_on(drafts[index].after(stage), view, words))
+                if _all_agree(drafts[index], cuts[index]):
+                    del pending[index]
     return cuts
+
+
+def _words_on(draft: Draft, view: StripView, words: list[Transcript]) -> list[Draft]:
+    """A grown rectangle may take in a neighbour too."""
+    return [
+        replace(draft_from(view, word, draft.writing), stages=draft.stages)
+        for word in words
+        if fold(word.text)
+        and fmean(0 <= view.distance(x) <= draft.track.length for x in word.columns) >= _INSIDE
+    ]
+
+
+def _all_agree(draft: Draft, cuts: list[list[Draft]]) -> bool:
+    """Further cuts seldom overturn those that do."""
+    return all([word.text for word in cut] == [draft.text] for cut in cuts) and (
+        len(cuts) > 1 or cuts[0][0].confidence > _CONFIRMED
+    )
 
 
 def _views(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, StripView]]:

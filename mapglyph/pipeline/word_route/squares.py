@@ -11,6 +11,7 @@ from mapglyph.geometry import angle_between, angle_of, downward, points_along
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -66,12 +67,15 @@ class Square:
 @dataclass(frozen=True)
 class SquareReader:
     sheet: Sheet
-    cnn: GlyphCnn
-    script: str
+    networks: Networks
 
     @classmethod
     def of(cls, context: Context) -> "SquareReader":
-        return cls(context.sheet, context.networks.square_glyphs, context.networks.script)
+        return cls(context.sheet, context.networks)
+
+    @property
+    def cnn(self) -> GlyphCnn:
+        return self.networks.square_glyphs
 
     def read_in_parallel(self, tracks: list[Track], workers: Workers) -> list[Draft]:
         return workers.in_chunks("Reading characters", self.read, tracks, _CHUNK)
@@ -230,7 +234,9 @@ class SquareReader:
         )
 
     def _classify(self, patches: list[np.ndarray]) -> np.ndarray:
-        return self.cnn.classify(patches, _script_odds(self.cnn.speller.characters, self.script))
+        return self.cnn.classify(
+            patches, _script_odds(self.cnn.speller.characters, self.networks.script)
+        )
 
 
 def _least_at_end(squares: list[Square], end: int, track: Track) -> float:

@@ -1,7 +1,8 @@
 """Straightening each run of text and reading it the right way up."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from operator import add
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import StripView, refitted, straighten
-from mapglyph.recognition.word_reader import Transcript, WordReader
+from mapglyph.recognition.transcripts import Transcript
+from mapglyph.recognition.word_reader import WordReader
 from mapglyph.results import SURE
 from mapglyph.writings import Writing
 
@@ -25,7 +27,7 @@ _UPWARD_BIAS = 5  # degrees: upright names more often read upward than downward
 _OFF_LEVEL = 6  # degrees from the sheet's level at which a short text is tried level too
 _CLOSE_CALL = 0.5  # characters: ways of reading this near the best go to the large reader too
 _SURELY_TEXT = 0.7  # the detector's strength at which a track that read as blank is read again
-_AT_ONCE = 1500  # tracks whose strips are held in memory
+_SAMPLE = 96  # tracks that show which way is level
 _LARGE_WEIGHT = 1.5  # times its evidence, as the large reader is right more often
 
 
@@ -54,46 +56,38 @@ class _Way:
 
 
 def read_tracks(context: Context, tracks: list[Track], writing: Writing) -> list[Draft]:
-    """Each track from left to right, and in other ways too unless that reading is beyond doubt."""
-    sheet, workers = context.sheet, context.workers
-    reader, large = context.networks.reader_for(writing), context.networks.large_for(writing)
-
-    def read_first(chunk: list[Track]) -> list[list[_Way]]:
-        return _read(reader, [[straighten(sheet, track)] for track in chunk])
-
-    def read_turned(chunk: list[list[_Way]]) -> list[list[_Way]]:
-        views = [
-            [] if _is_upright(way) else _other_views(sheet, way.view, level) for (way,) in chunk
-        ]
-        return [[*ways, *more] for ways, more in zip(chunk, _read(reader, views), strict=True)]
-
-    def read_refitted(chunk: list[list[_Way]]) -> list[list[_Way]]:
-        views = [
-            [
-                straighten(sheet, refitted(way.view, way.transcripts))
-                for way in _doubted(ways, level)
-            ]
-            for ways in chunk
-        ]
-        again = _read(large, views, _LARGE_WEIGHT) if large else [[]] * len(chunk)
-        return [[*ways, *more] for ways, more in zip(chunk, again, strict=True)]
-
+    """A sample of the longer tracks is read first, to learn which way is level on the sheet."""
     tracks = sorted(
         (t if abs(t.angle + _UPWARD_BIAS) <= 90 else t.reversed() for t in tracks),
         key=lambda t: t.length / t.height,
     )
-    words: list[Draft] = []
-    for start in range(0, len(tracks), _AT_ONCE):
-        ways = workers.in_chunks("Reading words", read_first, tracks[start : start + _AT_ONCE])
-        level = reading_angle(words + [word for (way,) in ways for word in way.words])
-        ways = workers.in_chunks("Turning words", read_turned, ways)
-        level = reading_angle(
-            words + [word for of_track in ways for word in _best(of_track, level).words]
-        )
-        if large:
-            ways = workers.in_chunks("Reading doubtful words", read_refitted, ways)
-        words += [word for of_track in ways for word in _best(of_track, level).words]
-    return words
+    longer = tracks[len(tracks) // 2 :] if len(tracks) > _SAMPLE else tracks
+    sample = dict.fromkeys(longer[:: len(longer) // (_SAMPLE + 1) + 1])
+
+    def read(some: list[Track], level: float) -> list[Draft]:
+        work = partial(_read_every_way, context, writing, level)
+        return context.workers.in_chunks("Reading words", work, some)
+
+    words = read([*sample], 0)
+    if abs(level := reading_angle(words)) > _OFF_LEVEL:
+        words = read([*sample], level)
+    return words + read([track for track in tracks if track not in sample], level)
+
+
+def _read_every_way(
+    context: Context, writing: Writing, level: float, tracks: list[Track]
+) -> list[Draft]:
+    """Each track from left to right, and in other ways too unless that reading is beyond doubt."""
+    sheet, networks = context.sheet, context.networks
+    reader = networks.reader_for(writing)
+    ways = _read(reader, [[straighten(sheet, track)] for track in tracks])
+    turned = [[] if _is_upright(way) else _other_views(sheet, way.view, level) for (way,) in ways]
+    ways = list(map(add, ways, _read(reader, turned)))
+    if large := networks.large_for(writing):
+        doubted = (_doubted(of_track, level) for of_track in ways)
+        views = [[straighten(sheet, refitted(w.view, w.transcripts)) for w in d] for d in doubted]
+        ways = list(map(add, ways, _read(large, views, _LARGE_WEIGHT)))
+    return [word for of_track in ways for word in _best(of_track, level).words]
 
 
 def _read(reader: WordReader, views: list[list[StripView]], weight: float = 1) -> list[list[_Way]]:
