@@ -26,6 +26,7 @@ def read(
     script: str = "auto",
     language: str = "auto",
     min_confidence: float = LEAST_CONFIDENCE,
+    effort: str = "normal",
     second_opinion: bool = False,
     gazetteer: FilePath | bool = True,
     area: Area | None = None,
@@ -57,6 +58,7 @@ def read(
         _path(models),
         language=language,
         min_confidence=min_confidence,
+        effort=effort,
     )
     if is_address(source):
         scan, pages = _fetch(source, page, max_pixels, progress)

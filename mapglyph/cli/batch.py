@@ -35,6 +35,7 @@ def batch(
     script: shared.Script = "auto",
     language: shared.Language = "auto",
     min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
+    effort: shared.Effort = "normal",
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,
@@ -68,6 +69,7 @@ def batch(
         max_pixels,
         language,
         min_confidence,
+        effort,
     )
     started = time.monotonic()
     try:

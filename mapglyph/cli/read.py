@@ -43,6 +43,7 @@ def read(
     script: shared.Script = "auto",
     language: shared.Language = "auto",
     min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
+    effort: shared.Effort = "normal",
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,
@@ -106,6 +107,7 @@ def read(
         max_pixels,
         language,
         min_confidence,
+        effort,
     )
     sheets = list_inputs(maps, page, keep_scans, max_pixels)
     files = [*dict.fromkeys(sheet.path for sheet in sheets)]

@@ -29,6 +29,7 @@ MinConfidence = Annotated[
     float,
     Option(min=0, max=1, help="Leave out less sure words. At 0, unread lettering is given too."),
 ]
+Effort = Annotated[str, Option(metavar="fast|normal|best", help="Trades time for accuracy.")]
 SecondOpinion = Annotated[
     bool, Option("--second-opinion", help="Also show doubtful words to PP-OCR (an extra).")
 ]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from mapglyph.gazetteer.finder import NameFinder
+from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT, Effort
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.workers import Workers
@@ -20,6 +21,7 @@ class Context:
     gazetteer: NameFinder | None = None
     explainer: Explainer = field(default_factory=Explainer)
     language: str | None = None  # of its alphabetic lettering, once that is known
+    effort: Effort = EFFORTS[USUAL_EFFORT]
 
     @property
     def writing(self) -> Writing:

@@ -11,6 +11,7 @@ from mapglyph.extraction.centre_lines import centre_lines
 from mapglyph.extraction.disjoint_sets import Groups
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT, Effort
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.detector import Detection, Detector
@@ -23,13 +24,13 @@ _MARGIN = 32  # pixels of context round a tile, so that its edge is seen as well
 _REDUCTION = 3
 # A sheet in small print is looked at enlarged as well, if that does not take too long.
 _SMALL_PRINT = 11.5  # pixels of median text height
-_MOST_ENLARGED = 12_000_000  # pixels of sheet
 _ENLARGEMENT = 2
 # Text heights in pixels that each copy is trusted with.
 _SMALLEST, _TALLEST_AT_FULL_SIZE, _SMALLEST_REDUCED = 5, 58, 40
 _SMALLEST_BESIDE_ENLARGED, _TALLEST_ENLARGED = _SMALL_PRINT + 2, _SMALL_PRINT + 4
 _NEARLY_TOO_TALL = 0.9  # of the tallest at full size: from here the reduced copy's ink is added
 _WORTH_FITTING = 0.7  # of the smallest reduced height: a band with no cell so tall is not traced
+_BANDS_AT_ONCE = 200
 _INK_PIECE = 4  # text heights of a track copied at a time, so that no window is large
 _INK_WINDOW = 0.8  # text heights round a piece: room for the whole band of ink
 _INK_BAND = 1.5  # text heights across, to take in accents and descenders
@@ -42,19 +43,23 @@ class Findings:
 
 
 def find_text(context: Context) -> Findings:
-    found = detect_at_every_scale(context.sheet, context.networks.detector, context.workers)
+    found = detect_at_every_scale(
+        context.sheet, context.networks.detector, context.workers, context.effort
+    )
     context.explainer.ink("detector-ink", found.ink)
     context.explainer.tracks("centre-lines", found.tracks)
     return found
 
 
-def detect_at_every_scale(sheet: Sheet, detector: Detector, workers: Workers) -> Findings:
+def detect_at_every_scale(
+    sheet: Sheet, detector: Detector, workers: Workers, effort: Effort = EFFORTS[USUAL_EFFORT]
+) -> Findings:
     tracks, ink = _detect(sheet, detector, workers, 1)
     heights = [track.height for track in tracks if track.is_clear]
     if (
         heights
         and np.median(heights) < _SMALL_PRINT
-        and sheet.width * sheet.height < _MOST_ENLARGED
+        and sheet.width * sheet.height < effort.most_enlarged
     ):
         small, small_ink = _detect(
             sheet.enlarged(_ENLARGEMENT), detector, workers, 1 / _ENLARGEMENT
@@ -105,12 +110,12 @@ def _detect(
         joined[seams.leader(index)].append(cells)
     whole = (np.vstack(parts) for parts in joined.values())
     least = np.log(_WORTH_FITTING * _SMALLEST_REDUCED) * (scale > 1)
-    return [
-        t
-        for cells in whole
-        if cells[:, column.LOG_HEIGHT].max() > least
-        for t in centre_lines(cells)
-    ], ink
+    tall = [cells for cells in whole if cells[:, column.LOG_HEIGHT].max() > least]
+    return workers.in_chunks("Tracing lines", _centre_lines, tall, _BANDS_AT_ONCE), ink
+
+
+def _centre_lines(bands: list[np.ndarray]) -> list[Track]:
+    return [track for cells in bands for track in centre_lines(cells)]
 
 
 def _bands(found: Detection, tile: Window, whole: Window) -> list[np.ndarray]:

@@ -7,6 +7,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import check_countries
 from mapglyph.gazetteer.places import Area
 from mapglyph.languages import LANGUAGES, language_named
+from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.results import LEAST_CONFIDENCE
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, script_named
@@ -31,12 +32,15 @@ class Options:
     max_pixels: int = MAX_PIXELS
     language: str = AUTO
     min_confidence: float = LEAST_CONFIDENCE
+    effort: str = USUAL_EFFORT
 
     def __post_init__(self) -> None:
         if self.route not in ROUTES:
             raise MapglyphError(f"--route {self.route}: choose from {', '.join(ROUTES)}")
         if self.route == "glyphs" and not script_named(self.script).writing.glyph_route:
             raise MapglyphError("--route glyphs: joined-up writing has no separate characters")
+        if self.effort not in EFFORTS:
+            raise MapglyphError(f"--effort {self.effort}: choose from {', '.join(EFFORTS)}")
         if not 0 <= self.min_confidence <= 1:
             raise MapglyphError(f"--min-confidence {self.min_confidence}: must be from 0 to 1")
         if self.locate and self.gazetteer is False:

@@ -18,6 +18,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.describing import described
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.effort import EFFORTS
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
@@ -50,7 +51,8 @@ def read_scan(
     with libraries_on_one_thread(), ExitStack() as stack:
         workers = stack.enter_context(workers.helped(sheet.width * sheet.height))
         gazetteer = _open_gazetteer(options, stack)
-        context = Context(sheet, networks, workers, gazetteer, explainer, options.language_code)
+        language, effort = options.language_code, EFFORTS[options.effort]
+        context = Context(sheet, networks, workers, gazetteer, explainer, language, effort)
         reading, margins = _run_stages(context, options, where)
         reading = described(reading, scan.sheet, margins, workers)
     if options.locate and not georeference:  # its note replaces advice on the lack of one
@@ -79,7 +81,7 @@ def propose_words(context: Context, route: str) -> Proposal:
     found = find_text(context)
     context, notes = with_script(context, found.tracks)
     drafts = read_words(context, found.tracks)
-    if route == "both":
+    if route == "both" and context.effort.glyph_route:
         drafts = add_glyphs(context, drafts, found)
     drafts = in_sheet_layout(context, join_fragments(context, drafts))
     return Proposal(with_language(context, drafts), drafts, found.tracks, notes)

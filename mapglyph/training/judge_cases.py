@@ -18,6 +18,7 @@ from mapglyph.pipeline.assembly.phrases import Rows, linked_by
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
+from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
 from mapglyph.pipeline.judge import candidates
 from mapglyph.pipeline.judge.features import features_of
 from mapglyph.pipeline.networks import Networks
@@ -41,7 +42,7 @@ _LAYOUT = Layout(
     classed_share=0.8,
 )
 _FIRST_SCRIPT_SHARE = 0.55
-_GLYPHS_ALONE_SHARE = 0.06
+_GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.03, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
 _LEAST_SIZE = 0.3  # of one of a word's letters: a smaller reading only lies between them
 _shape_of = functools.lru_cache(1024)(as_shape)
@@ -56,7 +57,10 @@ def judge_cases(
     """
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
     scene = draw_map(dice, [writer], (_SIDE, _SIDE), _LAYOUT)
-    context = Context(Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1))
+    effort = EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
+    context = Context(
+        Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1), effort=effort
+    )
     has_route = context.writing.glyph_route and context.networks.knows_glyphs
     route = "glyphs" if has_route and dice.chance(_GLYPHS_ALONE_SHARE) else "both"
     proposal = propose_words(context, route)

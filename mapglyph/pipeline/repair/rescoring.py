@@ -23,7 +23,7 @@ from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
 from mapglyph.recognition.evidence import Evidence, spelling_key
-from mapglyph.results import SURE, Suggestion
+from mapglyph.results import Suggestion
 
 # Confidences below which a second look is wasted: for any word, and by its characters.
 _HOPELESS, _HOPELESS_IF_SHORT = 1e-4, {1: 0.2, 2: 0.1, 3: 0.02}
@@ -58,7 +58,7 @@ class Repairer:
             return False
         if self.second_opinion and wants_second_opinion(draft):
             return True
-        if draft.confidence < SURE:
+        if draft.confidence < self.context.effort.settled:
             return draft.confidence > _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
         return draft.confidence < _CERTAIN and self._spelling_odds(draft) < _ODD_SPELLING
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from statistics import fmean
 
 import numpy as np
@@ -37,7 +38,7 @@ def read_other_views(context: Context, drafts: list[Draft]) -> list[list[list[Dr
     for writing in {draft.writing for draft in drafts if draft.reader == "words"}:
         reader = networks.large_for(writing) or networks.reader_for(writing)
         pending = {
-            index: _views(context.sheet, draft)
+            index: islice(_views(context.sheet, draft), context.effort.further_cuts)
             for index, draft in enumerate(drafts)
             if draft.reader == "words" and draft.writing is writing
         }

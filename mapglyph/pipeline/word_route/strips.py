@@ -15,7 +15,6 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import StripView, refitted, straighten
 from mapglyph.recognition.transcripts import Transcript
 from mapglyph.recognition.word_reader import WordReader
-from mapglyph.results import SURE
 from mapglyph.writings import Writing
 
 # A word of this confidence and this many letters does not also read well upside down.
@@ -83,8 +82,8 @@ def _read_every_way(
     ways = _read(reader, [[straighten(sheet, track)] for track in tracks])
     turned = [[] if _is_upright(way) else _other_views(sheet, way.view, level) for (way,) in ways]
     ways = list(map(add, ways, _read(reader, turned)))
-    if large := networks.large_for(writing):
-        doubted = (_doubted(of_track, level) for of_track in ways)
+    if large := context.effort.large_reader and networks.large_for(writing):
+        doubted = (_doubted(of_track, level, context.effort.settled) for of_track in ways)
         views = [[straighten(sheet, refitted(w.view, w.transcripts)) for w in d] for d in doubted]
         ways = list(map(add, ways, _read(large, views, _LARGE_WEIGHT)))
     return [word for of_track in ways for word in _best(of_track, level).words]
@@ -99,12 +98,12 @@ def _best(ways: list[_Way], forward: float) -> _Way:
     return max(ways, key=lambda way: way.likelihood(forward))
 
 
-def _doubted(ways: list[_Way], forward: float) -> list[_Way]:
+def _doubted(ways: list[_Way], forward: float, settled: float) -> list[_Way]:
     """The ways that are worth the large reader's time."""
     best = _best(ways, forward)
     if not best.transcripts:
         return ways[:1] * (best.view.track.strength > _SURELY_TEXT)
-    if min(word.confidence for word in best.transcripts) >= SURE:
+    if min(word.confidence for word in best.transcripts) >= settled:
         return []
     least = best.likelihood(forward) - _CLOSE_CALL
     return [
