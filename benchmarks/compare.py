@@ -9,20 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from measure import MAPGLYPH, print_table, run
+from measure import OURS, PEERS, print_table, reading_command, run
 
 import mapglyph
 from mapglyph.evaluation import Score, match_words, same_text
 from mapglyph.export import load_truth
-
-OURS = {
-    "mapglyph": [],
-    "no-gazetteer": ["--no-gazetteer"],
-    "words": ["--route", "words"],
-    "glyphs": ["--route", "glyphs"],
-    "second-opinion": ["--second-opinion"],
-}
-PEERS = ["rapidocr", "tesseract"]
 
 
 def rows(
@@ -31,12 +22,7 @@ def rows(
     maps = [truth.parent / sheet.image for sheet in mapglyph.load(truth)]
     for reader in readers:
         out = scratch / f"{reader}.json"
-        ours = [*MAPGLYPH, "read", *maps, "-o", out, *OURS.get(reader, [])]
-        seconds, megabytes = run(
-            ours
-            if reader in OURS
-            else [sys.executable, Path(__file__).with_name("peers.py"), reader, out, *maps]
-        )
+        seconds, megabytes = run(reading_command(reader, maps, out))
         scores[reader] = mapglyph.evaluate(truth, out)
         means = [
             fmean(getattr(s, figure) for s in scores[reader])

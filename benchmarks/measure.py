@@ -7,16 +7,36 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
 MAPGLYPH = [sys.executable, "-m", "mapglyph"]
+PEERS = ["rapidocr", "tesseract"]
+OURS = {
+    "mapglyph": [],
+    "fast": ["--effort", "fast"],
+    "best": ["--effort", "best"],
+    "no-gazetteer": ["--no-gazetteer"],
+    "words": ["--route", "words"],
+    "glyphs": ["--route", "glyphs"],
+    "second-opinion": ["--second-opinion"],
+}
 
 
-def run(command: Sequence[object]) -> tuple[float, float]:
+def reading_command(reader: str, maps: Sequence[Path], out: Path) -> list[object]:
+    """For one of OURS or of PEERS to write MapText JSON."""
+    if reader in PEERS:
+        return [sys.executable, Path(__file__).with_name("peers.py"), reader, out, *maps]
+    return [*MAPGLYPH, "read", *maps, "-o", out, *OURS[reader]]
+
+
+def run(command: Sequence[object], cores: int | None = None) -> tuple[float, float]:
     """Seconds and peak megabytes of a command, its child processes included."""
     started = time.perf_counter()
     process = psutil.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+    if cores:
+        process.cpu_affinity(process.cpu_affinity()[:cores])
     together = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with suppress(psutil.Error):

@@ -16,7 +16,7 @@ from mapglyph.languages.alphabets import as_decimal
 from mapglyph.results import Reading, Word
 
 # Truth outlines are usually drawn loosely, so a modest overlap counts.
-_LEAST_IOU, _LEAST_COVER = 0.2, 0.5
+LEAST_IOU, _LEAST_COVER = 0.2, 0.5
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 # A mark counts as its group's name, so that 127·4 is 127.4 and neither is 127-4 or 1274.
 _SIGNIFICANT = re.compile(
@@ -78,10 +78,16 @@ def evaluate(truth: str | os.PathLike[str], readings: str | os.PathLike[str]) ->
     ]
 
 
-def score_sheet(truth: Reading, reading: Reading, unscored: frozenset[int] = frozenset()) -> Score:
-    """Readings on `unscored` words of the truth count neither way, nor do unmatched numbers."""
+def score_sheet(
+    truth: Reading,
+    reading: Reading,
+    unscored: frozenset[int] = frozenset(),
+    strict: bool = False,
+    least_iou: float = LEAST_IOU,
+) -> Score:
+    """Readings on `unscored` words count neither way; nor do unmatched numbers, unless `strict`."""
     true_words, words = truth.words, reading.words
-    partner = match_words(true_words, words, unscored)
+    partner = match_words(true_words, words, unscored, least_iou)
     wanted = [index for index in range(len(true_words)) if index not in unscored]
     missed = [(true_words[i], words[partner[i]] if i in partner else None) for i in wanted]
     missed = [
@@ -92,7 +98,7 @@ def score_sheet(truth: Reading, reading: Reading, unscored: frozenset[int] = fro
     false = [
         word
         for word in spare
-        if any(map(str.isalpha, word.text))
+        if (strict or any(map(str.isalpha, word.text)))
         and (shape := as_shape(word.outline)).area >= 2 * (shape & excused).area
     ]
     true_links = {link for link in _links(truth) if unscored.isdisjoint(link)}
@@ -114,7 +120,10 @@ def _significant(text: str) -> str:
 
 
 def match_words(
-    truth: tuple[Word, ...], words: tuple[Word, ...], unscored: frozenset[int] = frozenset()
+    truth: tuple[Word, ...],
+    words: tuple[Word, ...],
+    unscored: frozenset[int] = frozenset(),
+    least_iou: float = LEAST_IOU,
 ) -> dict[int, int]:
     """For true words, the index of the reading that found each."""
     true_shapes, shapes = (
@@ -124,7 +133,7 @@ def match_words(
     shared = shapely.area(shapely.intersection(true_shapes[left], shapes[right]))
     areas = np.array([shapely.area(true_shapes[left]), shapely.area(shapes[right])])
     overlaps = shared / np.maximum(areas.sum(axis=0) - shared, 1e-9)
-    enough = (overlaps >= _LEAST_IOU) & (shared >= _LEAST_COVER * areas.min(axis=0))
+    enough = (overlaps >= least_iou) & (shared >= _LEAST_COVER * areas.min(axis=0))
     pairs = zip(
         overlaps[enough].tolist(), left[enough].tolist(), right[enough].tolist(), strict=True
     )
