@@ -76,6 +76,6 @@ if __name__ == "__main__":
     words = [word for counted in results[readers[0]] for word in counted]
     sure = [right for right, confidence in words if confidence >= SURE]
     print(
-        f"\nOf {readers[0]}'s {len(sure)} words at confidence {SURE} or more, {fmean(sure):.3f} are "
-        f"right. They are {sum(sure) / sum(right for right, _ in words):.3f} of its right words."
+        f"\nOf {len(sure)} words at confidence {SURE} or more, {fmean(sure):.3f} are "
+        f"right. They are {sum(sure) / sum(right for right, _ in words):.3f} of the right words."
     )

@@ -17,7 +17,7 @@ from mapglyph.pipeline.glyph_route.letter_candidates import (
     unexplained_glyphs,
 )
 from mapglyph.pipeline.glyph_route.letter_cuts import read_string
-from mapglyph.pipeline.glyph_route.spread_capitals import gather_spread_capitals
+from mapglyph.pipeline.glyph_route.spread_letters import gather_spread_letters
 from mapglyph.pipeline.glyph_route.spread_squares import gather_spread_squares
 from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
 from mapglyph.pipeline.glyph_route.stacked_letters import read_stacked
@@ -64,7 +64,7 @@ class Letters:
         return lone + [word for words in read for word in words]
 
     def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        return gather_spread_capitals(self.context.sheet, drafts, self.context.networks, use_reader)
+        return gather_spread_letters(self.context.sheet, drafts, self.context.networks, use_reader)
 
 
 class Squares:

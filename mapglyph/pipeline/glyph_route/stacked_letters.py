@@ -11,7 +11,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.drafts.level import reading_angle
-from mapglyph.pipeline.glyph_route.capital_finder import LetterFinder
+from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
 

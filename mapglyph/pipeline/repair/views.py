@@ -16,7 +16,7 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.recognition.transcripts import Transcript
-from mapglyph.recognition.vlines import find_vlines, follow_curve, v_curve
+from mapglyph.recognition.vlines import find_vlines, follow_curve, letter_columns, v_curve
 
 _CONFIRMED = 0.5  # the confidence at which one cut that agrees is enough
 _INSIDE = 0.4  # of a word's letters that must lie on the draft's track
@@ -29,6 +29,7 @@ _MEASURING_MARGIN = 0.3  # text heights: little, so that neighbours do not sway 
 _VLINE_ZOOMS = 0.85, 1.2  # times the height: V-lines that say more or less have followed line work
 _VLINE_MARGIN = 0.45  # text heights past each end of the levelled view
 _BELOW_BASELINE = 2  # strip rows spared under capitals, whose curves overshoot
+_MOST_IN_SHIELD = 4  # characters; at a longer word's end, a line more often hides a letter
 _PAPER_RANK = 0.75  # the quantile of a strip's tones that is surely paper
 
 
@@ -92,9 +93,13 @@ def _between_vlines(sheet: Sheet, draft: Draft) -> StripView:
         sheet, replace(track.part(0, track.length, below), height=height), _VLINE_MARGIN
     )
     pixels = follow_curve(view.pixels, v_curve(strip_ink(view.pixels), STRIP_TEXT_HEIGHT))
+    paper = np.sort(pixels.reshape(-1, 3), axis=0, kind="stable")[
+        int(pixels.size / 3 * _PAPER_RANK)
+    ]
+    if draft.size <= _MOST_IN_SHIELD:
+        ink = strip_ink(pixels)
+        start, end = letter_columns(ink, find_vlines(ink, STRIP_TEXT_HEIGHT))
+        pixels[:, :start] = pixels[:, end:] = paper
     if not any(character.islower() or character in "QJ" for character in draft.text):
-        tones = np.sort(pixels.reshape(-1, 3), axis=0, kind="stable")
-        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + _BELOW_BASELINE :] = tones[
-            int(len(tones) * _PAPER_RANK)
-        ]
+        pixels[(len(pixels) + STRIP_TEXT_HEIGHT) // 2 + _BELOW_BASELINE :] = paper
     return replace(view, pixels=pixels)

@@ -7,11 +7,12 @@ import cv2
 import numpy as np
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import angle_between, angle_of, downward, points_along
+from mapglyph.geometry import angle_of, downward, points_along
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.word_route.square_places import best_places, expected_places, reading_ways
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -26,6 +27,7 @@ _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string 
 _LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look on past it
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
+_SWEPT_BELOW, _SWEEP_STEP = 0.5, 0.2  # a confidence, and text heights between looks
 _MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
 _CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
@@ -42,15 +44,6 @@ _PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin s
 # Confidences that an end character needs. Shapes that are common in line work need more.
 _ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
 _USUAL_PAIR = 2  # nats, for a neighbour to vouch for such a shape
-_LEAST_GAP = 0.8  # text heights: centres that are closer are halves of one character
-_PITCH_PERCENTILE = 35  # below the median, as missed characters lengthen gaps
-_USUAL_PITCH = 1.12  # text heights, where the centres do not show it
-_END_INSET = 0.4  # text heights from a track's end to its last centre
-_MISSED_END = 0.7  # pitches from any centre at which an end has a character of its own
-_FOR_EVEN_PITCH = 4  # characters needed to even out their places
-_MOST_EVENED = 0.3  # pitches: a place further from the expected one is left alone
-_SLANTED = 14  # degrees off the axes, from which upright characters may step along a slope
-_STEPPED_HEADING = 35  # degrees: such strings run rightward or downward
 _HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to each side
 _LIKELY = 0.5  # the confidence at which a square is taken for one
 _HALF_SQUARE = 0.375  # text heights that any other character keeps clear
@@ -105,14 +98,14 @@ class SquareReader:
         return run_together(jobs, self._classify)
 
     def _read(self, track: Track) -> Asking[list[Draft]]:
-        places = _places(track)
+        places = expected_places(track)
         looks: list[tuple[float, Track, float, np.ndarray, list[Square]]] = []
         pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
         if (
             pitch < _CLOSE_SET * track.height
         ):  # then the pitch is a better measure than the finder's
             track = replace(track, height=max(track.height, _HEIGHT_PER_PITCH * pitch))
-        for way, facing in _ways(track):
+        for way, facing in reading_ways(track):
             along = places if way is track else track.length - places[::-1]
             squares = yield from self._look(
                 way, along if not looks else along[len(along) // 3 :][:_SAMPLE], facing
@@ -138,9 +131,21 @@ class SquareReader:
         if len(squares) < len(along):
             squares = yield from self._look(way, along, facing)
         squares = _apart((yield from self._settle(way, squares, facing)), way.height)
+        if len(squares) < len(along) or min(s.confidence for s in squares) < _SWEPT_BELOW:
+            swept = yield from self._sweep(way, facing)
+            squares = max(squares, swept, key=_worth)
         if any(square.confidence > _SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
         return self._draft(way, squares, facing)
+
+    def _sweep(self, track: Track, facing: float) -> Asking[list[Square]]:
+        """Look all along the track, as a hand keeps no even pitch."""
+        places = np.arange(0, track.length / track.height + _SWEEP_STEP / 2, _SWEEP_STEP)
+        looks = yield from self._look(track, places * track.height, facing)
+        chances = np.array([look.confidence for look in looks])
+        narrow = np.array([look.text.isascii() and look.confidence > _LIKELY for look in looks])
+        chosen = [looks[at] for at in best_places(places, chances - _LEAST, narrow)]
+        return _apart((yield from self._settle(track, chosen, facing)), track.height)
 
     def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
         """Characters that the finder missed at the ends. `_draft` judges the last one tried."""
@@ -239,6 +244,10 @@ class SquareReader:
         )
 
 
+def _worth(squares: list[Square]) -> float:
+    return sum(square.confidence for square in squares)
+
+
 def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
     square, *inward = squares[:: -1 if end else 1]
     vouched = (
@@ -250,57 +259,6 @@ def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
     if 0 <= square.along <= track.length:  # the finder vouches for it too
         return _COMMON_ON_TRACK if common_shape else _ON_TRACK
     return _COMMON_BEYOND if common_shape else _BEYOND
-
-
-def _places(track: Track) -> np.ndarray:
-    """Where the characters should be: at the finder's centres, and evenly wherever it saw none."""
-    steps = np.linspace(0, track.length, int(track.length) + 2)
-    line = points_along(track.path, steps)[0]
-    seen = [float(steps[np.hypot(*(line - centre).T).argmin()]) for centre in track.centres]
-    gaps = np.diff(sorted(seen))
-    gaps = gaps[gaps > _LEAST_GAP * track.height]
-    pitch = (
-        float(np.percentile(gaps, _PITCH_PERCENTILE))
-        if len(gaps) > 1
-        else _USUAL_PITCH * track.height
-    )
-    inset = min(_END_INSET * track.height, track.length / 2)
-    known = sorted(seen)
-    known += [
-        end
-        for end in (inset, track.length - inset)
-        if all(abs(end - k) > _MISSED_END * pitch for k in known)
-    ]
-    known = sorted(set(known))
-    between = (
-        np.linspace(a, b, max(round((b - a) / pitch), 1) + 1)[1:]
-        for a, b in zip(known, known[1:], strict=False)
-    )
-    places = np.concatenate([known[:1], *between])
-    if len(places) < _FOR_EVEN_PITCH:
-        return places
-    # A character of two halves draws the finder to one of them, but the pitch is even.
-    steps = np.diff(places)
-    before = np.concatenate(
-        [
-            [2 * places[1] - places[2]],
-            places[:-2] + steps[:-1] / 2 + steps[1:] / 2,
-            [2 * places[-2] - places[-3]],
-        ]
-    )
-    return np.where(np.abs(before - places) < _MOST_EVENED * pitch, (before + places) / 2, places)
-
-
-def _ways(track: Track) -> list[tuple[Track, float]]:
-    """Tracks in reading order, with the turn of their characters; the most upright first."""
-    ways = [(way, facing) for way in (track, track.reversed()) for facing in (0.0, -90.0)]
-    ways.sort(key=lambda way: angle_between(way[0].angle + way[1], 0))
-    if angle_between(track.angle, 0, 90) > _SLANTED:
-        way = min(
-            (way for way, _ in ways), key=lambda way: angle_between(way.angle, _STEPPED_HEADING)
-        )
-        ways.insert(1, (way, -way.angle))
-    return ways
 
 
 def _apart(squares: list[Square], height: float) -> list[Square]:

@@ -1,4 +1,4 @@
-"""Gathering capitals that are spread across the sheet into words."""
+"""Gathering letters that are spread across the sheet into words."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,12 +12,13 @@ from mapglyph.geometry import angle_of, distances_along, downward, points_along,
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.drafts.ranking import total_merit
-from mapglyph.pipeline.glyph_route.capital_finder import LetterFinder, Spot
+from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder, Spot
 from mapglyph.pipeline.networks import Networks
 from mapglyph.raster.sheet import Sheet
 
 _WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
+_ONLY_SMALL = frozenset("abdefghijkmnqrty")  # no capital looks like these
 _SMALLEST = 9  # pixels of text height: smaller names are not spread
 _FOUND, _FOUND_BETWEEN = 0.58, 0.25  # a letter is more to be expected between two others
 _MOST_LETTERS = 40  # more than any name has: it stops a chain that follows a row of symbols
@@ -39,7 +40,7 @@ _LOOSE_ASIDE = 0.7  # text heights that such a letter may lie off the line
 _SMOOTH = 0.3  # text heights that letters may lie off a smoothed line which stands for them
 
 
-def gather_spread_capitals(
+def gather_spread_letters(
     sheet: Sheet, drafts: list[Draft], networks: Networks, use_reader: bool
 ) -> list[Draft]:
     """The drafts, with lone and widely spaced letters replaced by the words that they form."""
@@ -67,8 +68,10 @@ def gather_spread_capitals(
                 centres[chain], float(np.median(heights[chain])), letters[chain[0]][0].track.stage
             )
             ways = [track, track.reversed()] if np.isfinite(angles[chain]).sum() < 2 else [track]
+            seeds = [letters[index][0].text for index in chain]
+            capitals = 2 * sum(not _ONLY_SMALL.isdisjoint(text) for text in seeds) < len(seeds)
             read = (
-                _Chain(LetterFinder(sheet, way, networks, use_reader), centres).words()
+                _Chain(LetterFinder(sheet, way, networks, use_reader, capitals), centres).words()
                 for way in ways
             )
             best = max(read, key=total_merit)
@@ -104,12 +107,12 @@ def _may_be_spread(draft: Draft) -> bool:
         return False
     if draft.size == 1:
         return draft.text.strip(".,'-").isalpha() or draft.text in "01"
-    return draft.pitch > _WIDE_PITCH and draft.text.isupper() and draft.size < _WHOLE_WORD
+    return draft.pitch > _WIDE_PITCH and draft.text.isalpha() and draft.size < _WHOLE_WORD
 
 
 def _is_word(draft: Draft) -> bool:
     """Rings and dashes in a row are symbols."""
-    telling = set(draft.text) - set("OILC")
+    telling = set(draft.text.upper()) - set("OILC")
     sure = np.median([letter.confidence for letter in draft.letters]) > _SURE
     return bool(
         draft.size >= _SHORTEST + (draft.pitch > _FAR_PITCH)
@@ -200,10 +203,16 @@ class _Chain:
             Letter(s.text, along, s.confidence)
             for s, along in zip(spots, places.tolist(), strict=True)
         ]
+        if not self.finder.capitals:  # shape alone does not show that C is an initial
+            letters[0] = replace(letters[0], text=_initial(letters[0].text))
         rows = np.array([spot.chances for spot in spots])
         return glyph_draft(track, letters, rows, self.finder.networks.glyphs).after(
             "spread-letters"
         )
+
+
+def _initial(letter: str) -> str:
+    return letter if letter in _ONLY_SMALL else "I" if letter == "l" else letter.upper()
 
 
 def _heading(points: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Looking for one capital at a given spot of the sheet."""
+"""Looking for one letter at a given spot of the sheet."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -22,7 +22,8 @@ _LINES = VLines(
     _TOP, _TOP + _MEAN_LINE * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1
 )
 _HOPELESS = 0.03  # the confidence below which looking beside the line is wasted
-_LOOK_ALIKES = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
+_CAPITAL_TWINS = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
+_SMALL_TWINS = {"l": "I1", "o": "O0"} | {small: small.upper() for small in "cpsuvwxz"}
 _LINE_LIKE = 0.65  # of its confidence that counts for a letter which a line may mimic
 _SEARCH_STEP = 0.3  # text heights between tries: the networks bear half of that off centre
 _SURE = 0.9  # the confidence at which a letter needs no other look
@@ -46,17 +47,18 @@ class Spot:
     @property
     def evidence(self) -> float:
         """Any line that crosses there is a fair I or L, so those must be surer."""
-        return self.confidence * (_LINE_LIKE if self.text in "IL" else 1)
+        return self.confidence * (_LINE_LIKE if self.text in "ILil" else 1)
 
 
 @dataclass(frozen=True)
 class LetterFinder:
-    """Finds capitals like those of `track`, with the glyph CNN and, if allowed, the word reader."""
+    """Finds letters like those of `track`, with the glyph CNN and, if allowed, the word reader."""
 
     sheet: Sheet
     track: Track
     networks: Networks
     use_reader: bool
+    capitals: bool = True  # or else the name is in lower case
 
     def search(self, expected: np.ndarray, along: np.ndarray, reach: float) -> Spot:
         """The best letter within `reach` pixels along the line, or a little off it."""
@@ -84,11 +86,12 @@ class LetterFinder:
             middles = np.array(
                 [frames[_MIDDLE_FRAMES].max(axis=0) for frames in reader.frames(strips)]
             )
-            read = middles @ _to_capitals(reader.speller.characters, characters)
+            read = middles @ _to_case(reader.speller.characters, characters, self.capitals)
             kept = np.sort(np.argsort(-read.max(axis=1), kind="stable")[:most])
             points, strips, views = points[kept], [strips[i] for i in kept], [read[kept]]
         cut = np.array([self._by_cuts(strip) for strip in strips])
-        rows = np.minimum([*views, cut @ _to_capitals(characters, characters)], 1).mean(axis=0)
+        views.append(cut @ _to_case(characters, characters, self.capitals))
+        rows = np.minimum(views, 1).mean(axis=0)
         best = rows.argmax(axis=1).tolist()
         rows[:, 0] = np.maximum(1 - rows.sum(axis=1), 0)
         return [
@@ -115,11 +118,13 @@ class LetterFinder:
 
 
 @functools.cache
-def _to_capitals(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
-    """Spread names are in capitals, so look-alikes count for those, and nothing else does."""
+def _to_case(source: tuple[str, ...], target: tuple[str, ...], capitals: bool) -> np.ndarray:
+    """A spread name keeps to one case but for its initial, so look-alikes count for that case."""
+    twins = _CAPITAL_TWINS if capitals else _SMALL_TWINS
+    taken = set("".join(twins.values()))
     matrix = np.zeros((len(source), len(target)), np.float32)
-    for column, capital in enumerate(target):
-        if capital.isupper():
-            alikes = {capital, *_LOOK_ALIKES.get(capital, "")}
+    for column, letter in enumerate(target):
+        if letter.isupper() if capitals else letter.isalpha() and letter not in taken:
+            alikes = {letter, *twins.get(letter, "")}
             matrix[:, column] = [character in alikes for character in source]
     return matrix
