@@ -42,6 +42,8 @@ def likelihoods(
 
     Each may have its own class for the blank, and its own span of the frames.
     """
+    if not sequences:
+        return np.zeros(0)
     # All states lie end to end in one flat array, which numpy steps through fastest. Two that emit
     # nothing (the class -1) stand before each sequence.
     states, firsts = list[int](), []

@@ -57,7 +57,7 @@ class Evidence:
             chances = ctc.likelihoods(ctc.shortened(frames), sequences, blanks)
         else:
             chances = ctc.likelihoods(frames, sequences, blanks, [spans[at] for at in owners])
-        return np.bincount(owners, chances, len(keys))
+        return np.bincount(np.array(owners, int), chances, len(keys))
 
     def spellings(self, prior: Prior, weight: float, count: int) -> list[str]:
         """The likeliest letters and figures, given a prior and its weight."""
