@@ -145,7 +145,7 @@ class Detector(nn.Module):
     The channels are listed in `mapglyph.recognition.detector_maps`. Sides are multiples of 32.
     """
 
-    def __init__(self, width: int = 32) -> None:
+    def __init__(self, width: int = 32, deep: int = 0) -> None:
         super().__init__()
         sizes = (16, width, 2 * width, 3 * width, 3 * width)
         self.down = nn.ModuleList(
@@ -157,6 +157,10 @@ class Detector(nn.Module):
                 nn.Sequential(Conv(sizes[3], sizes[4], stride=2), Residual(sizes[4])),
             ]
         )
+        # Further blocks at the coarse levels, where they cost little and see along a name.
+        self.deeper = nn.ModuleDict(
+            {str(level): Residual(sizes[level]) for level in (2, 3, 4) if deep}
+        )
         self.narrow = nn.ModuleList(
             nn.Conv2d(wide, slim, 1) for slim, wide in zip(sizes, sizes[1:], strict=False)
         )
@@ -165,8 +169,10 @@ class Detector(nn.Module):
 
     def forward(self, tiles: Tensor) -> Tensor:
         features, levels = (tiles.permute(0, 3, 1, 2) - MIDDLE_GREY) / GREY_SPREAD, []
-        for down in self.down:
+        for level, down in enumerate(self.down):
             features = down(features)
+            if str(level) in self.deeper:
+                features = self.deeper[str(level)](features)
             levels.append(features)
         for level in (3, 2, 1, 0):
             coarse = functional.interpolate(self.narrow[level](features), scale_factor=2.0)

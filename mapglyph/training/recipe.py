@@ -281,9 +281,14 @@ def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple
     card = Card.load(weights)
     parent = network_of(card)
     load_weights(parent, weights)
-    if card.alphabet == task.alphabet and name == parents[0]:
-        return parent, card
     shape = card.shape | task.shape()
+    # A few minutes of fine-tuning are too few for new layers to learn anything.
+    if (
+        card.alphabet == task.alphabet
+        and name == parents[0]
+        and (recipe.labelled or shape == card.shape)
+    ):
+        return parent, card
     network = task.network(**shape)
     inherit(network, parent)
     return network, replace(card, shape=shape)

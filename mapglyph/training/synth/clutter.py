@@ -86,7 +86,7 @@ def add_ridge(dice: Dice, canvas: Canvas, course: Course, length: float, height:
 def add_alongside(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
     """The road or river that the label names, running just above or below it."""
     heavy = dice.chance(0.15)
-    below = dice.sign() * height * (dice.uniform(0.55, 1.1) + 0.15 * heavy)
+    below = dice.sign() * height * (dice.uniform(0.5, 1.05) + 0.15 * heavy)
     path = _parallel(course, length, 3 * height, below, dice.gauss(0, 0.015))
     if heavy:
         canvas.stroke([path], canvas.palette.ink, height * dice.uniform(0.25, 0.55))

@@ -219,7 +219,11 @@ def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) 
     height, length = line.style.height, line_length(line.pieces)
     for row in lines:
         add_in_gap(dice, canvas, row)
-    if height > 45 or line.style.tracking > 1.2:
+    if height > 45:
+        return
+    if line.style.tracking > 1.2:  # a spread name still follows its road or its boundary
+        if height < 24 and dice.chance(0.35):
+            dice.choice((add_alongside, add_street))(dice, canvas, line.course, length, height)
         return
     number = len(lines) == 1 and all(piece.text.isdigit() for piece in line.pieces)
     if number and length < 2.6 * height and dice.chance(0.2):

@@ -65,6 +65,10 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         close = dice.chance(0.93 if font.cursive else 0.75)
         tracking = dice.triangular(-0.06, 0.13, 0) if close else dice.scale(0.1, 1.1)
     weight = dice.triangular(-0.014, 0.03, 0) if dice.chance(0.85) else dice.uniform(0.02, 0.05)
+    if dice.chance(0.05):  # a blunt pen, or a copy of a copy, nearly fills the counters
+        weight, tracking = dice.uniform(0.04, 0.075), tracking + dice.uniform(0, 0.6)
+    elif height < 9:
+        weight /= 2
     shading = dice.choice((1, 1, 2, 3)) if build.stem < 0.18 and dice.chance(0.3) else 0
     stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
     style = Style(
@@ -73,13 +77,13 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         stretch=stretch,
         slant=_added_slant(dice, build.slant * stretch, font.cursive),
         # Shaded letters have hairlines, which the scanner nearly loses.
-        weight=dice.uniform(-0.02, 0.008) if shading else weight * (0.5 if height < 9 else 1),
+        weight=dice.uniform(-0.02, 0.008) if shading else weight,
         shading=shading,
         tracking=tracking + max(weight, 0) * dice.uniform(0, 1.5),
         word_gap=dice.scale(0.2, 0.9) + max(tracking, 0) * dice.uniform(0.5, 1.2),
         lower_scale=dice.triangular(max(0.74, 0.47 / build.x_height), 1.1, 1),
         reach=(dice.scale(0.9, 1.3), dice.scale(0.7, 1.4)) if by_hand else (1, 1),
-        small_capitals=not font.cursive and dice.chance(0.05),
+        small_capitals=not font.cursive and dice.chance(0.2 if tracking > 0.15 else 0.05),
         old_style_figures=dice.chance(0.15),
         raised_endings=dice.chance(0.4),
         variants=frozenset(c for c, share in _VARIANT_SHARES.items() if dice.chance(share)),

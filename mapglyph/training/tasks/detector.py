@@ -38,6 +38,9 @@ class DetectorTask(Task[_Drawn]):
         super().__init__(writers, held_out, seed)
         self.alphabet = ""
 
+    def shape(self) -> dict[str, int]:
+        return {"deep": 1}
+
     def network(self, **shape: int) -> nn.Module:
         return Detector(**shape)
 
