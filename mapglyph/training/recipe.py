@@ -29,7 +29,7 @@ from mapglyph.training.tasks.base import Task
 from mapglyph.training.tasks.detector import DetectorTask
 from mapglyph.training.tasks.glyphs import GlyphsTask
 from mapglyph.training.tasks.words import LargeWordsTask, WordsTask
-from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit
+from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit, lacks_layers
 from mapglyph.writings import ALPHABETIC
 
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
@@ -127,6 +127,8 @@ def _parts(recipe: Recipe) -> list[tuple[Recipe, float]]:
 def _train_network(recipe: Recipe, report: Report) -> Card:
     task, name, plain = _task_of(recipe)
     network, earlier = _starting_point(task, name, recipe, plain)
+    if not plain and lacks_layers(_checkpoint(recipe, name), network):
+        (network, earlier), plain = _starting_point(task, name, recipe, True), True
     scores = {}
     if recipe.labelled:
         networks = Networks(recipe.material.scripts[0], recipe.start)
@@ -135,7 +137,7 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         with torch.no_grad():
             scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
     budget, weights = recipe.budget(), recipe.out / f"{name}.onnx"
-    steps_back = recipe.labelled and recipe.kind != "glyphs"
+    steps_back = recipe.labelled and recipe.kind != "glyphs" and not plain
     before = copy.deepcopy(network) if steps_back else None
     progress = fit(
         task,

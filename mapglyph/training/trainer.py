@@ -128,6 +128,15 @@ def belongs_to_another(path: Path, identity: str) -> bool:
         return False
 
 
+def lacks_layers(path: Path, network: nn.Module) -> bool:
+    """Whether there is a sound checkpoint of a shallower network, as the first release had."""
+    try:
+        with np.load(path) as saved:
+            return any(f"network:{name}" not in saved for name in network.state_dict())
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+        return False
+
+
 def _resume(path: Path, identity: str, network: nn.Module, optimiser: Optimiser) -> Progress:
     if not path.exists():
         return Progress()
