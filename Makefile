@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	@echo "demo/labels.csv lists them, each with its position and any place that it is linked to."
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .

@@ -102,6 +102,14 @@ def test_letters_spread_across_the_sheet_are_one_word(route):
     assert "spread-letters" in reading[0].stages
 
 
+def test_a_name_in_lower_case_is_gathered_through_another():
+    paper = Paper(1000, 300)
+    for index, letter in enumerate("Bregend"):
+        paper.text(letter, (90 + 130 * index, 140), 28)
+    paper.text("Dover", (415, 150), 14, -80)
+    assert texts(read(paper)) == ["Bregend", "Dover"]
+
+
 @pytest.mark.parametrize(
     "turn", [cv2.ROTATE_90_CLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_COUNTERCLOCKWISE]
 )

@@ -12,7 +12,7 @@ from mapglyph.models import SHIPPED, Card
 from mapglyph.recognition.runtime import open_session
 from mapglyph.training import trainer
 from mapglyph.training.export import load_weights
-from mapglyph.training.networks import WordReader, network_of
+from mapglyph.training.networks import Detector, WordReader, network_of
 from mapglyph.training.optimiser import Optimiser
 from mapglyph.training.recipe import Recipe, train
 from mapglyph.training.synth.scripts import Material
@@ -114,6 +114,14 @@ def test_a_checkpoint_of_the_first_release_resumes(tmp_path):
     steps = []
     card = train(recipe, lambda _, progress: steps.append(progress.step))
     assert (steps, card.alphabet, card.shape) == ([4], alphabet, {})
+
+
+def test_a_shallow_detector_of_the_first_release_resumes(tmp_path):
+    recipe = Recipe("detector", tmp_path, Material(fonts=(SANS,)), steps=2)
+    identity = hashlib.sha256(repr(("detector", "", recipe.options())).encode()).hexdigest()
+    network, checkpoint = Detector(), tmp_path / "detector.checkpoint.npz"
+    trainer._save(checkpoint, identity, network, Optimiser(network, False), trainer.Progress(2))
+    assert train(recipe).shape == {}
 
 
 def test_an_alphabet_of_ones_own(cli, tmp_path):
