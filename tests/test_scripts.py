@@ -23,5 +23,5 @@ def test_an_unlisted_name_is_an_alphabet_with_networks_of_its_own():
 def test_one_entry_adds_a_script(monkeypatch):
     monkeypatch.setitem(SCRIPTS, "welsh", Script(ALPHABETIC, alphabet="latin"))
     networks = Networks("welsh")
-    assert networks.reader is Networks("latin").reader
+    assert networks.reader.card is Networks("latin").reader.card
     assert networks.knows_glyphs

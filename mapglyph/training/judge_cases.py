@@ -41,6 +41,9 @@ _LAYOUT = Layout(
     inside=False,
     classed_share=0.8,
 )
+# Spread names need room, so crowded maps alone would show the judge too few that are whole.
+_SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8)
+_SPREAD_MAP_SHARE = 0.4
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.03, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
@@ -56,7 +59,8 @@ def judge_cases(
     No gazetteer is used, as the generator takes its names from it and would flatter it.
     """
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
-    scene = draw_map(dice, [writer], (_SIDE, _SIDE), _LAYOUT)
+    layout = _SPREAD_LAYOUT if dice.chance(_SPREAD_MAP_SHARE) else _LAYOUT
+    scene = draw_map(dice, [writer], (_SIDE, _SIDE), layout)
     effort = EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
     context = Context(
         Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1), effort=effort

@@ -80,6 +80,6 @@ def test_a_badly_cut_track_is_refitted_to_its_lettering(height, row):
     left, _, right, _ = paper.text("Halbrook", (240, 160), 20, font=SANS)
     track = Track(np.array([(left, row), (right, row)], float), height, "detector")
     view = straighten(Sheet.of(paper.pixels), track)
-    fitted = refitted(view, Networks().reader.read([view.pixels])[0])
+    fitted = refitted(view, Networks().large_reader.read([view.pixels])[0])
     assert fitted.height == pytest.approx(20, abs=2)
     assert fitted.path[:, 1].mean() == pytest.approx(160, abs=1.2)

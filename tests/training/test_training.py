@@ -171,6 +171,7 @@ def test_shipped_weights_load_back_into_torch(weights):
         "words": (1, 32, 64, 3),
         "glyphs": (2, 32, 32, card.shape.get("channels")),
         "judge": (2, card.shape.get("features")),
+        "linker": (2, card.shape.get("features")),
     }[card.kind]
     network = network_of(card).eval()
     pixels = torch.rand(shape, generator=torch.Generator().manual_seed(0))
