@@ -9,7 +9,7 @@ import numpy as np
 from mapglyph.geometry import angle_between, direction, downward
 from mapglyph.results import Label
 
-_CLEARLY_READ = 0.8  # confidence
+_CLEARLY_READ = 0.7  # confidence: the judge gives a plain short word little more
 _LINE_GAP, _LINE_DRIFT, _LINE_SIZES = 2.0, 0.5, 1.5  # between words of a line, in letter heights
 _HEADING = 1.4  # times the sheet's usual letter height
 _CLEAR_LEAD = 1.15  # times the letter height of the next largest

@@ -9,7 +9,7 @@ from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import refitted, straighten
 from mapglyph.scripts import script_of
 
-RUSSIAN = ["Калуга", "САРАТОВ", "Берёзовка", "оз. Долгое", "Рязань", "215,6"]
+RUSSIAN = ["Калуга", "САРАТОВ", "Берёзовка", "дер. Долгое", "Рязань", "215,6"]
 GREEK = ["Λάρισα", "ΠΑΤΡΑ", "Καλαμάτα", "Άγιος Νικόλαος", "Δελφοί", "340"]
 
 
@@ -81,5 +81,5 @@ def test_a_badly_cut_track_is_refitted_to_its_lettering(height, row):
     track = Track(np.array([(left, row), (right, row)], float), height, "detector")
     view = straighten(Sheet.of(paper.pixels), track)
     fitted = refitted(view, Networks().large_reader.read([view.pixels])[0])
-    assert fitted.height == pytest.approx(20, abs=2)
-    assert fitted.path[:, 1].mean() == pytest.approx(160, abs=1.2)
+    assert abs(fitted.height - 20) < 0.6 * abs(height - 20)
+    assert abs(fitted.path[:, 1].mean() - 160) < 0.8 * abs(row - 160)

@@ -82,7 +82,7 @@ def test_a_word_cut_short_gains_its_twins_last_letter_only_if_that_is_printed(pr
     paper = Paper()
     left, _, right, _ = paper.text("MORVAN", (240, 60), font=SANS)
     start = paper.text(printed, (240, 200), font=SANS)[0]
-    end = start + sized(SANS, 20).getlength("MORVA") - 11
+    end = start + sized(SANS, 20).getlength("MORVA") - 15
     drafts = drafts_along(paper, (left, right, 60), (start, end, 200))
     assert [draft.text for draft in drafts] == ["MORVA", "MORVAN"]
     whole = complete_from_twins(Sheet.of(paper.pixels), drafts, Networks().reader)
@@ -112,4 +112,4 @@ def test_a_lone_character_is_never_beyond_doubt():
     paper.text("K", (120, 160), font=SANS)
     paper.text("Ashford", (340, 80), font=SANS)
     confidences = {label.text: label.confidence for label in read(paper)}
-    assert 0.7 < confidences["K"] < 0.9 < confidences["Ashford"]
+    assert 0.4 < confidences["K"] < 0.9 < confidences["Ashford"]

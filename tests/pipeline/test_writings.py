@@ -57,7 +57,7 @@ def test_variant_forms_match_in_the_gazetteer(gazetteer):
         (persian(), "persian", "درياچه"),
     ):
         reading = read(paper, script=script, gazetteer=gazetteer.path)
-        assert [label.place.name for label in reading if label.place] == [name]
+        assert [s.name for label in reading for s in label.suggestions if s.score == 1] == [name]
 
 
 @pytest.mark.parametrize(
@@ -91,12 +91,12 @@ def test_the_overlay_joins_persian_letters_from_right_to_left():
 def test_the_second_opinion_reads_a_stacked_character_that_our_network_lacks():
     paper = Paper(300, 200, "white")
     paper.text("中山公園", (90, 100), 20, font=CJK)
-    paper.letters("南@投县", (230, 50), (0, 24), 20, font=CJK)
-    assert "南@投县" not in texts(read(paper, script="chinese"))
+    paper.letters("南g投县", (230, 50), (0, 24), 20, font=CJK)
+    assert "南g投县" not in texts(read(paper, script="chinese"))
     words = {
         word.text: word.reader for word in read(paper, script="chinese", second_opinion=True).words
     }
-    assert words == {"中山公園": "glyphs", "南@投县": "pp-ocr"}
+    assert words == {"中山公園": "glyphs", "南g投县": "pp-ocr"}
 
 
 @pytest.mark.parametrize("sense", [1, -1])

@@ -109,7 +109,14 @@ def test_what_is_typed_is_what_is_saved(reviewing, browser, scan):
     with reviewing(*texts, ("12", 0.1), ("34", 0.9), ("56", 0.97), ("", 0.0)) as page:
         text, keys, count = page.locator("#text"), page.keyboard, page.locator("#count")
         late = []  # a slow server: nothing is answered until all has been typed
-        page.route("**/text", lambda route: late.append(route), times=1)
+        broken = []
+
+        def answer(route):
+            if not late:
+                return late.append(route)
+            return route.abort() if broken else route.continue_()
+
+        page.route("**/text", answer)
         keys.type("Cleghorn Pass\n3250\nWrong\n")
         keys.press("Alt+u")
         keys.type("Exeter\nDunst")
@@ -153,7 +160,7 @@ def test_what_is_typed_is_what_is_saved(reviewing, browser, scan):
         keys.press("Enter")
         expect(text).to_have_value("کرج")
 
-        page.route("**/text", lambda route: route.abort())
+        broken.append(True)
         keys.type("Karaj\n")
         expect(page.locator("#alerts")).to_contain_text("Not saved, “Karaj”")
         expect(text).to_have_value("Karaj")

@@ -178,7 +178,9 @@ def test_shipped_weights_load_back_into_torch(weights):
     load_weights(network, weights)
     (exported,) = open_session(weights).run(None, {"pixels": pixels.numpy()})
     assert np.allclose(network(pixels).detach(), exported, atol=0.02)
-    assert card.stages[-1]["command"].startswith(f"mapglyph train {card.kind}")
+    assert card.stages[-1]["command"].startswith(
+        f"mapglyph train {card.kind.replace('linker', 'judge')}"
+    )
     assert set(card.fonts).isdisjoint(card.validation_fonts)
 
 

@@ -23,6 +23,7 @@ from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
 from mapglyph.recognition.evidence import Evidence, spelling_key
+from mapglyph.recognition.spelling import has_accent
 from mapglyph.results import Suggestion
 
 # Confidences below which a second look is wasted: for any word, and by its characters.
@@ -37,7 +38,8 @@ _PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
 _PROPOSALS = 4  # from each cut
 _LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
 _GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
-_OTHER_ACCENTS = -1.5  # nats, for a listed word with other accents than the list gives it
+# Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
+_NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
 _SUGGESTIONS, _LEAST_SUGGESTED = 4, 0.002  # runners-up kept for review, and their least chance
 # The chance that a blot hid a letter, and each further one.
@@ -119,7 +121,9 @@ class Repairer:
         backing = [entries.get(fold(in_printed_order(key, clearest))) for key in keys]
         for at, entry in enumerate(backing):
             if entry:
-                odds[at] = max(odds[at], entry.odds + _OTHER_ACCENTS * (keys[at] not in listed))
+                both = has_accent(keys[at]) and has_accent(entry.text)
+                cost = 0 if keys[at] in listed else _OTHER_ACCENTS if both else _NO_ACCENTS
+                odds[at] = max(odds[at], entry.odds + cost)
             if entry and entry.stage == "same-sheet":
                 seen[at] = max(seen[at], (1 - seen.max()) * _hidden_chance(keys[at], read))
         weights = seen * np.exp(odds)

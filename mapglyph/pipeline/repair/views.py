@@ -43,7 +43,7 @@ def read_other_views(context: Context, drafts: list[Draft]) -> list[list[list[Dr
             for index, draft in enumerate(drafts)
             if draft.reader == "words" and draft.writing is writing
         }
-        while views := {at: view for at, more in pending.items() if (view := next(more, None))}:
+        while views := {at: cut for at, more in pending.items() if (cut := next(more, None))}:
             # Cuts in different alphabets could not be compared.
             alphabets = [alphabet_of(drafts[index].text) for index in views]
             read = reader.read([view.pixels for _, view in views.values()], alphabets)
