@@ -62,7 +62,9 @@ def agreement_of(matches: Matches, size: tuple[int, int]) -> tuple[Agreement | N
             # An enlarged town may have more names than the map round it.
             main, inset = sorted((main, rival), key=lambda x: -_hull(matches, x).area)
             insets.append(inset)
-        elif len(rival) >= max(_LEAST_PLACES, _CLOSE_RIVAL * len(main)):
+        elif len(rival) >= max(_LEAST_PLACES, _CLOSE_RIVAL * len(main)) and (
+            _doubt(matches, main, size) or not _may_be_chance(matches, rival, (0, 0, *size))
+        ):
             return None, f"{len(main)} names agree on one position and {len(rival)} on another"
     reason = _doubt(matches, main, size)
     return None if reason else Agreement(matches, main, tuple(insets)), reason

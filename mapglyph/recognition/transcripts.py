@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ class Transcript:
     frames: np.ndarray  # the reader's output between the spaces on either side
     # For each character, the values that `inputs` lists: how it lies in the strip.
     framing: np.ndarray = field(default_factory=lambda: np.zeros((0, FRAMING_VALUES)))
+    spaces: list[float] = field(default_factory=list)  # the chance of one before each character
 
 
 class Span(NamedTuple):
@@ -64,11 +65,12 @@ def transcribe(
     chances = speller.likelihoods(
         frames, [(edges[d.word], edges[d.word + 1]) for d in decodings], [d.text for d in decodings]
     )
+    spaces = frames[:, speller.characters.index(" ")].tolist()
     words: list[Transcript | None] = [None] * len(spans)
     for (index, text, middles, confidences), chance in zip(decodings, chances, strict=True):
         if (plain := words[index]) and (plain.confidence > _PLAIN or plain.confidence >= chance):
             continue
-        strip, start, _ = spans[index]
+        (strip, start, _), at = spans[index], edges[index]
         words[index] = Transcript(
             text,
             [(start + middle) * STRIP_STRIDE for middle in middles],
@@ -76,6 +78,7 @@ def transcribe(
             chance,
             frames[edges[index] : edges[index + 1]],
             framings[strip][[start + int(middle) for middle in middles]],
+            [0.0, *(max(spaces[at + int(a) : at + int(b) + 1]) for a, b in pairwise(middles))],
         )
     return words
 
@@ -91,7 +94,7 @@ def _decodings(speller: Speller, frames: np.ndarray, edges: list[int]) -> list[_
         for weight in (1, _HELD_BACK)
     )
     decodings, sure = [], chances.tolist()
-    for word, (start, end) in enumerate(zip(edges, edges[1:], strict=False)):
+    for word, (start, end) in enumerate(pairwise(edges)):
         first, second = _runs(plain, start, end), _runs(eager, start, end)
         for runs in [first, second][: bool(first) * (1 + (len(second) != len(first)))]:
             text = "".join(speller.characters[symbol] for symbol, _, _ in runs)

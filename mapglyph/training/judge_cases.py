@@ -37,13 +37,16 @@ _LAYOUT = Layout(
     heights=(8, 24),
     density=(0.4, 2.6),
     large_share=0.15,
-    spread_share=0.3,
+    spread_share=0.05,
     inside=False,
     classed_share=0.8,
 )
 # Spread names need room, so crowded maps alone would show the judge too few that are whole.
 _SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8)
-_SPREAD_MAP_SHARE = 0.4
+_SPREAD_MAP_SHARE = 0.15
+# And the words of a river's name need room to stand far apart.
+_OPEN_LAYOUT = Layout(heights=(8, 13), density=(0.15, 0.7), spread_share=0.03, classed_share=1)
+_OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.03, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
@@ -59,8 +62,11 @@ def judge_cases(
     No gazetteer is used, as the generator takes its names from it and would flatter it.
     """
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
-    layout = _SPREAD_LAYOUT if dice.chance(_SPREAD_MAP_SHARE) else _LAYOUT
-    scene = draw_map(dice, [writer], (_SIDE, _SIDE), layout)
+    layout, side = dice.choices(
+        [(_SPREAD_LAYOUT, _SIDE), (_OPEN_LAYOUT, _OPEN_SIDE), (_LAYOUT, _SIDE)],
+        [_SPREAD_MAP_SHARE, _OPEN_MAP_SHARE, 1 - _SPREAD_MAP_SHARE - _OPEN_MAP_SHARE],
+    )[0]
+    scene = draw_map(dice, [writer], (side, side), layout)
     effort = EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
     context = Context(
         Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1), effort=effort
@@ -68,7 +74,7 @@ def judge_cases(
     has_route = context.writing.glyph_route and context.networks.knows_glyphs
     route = "glyphs" if has_route and dice.chance(_GLYPHS_ALONE_SHARE) else "both"
     proposal = propose_words(context, route)
-    context, nowhere = proposal.context, Surroundings(Area(), None, (_SIDE, _SIDE))
+    context, nowhere = proposal.context, Surroundings(Area(), None, (side, side))
     drafts = candidates(context, repair_words(context, proposal.words, nowhere))
     truth = [word for label in scene.labels for word in label.words]
     right = [any(_agree(draft, word) for word in truth) for draft in drafts]

@@ -81,6 +81,15 @@ def test_figures_alone_suffice_where_the_marks_were_not_read(gazetteer):
     assert error(site(sheet, gazetteer, lambda text: text.strip("°'"))[0], sheet) < 0.003
 
 
+def test_one_misread_degree_is_outvoted(gazetteer):
+    sheet, slips = CollaredSheet(ALPINE, SANS), ["3°"]
+
+    def retype(text):
+        return slips.pop() + text[3:] if slips and text.startswith("31°") else text
+
+    assert error(site(sheet, gazetteer, retype)[0], sheet) < 0.003 and not slips
+
+
 def test_a_neatline_whose_sides_run_on_is_found_by_its_coordinates(gazetteer):
     sheet = CollaredSheet(replace(ALPINE, layout="split"), SANS)
     without_frame = sheet.neatline.buffer(6.5 * ALPINE.text_height, join_style="mitre")

@@ -4,10 +4,12 @@ from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
 from mapglyph.extraction.tracks import Track
+from mapglyph.gazetteer import Area
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Letter, draft_on
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
-from mapglyph.pipeline.repair.word_breaks import join_listed
+from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
 from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.pipeline.word_route.twins import complete_from_twins
 from mapglyph.pipeline.workers import Workers
@@ -105,6 +107,25 @@ def test_a_narrow_space_is_closed_only_within_a_listed_word(gazetteer, parts, ex
     assert tuple(draft.text for draft in drafts) == parts
     joined = join_listed(drafts, Lexicon([], gazetteer, lambda _: Area(), "en"))
     assert [draft.text for draft in joined] == expected
+
+
+@pytest.mark.parametrize(
+    ("printed", "spaces", "words"),
+    [
+        ("THOUSANDISLANDS", {8: 0.05}, ["THOUSAND", "ISLANDS"]),
+        ("THOUSANDISLANDS", {}, ["THOUSANDISLANDS"]),
+        ("Northwood", {5: 0.02}, ["Northwood"]),
+        ("ST.PAUL", {}, ["ST.", "PAUL"]),
+        ("NewSmyrna", {}, ["New", "Smyrna"]),
+        ("DeKalb", {}, ["DeKalb"]),
+    ],
+)
+def test_a_suspected_space_stands_between_listed_words(gazetteer, printed, spaces, words):
+    letters = [Letter(c, 10 + 14 * at, 0.9, spaces.get(at, 0)) for at, c in enumerate(printed)]
+    track = Track(np.array([(0, 50), (300, 50.0)]), 20, "detector")
+    draft = draft_on(track, letters, 0.5, "words", ALPHABETIC)
+    lexicon = Lexicon([], gazetteer, lambda _: Area(), "en")
+    assert [part.text for part in split_words(draft, lexicon)] == words
 
 
 def test_a_lone_character_is_never_beyond_doubt():

@@ -34,6 +34,7 @@ _LEAST_SPREAD = 0.25  # of a side, between the coordinates along it
 _LEAST_EXPLAINED = 0.7
 _LOOSE_FIT = 0.005  # of the diagonal, by which a quarter of the coordinates may miss
 _CLEAR_LEAD = 1.9  # the weight of about one whole coordinate, or two without marks
+_OUTVOTE = 3  # statements of the degrees, against a single one that may be misread
 _SAME_PLACE = 0.02  # of the diagonal
 _SQUARE = 0.04  # how nearly a degree is as wide as high, where a grid's numbers would fit too
 
@@ -236,7 +237,8 @@ def _doubt(fit: MarginFit, rivals: list[MarginFit], neatline: Neatline) -> str:
     for rival in rivals:
         apart = metres_between(corners, rival.graticule.to_lonlat(neatline.corners)).mean()
         ignores_some = rival.words < fit.words and len(fit.words - rival.words) > 1
-        is_close = rival.weight > fit.weight - _CLEAR_LEAD and not ignores_some
+        outvoted = rival.statements_of_degrees() == 1 and fit.statements_of_degrees() >= _OUTVOTE
+        is_close = rival.weight > fit.weight - _CLEAR_LEAD and not ignores_some and not outvoted
         if is_close and not apart < _SAME_PLACE * diagonal:
             return "the coordinates in the margin can be read in two ways"
     return ""

@@ -31,6 +31,7 @@ class Letter:
     text: str
     along: float  # of its centre, from the start of the word's track
     confidence: float
+    space: float = 0.0  # the chance that its reader gave to a space before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +144,7 @@ def draft_on(
     """A word from letters placed along a track or `below` it, which is trimmed to them."""
     reach = writing.end_reach * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
-    placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
+    placed = tuple(Letter(x.text, x.along - start, x.confidence, x.space) for x in letters)
     draft = Draft(
         track.part(start, end, below), placed, "", confidence, reader, (track.stage,), writing
     )
@@ -151,8 +152,8 @@ def draft_on(
 
 
 def draft_from(view: StripView, transcript: Transcript, writing: Writing) -> Draft:
-    places = zip(transcript.text, transcript.columns, transcript.confidences, strict=True)
-    letters = [Letter(text, view.distance(column), sure) for text, column, sure in places]
+    places = map(view.distance, transcript.columns)
+    letters = list(map(Letter, transcript.text, places, transcript.confidences, transcript.spaces))
     size, drop = np.average(transcript.framing, 0, np.add(transcript.confidences, 1e-3))[
         [LOG_SIZE, DROP]
     ].tolist()

@@ -26,5 +26,5 @@ def repair_words(
     repairs = context.workers.in_chunks("Repairing words", repairer.repair, doubtful, _CHUNK)
     repaired = dict(zip(doubtful, repairs, strict=True))
     words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
-    words = join_listed([part for word in words for part in split_words(word)], lexicon)
+    words = join_listed([part for word in words for part in split_words(word, lexicon)], lexicon)
     return right_way_up(words)

@@ -18,6 +18,7 @@ from mapglyph.languages.alphabets import caseless
 
 # For each source: the letters that earn no odds, as so many match by chance, and the most nats.
 _ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
+_PART_PER_LETTER, _MOST_FOR_PART = 0.7, 2.5  # nats
 _NAMESAKES = 5  # places looked at for a spelling without a space
 
 
@@ -43,13 +44,14 @@ class Lexicon:
         key = fold(text)
         return any(key in words for words in self._vocabulary)
 
-    def knows(self, text: str, point: np.ndarray) -> bool:
-        """Whether it is a word, or a name that is written without a space."""
+    def knows(self, text: str, point: np.ndarray | None = None) -> bool:
+        """Whether it is a word, or a name without a space near a point or else anywhere."""
         if self.is_word(text):
             return True
         if not self._gazetteer:
             return False
-        found = self._gazetteer.search(text, self._area_at(point), _NAMESAKES, fuzzy=False)
+        area = Area() if point is None else self._area_at(point)
+        found = self._gazetteer.search(text, area, _NAMESAKES, fuzzy=False)
         return any(" " not in place.matched_name for place in found)
 
     def odds_of_word(self, text: str) -> float:
@@ -59,6 +61,12 @@ class Lexicon:
             words.entry(key) for words in (self._on_sheet, *self._vocabulary) if key in words
         )
         return max((e.odds for e in entries if caseless(e.text) == caseless(text)), default=0)
+
+    def odds_of_part(self, text: str) -> float:
+        """That it is a word of its own. A short one is more often listed by chance."""
+        key = fold(text)
+        listed = self.is_word(text) or key in self._on_sheet
+        return min(_PART_PER_LETTER * len(key), _MOST_FOR_PART) * (listed and len(key) > 1)
 
     def near(self, text: str, point: np.ndarray) -> list[Entry]:
         key = fold(text)

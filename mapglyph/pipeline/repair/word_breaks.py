@@ -1,5 +1,6 @@
 """Parting words that were read as one, and closing spaces that are none."""
 
+import math
 import re
 from dataclasses import replace
 from itertools import pairwise
@@ -7,11 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from mapglyph.geometry import distances_along, smooth_path
-from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.neighbours import Succession, chains, pairs_within
 from mapglyph.pipeline.drafts.respelling import part_of, with_letters
 from mapglyph.pipeline.repair.lexicon import Lexicon
 
+_SUSPECTED = 0.004  # the chance of a space that no listed words could make up for
+_COMPOUND = 1.5  # nats, as many names are two common words in one: Northwood
 _NARROW_SPACE = 1.0  # text heights: a gap that may be no space at all
 _CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
 _LISTED_OVERLAP = -0.5  # text heights of gap, for two parts of a listed word
@@ -19,11 +22,13 @@ _LISTED_OFFSET = 0.3  # text heights to the side: tight, as nothing is read agai
 _LISTED_RATIO = 1.2  # of their heights, likewise
 # Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
 _WORD_BREAK = re.compile(
-    r"(?<=\w\.)(?=[A-Z][a-z]{2})"
+    r"(?<=\w\.)(?=[A-Z][a-z]{2}|[A-Z]{3})"
+    r"|(?<=[A-Z][a-z]{2})(?<!Van|Del|Mac)(?=[A-Z][a-z]{2})"
+    r"|(?<=^[^\WOMD\da-z])(?=[A-Z][a-z]{3})"
     r"|(?<=[a-z]{2}\.)(?=[A-Za-z]{2})"
     r"|(?<=[a-z]{3})(?=[A-Z][a-z.])"
     r"|(?:(?<=[A-Za-z]{2})|(?<=[A-Za-z]\.))(?=-?\d{2})"
-    r"|(?<=\d)(?=[A-Z][a-z]{3})"
+    r"|(?<=\d)(?=[A-Za-z][a-z]{3})"
     r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
 )
 # Text heights from letter to letter, in spaced capitals that are read as a strip.
@@ -33,18 +38,44 @@ _STEP_SLACK = 1.1  # times: one step varies more than a median of steps
 _NEW_PITCH = 1.35  # times the old one, which is more than the widths of letters explain
 
 
-def split_words(draft: Draft) -> list[Draft]:
+def split_words(draft: Draft, lexicon: Lexicon) -> list[Draft]:
     """Part words that were set without a space."""
     # Every other alphabet's letters stand as A or a, so that one pattern serves all.
     plain = (c if c.isascii() or not c.isalpha() else "aA"[c.isupper()] for c in draft.printed)
     breaks = [match.start() for match in _WORD_BREAK.finditer("".join(plain))]
-    breaks = breaks or _change_of_spacing(draft)
+    breaks = breaks or _change_of_spacing(draft) or _likely_spaces(draft, lexicon)
     if not draft.writing.has_case or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
     return [
         part_of(draft, list(draft.letters[a:b]))
         for a, b in pairwise([0, *breaks, len(draft.letters)])
     ]
+
+
+def _likely_spaces(draft: Draft, lexicon: Lexicon) -> list[int]:
+    """Spaces that the reader only suspected, where they make better words than the whole is."""
+    letters = draft.letters
+    starts = [at for at, letter in enumerate(letters) if at and letter.space > _SUSPECTED]
+    if not starts or not draft.writing.has_case or lexicon.knows(draft.text):
+        return []
+    best = {0: (0.0, list[int]())}  # up to each place: the odds of the best words, and their ends
+    for end in (*starts, len(letters)):
+        options = [
+            (odds + lexicon.odds_of_part(draft.printed[start:end]), [*ends, end])
+            for start, (odds, ends) in best.items()
+        ]
+        odds, ends = max(options)
+        best[end] = (
+            odds + (_space_odds(*letters[end - 1 : end + 1]) if end < len(letters) else 0),
+            ends,
+        )
+    return best[len(letters)][1][:-1]
+
+
+def _space_odds(before: Letter, after: Letter) -> float:
+    space = min(after.space, 0.5)
+    shows_a_break = not before.text.isalpha() or before.text.islower() and after.text.isupper()
+    return math.log(space / (1 - space)) - _COMPOUND * (not shows_a_break)
 
 
 def _change_of_spacing(draft: Draft) -> list[int]:

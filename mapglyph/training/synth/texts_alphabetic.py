@@ -110,6 +110,8 @@ class AlphabeticTexts(Texts):
             return self.label(dice)
         vocabulary, term = dice.choices(self._vocabularies, self._shares)[0], dice.choice(terms)
         words = [self._name(dice, vocabulary) for _ in range(dice.choice((1, 1, 1, 2)))]
+        if term in AFTER_NAME and dice.chance(0.3):  # old maps give the term by its initial
+            return " ".join([*words, term[0].upper() + "." * dice.chance(0.85)])
         return " ".join([*words, term] if term in AFTER_NAME else [term, *words])
 
     def _name(self, dice: Dice, vocabulary: _Vocabulary) -> str:
@@ -162,7 +164,7 @@ class AlphabeticTexts(Texts):
             return str(small % 20 or "") + dice.choices(FRACTIONS, (6, 4, 4, 1, 1, 1))[0]
         if kind < 0.83:
             return _ROMAN_TENS[int(dice.scale(1, 10)) - 1] + _ROMAN_UNITS[tenths] or "X"
-        if kind < 0.9:
+        if kind < 0.92:
             return self._coordinate(dice)
         letter = dice.choice(self._plain)
         return dice.choice(_OTHER_NUMBERS).format(whole, small, tenths, letter, letter.upper())
