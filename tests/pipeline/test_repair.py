@@ -4,7 +4,6 @@ from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
 from mapglyph.extraction.tracks import Track
-from mapglyph.gazetteer import Area
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Letter, draft_on
 from mapglyph.pipeline.networks import Networks
