@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mapglyph.gazetteer.places import Area
+from mapglyph.pipeline.effort import USUAL_EFFORT
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.separation import separate_sheet
@@ -26,7 +27,7 @@ def read(
     script: str = "auto",
     language: str = "auto",
     min_confidence: float = LEAST_CONFIDENCE,
-    effort: str = "normal",
+    effort: str = USUAL_EFFORT,
     second_opinion: bool = False,
     gazetteer: FilePath | bool = True,
     area: Area | None = None,

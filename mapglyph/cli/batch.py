@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import progress_bar, say
+from mapglyph.pipeline.effort import USUAL_EFFORT
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.results import LEAST_CONFIDENCE
 
@@ -35,7 +36,7 @@ def batch(
     script: shared.Script = "auto",
     language: shared.Language = "auto",
     min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
-    effort: shared.Effort = "normal",
+    effort: shared.Effort = USUAL_EFFORT,
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,

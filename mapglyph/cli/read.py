@@ -13,6 +13,7 @@ from typer import Argument, Option
 from mapglyph.cli import shared
 from mapglyph.cli.console import print_table, progress_bar, say
 from mapglyph.errors import MapglyphError
+from mapglyph.pipeline.effort import USUAL_EFFORT
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.results import LEAST_CONFIDENCE, Reading
 
@@ -43,7 +44,7 @@ def read(
     script: shared.Script = "auto",
     language: shared.Language = "auto",
     min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
-    effort: shared.Effort = "normal",
+    effort: shared.Effort = USUAL_EFFORT,
     second_opinion: shared.SecondOpinion = False,
     gazetteer: shared.GazetteerFile = None,
     no_gazetteer: shared.NoGazetteer = False,

@@ -65,10 +65,9 @@ def _likely_spaces(draft: Draft, lexicon: Lexicon) -> list[int]:
             for start, (odds, ends) in best.items()
         ]
         odds, ends = max(options)
-        best[end] = (
-            odds + (_space_odds(*letters[end - 1 : end + 1]) if end < len(letters) else 0),
-            ends,
-        )
+        if end < len(letters):
+            odds += _space_odds(letters[end - 1], letters[end])
+        best[end] = odds, ends
     return best[len(letters)][1][:-1]
 
 
