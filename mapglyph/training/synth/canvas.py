@@ -10,6 +10,7 @@ from mapglyph.training.synth.dice import Dice
 
 Colour = tuple[float, float, float]
 _SUBPIXEL_BITS = 3
+_OVERPRINTS = ((215, 50, 45), (220, 100, 50), (30, 95, 195), (25, 135, 75), (165, 50, 160))
 
 
 def mix(a: Colour, b: Colour, share: float) -> Colour:
@@ -34,12 +35,20 @@ class Palette:
     water: Colour
     roads: Colour
     tints: tuple[Colour, ...]
+    overprint: Colour | None = None  # of all the lettering, where the base map is in grey
+
+    @property
+    def scan(self) -> str:
+        """The kind of scan that it needs, if any."""
+        return "colour" if self.overprint else ""
 
     def darkness(self, grey: float) -> float:
         """From 0 for the paper to 1 for the ink."""
         return (luminance(self.paper) - grey) / (luminance(self.paper) - luminance(self.ink))
 
     def text_colour(self, dice: Dice, coloured: float = 0.25) -> Colour:
+        if self.overprint:
+            return self.overprint
         if not dice.chance(coloured):
             return self.ink
         colour = dice.choice((self.relief, self.water, self.roads))
@@ -63,6 +72,10 @@ def random_palette(dice: Dice) -> Palette:
         ink = mix((0, 0, 0), ink, 0.7)
     if dice.chance(0.12):  # iron-gall ink turns brown
         ink = mix(ink, (95, 55, 25), dice.uniform(0.3, 0.8))
+    if dice.chance(0.08):  # a thematic map: only its hue sets the lettering off from the base
+        base, bright = mix(ink, paper, dice.uniform(0.2, 0.6)), near(dice.choice(_OVERPRINTS), 15)
+        greys = tuple(mix(paper, base, dice.uniform(0.1, 0.5)) for _ in range(3))
+        return Palette(paper, base, base, base, base, bright, greys, bright)
     if dice.chance(0.4):
         greys = tuple(mix(paper, ink, dice.uniform(0.04, 0.3)) for _ in range(3))
         return Palette(paper, ink, ink, mix(ink, paper, dice.uniform(0, 0.4)), ink, ink, greys)

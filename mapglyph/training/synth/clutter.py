@@ -30,7 +30,7 @@ def legible_on(
         return line, colour
     ground = tone_under(canvas, line)
     if ground - luminance(colour) < 55:
-        colour = canvas.palette.ink
+        colour = canvas.palette.overprint or canvas.palette.ink
     darkness = min(canvas.palette.darkness(ground), 0.42)
     return replace(
         line, style=line.style.with_stems(0.03 + dice.uniform(0.25, 0.45) * darkness)

@@ -130,6 +130,10 @@ class FontSet:
             _SHARES.get(type(font), 1) / math.sqrt(per_folder[font.path.parent]) for font in fonts
         )
         self._shares = list(accumulate(shares))
+        self._stroke_fonts = [font for font in fonts if isinstance(font, StrokeFont)]
+
+    def hand(self, dice: Dice) -> Hand | None:
+        return dice.choice(self._stroke_fonts).face(dice) if self._stroke_fonts else None
 
     def pick(self, dice: Dice, text: str = "") -> Font | Hand | Brush | None:
         """A face that can set `text`, or None."""

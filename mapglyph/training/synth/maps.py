@@ -37,6 +37,7 @@ from mapglyph.training.synth.label_plans import (
     lettering_classes,
     plan_classed_label,
     plan_label,
+    plan_table,
 )
 from mapglyph.training.synth.lettering import (
     Course,
@@ -52,6 +53,7 @@ from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
 _IN_A_CLASS, _CROWDED = 0.88, 0.25  # of the labels, on a sheet that has classes of lettering
+_TALLEST_TABLE = 20  # pixels of text height
 _SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
 
 
@@ -98,7 +100,8 @@ class Scene:
     ) -> np.ndarray:
         detail = min((line.style.height for line in self.lines), default=16)
         pixels = self.canvas.pixels if window is None else self.canvas.pixels[window]
-        return wear(dice, pixels, self.canvas.palette.paper, self.palest, detail, kind)
+        palette = self.canvas.palette
+        return wear(dice, pixels, palette.paper, self.palest, detail, kind or palette.scan)
 
 
 def _true_words(line: TextLine, quads: list[np.ndarray]) -> list[Word]:
@@ -136,9 +139,11 @@ def draw_map(
     taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
     plans: list[tuple[list[TextLine], Colour]] = []
     # Charts and cadastres are mostly soundings and parcel numbers.
-    number_share = dice.uniform(0.3, 0.8) if dice.chance(0.2) else 0.05
+    number_share = dice.uniform(0.3, 0.8) if dice.chance(0.3) else 0.05
     classed = layout.classed_share and dice.chance(layout.classed_share)
     classes = lettering_classes(dice, writers[0], usual, scene.canvas.palette) if classed else []
+    if layout.table_share and usual < _TALLEST_TABLE and dice.chance(layout.table_share):
+        plans += _table(dice, scene.canvas, writers[0], usual, taken)
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
         if classes and dice.chance(_IN_A_CLASS):
             kind = dice.choices(classes, [1 / rank for rank in range(1, len(classes) + 1)])[0]
@@ -165,6 +170,23 @@ def draw_map(
             add_ruby(dice, scene.canvas, first, legible)
         scene.write([replace(line, style=first.style) for line in lines], legible, halo)
     return scene
+
+
+def _table(
+    dice: Dice, canvas: Canvas, writer: Writer, height: float, taken: np.ndarray
+) -> list[tuple[list[TextLine], Colour]]:
+    """On a panel of bare paper, which it claims."""
+    corner = dice.uniform(0.1, 0.7) * canvas.width, dice.uniform(0.1, 0.7) * canvas.height
+    lines = plan_table(dice, writer, max(height, 8), corner)
+    if not lines:
+        return []
+    ends = np.vstack([line.path(0, line_length(line.pieces)) for line in lines])
+    (left, top), (right, bottom) = ends.min(axis=0) - height, ends.max(axis=0) + height
+    panel = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+    canvas.fill([panel], canvas.palette.paper)
+    cv2.fillPoly(taken, [np.rint(panel / _GRID).astype(np.int32)], (1,))
+    colour = canvas.palette.text_colour(dice, 0.1)
+    return [([line], colour) for line in lines]
 
 
 def _height(dice: Dice, writer: Writer, usual: float, layout: Layout) -> float:

@@ -22,6 +22,7 @@ from mapglyph.training.synth.texts_square import SquareTexts, default_alphabet
 from mapglyph.training.synth.typesetting import needed_for
 
 _LONGEST_CURSIVE_CAPITALS = 3
+_FIGURES_BY_HAND = 0.2  # few fonts have the figures that engravers cut
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class Writer:
         for _ in range(200):
             text = self.script.texts.label(dice, number)
             needed = needed_for(text)
+            if not preferred and text[0].isdigit() and dice.chance(_FIGURES_BY_HAND):
+                preferred = self.fonts.hand(dice)
             keeps = preferred and preferred.covers(needed)
             if not (font := preferred if keeps else self.fonts.pick(dice, needed)):
                 continue

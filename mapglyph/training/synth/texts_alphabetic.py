@@ -78,9 +78,9 @@ class AlphabeticTexts(Texts):
         kind = dice.random()
         if kind < 0.015:  # soundings crowd so
             return " ".join(str(dice.randint(1, 60)) for _ in range(dice.randint(2, 3)))
-        if kind < 0.22:
+        if kind < 0.215:
             return self._number(dice)
-        if kind < 0.26:
+        if kind < 0.27:
             return self._initials(dice)
         vocabulary = dice.choices(self._vocabularies, self._shares)[0]
         if kind < 0.31 or not self.names:
@@ -132,6 +132,8 @@ class AlphabeticTexts(Texts):
         words = [dice.choice(vocabulary.terms), self._name(dice, vocabulary)]
         if dice.chance(0.25):
             words[0] = self._abbreviation(dice, vocabulary)
+        elif dice.chance(0.2):
+            words[0] = dice.choice([t for t in vocabulary.terms if len(t) <= 3] or words)
         if dice.chance(0.25):
             short = [term for term in dice.choices(vocabulary.terms, k=40) if len(term) <= 3]
             words.insert(1, next(filter(str.islower, short), "&"))
@@ -147,10 +149,13 @@ class AlphabeticTexts(Texts):
 
     def _initials(self, dice: Dice) -> str:
         capitals = [dice.choice(self._plain).upper() for _ in range(dice.choice((1, 1, 2, 2, 3)))]
-        text = dice.choice(("".join(capitals), ".".join(capitals) + "." * dice.chance(0.8)))
+        text = dice.choice(("", ".", ". ")).join(capitals)
+        text += "." * dice.chance(0.8 if "." in text or len(text) == 1 else 0.1)
         return text + dice.choice("  -") + self._number(dice) if dice.chance(0.25) else text
 
     def _number(self, dice: Dice) -> str:
+        if dice.chance(0.22):  # miles, storeys, and the numbers of sections and of a grid
+            return str(int(dice.scale(1, 37) if dice.chance(0.5) else dice.uniform(1, 10)))
         whole = int(dice.scale(1, 9999) if dice.chance(0.6) else dice.scale(2, 200))
         kind, tenths, small = dice.random(), dice.randint(0, 9), dice.randint(0, 59)
         if kind < 0.53:

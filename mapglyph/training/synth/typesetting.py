@@ -15,8 +15,8 @@ from mapglyph.training.synth.fields import FIELD_HEIGHT, Glyph, build_of, with_f
 from mapglyph.training.synth.lettering import Piece
 from mapglyph.training.synth.styles import Style
 
-_LIGATURE_GLYPHS = {"fi": "ﬁ", "fl": "ﬂ"}
-_LIGATURES = re.compile("fi|fl|.")
+_LIGATURE_GLYPHS = {"fi": "ﬁ", "fl": "ﬂ", "st": "ﬅ"}
+_LIGATURES, _OLD_LIGATURES = re.compile("fi|fl|."), re.compile("fi|fl|st|.")
 _VARIANTS = {"s": "ſ", "1": "I", "-": "–", "'": "’′‘", '"': "″”"}
 # The ending of an abbreviation or an ordinal, and the c of Mc.
 _RAISED = re.compile(r"^(?:[A-Z]|\d+)([a-z]{1,2})\.?$|^[A-Z][a-z]??([a-z]{1,3})\.$|^M(c)[A-Z]")
@@ -29,6 +29,7 @@ _BUILT_FROM = str.maketrans(
 )
 _TURNED_IN_COLUMNS = "ー-()"
 _HAND_ROOM = 3  # field pixels round a square character, for it to stray into
+_DOT_SHIFT = 0.12  # text heights, which keep a dot after the letter that it lies under
 _HEADROOM = 10  # field pixels for longer ascenders and descenders
 _WAVER_SIDE, _WAVER_CELL = 256, 13  # field pixels: a sheet of smooth noise, and its grain
 
@@ -46,6 +47,7 @@ class _Sort:
     shown: str
     size: float = 1.0
     lift: float = 0.0
+    beneath: bool = False  # the raised letter before it
 
 
 def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[Piece]:
@@ -68,7 +70,10 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
             along = pen + glyph.bearing * across + width / 2
             advance = glyph.advance * across
             if sort.shown in "ſf" and style.variants & {"s"}:  # its hook joins the next letter
-                advance *= 0.8
+                advance *= dice.uniform(0.55, 0.9)
+            if sort.beneath:
+                along = pieces[-1].along + _DOT_SHIFT * style.height
+                advance = -style.tracking * style.height
             if stacked:
                 # A hand gives a flat character less room than type does.
                 tall = max(glyph.ink_box[3] - glyph.ink_box[1], 0.6 * FIELD_HEIGHT) * scale
@@ -76,7 +81,10 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
                 along, advance = pen + width / 2, width + style.height * 0.12
             pieces.append(Piece(sort.text, glyph, along, width, scale, lift, index == 0, room))
             pen += advance + style.tracking * style.height
-        pen += style.word_gap * style.height
+        # Where room is short, a full stop or a capital is left to show the break.
+        crowded = style.font.writing == "alphabetic" and dice.chance(0.3 if "." in word else 0.07)
+        shown_break = crowded and (word[-1] == "." or word[-1].islower())
+        pen += style.word_gap * style.height * (dice.uniform(0, 0.5) if shown_break else 1)
     start = pieces[0].along - pieces[0].width / 2
     for piece in pieces:
         piece.along -= start
@@ -90,10 +98,13 @@ def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
         return
     ending = _RAISED.search(word) if style.raised_endings else None
     raised = range(*ending.span(ending.lastindex or 0)) if ending else range(0)
-    units = _LIGATURES.findall(word) if style.ligatures and not ending else list(word)
+    ligatures = _OLD_LIGATURES if "s" in style.variants and style.font.covers("ﬅ") else _LIGATURES
+    units = ligatures.findall(word) if style.ligatures and not ending else list(word)
     for index, unit in enumerate(units):
         if index in raised:
-            yield _Sort(unit, unit, 0.68, 0.42)
+            yield _Sort(unit, unit, dice.uniform(0.55, 0.75), dice.uniform(0.35, 0.55))
+        elif unit == "." and index - 1 in raised and dice.chance(0.7):
+            yield _Sort(unit, unit, beneath=True)
         elif unit.islower():
             yield _small_letter(unit, style, ends_word=not word[index + 1 :][:1].isalpha())
         else:

@@ -10,9 +10,9 @@ from mapglyph.training.synth.dice import Dice
 
 SCANS = ("colour", "grey", "faded", "bilevel")
 _NOISE_SIDE = 768
-_LEAST_LIKENESS = (
-    0.47  # the correlation of a scan with its lettering, under which the eye fails too
-)
+# The correlation of a scan with its lettering, under which the eye fails too.
+_LEAST_LIKENESS = 0.48
+_UNNOTICED = np.eye(3) * 8**2  # squared levels: a fainter difference of hue is no help
 
 
 def wear(
@@ -75,8 +75,12 @@ def is_legible(pixels: np.ndarray, ink: np.ndarray) -> bool:
     if min(width, height) < 2:
         return False
     box = np.s_[max(y - 1, 0) : y + height + 1, max(x - 1, 0) : x + width + 1]
-    grey = cv2.cvtColor(pixels[box], cv2.COLOR_RGB2GRAY)
-    return bool(-cv2.matchTemplate(grey, ink[box], cv2.TM_CCOEFF_NORMED)[0, 0] > _LEAST_LIKENESS)
+    table = np.column_stack([pixels[box].reshape(-1, 3), ink[box].ravel()]).astype(np.float32)
+    table -= np.full(len(table), 1 / len(table), np.float32) @ table
+    spread = table.T @ table / len(table)
+    # The eye parts inks by hue too, so the best mix of the three channels is taken.
+    explained = spread[3, :3] @ np.linalg.solve(spread[:3, :3] + _UNNOTICED, spread[3, :3])
+    return bool(explained > _LEAST_LIKENESS**2 * spread[3, 3])
 
 
 def blueprint(dice: Dice, pixels: np.ndarray) -> np.ndarray:

@@ -25,7 +25,12 @@ _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over
 _OWN_STYLE_SHARE = 0.4  # when fine-tuning
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
 _LAYOUT = Layout(
-    heights=(5.5, 34), density=(0.1, 2.2), crossed_share=0.3, inside=False, classed_share=0.3
+    heights=(5.5, 34),
+    density=(0.1, 2.2),
+    crossed_share=0.3,
+    table_share=0.12,
+    inside=False,
+    classed_share=0.3,
 )
 
 

@@ -18,6 +18,7 @@ BAND, CENTRE, COS, SIN, LOG_HEIGHT, WRITING, ON_TEXT, WEIGHT = range(8)
 _BRIDGED_GAP, _OPEN_GAP = 1.25, 1.9
 # Taller text is left to the pass over the reduced image; between the two, either answer will do.
 _TALLEST, _TOO_TALL = 60, 85
+_LEAST_REACH = 0.24  # text heights past an end letter's centre, so that a lone 1 has a band too
 _SUBPIXEL_BITS = 3
 
 
@@ -50,10 +51,10 @@ def _mark_line(
                 _fill(about, line, start, end, 0.45 * height, (0, 0, 0), STRIDE)
         runs[-1].append(piece)
     for run in runs:
-        start = run[0].along - max(run[0].width / 2 - 0.1 * height, 0.15 * height)
-        end = run[-1].along + max(run[-1].width / 2 - 0.1 * height, 0.15 * height)
+        start = run[0].along - max(run[0].width / 2 - 0.1 * height, _LEAST_REACH * height)
+        end = run[-1].along + max(run[-1].width / 2 - 0.1 * height, _LEAST_REACH * height)
         # So does a short run, such as a number.
-        worth = weight * min(max(3 * height / (end - start), 1), 3) ** 0.6
+        worth = weight * min(max(3 * height / (end - start), 1), 4.5) ** 0.75
         cuts = np.linspace(start, end, 2 + int(abs(line.course.curvature) * (end - start) * 10))
         for a, b in zip(cuts, cuts[1:], strict=False):
             angle = line.course.at((a + b) / 2)[2]
