@@ -13,7 +13,9 @@ _MIXED_CASE_COST = 4.0  # in nats: how much likelier "DRAlN" must be than "DRAIN
 
 
 def has_accent(text: str) -> bool:
-    return any(c.isalpha() and not c.isascii() and fold(c).isascii() for c in text)
+    return not text.isascii() and any(
+        c.isalpha() and not c.isascii() and fold(c).isascii() for c in text
+    )
 
 
 class Speller:

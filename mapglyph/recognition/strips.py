@@ -17,6 +17,7 @@ END_MARGIN = 0.75  # text heights of ground shown past each end
 _HALF_LETTER = 0.4  # text heights from the centre of an end letter that a track must reach
 _STIFFNESS = 0.6  # letters' worth of doubt that a centre line tilts or bends as they say
 _LEAST_BENT = 6  # letters: fewer do not show a bend
+_HALF_CELL = 0.78  # text heights: room for a W, at a spacing that the readers know well
 _PIECE_COLUMNS = 512  # a long strip is cut out in pieces, so that no window is large
 
 
@@ -37,6 +38,28 @@ class StripView:
         margin = self.pixels.shape[1] * self.step - self.margin - self.track.length
         pixels = cv2.rotate(self.pixels, cv2.ROTATE_180)
         return StripView(self.track.reversed(), pixels, margin, self.step)
+
+
+@dataclass(frozen=True)
+class ClosedUpView(StripView):
+    """Only a cell round each letter of a spread name, with the ground between them left out."""
+
+    distances: np.ndarray  # along the track, of each column's middle
+
+    def distance(self, column: Columns) -> Columns:
+        return np.interp(column, np.arange(len(self.distances)) + 0.5, self.distances)  # type: ignore[return-value]
+
+
+def closed_up(sheet: Sheet, track: Track, places: np.ndarray) -> ClosedUpView:
+    """`places` are rising distances along the track."""
+    step, reach = track.height / STRIP_TEXT_HEIGHT, _HALF_CELL * track.height
+    halfway = np.concatenate([[-np.inf], (places[1:] + places[:-1]) / 2, [np.inf]])
+    starts, ends = np.maximum(places - reach, halfway[:-1]), np.minimum(places + reach, halfway[1:])
+    cells = [np.arange(a, max(b, a + step), step) for a, b in zip(starts, ends, strict=True)]
+    offsets = (np.arange(STRIP_HEIGHT) - (STRIP_HEIGHT - 1) / 2) * step
+    lines = (map(as_complex, points_along(track.path, cell)) for cell in cells)
+    pixels = np.hstack([_sample(sheet, at, along * 1j, offsets, step) for at, along in lines])
+    return ClosedUpView(track, 255 - pixels if track.light else pixels, 0, step, np.hstack(cells))
 
 
 def straighten(

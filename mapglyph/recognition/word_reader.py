@@ -9,6 +9,7 @@ import numpy as np
 
 from mapglyph.recognition.alphabet_choice import AlphabetChoice
 from mapglyph.recognition.inputs import (
+    CTC_BLANK,
     FIRST_READER_CLASS,
     FRAMING_VALUES,
     padded_width,
@@ -46,7 +47,10 @@ class WordReader(Network):
         return [found[index] for index in range(len(strips))]
 
     def read(
-        self, strips: Sequence[np.ndarray], alphabets: Sequence[str | None] = ()
+        self,
+        strips: Sequence[np.ndarray],
+        alphabets: Sequence[str | None] = (),
+        spaces: bool = True,
     ) -> list[list[Transcript]]:
         """The words of each strip, in its own one of `alphabets` if that is given."""
         odds = [
@@ -55,6 +59,9 @@ class WordReader(Network):
         spans, parts, framings = list[Span](), list[np.ndarray](), dict[int, np.ndarray]()
         for indices, chances, framing in self._batches(strips):
             framings.update(zip(indices, framing, strict=True))
+            if not spaces:
+                chances[..., CTC_BLANK] += chances[..., self._space]
+                chances[..., self._space] = 0
             for strip, start, end in word_spans(chances, self._space):
                 spans.append(Span(indices[strip], start, end))
                 parts.append(chances[strip, start:end])

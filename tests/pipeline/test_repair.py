@@ -8,7 +8,8 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Letter, draft_on
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
-from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
+from mapglyph.pipeline.repair.word_breaks import split_words
+from mapglyph.pipeline.repair.word_parts import join_parts
 from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.pipeline.word_route.twins import complete_from_twins
 from mapglyph.pipeline.workers import Workers
@@ -104,7 +105,7 @@ def test_a_narrow_space_is_closed_only_within_a_listed_word(gazetteer, parts, ex
     left, _, right, _ = paper.text(" ".join(parts), (240, 160), font=SANS)
     drafts = drafts_along(paper, (left, right, 160))
     assert tuple(draft.text for draft in drafts) == parts
-    joined = join_listed(drafts, Lexicon([], gazetteer, lambda _: Area(), "en"))
+    joined = join_parts(drafts, Lexicon([], gazetteer, lambda _: Area(), "en"), "en")
     assert [draft.text for draft in joined] == expected
 
 

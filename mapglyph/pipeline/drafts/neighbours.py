@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from mapglyph.extraction.tracks import Track
@@ -37,14 +38,20 @@ class Succession:
         )
 
 
-def pairs_within(drafts: Sequence[Draft], reach: float) -> Iterator[tuple[int, int]]:
-    """Ordered pairs of different drafts at most `reach` heights of the first apart."""
+def pairs_within(
+    drafts: Sequence[Draft], reach: float | Sequence[float], mutual: bool = False
+) -> Iterator[tuple[int, int]]:
+    """Ordered pairs of different drafts at most `reach` heights of the first apart.
+
+    Each may have its own reach. With `mutual`, that of the second will do as well.
+    """
     if not drafts:
         return
     shapes = [draft.shape for draft in drafts]
-    distances = [reach * draft.track.height for draft in drafts]
-    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distances).T.tolist()
-    yield from ((a, b) for a, b in sorted(pairs) if a != b)
+    distances = np.multiply(reach, [draft.track.height for draft in drafts])
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distances)
+    pairs = np.unique(np.hstack([pairs, pairs[::-1]]) if mutual else pairs, axis=1)
+    yield from ((a, b) for a, b in pairs.T.tolist() if a != b)
 
 
 def chains(links: Sequence[tuple[float, int, int]], count: int) -> list[list[int]]:

@@ -13,7 +13,7 @@ from mapglyph.pipeline.glyph_route.methods import METHODS, GlyphMethod
 
 def add_glyphs(context: Context, words: list[Draft], found: Findings) -> list[Draft]:
     """The words, with what characters add to them where the script has a glyph route."""
-    if context.writing.glyph_route is None or not context.networks.knows_glyphs:
+    if context.writing.glyph_route is None:
         return words
     method = METHODS[context.writing.glyph_route](context)
     return _gather(context, method, words, method.read_beside(words, found), use_reader=True)

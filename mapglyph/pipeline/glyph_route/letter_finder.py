@@ -9,6 +9,7 @@ import numpy as np
 from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import downward
+from mapglyph.languages.alphabets import as_latin
 from mapglyph.pipeline.networks import Networks
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.cuts import judge_spans
@@ -25,19 +26,20 @@ _HOPELESS = 0.03  # the confidence below which looking beside the line is wasted
 _CAPITAL_TWINS = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
 _SMALL_TWINS = {"l": "I1", "o": "O0"} | {small: small.upper() for small in "cpsuvwxz"}
 _LINE_LIKE = 0.65  # of its confidence that counts for a letter which a line may mimic
-_SEARCH_STEP = 0.3  # text heights between tries: the networks bear half of that off centre
+_SEARCH_COLUMNS = 5  # between tries: the networks bear half of that off centre
+_KEPT = 2  # of the tries, for the glyph CNN to see
 _SURE = 0.9  # the confidence at which a letter needs no other look
 _ASIDE = 0.7  # search steps to either side of the line
-_CELL_REACH = 0.85  # text heights to either side: room for a W and no neighbour
+_CELL = 32  # strip columns: room for a W and no neighbour
 _MIDDLE_FRAMES = slice(2, 6)  # of the reader's eight, those on the letter itself
 _INK = 110  # of 255: a little under half, to keep faint strokes
 _CORE = 5  # strip columns to either side, in which the letter's own component lies
 _HALF_CELL = 11  # strip columns: half of a wide capital
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spot:
-    """A letter's centre, with the chance of each of the glyph CNN's classes."""
+    """A letter's centre, with the chance of each of the glyph CNN's classes, or the reader's."""
 
     point: np.ndarray
     chances: np.ndarray
@@ -62,35 +64,43 @@ class LetterFinder:
 
     def search(self, expected: np.ndarray, along: np.ndarray, reach: float) -> Spot:
         """The best letter within `reach` pixels along the line, or a little off it."""
-        step = _SEARCH_STEP * self.track.height
-        shifts = np.arange(-round(reach / step), round(reach / step) + 1)[:, None] * step
-        best = max(self.look(expected + shifts * along, along, 2), key=lambda spot: spot.evidence)
+        step = _SEARCH_COLUMNS * self.track.height / STRIP_TEXT_HEIGHT
+        count = round(reach / step)
+        strip = self._strip(expected, along, count * _SEARCH_COLUMNS)
+        shifts = np.arange(2 * count + 1)
+        cells = [strip[:, x : x + _CELL] for x in shifts * _SEARCH_COLUMNS]
+        points = expected + (shifts[:, None] - count) * step * along
+        best = max(self._spots(points, cells, _KEPT), key=lambda spot: spot.evidence)
         if not _HOPELESS < best.confidence < _SURE:
             return best
         beside = best.point + np.array([[-_ASIDE], [_ASIDE]]) * step * downward(along)
-        aside = self.look(beside, along, 1)
-        return max(best, *aside, key=lambda spot: spot.evidence)
+        cells = [self._strip(point, along) for point in beside]
+        return max(best, *self._spots(beside, cells, 1), key=lambda spot: spot.evidence)
 
-    def look(self, points: np.ndarray, along: np.ndarray, most: int | None = None) -> list[Spot]:
-        """`along` is the reading direction. The quick word reader keeps the `most` best points."""
-        stubs = [
-            replace(self.track, path=path)
-            for path in np.stack([points - along, points + along], axis=1)
-        ]
-        strips = [
-            straighten(self.sheet, stub, _CELL_REACH - 1 / stub.height).pixels for stub in stubs
-        ]
-        characters, views = self.networks.glyphs.speller.characters, []
-        if self.use_reader:
-            reader = self.networks.reader
-            middles = np.array(
-                [frames[_MIDDLE_FRAMES].max(axis=0) for frames in reader.frames(strips)]
-            )
-            read = middles @ _to_case(reader.speller.characters, characters, self.capitals)
+    def look(self, points: np.ndarray, along: np.ndarray) -> list[Spot]:
+        """`along` is the reading direction."""
+        return self._spots(points, [self._strip(point, along) for point in points], len(points))
+
+    def _strip(self, middle: np.ndarray, along: np.ndarray, further: int = 0) -> np.ndarray:
+        """A cell, and so many `further` columns to either side."""
+        half = (_CELL / 2 + further) * self.track.height / STRIP_TEXT_HEIGHT * along
+        stub = replace(self.track, path=np.array([middle - half, middle + half]))
+        return straighten(self.sheet, stub, 0).pixels
+
+    def _spots(self, points: np.ndarray, cells: list[np.ndarray], most: int) -> list[Spot]:
+        """The quick word reader keeps the `most` best of the points."""
+        reader = self.networks.reader if self.use_reader else None
+        cnn = self.networks.glyphs if self.networks.knows_glyphs else None
+        characters, views = (cnn or self.networks.reader).speller.characters, []
+        if reader:
+            middles = np.array([frames[_MIDDLE_FRAMES] for frames in reader.frames(cells)])
+            alikes = _to_case(reader.speller.characters, characters, self.capitals)
+            read = (middles @ alikes).max(axis=1)
             kept = np.sort(np.argsort(-read.max(axis=1), kind="stable")[:most])
-            points, strips, views = points[kept], [strips[i] for i in kept], [read[kept]]
-        cut = np.array([self._by_cuts(strip) for strip in strips])
-        views.append(cut @ _to_case(characters, characters, self.capitals))
+            points, cells, views = points[kept], [cells[i] for i in kept], [read[kept]]
+        if cnn and (not views or views[0].max() > _HOPELESS):
+            cut = np.array([self._by_cuts(cell) for cell in cells])
+            views.append(cut @ _to_case(characters, characters, self.capitals))
         rows = np.minimum(views, 1).mean(axis=0)
         best = rows.argmax(axis=1).tolist()
         rows[:, 0] = np.maximum(1 - rows.sum(axis=1), 0)
@@ -125,6 +135,6 @@ def _to_case(source: tuple[str, ...], target: tuple[str, ...], capitals: bool) -
     matrix = np.zeros((len(source), len(target)), np.float32)
     for column, letter in enumerate(target):
         if letter.isupper() if capitals else letter.isalpha() and letter not in taken:
-            alikes = {letter, *twins.get(letter, "")}
-            matrix[:, column] = [character in alikes for character in source]
+            alikes = {as_latin(letter), *twins.get(as_latin(letter), "")}
+            matrix[:, column] = [as_latin(character) in alikes for character in source]
     return matrix

@@ -47,6 +47,8 @@ class Letters:
 
     def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
         networks, workers = self.context.networks, self.context.workers
+        if not networks.knows_glyphs:
+            return []
         stacked = read_stacked(self.context, found.tracks, words)
         explained = [word for word in words + stacked if word.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(found.ink, explained, networks.glyphs, workers)
@@ -64,7 +66,7 @@ class Letters:
         return lone + [word for words in read for word in words]
 
     def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        return gather_spread_letters(self.context.sheet, drafts, self.context.networks, use_reader)
+        return gather_spread_letters(self.context, drafts, use_reader)
 
 
 class Squares:

@@ -1,220 +1,175 @@
 """Gathering letters that are spread across the sheet into words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from mapglyph.extraction.spread_strings import spread_strings
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import angle_of, distances_along, downward, points_along, smooth_path
-from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
-from mapglyph.pipeline.drafts.ranking import total_merit
-from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder, Spot
-from mapglyph.pipeline.networks import Networks
-from mapglyph.raster.sheet import Sheet
+from mapglyph.geometry import angle_of, distances_along
+from mapglyph.languages.alphabets import caseless
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.ranking import merit, total_merit
+from mapglyph.pipeline.glyph_route.chain_reading import ONLY_SMALL, read_chain
+from mapglyph.pipeline.glyph_route.letter_chain import LetterChain
+from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder
 
-_WIDE_PITCH = 2.1  # text heights from letter to letter; the word reader manages less
+# Text heights from letter to letter, from which the detector loses letters: capitals, and others.
+_SPACED_CAPITALS, _SPACED = 1.55, 2.1
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
-_ONLY_SMALL = frozenset("abdefghijkmnqrty")  # no capital looks like these
 _SMALLEST = 9  # pixels of text height: smaller names are not spread
-_FOUND, _FOUND_BETWEEN = 0.58, 0.25  # a letter is more to be expected between two others
-_MOST_LETTERS = 40  # more than any name has: it stops a chain that follows a row of symbols
-_WORD_GAP = 1.45  # times the usual step
 _LETTER_ZONE = 0.75  # text heights round a letter's centre that belong to it
 _LEAST_SEED = 0.3  # the confidence that a letter needs to start a chain
-_WHOLE_WORD = 5  # letters: a spaced reading so long is no fragment
-_SURE = 0.8  # the median confidence of a spread word's letters
+_SURE = 0.75  # the median confidence of a spread word's letters
 _SHORTEST = 3  # letters: any two marks lie in a row
-_FAR_PITCH = 3.5  # text heights from letter to letter, from which one more letter is needed
-_LEAST_STEP = 0.45  # of the median step: a shorter one is a stray mark, not the pitch
-_FIRST_HEADING = 3  # letters that give the direction at a chain's start
-_LAST_HEADING = 4  # letters that give the direction in which it grows
-_END_SHARE = 0.8  # of _FOUND that a chain's own end letters need, having been seen once
-_SEARCH_PITCHES = 0.2  # of the pitch that a letter may lie from where it is expected
-_SEARCH_HEIGHTS = 0.9  # text heights, at most, of the same
-_LOOSE_REACH = 1.5  # times as far for a lone letter that was seen already
-_LOOSE_ASIDE = 0.7  # text heights that such a letter may lie off the line
-_SMOOTH = 0.3  # text heights that letters may lie off a smoothed line which stands for them
+_LIKE_HEIGHT = 1.4  # times: a word of another size only crosses the name
+_SOUND_LETTERS, _SOUND = 4, 0.7  # the size and the confidence of a word that may well be whole
+_LONGER = 0.4  # the confidence that a reading needs to add letters to such a word
+_MOST_GROWN = 30  # text heights, about, that a chain grows
+_CHUNK = 4  # chains
 
 
-def gather_spread_letters(
-    sheet: Sheet, drafts: list[Draft], networks: Networks, use_reader: bool
-) -> list[Draft]:
+class _Seed(NamedTuple):
+    """A letter that was read already."""
+
+    draft: Draft
+    text: str
+    centre: np.ndarray
+    angle: float  # NaN if it does not show which way is up
+
+
+@dataclass(frozen=True)
+class _Start:
+    """What a chain starts from."""
+
+    ways: list[Track]  # through its letters' centres
+    capitals: bool
+    taken: np.ndarray  # the centres of the letters of other names like it
+    settled: int  # the letters of the one sure word that it is, or else 0
+
+
+def gather_spread_letters(context: Context, drafts: list[Draft], use_reader: bool) -> list[Draft]:
     """The drafts, with lone and widely spaced letters replaced by the words that they form."""
-    letters = [
-        (
-            draft,
-            centre,
-            np.nan if draft.size == 1 and letter.text in _SAME_WHEN_TURNED else angle_of(along),
-        )
-        for draft in filter(_may_be_spread, drafts)
-        for letter, centre, along in zip(draft.letters, *draft.letter_places(), strict=True)
-        if letter.text.isalnum()
+    seeds = [seed for draft in filter(_may_be_spread, drafts) for seed in _seeds_of(draft)]
+    centres = np.array([seed.centre for seed in seeds]).reshape(-1, 2)
+    heights = np.array([seed.draft.track.height for seed in seeds])
+    names = [draft for draft in drafts if _is_sound(draft) and draft.text.isupper()]
+    nearby = shapely.STRtree([name.shape for name in names])
+    starts = []
+    for chain in spread_strings(centres, heights, np.array([seed.angle for seed in seeds])):
+        for part in _between_names([seeds[index] for index in chain]):
+            line = shapely.linestrings([seed.centre for seed in part])
+            near = nearby.query(line, "dwithin", _MOST_GROWN * part[0].draft.track.height)
+            starts.append(_start_of(part, [names[at] for at in near]))
+    work = partial(_read_chains, context, centres, use_reader)
+    return _replaced(drafts, context.workers.in_chunks("Gathering letters", work, starts, _CHUNK))
+
+
+def _seeds_of(draft: Draft) -> Iterator[_Seed]:
+    for letter, centre, along in zip(draft.letters, *draft.letter_places(), strict=True):
+        if letter.text.isalnum() and letter.confidence > _LEAST_SEED:
+            turns = draft.size == 1 and letter.text in _SAME_WHEN_TURNED
+            yield _Seed(draft, letter.text, centre, np.nan if turns else angle_of(along))
+
+
+def _is_sound(draft: Draft) -> bool:
+    return draft.size >= _SOUND_LETTERS and draft.confidence > _SOUND
+
+
+def _between_names(chain: list[_Seed]) -> list[list[_Seed]]:
+    """Cut at the widest step between sound words. Repair joins those that are parts of a name."""
+    steps = np.diff(distances_along(np.array([seed.centre for seed in chain])))
+    sound = [at for at, seed in enumerate(chain) if _is_sound(seed.draft)]
+    cuts = [
+        a + 1 + int(steps[a:b].argmax())
+        for a, b in pairwise(sound)
+        if chain[a].draft is not chain[b].draft
     ]
-    centres, angles = (
-        np.array([centre for _, centre, _ in letters]),
-        np.array([angle for _, _, angle in letters]),
+    return [chain[a:b] for a, b in pairwise([0, *cuts, len(chain)]) if b - a > 1]
+
+
+def _start_of(chain: list[_Seed], names: list[Draft]) -> _Start:
+    own, first = {seed.draft for seed in chain}, chain[0].draft
+    height = float(np.median([seed.draft.track.height for seed in chain]))
+    path = np.array([seed.centre for seed in chain])
+    track = replace(first.track, path=path, height=height, centres=path[:0])
+    others = (
+        name.letter_places()[0]
+        for name in names
+        if name not in own and 1 / _LIKE_HEIGHT < name.track.height / height < _LIKE_HEIGHT
     )
-    heights = np.array([draft.track.height for draft, _, _ in letters])
-    words: list[Draft] = []
-    points = shapely.points(centres.reshape(-1, 2))
-    used = np.zeros(len(letters), bool)  # a chain that grows takes in the chains ahead of it
-    for chain in spread_strings(centres, heights, angles):
-        if not used[chain].any():
-            track = Track(
-                centres[chain], float(np.median(heights[chain])), letters[chain[0]][0].track.stage
-            )
-            ways = [track, track.reversed()] if np.isfinite(angles[chain]).sum() < 2 else [track]
-            seeds = [letters[index][0].text for index in chain]
-            capitals = 2 * sum(not _ONLY_SMALL.isdisjoint(text) for text in seeds) < len(seeds)
-            read = (
-                _Chain(LetterFinder(sheet, way, networks, use_reader, capitals), centres).words()
-                for way in ways
-            )
-            best = max(read, key=total_merit)
-            if any(map(_is_word, best)):
-                words += best
-                used[_letter_zones(best).query(points, "within")[0]] = True
-    taken = _letter_zones(words)
-    near = set(taken.query(np.array([draft.shape for draft in drafts], object))[0].tolist())
-    return [d for i, d in enumerate(drafts) if i not in near or not _is_part_of(d, taken)] + words
-
-
-def _letter_zones(words: list[Draft]) -> shapely.STRtree:
-    zones = (
-        shapely.buffer(
-            shapely.points(w.letter_places()[0]), _LETTER_ZONE * w.track.height, quad_segs=3
-        )
-        for w in words
+    shows_its_way = np.isfinite([seed.angle for seed in chain]).sum() > 1
+    return _Start(
+        [track] if shows_its_way else [track, track.reversed()],
+        2 * sum(seed.text in ONLY_SMALL for seed in chain) < len(chain),
+        np.vstack([path[:0], *others]),
+        first.size * (len(own) == 1 and _is_sound(first)),
     )
-    return shapely.STRtree([zone for of_word in zones for zone in of_word])
 
 
-def _is_part_of(draft: Draft, taken: shapely.STRtree) -> bool:
-    covered = set(taken.query(shapely.points(draft.letter_places()[0]), "within")[0].tolist())
-    return draft.track.height > _SMALLEST and len(covered) > len(draft.letters) / 2
+def _read_chains(
+    context: Context, loose: np.ndarray, use_reader: bool, starts: list[_Start]
+) -> list[list[Draft]]:
+    def read(start: _Start, way: Track) -> list[Draft]:
+        finder = LetterFinder(context.sheet, way, context.networks, use_reader, start.capitals)
+        spots = LetterChain(finder, loose, start.taken).places()
+        is_new = sum(spot.confidence > 0 for spot in spots) > start.settled
+        return read_chain(finder, spots) if is_new else []
+
+    return [max((read(start, way) for way in start.ways), key=total_merit) for start in starts]
+
+
+def _replaced(drafts: list[Draft], chains: list[list[Draft]]) -> list[Draft]:
+    """Each word takes the place of its parts, unless one of those is better."""
+    shapes = shapely.STRtree([draft.shape for draft in drafts])
+    displaced, gathered = set[int](), list[Draft]()
+    words = (word for chain in filter(_are_words, chains) for word in chain)
+    for word in sorted(words, key=merit, reverse=True):
+        parts = [at for at in shapes.query(word.shape).tolist() if _is_part_of(drafts[at], word)]
+        if all(_improves_on(word, drafts[at]) for at in parts) and not any(
+            _is_part_of(word, other) for other in gathered
+        ):
+            displaced.update(parts)
+            gathered.append(word)
+    return [draft for at, draft in enumerate(drafts) if at not in displaced] + gathered
+
+
+def _improves_on(word: Draft, part: Draft) -> bool:
+    if _is_sound(part):
+        return caseless(part.text) in caseless(word.text) and word.confidence > _LONGER
+    return part.size == 1 or merit(word) > merit(part)
+
+
+def _is_part_of(draft: Draft, word: Draft) -> bool:
+    crosses = draft.size >= _SHORTEST and draft.track.height * _LIKE_HEIGHT < word.track.height
+    if crosses or draft.track.height < _SMALLEST or not word.shape.intersects(draft.shape):
+        return False
+    offsets = draft.letter_places()[0][:, None] - word.letter_places()[0]
+    away = np.linalg.norm(offsets, axis=2).min(axis=1)
+    return bool((away < _LETTER_ZONE * word.track.height).mean() > 0.5)
 
 
 def _may_be_spread(draft: Draft) -> bool:
-    if (
-        not draft.writing.has_case
-        or draft.confidence < _LEAST_SEED
-        or draft.track.height < _SMALLEST
-    ):
+    if not draft.writing.has_case or draft.track.height < _SMALLEST:
         return False
+    letters = "".join(filter(str.isalnum, draft.text))
     if draft.size == 1:
-        return draft.text.strip(".,'-").isalpha() or draft.text in "01"
-    return draft.pitch > _WIDE_PITCH and draft.text.isalpha() and draft.size < _WHOLE_WORD
+        return draft.confidence > _LEAST_SEED and (letters.isalpha() or letters in "01")
+    return letters.isalpha() and draft.pitch > (_SPACED_CAPITALS if letters.isupper() else _SPACED)
 
 
-def _is_word(draft: Draft) -> bool:
+def _are_words(words: list[Draft]) -> bool:
     """Rings and dashes in a row are symbols."""
-    telling = set(draft.text.upper()) - set("OILC")
-    sure = np.median([letter.confidence for letter in draft.letters]) > _SURE
+    letters = [letter for word in words for letter in word.letters if letter.text.isalpha()]
+    telling = {letter.text.upper() for letter in letters} - set("OILC")
     return bool(
-        draft.size >= _SHORTEST + (draft.pitch > _FAR_PITCH)
-        and len(telling) > (draft.size <= _SHORTEST)
-        and sure
+        len(letters) >= _SHORTEST
+        and len(telling) > (len(letters) <= _SHORTEST)
+        and np.median([letter.confidence for letter in letters]) > _SURE
     )
-
-
-@dataclass
-class _Chain:
-    """Reads the letters of a chain, and looks for those that the spacing says are missing."""
-
-    finder: LetterFinder
-    loose: np.ndarray  # the centres of all lone letters on the sheet
-
-    def __post_init__(self) -> None:
-        steps = np.diff(distances_along(self.finder.track.path))
-        multiples = np.maximum(np.rint(steps / max(steps.min(), _LEAST_STEP * np.median(steps))), 1)
-        self.pitch = float(np.median(steps / multiples))
-
-    def words(self) -> list[Draft]:
-        known = self.finder.track.path
-        spots = self.finder.look(known[:1], _heading(known[:_FIRST_HEADING]))
-        for before, after in pairwise(known):
-            along, count = (
-                _heading(np.array([before, after])),
-                round(np.hypot(*(after - before)) / self.pitch),
-            )
-            spots += [
-                self._find(point, along)
-                for point in np.linspace(before, after, max(count, 1) + 1)[1:-1]
-            ]
-            spots += self.finder.look(after[None], along)
-        spots = [spot for spot in spots if spot.confidence > _FOUND_BETWEEN]
-        for end in (0, -1):
-            while spots and spots[end].confidence < _END_SHARE * _FOUND:
-                spots.pop(end)
-        if len(spots) < 2:
-            return []
-        spots = self._grown(self._grown(spots, 1)[::-1], -1)[::-1]
-        steps = np.diff(distances_along(np.array([spot.point for spot in spots])))
-        starts = [0, *(np.flatnonzero(steps > _WORD_GAP * self.pitch) + 1).tolist(), len(spots)]
-        return [self._word(spots[start:end]) for start, end in pairwise(starts) if end - start > 1]
-
-    def _grown(self, spots: list[Spot], sense: int) -> list[Spot]:
-        """With further letters past the last. `sense` is -1 if the spots run backward."""
-
-        def beyond(line: list[Spot], steps: int) -> Spot:
-            onward = _heading(np.array([spot.point for spot in line[-_LAST_HEADING:]]))
-            return self._find(line[-1].point + onward * self.pitch * steps, onward * sense)
-
-        while len(spots) < _MOST_LETTERS:
-            more = [beyond(spots, 1)]
-            if more[0].evidence < _FOUND:
-                more.append(beyond(spots, 2))
-                if more[1].evidence < _FOUND:
-                    break
-                if more[0].evidence < _FOUND_BETWEEN:  # a space, if a second letter follows it
-                    more = [more[1], beyond([*spots, more[1]], 1)]
-                    if more[1].evidence < _FOUND:
-                        break
-            spots = spots + more
-        return spots
-
-    def _find(self, expected: np.ndarray, along: np.ndarray) -> Spot:
-        height = self.finder.track.height
-        reach, offsets = (
-            min(_SEARCH_PITCHES * self.pitch, _SEARCH_HEIGHTS * height),
-            self.loose - expected,
-        )
-        near = (np.abs(offsets @ along) < _LOOSE_REACH * reach) & (
-            np.abs(offsets @ downward(along)) < _LOOSE_ASIDE * height
-        )
-        seen = self.finder.look(self.loose[near], along) if near.any() else []
-        if not any(spot.evidence > _FOUND for spot in seen):
-            seen.append(self.finder.search(expected, along, reach))
-        return max(seen, key=lambda spot: spot.evidence)
-
-    def _word(self, spots: list[Spot]) -> Draft:
-        points = np.array([spot.point for spot in spots])
-        places, line = distances_along(points), smooth_path(points)
-        straight_enough = (
-            np.abs(points_along(line, places)[0] - points).max()
-            < _SMOOTH * self.finder.track.height
-        )
-        track = replace(self.finder.track, path=line if straight_enough else points)
-        letters = [
-            Letter(s.text, along, s.confidence)
-            for s, along in zip(spots, places.tolist(), strict=True)
-        ]
-        if not self.finder.capitals:  # shape alone does not show that C is an initial
-            letters[0] = replace(letters[0], text=_initial(letters[0].text))
-        rows = np.array([spot.chances for spot in spots])
-        return glyph_draft(track, letters, rows, self.finder.networks.glyphs).after(
-            "spread-letters"
-        )
-
-
-def _initial(letter: str) -> str:
-    return letter if letter in _ONLY_SMALL else "I" if letter == "l" else letter.upper()
-
-
-def _heading(points: np.ndarray) -> np.ndarray:
-    step = points[-1] - points[0]
-    return step / max(np.hypot(*step), 1e-9)

@@ -5,9 +5,11 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.marks import with_true_marks
+from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.turned_numbers import right_way_up
-from mapglyph.pipeline.repair.word_breaks import join_listed, split_words
+from mapglyph.pipeline.repair.word_breaks import split_words
+from mapglyph.pipeline.repair.word_parts import join_parts
 from mapglyph.results import SURE
 
 _SHORTEST_TWIN = 3  # characters: a shorter word is near too many others
@@ -19,12 +21,13 @@ def repair_words(
 ) -> list[Draft]:
     sure = [d.text for d in drafts if d.confidence >= SURE and d.size >= _SHORTEST_TWIN]
     lexicon = Lexicon(sure, context.gazetteer, where.at, context.language)
-    repairer = Repairer(context, lexicon, second_opinion)
+    repairer = Repairer(context, lexicon, NumberRange(drafts), second_opinion)
     doubtful = sorted(
         filter(repairer.is_doubtful, drafts), key=lambda d: -d.track.length / d.track.height
     )  # strips of one width share a batch
     repairs = context.workers.in_chunks("Repairing words", repairer.repair, doubtful, _CHUNK)
     repaired = dict(zip(doubtful, repairs, strict=True))
     words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
-    words = join_listed([part for word in words for part in split_words(word, lexicon)], lexicon)
+    words = [part for word in words for part in split_words(word, lexicon)]
+    words = join_parts(words, lexicon, context.language)
     return right_way_up(words)

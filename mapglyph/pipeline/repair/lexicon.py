@@ -1,6 +1,6 @@
 """The words that a doubtful reading may really be, each with its odds against any other."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from mapglyph.gazetteer.word_lists import (
     vocabulary_of,
 )
 from mapglyph.languages.alphabets import caseless
+from mapglyph.recognition.spelling import has_accent
 
 # For each source: the letters that earn no odds, as so many match by chance, and the most nats.
 _ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
 _PART_PER_LETTER, _MOST_FOR_PART = 0.7, 2.5  # nats
+_TELLING_NAME = 5  # letters: most shorter strings name some place
+_FEW_ACCENTS, _STRAY_ACCENT = 0.025, -3.0  # a share of the sure words, and nats
 _NAMESAKES = 5  # places looked at for a spelling without a space
 
 
@@ -27,7 +30,7 @@ class Lexicon:
 
     def __init__(
         self,
-        sure_words: Iterable[str],
+        sure_words: Sequence[str],
         gazetteer: NameFinder | None,
         area_at: Callable[[np.ndarray], Area],
         language: str | None = None,
@@ -35,6 +38,8 @@ class Lexicon:
         self._gazetteer, self._area_at = gazetteer, area_at
         self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
         self._language = language if gazetteer else None
+        accented = sum(map(has_accent, sure_words))
+        self._is_unaccented = accented + 1 < _FEW_ACCENTS * len(sure_words)
 
     @property
     def _vocabulary(self) -> tuple[WordList, ...]:
@@ -62,10 +67,15 @@ class Lexicon:
         )
         return max((e.odds for e in entries if caseless(e.text) == caseless(text)), default=0)
 
-    def odds_of_part(self, text: str) -> float:
+    def odds_of_accents(self, text: str) -> float:
+        """On a sheet with hardly any, an accent is more often a speck or a line."""
+        return _STRAY_ACCENT * (self._is_unaccented and has_accent(text))
+
+    def odds_of_part(self, text: str, names: bool = False) -> float:
         """That it is a word of its own. A short one is more often listed by chance."""
         key = fold(text)
         listed = self.is_word(text) or key in self._on_sheet
+        listed = listed or (names and len(key) >= _TELLING_NAME and self.knows(text))
         return min(_PART_PER_LETTER * len(key), _MOST_FOR_PART) * (listed and len(key) > 1)
 
     def near(self, text: str, point: np.ndarray) -> list[Entry]:

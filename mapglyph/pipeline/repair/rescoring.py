@@ -20,6 +20,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit, total_merit
 from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
 from mapglyph.recognition.evidence import Evidence, spelling_key
@@ -29,10 +30,7 @@ from mapglyph.results import Suggestion
 # Confidences below which a second look is wasted: for any word, and by its characters.
 _HOPELESS, _HOPELESS_IF_SHORT = 1e-4, {1: 0.2, 2: 0.1, 3: 0.02}
 _PRIOR_WEIGHT = 0.6  # under 1, as the readers have learnt something of spelling themselves
-_ODD_SPELLING, _CERTAIN = (
-    -2.0,
-    0.999,
-)  # odds in nats that make a reading doubtful, unless it is so sure
+_ODD_SPELLING, _CERTAIN = -1.8, 0.999  # nats that make a reading doubtful, unless it is so sure
 _FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
 _PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
 _PROPOSALS = 4  # from each cut
@@ -53,6 +51,7 @@ _MOST_OF_WORD = 0.7  # of the draft's characters: a cut with fewer shows a fragm
 class Repairer:
     context: Context
     lexicon: Lexicon
+    numbers: NumberRange
     second_opinion: bool = False
 
     def is_doubtful(self, draft: Draft) -> bool:
@@ -60,9 +59,13 @@ class Repairer:
             return False
         if self.second_opinion and wants_second_opinion(draft):
             return True
+        if "spread-letters" in draft.stages and draft.writing.has_case:  # its ends are in doubt
+            return True
         if draft.confidence < self.context.effort.settled:
             return draft.confidence > _HOPELESS_IF_SHORT.get(draft.size, _HOPELESS)
-        return draft.confidence < _CERTAIN and self._spelling_odds(draft) < _ODD_SPELLING
+        if draft.confidence >= _CERTAIN:
+            return False
+        return bool(self._odds(draft, [spelling_key(draft.printed)])[0] < _ODD_SPELLING)
 
     def repair(self, drafts: list[Draft]) -> list[list[Draft]]:
         """Each word as it most likely is, or the words if it turns out to be several."""
@@ -89,10 +92,6 @@ class Repairer:
 
     def _prior(self, draft: Draft) -> Prior:
         return prior_for(draft.text, self.context.language if draft.writing.has_case else None)
-
-    def _spelling_odds(self, draft: Draft) -> float:
-        odds = self._prior(draft).odds(caseless(draft.text), not draft.text.endswith("."))
-        return _PRIOR_WEIGHT * odds
 
     def _choose(self, cuts: list[Draft]) -> Draft:
         speller, clearest = self.context.networks.speller_of(cuts[0]), max(cuts, key=merit)
@@ -123,7 +122,7 @@ class Repairer:
             if entry:
                 both = has_accent(keys[at]) and has_accent(entry.text)
                 cost = 0 if keys[at] in listed else _OTHER_ACCENTS if both else _NO_ACCENTS
-                odds[at] = max(odds[at], entry.odds + cost)
+                odds[at] = max(odds[at], entry.odds + cost + self.lexicon.odds_of_accents(keys[at]) * bool(cost))
             if entry and entry.stage == "same-sheet":
                 seen[at] = max(seen[at], (1 - seen.max()) * _hidden_chance(keys[at], read))
         weights = seen * np.exp(odds)
@@ -159,7 +158,9 @@ class Repairer:
 
     def _odds(self, draft: Draft, keys: list[str]) -> np.ndarray:
         prior, whole = self._prior(draft), not draft.text.endswith(".")
-        return _PRIOR_WEIGHT * np.array([prior.odds(caseless(key), whole) for key in keys])
+        spelling = np.array([prior.odds(caseless(key), whole) for key in keys])
+        accents = np.array([self.lexicon.odds_of_accents(key) for key in keys])
+        return _PRIOR_WEIGHT * spelling + accents + self.numbers.odds(draft.track, keys)
 
     def _entries(self, draft: Draft, keys: list[str]) -> dict[str, Entry]:
         """By their folded text, the listed words that are like some spellings."""

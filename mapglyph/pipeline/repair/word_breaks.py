@@ -1,25 +1,17 @@
-"""Parting words that were read as one, and closing spaces that are none."""
+"""Parting words that were read as one."""
 
 import math
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from mapglyph.geometry import distances_along, smooth_path
 from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.drafts.neighbours import Succession, chains, pairs_within
-from mapglyph.pipeline.drafts.respelling import part_of, with_letters
+from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.repair.lexicon import Lexicon
 
 _SUSPECTED = 0.004  # the chance of a space that no listed words could make up for
 _COMPOUND = 1.5  # nats, as many names are two common words in one: Northwood
-_NARROW_SPACE = 1.0  # text heights: a gap that may be no space at all
-_CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
-_LISTED_OVERLAP = -0.5  # text heights of gap, for two parts of a listed word
-_LISTED_OFFSET = 0.3  # text heights to the side: tight, as nothing is read again to check
-_LISTED_RATIO = 1.2  # of their heights, likewise
 # Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
 _WORD_BREAK = re.compile(
     r"(?<=\w\.)(?=[A-Z][a-z]{2}|[A-Z]{3})"
@@ -28,7 +20,7 @@ _WORD_BREAK = re.compile(
     r"|(?<=[a-z]{2}\.)(?=[A-Za-z]{2})"
     r"|(?<=[a-z]{3})(?=[A-Z][a-z.])"
     r"|(?:(?<=[A-Za-z]{2})|(?<=[A-Za-z]\.))(?=-?\d{2})"
-    r"|(?<=\d)(?=[A-Za-z][a-z]{3})"
+    r"|(?<=\d)(?=[A-Za-z][a-z]{3}|[A-Z]{4})"
     r"|(?<=^[FSMP]t)(?=[A-Z][a-z])"
 )
 # Text heights from letter to letter, in spaced capitals that are read as a strip.
@@ -58,10 +50,11 @@ def _likely_spaces(draft: Draft, lexicon: Lexicon) -> list[int]:
     starts = [at for at, letter in enumerate(letters) if at and letter.space > _SUSPECTED]
     if not starts or not draft.writing.has_case or lexicon.knows(draft.text):
         return []
+    names = draft.pitch > _SPACED[0]  # spaced names run on into each other
     best = {0: (0.0, list[int]())}  # up to each place: the odds of the best words, and their ends
     for end in (*starts, len(letters)):
         options = [
-            (odds + lexicon.odds_of_part(draft.printed[start:end]), [*ends, end])
+            (odds + lexicon.odds_of_part(draft.printed[start:end], names), [*ends, end])
             for start, (odds, ends) in best.items()
         ]
         odds, ends = max(options)
@@ -94,43 +87,3 @@ def _change_of_spacing(draft: Draft) -> list[int]:
     return [best[1]] if best[0] > _NEW_PITCH else []
 
 
-def join_listed(drafts: list[Draft], lexicon: Lexicon) -> list[Draft]:
-    """Close a narrow space if that makes a listed word of parts that are not both words."""
-    links = []
-    for a, b in pairs_within(drafts, _NARROW_SPACE):
-        first, second = drafts[a], drafts[b]
-        step = Succession.of(first.track, second.track)
-        if _nearly_touch(step) and _make_a_listed_word(first, second, lexicon):
-            links.append((step.gap, a, b))
-    return [_end_to_end([drafts[i] for i in chain]) for chain in chains(links, len(drafts))]
-
-
-def _nearly_touch(step: Succession) -> bool:
-    close = _LISTED_OVERLAP < step.gap < _NARROW_SPACE
-    return close and step.offset < _LISTED_OFFSET and step.size_ratio < _LISTED_RATIO
-
-
-def _make_a_listed_word(first: Draft, second: Draft, lexicon: Lexicon) -> bool:
-    whole = first.text + second.text
-    cased_as_a_word = whole.isalpha() and (whole.isupper() or whole[1:].islower())
-    if len(whole) <= _CHANCE_WORD or not cased_as_a_word:
-        return False
-    both_words = lexicon.is_word(first.text) and lexicon.is_word(second.text)
-    return not both_words and lexicon.knows(whole, first.track.path[-1])
-
-
-def _end_to_end(parts: list[Draft]) -> Draft:
-    if len(parts) == 1:
-        return parts[0]
-    centres = np.vstack([part.letter_places()[0] for part in parts])
-    places = zip((x for part in parts for x in part.letters), distances_along(centres), strict=True)
-    whole = replace(
-        parts[0],
-        track=replace(parts[0].track, path=smooth_path(centres)),
-        raw_text=" ".join(part.raw_text for part in parts),
-        confidence=min(part.confidence for part in parts),
-        frames=None,
-        suggestions=(),
-    )
-    letters = [replace(letter, along=float(along)) for letter, along in places]
-    return with_letters(whole, letters).after("joining").after("gazetteer")
