@@ -17,7 +17,7 @@ from mapglyph.gazetteer.near_keys import allowed_edits
 from mapglyph.gazetteer.vocabulary import english_words, map_terms
 from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
 
-_TERM_ODDS = 0, 6.0  # the letters that earn no odds, and the most nats
+_TERM_ODDS, _WORD_ODDS = (0, 6.0), (2, 4.5)  # the letters that earn no odds, and the most nats
 FROM_EACH_LIST = 12  # candidates for one reading: each is then scored against the pixels
 
 
@@ -79,12 +79,14 @@ def generic_terms() -> WordList:
 
 @functools.cache
 def common_words() -> WordList:
-    return WordList(english_words(), 2, 4.5, "gazetteer")
+    return WordList(english_words(), *_WORD_ODDS, "gazetteer")
 
 
 @functools.cache
 def vocabulary_of(language: str) -> tuple[WordList, ...]:
-    """Only English has a list of common words; the others rely on their n-grams."""
-    terms = LANGUAGES["en" if language == ANY_LANGUAGE else language].terms
-    own = WordList(terms, *_TERM_ODDS, "gazetteer")
-    return (own, common_words()) if language == "en" else (own,)
+    """Its map terms, and then its common words."""
+    if language == ANY_LANGUAGE:
+        return vocabulary_of("en")[:1]
+    terms, words = LANGUAGES[language].terms, LANGUAGES[language].common_words
+    common = common_words() if language == "en" else WordList(words, *_WORD_ODDS, "gazetteer")
+    return WordList(terms, *_TERM_ODDS, "gazetteer"), common

@@ -1,10 +1,13 @@
 """The alphabets and languages that maps are lettered in."""
 
 import functools
+import gzip
 from dataclasses import dataclass
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+
+WORDS_FOLDER = Path(__file__).with_name("words")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,11 @@ class Language:
         path = Path(__file__).with_name("terms") / f"{self.code}.txt"
         lines = path.read_text(encoding="utf-8").splitlines()
         return tuple(word for line in lines if not line.startswith("#") for word in line.split())
+
+    @property
+    def common_words(self) -> list[str]:
+        path = WORDS_FOLDER / f"{self.code}.txt.gz"
+        return gzip.decompress(path.read_bytes()).decode().split() if path.is_file() else []
 
 
 ANY_LANGUAGE = "other"  # names in Latin letters from all the countries that are not listed here

@@ -1,6 +1,8 @@
 """How much more to expect one spelling than another, on a sheet in some language."""
 
+import functools
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -13,6 +15,7 @@ USUAL_COST = 2.4  # nats for each letter of a word that its language finds ordin
 _RANDOM_COST, _RANDOM_SHARE, _FOREIGN_SHARE = 3.5, 0.02, 0.15
 _CHANGE_OF_KIND = -3.0  # nats, from letters to figures or back within a word
 _MOST_SAY, _TELLING_LENGTH = 6.0, 3  # of one word, in nats, on a sheet's language; and in letters
+_TERM = 4.0  # nats, as a map uses its generic terms far more than its other words
 _MOST_WORDS = 150
 
 State = tuple[int, bool | None]  # an n-gram's context, and whether the last sign was a figure
@@ -65,18 +68,30 @@ def _script_of(language: str) -> str:
     return LANGUAGES[language].script if language in LANGUAGES else "latin"
 
 
+@functools.cache
+def _terms_of(code: str) -> frozenset[str]:
+    return frozenset(map(caseless, LANGUAGES.get(code, LANGUAGES["en"]).terms))
+
+
 def likeliest_language(texts: Iterable[str], script: str) -> str | None:
     """The language of a sheet's clear words, or None if the script has no languages."""
     shares = {code: x.share for code, x in LANGUAGES.items() if x.script == script}
     shares |= {ANY_LANGUAGE: max(shares.values()) / 2} if script == "latin" else {}
     if not shares:
         return None
+    texts = list(texts)
     words = {caseless(text): not text.endswith(".") for text in texts}
+    counts = Counter(map(caseless, texts))
     telling = [w for w in words if len(w) >= _TELLING_LENGTH and set(w) <= set(LETTERS[script])]
     totals = {code: math.log(share) for code, share in shares.items()}
-    for word in sorted(telling, key=lambda word: (-len(word), word))[:_MOST_WORDS]:
-        chances = {code: character_model(code).log_chance(word, words[word]) for code in shares}
+    telling.sort(key=lambda word: (-counts[word], -len(word), word))
+    for word in telling[:_MOST_WORDS]:
+        chances = {
+            code: character_model(code).log_chance(word, words[word])
+            + _TERM * (word in _terms_of(code))
+            for code in shares
+        }
         least = max(chances.values()) - _MOST_SAY
         for code, chance in chances.items():
-            totals[code] += max(chance, least)
+            totals[code] += max(chance, least) * math.sqrt(counts[word])
     return max(totals, key=totals.__getitem__)

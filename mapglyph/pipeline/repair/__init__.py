@@ -1,5 +1,7 @@
 """Repair: spending more time on the words that leave doubt."""
 
+from collections import Counter
+
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
@@ -19,7 +21,10 @@ _CHUNK = 24  # words
 def repair_words(
     context: Context, drafts: list[Draft], where: Surroundings, second_opinion: bool = False
 ) -> list[Draft]:
-    sure = [d.text for d in drafts if d.confidence >= SURE and d.size >= _SHORTEST_TWIN]
+    seen = Counter[str]()  # several doubtful readings that agree are as good as a sure one
+    for draft in drafts:
+        seen[draft.text] += draft.confidence * (draft.size >= _SHORTEST_TWIN)
+    sure = [text for text, times in seen.items() if times >= SURE]
     lexicon = Lexicon(sure, context.gazetteer, where.at, context.language)
     repairer = Repairer(context, lexicon, NumberRange(drafts), second_opinion)
     doubtful = sorted(
