@@ -16,7 +16,7 @@ from mapglyph.pipeline.word_route.square_places import best_places, expected_pla
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
-from mapglyph.recognition.han_context import in_context, odds_of_order
+from mapglyph.recognition.han_context import in_context, odds_of_order, odds_on_maps
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
 from mapglyph.scripts import script_named
@@ -28,6 +28,9 @@ _LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look 
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
 _SWEPT_BELOW, _SWEEP_STEP = 0.5, 0.2  # a confidence, and text heights between looks
+# The finder takes thin or faint strokes for smaller lettering, and then a radical is cut off.
+_TALLER, _RESIZED_FROM, _PLAIN = 1.22, 15, 0.99  # times, pixels, and a confidence
+_DOUBT_COST = 0.5  # the confidence under which a square explains nothing
 _MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
 _CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
@@ -134,6 +137,11 @@ class SquareReader:
         if len(squares) < len(along) or min(s.confidence for s in squares) < _SWEPT_BELOW:
             swept = yield from self._sweep(way, facing)
             squares = max(squares, swept, key=_worth)
+        if way.height > _RESIZED_FROM and min((s.confidence for s in squares), default=1) < _PLAIN:
+            taller = replace(way, height=way.height * _TALLER)
+            swept = yield from self._sweep(taller, facing)
+            if _covered(swept, taller) > _covered(squares, way):
+                way, squares = taller, swept
         if any(square.confidence > _SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
         return self._draft(way, squares, facing)
@@ -248,6 +256,11 @@ def _worth(squares: list[Square]) -> float:
     return sum(square.confidence for square in squares)
 
 
+def _covered(squares: list[Square], track: Track) -> float:
+    """The length of line that they explain. Parts of characters are many, but small or doubtful."""
+    return sum(square.confidence - _DOUBT_COST for square in squares) * track.height
+
+
 def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
     square, *inward = squares[:: -1 if end else 1]
     vouched = (
@@ -257,7 +270,8 @@ def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
         square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
     )
     if 0 <= square.along <= track.length:  # the finder vouches for it too
-        return _COMMON_ON_TRACK if common_shape else _ON_TRACK
+        nothing = float(square.chances[:FIRST_GLYPH_CLASS].sum())
+        return _COMMON_ON_TRACK if common_shape else max(_ON_TRACK, nothing)
     return _COMMON_BEYOND if common_shape else _BEYOND
 
 
@@ -280,6 +294,8 @@ def _apart(squares: list[Square], height: float) -> list[Square]:
 
 @functools.cache
 def _script_odds(characters: tuple[str, ...], script: str) -> np.ndarray:
-    """One network serves both scripts, so the characters of the other get lower log odds."""
+    """One network serves both scripts, so the characters of the other get lower odds."""
     uses = script_named(script).uses
-    return np.log([_FOREIGN_ODDS if c and not uses(c) else 1 for c in characters], dtype=np.float32)
+    foreign = np.array([bool(c) and not uses(c) for c in characters])
+    odds = np.where(foreign, _FOREIGN_ODDS, np.exp(odds_on_maps(characters, script)))
+    return odds.astype(np.float32)

@@ -214,7 +214,7 @@ def _square_samples(
         yield from _screen_samples(dice, font, text, height, dice.choice(grounds))
         return
     style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.1) else None)
-    stacked, blank = dice.chance(0.35), dice.chance(0.025)
+    stacked, blank = dice.chance(0.35), dice.chance(0.045)
     facing = -math.pi / 2 if stacked else None
     line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
     pixels, line = scan_line(dice, writer, grounds, line, blank)
@@ -224,11 +224,14 @@ def _square_samples(
         angle, answer = dice.gauss(-90 * stacked, 4), NO_CHARACTER if no_character else piece.text
         if dice.chance(0.04) and not no_character and (turn := _wrong_angle(dice, piece.text, 25)):
             angle, answer = angle + turn, TURNED_OR_JOINED
-        elif dice.chance(0.045) and not piece.text.isascii():
-            pitch = height * (1 if stacked else min(style.stretch, 1))
-            centre[0] += dice.sign() * pitch * dice.uniform(0.36, 0.62)
-            answer = NO_CHARACTER
         size = height * math.exp(dice.gauss(0, 0.09))
+        if answer == piece.text and dice.chance(0.085) and not piece.text.isascii():
+            # Between two characters, or a small frame on a part that would pass for one.
+            pitch, is_part = height * (1 if stacked else min(style.stretch, 1)), dice.chance(0.35)
+            size *= dice.uniform(0.55, 0.72) if is_part else 1
+            shift = dice.uniform(0.17, 0.35) if is_part else dice.uniform(0.34, 0.62)
+            centre[0] += dice.sign() * pitch * shift
+            answer = NO_CHARACTER
         shown = piece.text * (answer != NO_CHARACTER)
         yield GlyphSample(
             square_patch(pixels, centre, size, angle), answer, shown, angle + 90 * stacked
