@@ -40,12 +40,16 @@ _LAYOUT = Layout(
     spread_share=0.05,
     inside=False,
     classed_share=0.8,
+    mixes_rows=False,
+    table_share=0.05,
 )
 # Spread names need room, so crowded maps alone would show the judge too few that are whole.
-_SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8)
+_SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8, mixes_rows=False)
 _SPREAD_MAP_SHARE = 0.15
 # And the words of a river's name need room to stand far apart.
-_OPEN_LAYOUT = Layout(heights=(8, 13), density=(0.15, 0.7), spread_share=0.03, classed_share=1)
+_OPEN_LAYOUT = Layout(
+    heights=(8, 13), density=(0.15, 0.7), spread_share=0.03, classed_share=1, mixes_rows=False
+)
 _OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.03, 0.2

@@ -122,7 +122,10 @@ class Repairer:
             if entry:
                 both = has_accent(keys[at]) and has_accent(entry.text)
                 cost = 0 if keys[at] in listed else _OTHER_ACCENTS if both else _NO_ACCENTS
-                odds[at] = max(odds[at], entry.odds + cost + self.lexicon.odds_of_accents(keys[at]) * bool(cost))
+                odds[at] = max(
+                    odds[at],
+                    entry.odds + cost + self.lexicon.odds_of_accents(keys[at]) * bool(cost),
+                )
             if entry and entry.stage == "same-sheet":
                 seen[at] = max(seen[at], (1 - seen.max()) * _hidden_chance(keys[at], read))
         weights = seen * np.exp(odds)

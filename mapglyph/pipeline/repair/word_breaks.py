@@ -85,5 +85,3 @@ def _change_of_spacing(draft: Draft) -> list[int]:
         step = steps[at - 1] / max(before, after) / _STEP_SLACK
         best = max(best, (float(max(before / after, after / before, step)), at))
     return [best[1]] if best[0] > _NEW_PITCH else []
-
-

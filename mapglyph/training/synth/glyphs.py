@@ -10,6 +10,7 @@ import numpy as np
 from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
 from mapglyph.recognition.inputs import glyph_patch, square_patch
 from mapglyph.training.synth.canvas import Canvas, overlap
+from mapglyph.training.synth.clutter import add_street
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fonts import Font
 from mapglyph.training.synth.lettering import Course, TextLine, stamp
@@ -39,7 +40,7 @@ def glyph_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterator
     """An endless stream; each line of text that is drawn gives a dozen samples."""
     while True:
         if isinstance(writer.script.texts, SquareTexts):
-            yield from _square_scraps(dice, dice.choice(grounds)) if dice.chance(0.2) else ()
+            yield from _square_scraps(dice, dice.choice(grounds)) if dice.chance(0.4) else ()
             yield from _square_samples(dice, writer, writer.script.texts, grounds)
         elif dice.chance(0.07):
             yield from _scraps(dice, dice.choice(grounds))
@@ -172,6 +173,9 @@ def _screen_samples(
         for limit, extent in zip((ground.width, ground.height), size, strict=True)
     )
     canvas = Canvas(ground.pixels[y : y + size[1], x : x + size[0]].copy(), ground.palette)
+    if dice.chance(0.3):
+        street = Course((side / 2, side / 2), math.pi / 2 * stacked)
+        add_street(dice, canvas, street, pitch * len(text), height)
     ink, sharp = np.zeros(size[::-1], np.uint8), dice.chance(0.15) and height > 10.5
     for index, character in enumerate(text):
         window, part = overlap(ink, font.hinted(character, height, sharp), tuple(step * index))
@@ -182,7 +186,7 @@ def _screen_samples(
     halo = cv2.dilate(ink, np.ones((3, 3), np.uint8), iterations=dice.randint(1, 2))
     canvas.paint(
         cv2.convertScaleAbs(halo, alpha=dice.uniform(0.6, 2)),
-        dice.choice((canvas.palette.paper, (255, 255, 255))),
+        dice.choice((canvas.palette.paper, (255, 255, 255), dice.choice(canvas.palette.tints))),
     )
     colour = canvas.palette.text_colour(dice, 0.6)
     canvas.paint(cv2.convertScaleAbs(ink, alpha=dice.uniform(0.8, 1.3)), colour)
@@ -218,7 +222,7 @@ def _square_samples(
     facing = -math.pi / 2 if stacked else None
     line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
     pixels, line = scan_line(dice, writer, grounds, line, blank)
-    for piece in line.pieces:
+    for piece in line.pieces[:: 1 + blank]:
         centre = np.array(line.course.at(piece.along)[:2]) + dice.arrays.normal(0, height * 0.06, 2)
         no_character = blank or piece.text in _MAP_SIGNS
         angle, answer = dice.gauss(-90 * stacked, 4), NO_CHARACTER if no_character else piece.text

@@ -22,6 +22,7 @@ class Layout:
     large_share: float = 0.07
     spread_share: float = 0.08
     crossed_share: float = 0.2
+    mixes_rows: bool = True  # whether a label's second line may be any other name
     table_share: float = 0.0  # of the sheets
     inside: bool = True  # whether every label lies wholly on the sheet
     classed_share: float = 0.0  # of the sheets: their labels keep to a few classes of lettering
@@ -182,7 +183,7 @@ def plan_label(
     if not stacked and tracking is None and dice.chance(0.3 if level else 0.05):
         rows = text.split() if " " in text else [text]
         extra = writer.compose(dice, font)[0]
-        rows += [extra] * (len(rows) == 1 and font.covers(needed_for(extra)))
+        rows += [extra] * (layout.mixes_rows and len(rows) == 1 and font.covers(needed_for(extra)))
     set_rows = [typeset(dice, row, style, stacked) for row in rows]
     length = line_length(set_rows[0])
     bends = len(rows) == 1 and not stacked and dice.chance(0.08 if level else 0.45)

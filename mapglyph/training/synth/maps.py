@@ -52,7 +52,7 @@ from mapglyph.training.synth.typesetting import typeset
 from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
-_IN_A_CLASS, _CROWDED = 0.88, 0.25  # of the labels, on a sheet that has classes of lettering
+_IN_A_CLASS, _MOST_CROWDED = 0.88, 0.7  # of the labels, on a sheet that has classes of lettering
 _TALLEST_TABLE = 20  # pixels of text height
 _SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
 
@@ -144,10 +144,13 @@ def draw_map(
     classes = lettering_classes(dice, writers[0], usual, scene.canvas.palette) if classed else []
     if layout.table_share and usual < _TALLEST_TABLE and dice.chance(layout.table_share):
         plans += _table(dice, scene.canvas, writers[0], usual, taken)
+    crowded = dice.triangular(0, _MOST_CROWDED, 0.2)
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
         if classes and dice.chance(_IN_A_CLASS):
             kind = dice.choices(classes, [1 / rank for rank in range(1, len(classes) + 1)])[0]
-            middle = _place(dice, size, [lines[0] for lines, _ in plans])
+            middle = _place(
+                dice, size, [lines[0] for lines, _ in plans] if dice.chance(crowded) else []
+            )
             lines = plan_classed_label(dice, writers[0], kind, middle, dice.chance(number_share))
             colour = kind.colour
         else:
@@ -199,8 +202,8 @@ def _height(dice: Dice, writer: Writer, usual: float, layout: Layout) -> float:
 
 
 def _place(dice: Dice, size: tuple[int, int], others: list[TextLine]) -> tuple[float, float]:
-    """Anywhere, or beside another label, as villages crowd."""
-    if not others or not dice.chance(_CROWDED):
+    """Beside one of the other labels, as villages crowd, or else anywhere."""
+    if not others:
         return dice.uniform(0, size[0]), dice.uniform(0, size[1])
     other = dice.choice(others)
     along, below = (dice.gauss(0, reach) * other.style.height for reach in (6, 2))

@@ -179,7 +179,7 @@ def scan_line(
     # Dots and dense strokes are lost sooner than the shapes of an alphabet.
     detail = height if writer.script.writing == "alphabetic" else height * 0.55
     pixels = wear(dice, canvas.pixels, canvas.palette.paper, colour, detail, canvas.palette.scan)
-    if not blank and tries > 1 and not is_legible(pixels, ink):
+    if not blank and tries > 1 and not is_legible(pixels, ink, writer.script.writing == "square"):
         return scan_line(dice, writer, grounds, line, tries=tries - 1)
     return pixels, line
 

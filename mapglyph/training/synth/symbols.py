@@ -1,5 +1,7 @@
 """Point symbols: towns, churches, peaks, trees and houses."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mapglyph.training.synth.canvas import Canvas, Colour
@@ -72,6 +74,10 @@ def _draw_icon(
     dice: Dice, canvas: Canvas, centre: tuple[float, float], radius: float, colour: Colour
 ) -> None:
     """A pictogram: mirrored or turned bars, bare, ringed or on a plate; or a silhouette."""
+    if dice.chance(0.3):
+        for part in _building(dice):
+            canvas.fill([part * radius + centre], colour)
+        return
     form, width = dice.random(), max(1.0, radius * dice.uniform(0.18, 0.36))
     if form < 0.22:
         rows = np.linspace(-1.2, 1.2, dice.randint(3, 7))
@@ -92,6 +98,24 @@ def _draw_icon(
         canvas.stroke([frame], colour, width)
     reach = radius * (0.65 if form < 0.65 else 0.95)
     canvas.stroke(bars * reach + centre, canvas.palette.paper if form < 0.45 else colour, width)
+
+
+def _building(dice: Dice) -> list[np.ndarray]:
+    """Polygons of a temple, a school or a tree: tiers of roofs, floors and columns."""
+    levels, parts = np.sort([-1.1, 1.1, *dice.arrays.uniform(-0.7, 0.9, dice.randint(1, 3))]), []
+    for top, foot in pairwise(levels):
+        half, kind = dice.uniform(0.3, 1.1), dice.random()
+        if kind < 0.45:
+            ridge = half * dice.choice((0, 0, 0.4))
+            parts.append(np.array([(-half, foot), (-ridge, top), (ridge, top), (half, foot)]))
+            continue
+        count = 1 if kind < 0.7 else dice.randint(1, 4)
+        width = half if kind < 0.7 else 0.13
+        for x in np.linspace(width - half, half - width, count):
+            parts.append(
+                np.array([(x - width, top), (x + width, top), (x + width, foot), (x - width, foot)])
+            )
+    return parts
 
 
 def draw_shield(

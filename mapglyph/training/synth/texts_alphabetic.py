@@ -83,7 +83,10 @@ class AlphabeticTexts(Texts):
         if kind < 0.27:
             return self._initials(dice)
         vocabulary = dice.choices(self._vocabularies, self._shares)[0]
-        if kind < 0.31 or not self.names:
+        if kind < 0.282:  # a bench mark, or a numbered road or shaft
+            short = [term for term in dice.choices(vocabulary.terms, k=30) if len(term) <= 4]
+            return " ".join([*short[:1], self._number(dice)])
+        if kind < 0.325 or not self.names:
             text = self._random_letters(dice)
         elif kind < 0.58:
             text = self._name(dice, vocabulary)

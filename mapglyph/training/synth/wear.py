@@ -10,8 +10,9 @@ from mapglyph.training.synth.dice import Dice
 
 SCANS = ("colour", "grey", "faded", "bilevel")
 _NOISE_SIDE = 768
-# The correlation of a scan with its lettering, under which the eye fails too.
-_LEAST_LIKENESS = 0.48
+# The correlation of a scan with its lettering, under which the eye fails too. A blot is
+# already a fair likeness of a dense character.
+_LEAST_LIKENESS, _LEAST_IF_DENSE = 0.48, 0.6
 _UNNOTICED = np.eye(3) * 8**2  # squared levels: a fainter difference of hue is no help
 
 
@@ -68,7 +69,7 @@ def wear(
     return result
 
 
-def is_legible(pixels: np.ndarray, ink: np.ndarray) -> bool:
+def is_legible(pixels: np.ndarray, ink: np.ndarray, dense: bool = False) -> bool:
     """Whether a scan still shows the lettering whose coverage is `ink`. A reader that is taught
     what cannot be seen learns to invent."""
     x, y, width, height = cv2.boundingRect(ink)
@@ -80,7 +81,7 @@ def is_legible(pixels: np.ndarray, ink: np.ndarray) -> bool:
     spread = table.T @ table / len(table)
     # The eye parts inks by hue too, so the best mix of the three channels is taken.
     explained = spread[3, :3] @ np.linalg.solve(spread[:3, :3] + _UNNOTICED, spread[3, :3])
-    return bool(explained > _LEAST_LIKENESS**2 * spread[3, 3])
+    return bool(explained > (_LEAST_IF_DENSE if dense else _LEAST_LIKENESS) ** 2 * spread[3, 3])
 
 
 def blueprint(dice: Dice, pixels: np.ndarray) -> np.ndarray:
