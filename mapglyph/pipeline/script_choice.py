@@ -10,6 +10,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import total_merit
 from mapglyph.pipeline.word_route import read_as
 from mapglyph.pipeline.workers import Workers
+from mapglyph.recognition.inputs import CTC_BLANK, FIRST_READER_CLASS
 from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, SCRIPTS
 from mapglyph.writings import ALPHABETIC, BY_CHANNEL, Writing
@@ -21,6 +22,7 @@ _LOOKS_SO = 0.4  # the detector's chance of a way of writing, from which it is t
 _LEAST_SHARE = 0.12
 _WELL_READ = 1.6  # characters right
 _TELLING = 6.0  # nats for one alphabet over the next, from which a track counts for it
+_LEGIBLE = 0.75  # what cannot be read looks like Greek
 _CLEAR = 0.85  # the confidence of a word or a character that tells of its script
 _LONG = 5  # text heights: a longer track shows its script no better
 _PLAINLY = 0.5  # of the lettering, for advice against the user's own choice
@@ -83,7 +85,8 @@ def _count_alphabets(context: Context, tracks: list[Track], _: Writing) -> dict[
     frames = reader.frames([straighten(context.sheet, track).pixels for track in upright])
     evidence = np.array([reader.alphabets.evidence(of_track) for of_track in frames])
     second, best = np.sort(evidence, axis=1)[:, -2:].T
-    votes = evidence.argmax(axis=1)[best - second > _TELLING]
+    legible = np.array([_legibility(of_track) > _LEGIBLE for of_track in frames])
+    votes = evidence.argmax(axis=1)[(best - second > _TELLING) & legible]
     counts = np.bincount(votes, minlength=evidence.shape[1])
     # A misread Latin word may pass for Cyrillic, so a small minority counts for nothing.
     return {
@@ -91,6 +94,12 @@ def _count_alphabets(context: Context, tracks: list[Track], _: Writing) -> dict[
         for script, count in zip(reader.alphabets.scripts, counts.tolist(), strict=True)
         if count and 2 * count >= counts.max()
     }
+
+
+def _legibility(frames: np.ndarray) -> float:
+    """How sure the reader is of which character it sees, where it sees one."""
+    seen = frames[frames.argmax(axis=1) != CTC_BLANK, FIRST_READER_CLASS:]
+    return float(np.mean(seen.max(axis=1) / seen.sum(axis=1))) if len(seen) else 0
 
 
 def _count_others(context: Context, tracks: list[Track], writing: Writing) -> dict[str, float]:

@@ -14,6 +14,7 @@ _HOUSED_GAIN, _SQUARE_GAIN = 1.1, 1.2  # times the merit
 _SOUND_SIZE, _SOUND_CONFIDENCE = 3, 0.5  # characters and confidence of a word that is no fragment
 # Two readings of one label differ by less than this in height and degrees.
 _SAME_RATIO, _SAME_ANGLE = 1.5, 30
+_OTHER_SCALE = 2.2  # times the height
 
 
 def merit(draft: Draft) -> float:
@@ -52,11 +53,13 @@ def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]
 
 
 def _same_ink(a: Draft, b: Draft) -> bool:
-    small = min((a, b), key=lambda draft: draft.ink_shape.area)
+    small, large = sorted((a, b), key=lambda draft: draft.ink_shape.area)
     if (a.ink_shape & b.ink_shape).area < _SAME_INK * small.ink_shape.area:
         return False
+    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
+    if ratio > _OTHER_SCALE and large.confidence < _SOUND_CONFIDENCE < small.confidence:
+        return False  # a column of names, seen from afar, passes for a word
     if small.size < _SOUND_SIZE or small.confidence < _SOUND_CONFIDENCE:
         return True
     # A sound word may cross a larger one.
-    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
     return ratio < _SAME_RATIO and angle_between(a.track.angle, b.track.angle, 180) < _SAME_ANGLE

@@ -14,6 +14,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.drafts.neighbours import Succession, pairs_within
 from mapglyph.pipeline.drafts.ranking import merit
+from mapglyph.pipeline.repair.turned_numbers import is_reversible
 from mapglyph.writings import JOINED, SQUARE
 
 # Line work and symbols look like some characters more than others: bars, rings, bends, angles.
@@ -41,6 +42,7 @@ def _logit(chance: float) -> float:
 def _reading(draft: Draft) -> list[float]:
     """How sure the networks were, and which of them found it."""
     sure = [letter.confidence for letter in draft.letters]
+    found_by = set(draft.stages) - ({"rotation"} if draft.reader == "words" else set())
     return [
         _logit(draft.confidence),
         draft.confidence,
@@ -52,7 +54,7 @@ def _reading(draft: Draft) -> list[float]:
         draft.reader == "glyphs",
         draft.writing is SQUARE,
         draft.writing is JOINED,
-        *(source in draft.stages for source in _SOURCES),
+        *(source in found_by for source in _SOURCES),
     ]
 
 
@@ -82,7 +84,8 @@ def _setting(context: Context, draft: Draft, level: float) -> list[float]:
     track, steps = draft.track, np.diff([letter.along for letter in draft.letters])
     room = max(draft.pitch - 0.4, 0.5) * track.height  # where a further letter would stand
     beyond = points_along(track.path, np.array([-room, track.length + room]))[0]
-    turn = angle_between(track.angle + draft.facing, level)
+    # A contour's number faces uphill, so which way up it stands says nothing against it.
+    turn = angle_between(track.angle + draft.facing, level, 180 if is_reversible(draft) else 360)
     return [
         math.log(min(max(track.height, 5), 60)),
         min(draft.pitch, 3),

@@ -5,6 +5,7 @@ sheet's language, and the lexicon proposes more. All are scored on all of the cu
 listed name wins only if the pixels bear it out.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -33,6 +34,7 @@ _PRIOR_WEIGHT = 0.6  # under 1, as the readers have learnt something of spelling
 _ODD_SPELLING, _CERTAIN = -1.8, 0.999  # nats that make a reading doubtful, unless it is so sure
 _FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
 _PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
+_COORDINATE = re.compile(r"\d+°")
 _PROPOSALS = 4  # from each cut
 _LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
 _GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
@@ -161,6 +163,8 @@ class Repairer:
 
     def _odds(self, draft: Draft, keys: list[str]) -> np.ndarray:
         prior, whole = self._prior(draft), not draft.text.endswith(".")
+        if _COORDINATE.match(draft.text):  # its letter is no misread figure
+            return np.zeros(len(keys))
         spelling = np.array([prior.odds(caseless(key), whole) for key in keys])
         accents = np.array([self.lexicon.odds_of_accents(key) for key in keys])
         return _PRIOR_WEIGHT * spelling + accents + self.numbers.odds(draft.track, keys)

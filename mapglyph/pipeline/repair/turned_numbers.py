@@ -24,19 +24,20 @@ _BACKGROUND = 0.5  # the say of the numbers that have nothing to do with their n
 def right_way_up(drafts: list[Draft]) -> list[Draft]:
     numbers = [d for d in drafts if d.text.isascii() and d.text.isdigit()]
     level = reading_angle(drafts)
-    plain = [d for d in numbers if not _is_reversible(d) and d.confidence > _BELIEVED]
-    plain += [d for d in numbers if _is_reversible(d) and d.text[-1] == "0" != d.text[0]]
+    plain = [d for d in numbers if not is_reversible(d) and d.confidence > _BELIEVED]
+    plain += [d for d in numbers if is_reversible(d) and d.text[-1] == "0" != d.text[0]]
     turned = {}
-    for number in filter(_is_reversible, numbers):
+    for number in filter(is_reversible, numbers):
         other = _turned(number)
         is_level = angle_between(number.track.angle, level) < _LEVEL
         witnesses = [d for d in plain if d is not number]
-        if not is_level and _odds(other, witnesses, level) > _odds(number, witnesses, level):
+        stands = is_level and not number.text.startswith("00")
+        if not stands and _odds(other, witnesses, level) > _odds(number, witnesses, level):
             turned[number] = other
     return [turned.get(draft, draft) for draft in drafts]
 
 
-def _is_reversible(number: Draft) -> bool:
+def is_reversible(number: Draft) -> bool:
     return set(number.text) <= _BOTH_WAYS and number.text[::-1].translate(_TURNED) != number.text
 
 
@@ -46,7 +47,7 @@ def _turned(number: Draft) -> Draft:
         for x in reversed(number.letters)
     )
     turned = replace(number, track=number.track.reversed(), letters=letters, frames=None)
-    return replace(turned, suggestions=()).after("rotation")
+    return replace(turned, raw_text=turned.text, suggestions=()).after("rotation")
 
 
 def _odds(number: Draft, witnesses: list[Draft], level: float) -> float:

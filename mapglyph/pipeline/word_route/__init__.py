@@ -10,6 +10,7 @@ from mapglyph.pipeline.word_route.twins import complete_from_twins
 from mapglyph.writings import ALPHABETIC, Writing
 
 _POSSIBLE, _LIKELY = 0.04, 0.9  # chances that a run of text is in some way of writing
+_PLAIN, _TELLING = 0.9, 3  # the confidence and the size of a word that is surely alphabetic
 _WELL_READ = 2.5  # characters right, after which a track is not tried as an alphabet
 
 
@@ -35,7 +36,14 @@ def read_in_each_writing(context: Context, tracks: list[Track]) -> list[Draft]:
         for track in tracks
         if track.writing[ALPHABETIC.channel] > (_LIKELY if track.writing in settled else _POSSIBLE)
     ]
-    return drafts + read_as(context, rest, ALPHABETIC)
+    alphabetic = read_as(context, rest, ALPHABETIC)
+    # The detector takes Persian figures, and names that start with a letter, for an alphabet.
+    doubted = {d.track.writing for d in alphabetic if d.confidence < _PLAIN or d.size < _TELLING}
+    plain = {d.track.writing for d in alphabetic} - doubted
+    mistaken = [
+        t for t in rest if t.writing[writing.channel] <= _POSSIBLE and t.writing not in plain
+    ]
+    return drafts + alphabetic + read_as(context, mistaken, writing)
 
 
 def read_as(context: Context, tracks: list[Track], writing: Writing) -> list[Draft]:

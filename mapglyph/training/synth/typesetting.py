@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from mapglyph.languages.alphabets import FRACTIONS, SUBSCRIPTS
+from mapglyph.languages.alphabets import FRACTIONS, SUBSCRIPTS, alphabet_of
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fields import FIELD_HEIGHT, Glyph, build_of, with_field
 from mapglyph.training.synth.lettering import Piece
@@ -113,7 +113,9 @@ def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
 
 def _small_letter(unit: str, style: Style, ends_word: bool) -> _Sort:
     capital = unit.upper()
-    if style.small_capitals and len(capital) == 1 and style.font.covers(capital):
+    # Most Cyrillic small letters are small capitals already, and are read as small letters.
+    takes_capital = style.small_capitals and alphabet_of(unit) != "cyrillic"
+    if takes_capital and len(capital) == 1 and style.font.covers(capital):
         return _Sort(capital, capital, 0.76 * style.lower_scale)
     long_s = unit == "s" and "s" in style.variants and not ends_word and style.font.covers("ſ")
     return _Sort(unit, "ſ" if long_s else _LIGATURE_GLYPHS.get(unit, unit), style.lower_scale)
