@@ -57,20 +57,19 @@ def batch(
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     number = shared.page_number(page)
     options = Options(
-        route,
-        script,
-        second_opinion,
-        places,
-        area,
-        crs,
-        None,
-        locate,
-        models,
-        number or 1,
-        max_pixels,
-        language,
-        min_confidence,
-        effort,
+        route=route,
+        script=script,
+        second_opinion=second_opinion,
+        gazetteer=places,
+        area=area,
+        crs=crs,
+        locate=locate,
+        models=models,
+        page=number or 1,
+        max_pixels=max_pixels,
+        language=language,
+        min_confidence=min_confidence,
+        effort=effort,
     )
     started = time.monotonic()
     try:

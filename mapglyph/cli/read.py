@@ -95,20 +95,19 @@ def read(
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     options = Options(
-        route,
-        script,
-        second_opinion,
-        places,
-        area,
-        crs,
-        gcps,
-        locate,
-        models,
-        1,
-        max_pixels,
-        language,
-        min_confidence,
-        effort,
+        route=route,
+        script=script,
+        second_opinion=second_opinion,
+        gazetteer=places,
+        area=area,
+        crs=crs,
+        gcps=gcps,
+        locate=locate,
+        models=models,
+        max_pixels=max_pixels,
+        language=language,
+        min_confidence=min_confidence,
+        effort=effort,
     )
     sheets = list_inputs(maps, page, keep_scans, max_pixels)
     files = [*dict.fromkeys(sheet.path for sheet in sheets)]

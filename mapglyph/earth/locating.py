@@ -10,7 +10,6 @@ from mapglyph.earth.name_matches import Matches, matches_of
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.georeference import ControlPoint, Georeference, Polynomial, best_order
-from mapglyph.results import Label
 
 SOURCE = "place names"
 _ANCHORS, _PARTNERS = 200, 60
@@ -35,17 +34,6 @@ class Agreement:
 
     def georeference(self) -> Georeference:
         return _georeference(self.matches, self.main, self.matches.pixels[self.main])
-
-
-def locate(
-    labels: list[Label], gazetteer: NameFinder, where: Surroundings
-) -> tuple[Georeference | None, str]:
-    """A georeference, or None, with a sentence for the user on how it went."""
-    agreement, reason = agreement_of(matches_of(labels, gazetteer, where), where.size)
-    if agreement is None:
-        return None, f"not located: {reason}"
-    found = close_fit(agreement, gazetteer, where)
-    return found, evidence_of(found)
 
 
 def agreement_of(matches: Matches, size: tuple[int, int]) -> tuple[Agreement | None, str]:

@@ -7,7 +7,6 @@ from sheets import SANS, Paper
 
 import mapglyph
 from mapglyph import Area, Label, Place, Word
-from mapglyph.earth.locating import locate
 from mapglyph.earth.margins import Margins
 from mapglyph.earth.place_links import Surroundings, with_places
 from mapglyph.earth.siting import find_site
@@ -42,6 +41,11 @@ def labels_at(points):
     ]
 
 
+def locate(labels, gazetteer, where):
+    site = find_site(Sheet.of(Paper(*where.size).pixels), labels, Margins(), gazetteer, where)
+    return site.where.georeference, site.note
+
+
 @pytest.fixture
 def world(gazetteer):
     scatter = np.random.default_rng(1)
@@ -71,10 +75,9 @@ def test_known_names_in_the_wrong_places_are_declined(world, seed):
 
 
 def test_too_few_names_are_declined(world):
-    assert locate(labels_at(spots(0)[:4]), world, SHEET) == (
-        None,
-        "not located: 4 label(s) name a known place, and 6 are needed",
-    )
+    found, note = locate(labels_at(spots(0)[:4]), world, SHEET)
+    assert found is None
+    assert "4 label(s) name a known place, and 6 are needed" in note
 
 
 def test_two_equally_good_positions_are_declined(world):
@@ -83,6 +86,21 @@ def test_two_equally_good_positions_are_declined(world):
         for name, (lon, lat) in zip(TOWNS, lonlat(spots(0)).tolist(), strict=True)
     )
     assert locate(labels_at(spots(0)), world, SHEET)[0] is None
+
+
+def test_a_rival_that_many_namesakes_make_by_chance_is_no_bar(world):
+    scatter = np.random.default_rng(2)
+    namesakes = lonlat(scatter.uniform((0, 0), (1000, 800), (16 * 14, 2))).tolist()
+    world.add_all(
+        Place(name, lat, lon - 120) for name, (lon, lat) in zip(TOWNS * 14, namesakes, strict=True)
+    )
+    world.add_all(
+        Place(name, lat, lon - 120)
+        for name, (lon, lat) in zip(TOWNS[:10], lonlat(spots(0)[:10]).tolist(), strict=True)
+    )
+    found, note = locate(labels_at(spots(0)), world, SHEET)
+    assert found, note
+    assert np.median(metres_between(found.to_lonlat(spots(0)), lonlat(spots(0)))) < 15_000
 
 
 def named(name, x, y):

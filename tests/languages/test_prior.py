@@ -16,6 +16,8 @@ from mapglyph.languages.prior import Prior, likeliest_language, prior_for
     [
         ("en", "Millbrook Farm Whitfield Common Eastwood"),
         ("fr", "Beaumont Ferme Chavagneux Étang Villeneuve"),
+        ("fr", "Rue des Rue Christine Font Martin"),
+        ("la", "Mare Ins. Prom. Regia Mona"),
         ("de", "Oberhausen Mühlbach Schönfeld Weiher"),
         ("es", "Arroyo Cañada Villanueva Cortijo"),
         ("it", "Cascina Poggio Castelnuovo Torrente"),

@@ -31,6 +31,17 @@ def test_the_alphabet_and_language_are_chosen_for_the_sheet(labels, script, lang
     assert script_of(" ".join(labels)) == script
 
 
+def test_spread_capitals_are_gathered_in_cyrillic_too():
+    paper = lettered(RUSSIAN)
+    paper.letters("ХРЕБЕТ", (70, 300), (95, 0), 24, font=ALPHABETS)
+    assert texts(read(paper)) == sorted([*RUSSIAN, "ХРЕБЕТ"])
+
+
+def test_a_coordinate_keeps_its_hemisphere():
+    labels = ["51°30'N", "12°W", "2°20'E"]
+    assert texts(read(lettered(labels, SANS))) == sorted(labels)
+
+
 def test_latin_words_are_read_beside_cyrillic():
     labels = [*RUSSIAN, "Waldburg"]
     assert texts(read(lettered(labels), script="cyrillic")) == sorted(labels)

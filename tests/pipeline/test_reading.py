@@ -159,6 +159,14 @@ def test_reading_does_not_import_torch(scan):
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+def test_contour_numbers_upside_down_are_kept():
+    paper = Paper(620, 320)
+    for at, angle in enumerate((180, 160, -160)):
+        paper.text("800", (110 + 200 * at, 200), 16, angle, SANS)
+        paper.text(NAMES[at], (110 + 200 * at, 70), 16)
+    assert texts(read(paper)) == ["800"] * 3 + NAMES
+
+
 def test_a_title_of_300_pixels():
     paper = Paper(1800, 700)
     paper.text("DORSET", (900, 350), 300, font=SANS)

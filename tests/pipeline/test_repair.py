@@ -8,6 +8,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Letter, draft_on
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.word_breaks import split_words
 from mapglyph.pipeline.repair.word_parts import join_parts
 from mapglyph.pipeline.word_route.strips import read_tracks
@@ -126,6 +127,56 @@ def test_a_suspected_space_stands_between_listed_words(gazetteer, printed, space
     draft = draft_on(track, letters, 0.5, "words", ALPHABETIC)
     lexicon = Lexicon([], gazetteer, lambda _: Area(), "en")
     assert [part.text for part in split_words(draft, lexicon)] == words
+
+
+def printed(text, left, pitch=1.0, row=50, confidence=0.95):
+    letters = [Letter(c, left + 20 * pitch * at, 0.9) for at, c in enumerate(text)]
+    track = Track(np.array([(0, row), (900, row)], float), 20, "detector")
+    return draft_on(track, letters, confidence, "words", ALPHABETIC)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "pitches", "words"),
+    [
+        ("ZUMBRA", "KENVIT", 1.6, ["ZUMBRAKENVIT"]),
+        ("ZUMBR", "KENVIT", 2, ["ZUMBRAKENVIT"]),
+        ("ZUMBR", "KENVIT", 1.1, ["ZUMBR", "KENVIT"]),  # no room for the missing letter
+        ("ZUMBRA", "KENVIT", 4, ["ZUMBRA", "KENVIT"]),
+        ("HOLLI", "NGSWORTH", 1.6, ["HOLLINGSWORTH"]),
+        ("GRAND", "FORKS", 1.6, ["GRAND", "FORKS"]),
+    ],
+)
+def test_spaced_parts_of_a_name_are_joined(gazetteer, first, second, pitches, words):
+    gazetteer.add(Place("Zumbrakenvit"))
+    parts = [printed(first, 20, 2), printed(second, 20 + 40 * (len(first) - 1 + pitches), 2)]
+    joined = join_parts(parts, Lexicon([], gazetteer, lambda _: Area(), "en"), "en")
+    assert [draft.text for draft in joined] == words
+
+
+def test_a_number_is_expected_to_be_like_those_near_it():
+    soundings = [printed(str(28 + at), 100 * at, row=100) for at in range(8)]
+    heights = [printed(str(930 + at), 100 * at, row=5000) for at in range(8)]
+    numbers, keys = NumberRange(soundings + heights), ["30", "50", "930", "So"]
+    near, other, far, word = numbers.odds(printed("50", 400).track, keys)
+    assert near > other > far > -3
+    assert word == 0
+    assert numbers.odds(printed("50", 400, row=5050).track, keys).argmax() == 2
+    assert not NumberRange().odds(soundings[0].track, keys).any()
+
+
+def test_an_accent_is_doubted_only_on_a_sheet_that_shows_none():
+    plain = [f"{a}{b}ton" for a in "BCDFGHLMNP" for b in "aeiou"]
+    odds = [
+        Lexicon(words, None, lambda _: Area()).odds_of_accents("denmārk")
+        for words in (plain, [*plain, "Rāsel"], plain[:5])
+    ]
+    assert odds[0] < odds[1] == odds[2] == 0
+
+
+def test_the_common_words_are_those_of_the_sheets_language(gazetteer):
+    spanish, german = (Lexicon([], gazetteer, lambda _: Area(), code) for code in ("es", "de"))
+    assert spanish.is_word("ABOGADO") and not german.is_word("ABOGADO")
+    assert german.is_word("Gerechtigkeit") and not spanish.is_word("Gerechtigkeit")
 
 
 def test_a_lone_character_is_never_beyond_doubt():

@@ -112,6 +112,21 @@ def test_rows_run_the_way_that_the_sheets_names_make_sense(sense):
     assert texts(read(paper, script="japanese")) == sorted([*names, "北野神社"])
 
 
+@pytest.mark.xfail(reason="the Persian reader drops a final zero, and misses a small pair")
+def test_persian_numbers_that_stand_alone():
+    paper, numbers = persian(), {"۱۷۶۰": (440, 50), "۲۵۸۳": (100, 320), "۹۸": (300, 215)}
+    for number, centre in numbers.items():
+        paper.text(number, centre, 22, font=PERSIAN)
+    assert set(numbers) <= set(texts(read(paper)))
+
+
+def test_names_that_start_with_figures_or_letters():
+    paper = east_asian()
+    paper.text("3丁目", (290, 50), 18, font=CJK)
+    paper.text("ABCビル", (80, 130), 18, font=CJK)
+    assert {"3丁目", "ABCビル"} <= set(texts(read(paper, script="japanese")))
+
+
 def test_ruby_stays_out_of_the_name():
     paper = Paper(400, 200, "white")
     paper.text("中山公園", (200, 110), 28, font=CJK)
