@@ -1,6 +1,6 @@
 """Repair: spending more time on the words that leave doubt."""
 
-from collections import Counter
+from collections import defaultdict
 
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.pipeline.context import Context
@@ -21,7 +21,7 @@ _CHUNK = 24  # words
 def repair_words(
     context: Context, drafts: list[Draft], where: Surroundings, second_opinion: bool = False
 ) -> list[Draft]:
-    seen = Counter[str]()  # several doubtful readings that agree are as good as a sure one
+    seen = defaultdict[str, float](float)  # doubtful readings that agree are as good as a sure one
     for draft in drafts:
         seen[draft.text] += draft.confidence * (draft.size >= _SHORTEST_TWIN)
     sure = [text for text, times in seen.items() if times >= SURE]

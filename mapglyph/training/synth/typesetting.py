@@ -52,7 +52,7 @@ class _Sort:
 
 def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[Piece]:
     """Lay `text` out from left to right (or downward), starting at its first ink."""
-    pieces, pen = [], 0.0
+    pieces, pen = list[Piece](), 0.0
     for word in text.split()[:: -1 if style.font.writing == "joined" else 1]:
         parted = dice.randint(2, len(word) - 2) if style.interrupted and len(word) > 4 else -1
         for index, sort in enumerate(_sorts(dice, word, style)):
