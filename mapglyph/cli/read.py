@@ -137,10 +137,12 @@ def read(
 
         def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
             show(f"{job.path.name}: opening", 0, 0)
-            scan = open_scan(job.path, job.options.page, max_pixels)
             threads = Workers(job.threads, partial(_show_step, show, job.path.name))
             stages = explain and (explain / name if count > 1 else explain)
-            reading = read_scan(scan, options, threads, stages)
+            # Helpers start up while the scan is decoded.
+            with threads.helped(check_header(job.path, job.options.page, max_pixels)) as workers:
+                scan = open_scan(job.path, job.options.page, max_pixels)
+                reading = read_scan(scan, options, workers, stages)
             if picture:
                 from mapglyph.export.overlay import write_overlay
 

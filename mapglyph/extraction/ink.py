@@ -45,7 +45,7 @@ def ink_mask(darkness: np.ndarray) -> np.ndarray:
     """Pixels over half as dark as the stroke that they lie on, so faint lines count too."""
     # On a grainy scan the paper itself has some darkness, as its tone is that of its lightest
     # grains.
-    counts = np.bincount(darkness[::3, ::3].ravel()).cumsum()
+    counts = cv2.calcHist([darkness[::3]], [0], None, [256], [0, 256]).cumsum()
     grain = min(int(counts.searchsorted(0.4 * counts[-1])), _FAINTEST)
     smooth = cv2.GaussianBlur(darkness, (0, 0), 0.7) if grain > _GRAINY else darkness
     above = cv2.subtract(smooth, np.full_like(smooth, grain))

@@ -16,6 +16,7 @@ from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label, Reading
 
 _CORE = 0.08  # of an outline's pixels: the middles of the strokes, unmixed with the paper
+_GROUND_STEP = 3  # pixels
 _MOST_PIXELS = 20_000  # of a word that are looked at
 
 
@@ -68,7 +69,12 @@ def _ink_colour(scan: Sheet, outlines: np.ndarray) -> str:
         cv2.fillPoly(mask, [points], 1)
     step = int(np.sqrt(mask.size / _MOST_PIXELS)) + 1
     pixels, mask = pixels[::step, ::step], mask[::step, ::step]
-    inside = (pixels[mask > 0] if mask.any() else pixels.reshape(-1, 3)).astype(int)
-    unlike = np.abs(inside - np.median(pixels.reshape(-1, 3), axis=0)).sum(axis=1)
-    core = inside[np.argsort(unlike)[-max(round(_CORE * len(inside)), 1) :]]
-    return "#" + bytes(np.median(core, axis=0).astype(np.uint8)).hex()
+    colours = np.ascontiguousarray(pixels).reshape(-1, 3)
+    inside = colours.compress(mask.ravel(), axis=0) if mask.any() else colours
+    unlike = np.abs(inside - _middle(colours[::_GROUND_STEP]).astype(np.float32)) @ np.ones(3, "f")
+    count = max(round(_CORE * len(inside)), 1)
+    return "#" + bytes(_middle(inside[np.argpartition(unlike, -count)[-count:]])).hex()
+
+
+def _middle(colours: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sort(colours.T, kind="stable")[:, len(colours) // 2])

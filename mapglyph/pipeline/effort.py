@@ -13,10 +13,18 @@ class Effort:
     further_cuts: int  # of a doubtful word, at most
     glyph_route: bool  # beside the word route
     most_enlarged: float  # pixels: a smaller sheet in small print is searched enlarged as well
+    finds_blocks: bool = True  # round the labels of a large sheet
 
 
 EFFORTS = {
-    "fast": Effort(0.9, large_reader=False, further_cuts=0, glyph_route=False, most_enlarged=2e6),
+    "fast": Effort(
+        0.9,
+        large_reader=False,
+        further_cuts=0,
+        glyph_route=False,
+        most_enlarged=2e6,
+        finds_blocks=False,
+    ),
     "normal": Effort(SURE, large_reader=True, further_cuts=3, glyph_route=True, most_enlarged=12e6),
     "best": Effort(
         0.999, large_reader=True, further_cuts=3, glyph_route=True, most_enlarged=math.inf

@@ -36,15 +36,18 @@ def place_sheet(
     """The first readings say where the sheet lies, so that `labels_at` repairs them from the names
     nearby. Only `--locate` lets that position place the labels."""
     likely = [draft for draft in drafts if draft.size and draft.confidence > _LIKELY]
+    words = {draft: draft.word() for draft in likely}
+    reading_margins = context.workers.beside(read_margins, context.sheet, [*words.values()])
     first = [
-        Label(tuple(draft.word() for row in rows for draft in in_reading_order(row)))
+        Label(tuple(words[draft] for row in rows for draft in in_reading_order(row)))
         for rows in link_phrases(context, likely)
     ]
-    margins = read_margins(context.sheet, [word for label in first for word in label.words])
     gazetteer = context.gazetteer
     if gazetteer is None or where.georeference:
         notes = ["already georeferenced, so --locate was not needed"] * options.locate
-        return Placed(_linked(context, labels_at(where), where), margins, where.georeference, notes)
+        labels = _linked(context, labels_at(where), where)
+        return Placed(labels, reading_margins(), where.georeference, notes)
+    margins = reading_margins()
 
     def site_of(labels: list[Label], closely: bool) -> Site:
         return find_site(context.sheet, labels, margins, gazetteer, where, options.crs, closely)

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import cv2
 from threadpoolctl import threadpool_limits
@@ -40,6 +41,10 @@ def libraries_on_one_thread() -> Iterator[None]:
         cv2.setNumThreads(before)
 
 
+def _called(work: Callable[..., Result], arguments: tuple[Any, ...], _: None) -> Result:
+    return work(*arguments)
+
+
 @dataclass(frozen=True)
 class Workers:
     threads: int = min(usable_cores(), _MOST_THREADS)
@@ -52,12 +57,28 @@ class Workers:
     @contextmanager
     def helped(self, pixels: int) -> Iterator["Workers"]:
         """These workers with as many helper processes as a sheet of that size is worth."""
-        helpers = start_helpers(min(self.threads - 1, pixels // _PIXELS_PER_HELPER))
+        wanted = min(self.threads - 1, pixels // _PIXELS_PER_HELPER)
+        helpers = start_helpers(wanted - len(self.helpers))
         try:
-            yield replace(self, helpers=tuple(helpers))
+            yield replace(self, helpers=(*self.helpers, *helpers))
         finally:
             for helper in helpers:
                 helper.stop()
+
+    def beside(self, work: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """Start one piece of work, and give the function that waits for its result."""
+        if not self.helpers:
+            return partial(work, *arguments)
+        waiting, answers = iter([(0, None)]), queue.SimpleQueue[Any]()
+        job = pickle.dumps(partial(_called, work, arguments))
+        serving = job, lambda: next(waiting, None), lambda _, answer: answers.put(answer)
+        threading.Thread(target=self.helpers[-1].serve, args=serving, daemon=True).start()
+
+        def result() -> Result:
+            answer = None if next(waiting, None) else answers.get()
+            return work(*arguments) if answer is None else cast(Result, pickle.loads(answer))
+
+        return result
 
     def map(
         self, step: str, work: Callable[[Item], Result], items: Iterable[Item]

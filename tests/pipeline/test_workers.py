@@ -45,6 +45,15 @@ def test_a_helper_takes_a_share_and_results_keep_their_order(helped):
     assert (chunks[:, 0] > chunks[:, 1]).any()
 
 
+def test_work_beside_is_done_by_a_helper_or_else_here(helped):
+    process = helped.beside(os.getpid)
+    time.sleep(0.2)
+    assert process() != os.getpid()
+    assert Workers(1).beside(os.getpid)() == os.getpid()
+    with pytest.raises(ZeroDivisionError):
+        helped.beside(divmod, 1, 0)()
+
+
 def test_the_work_of_a_helper_that_fails_is_done_here(helped):
     for _ in range(2):
         assert helped.in_chunks("", Slowly((str, "upper")), [2, 1] * 4, 2) == [1, 2] * 4

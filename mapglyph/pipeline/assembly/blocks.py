@@ -16,7 +16,8 @@ from mapglyph.recognition.inputs import STRIP_HEIGHT
 from mapglyph.recognition.strips import straighten
 from mapglyph.results import Label
 
-_ALL_SEARCHED, _SAMPLE_STEP, _CHUNK = 200, 6, 16  # labels
+ALL_SEARCHED, _SAMPLE_STEP, _CHUNK = 200, 10, 8  # labels
+_NEIGHBOURS = 4  # few, so that the search dies out where only a cell here and there is closed
 _NEIGHBOURHOOD = 20  # text heights from one house's name to another's, across a street
 _REACH = 6  # text heights from the label to the block's furthest side
 _LARGEST_WINDOW = 700  # pixels: what needs more is no house, and is slow to search
@@ -37,17 +38,27 @@ _ENCLOSED = 0.97  # of the text that must lie within its block
 
 def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Label]:
     """Houses stand together, so on a large sheet the search spreads from a sample of its labels."""
-    centres = shapely.points(np.array([label.centre for label in labels]).reshape(-1, 2))
-    tree, found = shapely.STRtree(centres), dict[int, list[Label]]()
-    wanted = list(range(0, len(labels), _SAMPLE_STEP if len(labels) > _ALL_SEARCHED else 1))
+    found = dict[int, list[Label]]()
+    wanted = list(range(0, len(labels), _SAMPLE_STEP if len(labels) > ALL_SEARCHED else 1))
+    owners, neighbours = _nearest(labels)
     while wanted:
         some = [labels[index] for index in wanted]
         parts = workers.in_chunks("Finding blocks", partial(_each_in_blocks, sheet), some, _CHUNK)
         found.update(zip(wanted, parts, strict=True))
         housed = [index for index in wanted if any(part.block for part in found[index])]
-        reach = [_NEIGHBOURHOOD * labels[index].letter_height for index in housed]
-        wanted = sorted(set(tree.query(centres[housed], "dwithin", reach)[1].tolist()) - set(found))
+        wanted = sorted(set(owners[np.isin(neighbours, housed)].tolist()) - set(found))
     return [part for index, label in enumerate(labels) for part in found.get(index, [label])]
+
+
+def _nearest(labels: list[Label]) -> tuple[np.ndarray, np.ndarray]:
+    """Indices in pairs: of each label, and of the few that are nearest to it."""
+    centres = shapely.points(np.array([label.centre for label in labels]).reshape(-1, 2))
+    reach = [_NEIGHBOURHOOD * label.letter_height for label in labels]
+    own, others = shapely.STRtree(centres).query(centres, "dwithin", reach).reshape(2, -1)
+    order = np.lexsort([shapely.distance(centres[own], centres[others]), own])
+    own, others = own[order], others[order]
+    kept = np.arange(len(own)) - own.searchsorted(own) <= _NEIGHBOURS  # the first is itself
+    return own[kept], others[kept]
 
 
 def _each_in_blocks(sheet: Sheet, labels: list[Label]) -> list[list[Label]]:

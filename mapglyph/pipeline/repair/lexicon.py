@@ -22,6 +22,7 @@ _ON_SHEET, _NEARBY, _ANYWHERE = (1, 6), (1, 7.0), (3, 4.0)
 _PART_PER_LETTER, _MOST_FOR_PART = 0.7, 2.5  # nats
 _TELLING_NAME = 5  # letters: most shorter strings name some place
 _FEW_ACCENTS, _STRAY_ACCENT = 0.025, -3.0  # a share of the sure words, and nats
+_CELL = 200  # pixels, within which the same places are near
 _NAMESAKES = 5  # places looked at for a spelling without a space
 
 
@@ -36,10 +37,17 @@ class Lexicon:
         language: str | None = None,
     ) -> None:
         self._gazetteer, self._area_at = gazetteer, area_at
+        self._areas: dict[tuple[float, ...], Area] = {}
         self._on_sheet = WordList(sure_words, *_ON_SHEET, "same-sheet")
         self._language = language if gazetteer else None
         accented = sum(map(has_accent, sure_words))
         self._is_unaccented = accented + 1 < _FEW_ACCENTS * len(sure_words)
+
+    def _area_near(self, point: np.ndarray) -> Area:
+        cell = x, y = tuple((point // _CELL).tolist())
+        if cell not in self._areas:
+            self._areas[cell] = self._area_at((np.array([x, y]) + 0.5) * _CELL)
+        return self._areas[cell]
 
     @property
     def _vocabulary(self) -> tuple[WordList, ...]:
@@ -55,7 +63,7 @@ class Lexicon:
             return True
         if not self._gazetteer:
             return False
-        area = Area() if point is None else self._area_at(point)
+        area = Area() if point is None else self._area_near(point)
         found = self._gazetteer.search(text, area, _NAMESAKES, fuzzy=False)
         return any(" " not in place.matched_name for place in found)
 
@@ -84,7 +92,7 @@ class Lexicon:
             entry for words in (self._on_sheet, *self._vocabulary) for entry in words.near(key)
         ]
         if self._gazetteer:
-            area = self._area_at(point)
+            area = self._area_near(point)
             # Few places lie nearby, so each is far likelier than one of the whole world's.
             free, most = _NEARBY if area.restricts else _ANYWHERE
             if len(key) <= free and key.isascii():

@@ -37,6 +37,7 @@ _PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
 _COORDINATE = re.compile(r"\d+°")
 _PROPOSALS = 4  # from each cut
 _LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
+_RIVAL = 0.15  # of the likeliest reading's chance, for another to be one of those
 _GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
@@ -111,8 +112,10 @@ class Repairer:
 
         keys = list(spellings)
         seen, odds = support(keys), self._odds(clearest, keys)
-        ranked = [keys[at] for at in np.argsort(-seen * np.exp(odds), kind="stable")]
-        entries = self._entries(clearest, ranked[:_LOOKED_UP])
+        weights = seen * np.exp(odds)
+        ranked = np.argsort(-weights, kind="stable")[:_LOOKED_UP]
+        likely = [keys[at] for at in ranked if weights[at] >= _RIVAL * weights.max()]
+        entries = self._entries(clearest, likely)
         listed = dict.fromkeys(
             caseless(in_printed_order(e.text, clearest)) for e in entries.values()
         )
