@@ -10,7 +10,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, downward, points_along
 
 _LEAST_CELLS = 4
-_LEAST_PEAK = 0.55
+_LEAST_PEAK = 0.3  # low, as the readers and the judge see it next
 _MOST_STRANDS = 24
 _STRAIGHT = 0.06  # text heights from its chord
 _LOOSE_FIT = 0.2  # text heights: a band that strays further from its curve holds several labels

@@ -8,7 +8,8 @@ import numpy as np
 from mapglyph.recognition import detector_maps as maps
 from mapglyph.recognition.runtime import Network
 
-_BAND_LOGIT = -0.6
+_BAND_LOGIT, _FAINT_LOGIT = -0.6, -1.7
+_LONE_CELLS, _CLEAR_CELLS = 60, 8  # the most of a faint spot, and the clear ones that need no help
 _CENTRE_LOGIT = -1.2
 _FLAT = 10  # grey levels: a tile with less contrast than this holds no text
 
@@ -33,7 +34,7 @@ class Detector(Network):
         centres = cv2.GaussianBlur(output[maps.CENTRE], (3, 3), 0.4)
         crests = cv2.dilate(centres, np.ones((5, 5), np.uint8))[edge:-edge, edge:-edge]
         output = output[:, edge:-edge, edge:-edge]
-        band = output[maps.BAND] > _BAND_LOGIT
+        band = _band(output[maps.BAND])
         rows, columns = np.divmod(np.flatnonzero(band), band.shape[1])
         if not rows.size:
             return None
@@ -59,6 +60,18 @@ class Detector(Network):
         )
         _, blobs = cv2.connectedComponents(band.view(np.uint8), connectivity=4)
         return Detection(cells.astype(np.float32), blobs[rows, columns], ink)
+
+
+def _band(logits: np.ndarray) -> np.ndarray:
+    """A lone figure shows only faintly, so a small spot that stands by itself needs less."""
+    clear, faint = logits > _BAND_LOGIT, logits > _FAINT_LOGIT
+    count, spots = cv2.connectedComponents(faint.view(np.uint8), connectivity=4)
+    cells = np.flatnonzero(faint)
+    own = spots.ravel()[cells]
+    is_lone = np.bincount(own, minlength=count) <= _LONE_CELLS
+    is_lone &= np.bincount(own, clear.ravel()[cells], count) < _CLEAR_CELLS
+    clear.ravel()[cells[is_lone[own]]] = True
+    return clear
 
 
 def _sigmoid(logits: np.ndarray) -> np.ndarray:
