@@ -38,6 +38,7 @@ _TEXT_IN_WORD = 75  # of 255: the chance that makes ink text where a word was re
 _TEXT = 130  # of 255: the same elsewhere
 _CRUMB_IN_WORD = 20  # of 255: the chance that a crumb on a letter's edge needs within a word
 _CRUMB = 60  # of 255: the same elsewhere
+_SPECK = 2  # pixels: so small a crumb is the letter's, whatever its chance
 _EVEN_CHANCE = 127  # of 255
 _READ = 0.1  # the confidence that shows text to be there, even if it is misread
 
@@ -86,11 +87,9 @@ def _combined(tile: Tile) -> np.ndarray:
     rest = tile.ink & ~text
     count, labels = cv2.connectedComponents(rest.view(np.uint8))
     reaches_away = np.bincount(labels[rest & ~_grown(text)], minlength=count) > 0
-    return text | (
-        rest
-        & ~reaches_away[labels]
-        & (tile.text_chance > np.where(in_word, _CRUMB_IN_WORD, _CRUMB))
-    )
+    is_speck = np.bincount(labels[rest], minlength=count) <= _SPECK
+    likely = tile.text_chance > np.where(in_word, _CRUMB_IN_WORD, _CRUMB)
+    return np.asarray(text | (rest & ~reaches_away[labels] & (likely | is_speck[labels])))
 
 
 METHODS: dict[str, Callable[[Tile], np.ndarray]] = {

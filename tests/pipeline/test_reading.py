@@ -112,7 +112,6 @@ def test_letters_spread_across_the_sheet_are_one_word(route):
     assert "spread-letters" in reading[0].stages
 
 
-@pytest.mark.xfail(reason="spread lower case is gathered, but not read surely enough to be kept")
 def test_a_name_in_lower_case_is_gathered_through_another():
     paper = Paper(1000, 300)
     for index, letter in enumerate("Bregend"):

@@ -6,7 +6,7 @@ from mapglyph.earth.place_links import Surroundings
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.repair.lexicon import Lexicon
-from mapglyph.pipeline.repair.marks import with_true_marks
+from mapglyph.pipeline.repair.marks import in_listed_case, with_true_marks
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.turned_numbers import right_way_up
@@ -35,4 +35,4 @@ def repair_words(
     words = [with_true_marks(word) for draft in drafts for word in repaired.get(draft, [draft])]
     words = [part for word in words for part in split_words(word, lexicon)]
     words = join_parts(words, lexicon, context.language)
-    return right_way_up(words)
+    return right_way_up([in_listed_case(word, context.language) for word in words])

@@ -2,12 +2,24 @@
 
 from dataclasses import replace
 
-from mapglyph.languages.alphabets import SUBSCRIPTS
+from mapglyph.languages import LANGUAGES
+from mapglyph.languages.alphabets import SUBSCRIPTS, alphabet_of
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.respelling import with_letters
 
 _NEVER_FIRST = '.,·:°"/+%'  # in a word; a number may start with some of them
+_PLAIN_CASE = 0.97  # a letter's confidence
 _HALF_FIGURE = 0.25  # text heights
+
+
+def in_listed_case(draft: Draft, language: str | None) -> Draft:
+    """Only its size tells д from Д, so a doubtful initial follows the abbreviation as listed."""
+    (first, *rest), spoken = draft.letters, LANGUAGES.get(language or "")
+    small = first.text.lower() + draft.text[1:]
+    is_doubtful = small != draft.text and small.endswith(".") and first.confidence < _PLAIN_CASE
+    if is_doubtful and alphabet_of(small) == "cyrillic" and spoken and small in spoken.terms:
+        return replace(draft, letters=(replace(first, text=small[0]), *rest))
+    return draft
 
 
 def with_true_marks(draft: Draft) -> Draft:

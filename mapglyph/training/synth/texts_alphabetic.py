@@ -182,4 +182,4 @@ class AlphabeticTexts(Texts):
         minutes, seconds = (dice.choice((0, 15, 30, 45, dice.randint(0, 59))) for _ in range(2))
         forms = ("{0}°", "{0}°{1:02}'", "{0}° {1:02}'", "{1}'", "{1}'", "{0}°{1:02}'{2:02}\"")
         text = dice.choice((*forms, "{1}'{2:02}\"")).format(degrees, minutes, seconds)
-        return text + dice.choice("NSEW") * dice.chance(0.15)
+        return text + dice.choice("NSEW") * dice.chance(0.4)
