@@ -41,7 +41,10 @@ def test_spread_capitals_are_gathered_in_cyrillic_too():
     "labels",
     [
         ["51°30'N", "12°W"],
-        pytest.param(["2°20'E"], marks=pytest.mark.xfail(reason="the small reader drops the E")),
+        pytest.param(
+            ["51°30'N", "12°W", "2°20'E"],
+            marks=pytest.mark.xfail(reason="the small reader drops the E"),
+        ),
     ],
 )
 def test_a_coordinate_keeps_its_hemisphere(labels):
