@@ -67,7 +67,7 @@ def _band(logits: np.ndarray) -> np.ndarray:
     clear, faint = logits > _BAND_LOGIT, logits > _FAINT_LOGIT
     count, spots = cv2.connectedComponents(faint.view(np.uint8), connectivity=4)
     cells = np.flatnonzero(faint)
-    own = spots.ravel()[cells]
+    own = spots.ravel()[cells].astype(int)
     is_lone = np.bincount(own, minlength=count) <= _LONE_CELLS
     is_lone &= np.bincount(own, clear.ravel()[cells], count) < _CLEAR_CELLS
     clear.ravel()[cells[is_lone[own]]] = True
