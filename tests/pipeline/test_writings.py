@@ -36,7 +36,6 @@ def test_strings_across_stacked_and_slanted():
     assert found == {"中山公園", "北野神社", "東海大学前", "Station"}
 
 
-@pytest.mark.xfail(reason="it is read rightly, and the judge doubts it")
 def test_a_spaced_string():
     assert "千代田区" in texts(read(east_asian(), script="japanese"))
 
