@@ -10,6 +10,7 @@ from mapglyph.results import Outline
 
 _NINTHS = np.linspace(0, 1, 9)
 _QUARTER_TURN = np.array([-1.0, 1.0])
+CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], float)  # clockwise from the top left
 
 
 def as_outline(points: np.ndarray) -> Outline:
@@ -49,7 +50,7 @@ def box(
     centre: Sequence[float] | np.ndarray, angle: float, width: float, height: float
 ) -> np.ndarray:
     along = direction(angle)
-    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (width / 2, height / 2)
+    corners = CORNERS * (width / 2, height / 2)
     return corners @ np.array([along, downward(along)]) + centre
 
 

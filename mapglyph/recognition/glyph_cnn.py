@@ -23,20 +23,15 @@ class GlyphCnn(Network):
         self.square = self.card.shape.get("channels") == 3
         self.speller = Speller(self.card.alphabet, FIRST_GLYPH_CLASS)
 
-    def classify(self, patches: Sequence[np.ndarray], odds: np.ndarray | None = None) -> np.ndarray:
-        """Probabilities (n, classes) for patches from `glyph_patch` or `square_patch`.
-
-        `odds` favour some characters over others, and leave the chance of there being one.
-        """
+    def classify(
+        self, patches: Sequence[np.ndarray], log_odds: np.ndarray | float = 0
+    ) -> np.ndarray:
+        """Probabilities (n, classes) for patches from `glyph_patch` or `square_patch`."""
         results = np.empty((len(patches), len(self.speller.characters)), np.float32)
         for start in range(0, len(patches), _BATCH):
             part = list(patches[start : start + _BATCH])
             pixels = square_batch(part) if self.square else np.array(part)[..., None]
-            results[start : start + _BATCH] = softmax(self.run(pixels))
-        if odds is not None:
-            named, weights = results[:, FIRST_GLYPH_CLASS:], odds[FIRST_GLYPH_CLASS:]
-            named *= (named.sum(axis=1) / (named @ weights))[:, None]
-            named *= weights
+            results[start : start + _BATCH] = softmax(self.run(pixels) + log_odds)
         return results
 
     def look(self, candidates: Sequence[Candidate], angles: Sequence[float]) -> np.ndarray:

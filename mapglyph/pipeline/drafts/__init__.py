@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import as_outline, as_shape, downward, points_along, ribbon
+from mapglyph.geometry import CORNERS, as_outline, as_shape, downward, points_along, ribbon
 from mapglyph.recognition.ctc import PackedFrames
 from mapglyph.recognition.inputs import DROP, LOG_SIZE
 from mapglyph.recognition.strips import StripView
@@ -24,7 +24,6 @@ SPREAD_PITCH = 2.5  # text heights from letter to letter that leave room for oth
 _NARROWEST = 0.2  # text heights: a character's box, even where letters crowd
 _WIDEST = 1.2  # text heights: the box leaves out the blank between spread letters
 _BOX_HEIGHT = 1.2  # text heights, to take in accents and descenders
-_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], float)  # clockwise from the top left
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,7 @@ class Draft:
         centres, onward = self.letter_places()
         across = onward * widths[:, None] / 2
         down = downward(onward) * (_BOX_HEIGHT * height / 2)
-        boxes = centres[:, None] + _CORNERS @ np.stack([across, down], axis=1)
+        boxes = centres[:, None] + CORNERS @ np.stack([across, down], axis=1)
         characters = [
             Character(letter.text, as_outline(corners), round(min(letter.confidence, 1), 3))
             for letter, corners in zip(self.letters, boxes, strict=True)

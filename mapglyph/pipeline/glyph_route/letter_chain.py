@@ -8,8 +8,8 @@ import numpy as np
 from mapglyph.geometry import distances_along, downward, points_along
 from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder, Spot
 
-FOUND, FOUND_BETWEEN = 0.55, 0.25  # a letter is more to be expected between two others
-_END_SHARE = 0.6  # of FOUND that a chain's own end letters need, having been seen once
+_FOUND, _FOUND_BETWEEN = 0.55, 0.25  # a letter is more to be expected between two others
+_END_SHARE = 0.6  # of _FOUND that a chain's own end letters need, having been seen once
 _MOST_LETTERS = 40  # more than any name has: it stops a chain that follows a row of symbols
 _LEAST_STEP = 0.45  # of the median step: a shorter one is a stray mark, not the pitch
 _LOCAL = 4  # letters that give the direction and the pitch at a chain's end
@@ -45,7 +45,7 @@ class LetterChain:
             else:
                 spots += self.finder.look(point[None], along)
         for end in (0, -1):
-            while spots and spots[end].confidence < _END_SHARE * FOUND:
+            while spots and spots[end].confidence < _END_SHARE * _FOUND:
                 spots.pop(end)
         return self._grown(self._grown(spots, 1)[::-1], -1)[::-1] if len(spots) > 1 else []
 
@@ -59,13 +59,13 @@ class LetterChain:
 
         while len(spots) < _MOST_LETTERS:
             more = [beyond(spots, 1)]
-            if more[0].evidence < FOUND:
+            if more[0].evidence < _FOUND:
                 more.append(beyond(spots, 2))
-                if more[1].evidence < FOUND:
+                if more[1].evidence < _FOUND:
                     break
-                if more[0].evidence < FOUND_BETWEEN:  # a space, if a second letter follows it
+                if more[0].evidence < _FOUND_BETWEEN:  # a space, if a second letter follows it
                     more.append(beyond([*spots, more[1]], 1))
-                    if more[2].evidence < FOUND:
+                    if more[2].evidence < _FOUND:
                         break
             if any(map(self._is_taken, more)):
                 break
@@ -81,10 +81,10 @@ class LetterChain:
         near = np.abs(offsets @ along) < _LOOSE_REACH * reach
         near &= np.abs(offsets @ downward(along)) < _LOOSE_ASIDE * height
         seen = self.finder.look(self.loose[near], along) if near.any() else []
-        if not any(spot.evidence > FOUND for spot in seen):
+        if not any(spot.evidence > _FOUND for spot in seen):
             seen.append(self.finder.search(expected, along, reach))
         best = max(seen, key=lambda spot: spot.evidence)
-        return best if best.confidence > FOUND_BETWEEN else Spot(expected, best.chances, "", 0)
+        return best if best.confidence > _FOUND_BETWEEN else Spot(expected, best.chances, "", 0)
 
 
 def _pitch_of(centres: np.ndarray) -> float:

@@ -247,9 +247,13 @@ class SquareReader:
         )
 
     def _classify(self, patches: list[np.ndarray]) -> np.ndarray:
-        return self.cnn.classify(
-            patches, _script_odds(self.cnn.speller.characters, self.networks.script)
-        )
+        """The script favours some characters, and leaves the chance of there being one."""
+        rows = self.cnn.classify(patches)
+        odds = _script_odds(self.cnn.speller.characters, self.networks.script)[FIRST_GLYPH_CLASS:]
+        named = rows[:, FIRST_GLYPH_CLASS:]
+        named *= (named.sum(axis=1) / (named @ odds))[:, None]
+        named *= odds
+        return rows
 
 
 def _worth(squares: list[Square]) -> float:
