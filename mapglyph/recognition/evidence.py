@@ -64,3 +64,9 @@ class Evidence:
         frames = self.frames.copy()
         frames[:, 0], frames[:, 1:MARK_COLUMNS] = frames[:, :MARK_COLUMNS].sum(axis=1), 0
         return likeliest_spellings(ctc.shortened(frames), self.signs, prior, weight, count)
+
+
+def agreed(views: Sequence[Evidence], keys: Sequence[str]) -> np.ndarray:
+    """How likely one reader's views make each spelling. The root lets no view decide alone."""
+    roots = np.sqrt([view.likelihoods(keys) for view in views])
+    return np.asarray(roots.mean(axis=0) ** 2)

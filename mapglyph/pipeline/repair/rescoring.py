@@ -24,7 +24,7 @@ from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
-from mapglyph.recognition.evidence import Evidence, spelling_key
+from mapglyph.recognition.evidence import Evidence, agreed, spelling_key
 from mapglyph.recognition.spelling import has_accent
 from mapglyph.results import Suggestion
 
@@ -99,19 +99,23 @@ class Repairer:
     def _choose(self, cuts: list[Draft]) -> Draft:
         speller, clearest = self.context.networks.speller_of(cuts[0]), max(cuts, key=merit)
         ours = [speller.evidence(cut.frames.unpacked()) for cut in cuts if cut.frames is not None]
-        theirs = ask_ppocr(self.context, clearest) if self.second_opinion else None
+        theirs = (
+            ask_ppocr(self.context, sorted(cuts, key=merit, reverse=True))
+            if self.second_opinion
+            else None
+        )
         # Each spelling, as one of the cuts read it or else as it would stand in the clearest.
         read = {spelling_key(cut.printed): cut for cut in sorted(cuts, key=merit)}
         spellings = dict.fromkeys(
             [*read, *self._proposals(clearest, ours + (theirs.views if theirs else []))]
         )
 
-        def support(keys: list[str]) -> np.ndarray:
-            own = _agreed(ours, keys)
-            return theirs.combined(own, _agreed(theirs.views, keys)) if theirs else own
+        def support(own: np.ndarray, keys: list[str]) -> np.ndarray:
+            return theirs.combined(own, keys) if theirs else own.copy()
 
         keys = list(spellings)
-        seen, odds = support(keys), self._odds(clearest, keys)
+        own, odds = agreed(ours, keys), self._odds(clearest, keys)
+        seen = support(own, keys)
         weights = seen * np.exp(odds)
         ranked = np.argsort(-weights, kind="stable")[:_LOOKED_UP]
         likely = [keys[at] for at in ranked if weights[at] >= _RIVAL * weights.max()]
@@ -120,8 +124,9 @@ class Repairer:
             caseless(in_printed_order(e.text, clearest)) for e in entries.values()
         )
         if more := [key for key in listed if key not in spellings]:
-            keys, seen = keys + more, np.append(seen, support(more))
-            odds = np.append(odds, self._odds(clearest, more))
+            keys, odds = keys + more, np.append(odds, self._odds(clearest, more))
+            own = np.append(own, agreed(ours, more))
+            seen = support(own, keys)
         backing = [entries.get(fold(in_printed_order(key, clearest))) for key in keys]
         for at, entry in enumerate(backing):
             if entry:
@@ -144,9 +149,7 @@ class Repairer:
         if first != seen.argmax():
             best = best.after(entry.stage if (entry := backing[first]) else "language")
         if theirs:
-            best = theirs.credited(
-                best, overruled=first != (_agreed(ours, keys) * np.exp(odds)).argmax()
-            )
+            best = theirs.credited(best, overruled=first != (own * np.exp(odds)).argmax())
         suggestions = (
             Suggestion(spelt(at).text, round(float(chances[at]), 3))
             for at in others
@@ -181,12 +184,6 @@ class Repairer:
             e for key in names for e in self.lexicon.near(in_printed_order(key, draft), middle)
         ]
         return {fold(entry.text): entry for entry in sorted(found, key=lambda entry: entry.odds)}
-
-
-def _agreed(views: list[Evidence], keys: list[str]) -> np.ndarray:
-    """How likely one reader's views make each spelling. The root lets no view decide alone."""
-    roots = np.sqrt([view.likelihoods(keys) for view in views])
-    return np.asarray(roots.mean(axis=0) ** 2)
 
 
 def _hidden_chance(twin: str, readings: Iterable[str]) -> float:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from mapglyph.gazetteer.keys import fold
 from mapglyph.geometry import angle_of
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.languages.prior import Prior
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.raster.sheet import Sheet, Window
-from mapglyph.recognition.evidence import Evidence
+from mapglyph.recognition.evidence import Evidence, agreed
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.ppocr import STRIP_HEIGHT, shared_ppocr
 from mapglyph.recognition.strips import straighten
@@ -20,7 +21,12 @@ from mapglyph.writings import SecondOpinionTerms
 
 _DOUBTFUL = 1e-5, 0.995  # confidences between which asking can change the result
 _IT_MAY_ERR = 1e-3  # the chance of a text that PP-OCR rules out
-_ITS_SAY = 0.4  # against ours; it has seen no maps
+# The powers of the two readers' likelihoods. The readers err differently, so these sum to over 1
+# and agreement is surer than either alone. PP-OCR has less say, as it has seen no maps.
+_OUR_SAY, _ITS_SAY = 0.75, 0.6
+_UNPROPOSED = 0.3  # the spellings that neither proposed are many, and seldom the same ones
+_UNKNOWN_ALPHABET = "cyrillic"  # it would read such a word as figures or Latin letters
+_MOST_CUTS = 3  # of one word
 _TURNED = 10  # degrees from the track at which characters are set upright one by one
 _SPREAD_PITCH = 1.7  # text heights from letter to letter; it reads no wider spacing
 _MARGIN = 0.25  # text heights past each end: it expects a tight crop
@@ -33,11 +39,16 @@ class SecondOpinion:
     views: list[Evidence]
     we_may_err: float
 
-    def combined(self, ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-        """From each reader's likelihoods of some spellings, those of the two together."""
-        both = (ours + self.we_may_err) ** (1 - _ITS_SAY) * (theirs + _IT_MAY_ERR) ** _ITS_SAY
-        neither = self.we_may_err ** (1 - _ITS_SAY) * _IT_MAY_ERR**_ITS_SAY
-        return np.maximum(both - neither, 0)
+    def combined(self, ours: np.ndarray, keys: list[str]) -> np.ndarray:
+        """From our likelihoods of some spellings, those of the two readers together."""
+        exact = agreed(self.views, keys)
+        # It often misses accents, and decimals that are raised or lowered, so that says nothing.
+        theirs = np.maximum(exact, agreed(self.views, list(map(fold, keys))))
+        both = (ours + self.we_may_err) ** _OUR_SAY * (theirs + _IT_MAY_ERR) ** _ITS_SAY
+        both = np.maximum(both - self.we_may_err**_OUR_SAY * _IT_MAY_ERR**_ITS_SAY, 0)
+        our_rest, their_rest = (max(1 - seen.sum(), 0) for seen in (ours, exact))
+        rest = _UNPROPOSED * our_rest**_OUR_SAY * their_rest**_ITS_SAY
+        return np.asarray(both / (both.sum() + rest + 1e-12))
 
     def credited(self, draft: Draft, overruled: bool) -> Draft:
         return (replace(draft, reader="pp-ocr", frames=None) if overruled else draft).after(
@@ -49,12 +60,14 @@ def wants_second_opinion(draft: Draft) -> bool:
     return bool(draft.writing.second_opinion) and _DOUBTFUL[0] < draft.confidence < _DOUBTFUL[1]
 
 
-def ask_ppocr(context: Context, draft: Draft) -> SecondOpinion | None:
-    """None if it sees nothing, or another script than the word is in."""
-    if not (terms := draft.writing.second_opinion):
+def ask_ppocr(context: Context, cuts: list[Draft]) -> SecondOpinion | None:
+    """Of one word's cuts, the clearest first. None if it sees nothing, or another script."""
+    draft = cuts[0]
+    ppocr, terms = shared_ppocr(), draft.writing.second_opinion
+    if not terms or alphabet_of(draft.text) == _UNKNOWN_ALPHABET:
         return None
-    ppocr = shared_ppocr()
-    views = [ppocr.speller.evidence(ppocr.frames(s)) for s in _strips(context.sheet, draft, terms)]
+    strips = [s for cut in cuts[:_MOST_CUTS] for s in _strips(context.sheet, cut, terms)]
+    views = [ppocr.speller.evidence(ppocr.frames(strip)) for strip in strips]
     views = [view for view in views if _same_script(view.spellings(Prior(), 0, 1), draft)]
     return SecondOpinion(views, terms.we_may_err) if views else None
 
