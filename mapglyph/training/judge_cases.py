@@ -42,6 +42,7 @@ _LAYOUT = Layout(
     classed_share=0.8,
     mixes_rows=False,
     table_share=0.05,
+    rank_share=0.05,
 )
 # Spread names need room, so crowded maps alone would show the judge too few that are whole.
 _SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8, mixes_rows=False)

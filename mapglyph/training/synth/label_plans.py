@@ -24,6 +24,7 @@ class Layout:
     crossed_share: float = 0.2
     mixes_rows: bool = True  # whether a label's second line may be any other name
     table_share: float = 0.0  # of the sheets
+    rank_share: float = 0.0  # of the sheets: they have a rank of names off a railway or a coast
     inside: bool = True  # whether every label lies wholly on the sheet
     classed_share: float = 0.0  # of the sheets: their labels keep to a few classes of lettering
 
@@ -92,30 +93,6 @@ def plan_classed_label(
         start += dice.gauss(0, dice.choice((0.1, 0.8))) * style.height
         x, y, heading = Course(middle, angle, curvature).at(start, row * pitch)
         lines.append(TextLine(pieces, style, Course((x, y), heading, curvature)))
-    return lines
-
-
-def plan_table(
-    dice: Dice, writer: Writer, height: float, corner: tuple[float, float]
-) -> list[TextLine]:
-    """An index or a key: close rows of names and figures, each a label of its own."""
-    font = writer.compose(dice)[1]
-    style = replace(random_style(dice, font, height, dice.uniform(0, 0.08)), interrupted=False)
-    angle = dice.choice((0, 0, 0, -1, 1)) * math.pi / 2 + dice.gauss(0, 0.01)
-    top, rows, pitch = Course(corner, angle), dice.randint(3, 12), height * dice.uniform(1.2, 1.8)
-    lines, left = [], 0.0
-    for _ in range(dice.randint(1, 3)):
-        figures, most = dice.chance(0.5), dice.choice((99, 999, 99_999))
-        texts = (
-            f"{int(dice.uniform(1, most)):,}" if figures else writer.compose(dice)[0].split()[0]
-            for _ in range(rows)
-        )
-        cells = [typeset(dice, text, style) for text in texts if font.covers(needed_for(text))]
-        width = max(map(line_length, cells), default=0)
-        for row, pieces in enumerate(cells):
-            start = top.at(left + (width - line_length(pieces)) * figures, row * pitch)[:2]
-            lines.append(TextLine(pieces, style, Course(start, angle)))
-        left += width + height * dice.uniform(1.5, 3)
     return lines
 
 

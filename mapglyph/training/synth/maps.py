@@ -32,12 +32,12 @@ from mapglyph.training.synth.clutter import (
     tone_under,
 )
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.label_lists import draw_rank, draw_table
 from mapglyph.training.synth.label_plans import (
     Layout,
     lettering_classes,
     plan_classed_label,
     plan_label,
-    plan_table,
 )
 from mapglyph.training.synth.lettering import (
     Course,
@@ -53,7 +53,7 @@ from mapglyph.training.synth.wear import wear
 
 _GRID = 4  # pixels to a cell of the grid that keeps labels apart
 _IN_A_CLASS, _MOST_CROWDED = 0.88, 0.7  # of the labels, on a sheet that has classes of lettering
-_TALLEST_TABLE = 20  # pixels of text height
+_TALLEST_LIST = 22  # pixels of text height
 _SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
 
 
@@ -142,8 +142,14 @@ def draw_map(
     number_share = dice.uniform(0.3, 0.8) if dice.chance(0.3) else 0.05
     classed = layout.classed_share and dice.chance(layout.classed_share)
     classes = lettering_classes(dice, writers[0], usual, scene.canvas.palette) if classed else []
-    if layout.table_share and usual < _TALLEST_TABLE and dice.chance(layout.table_share):
-        plans += _table(dice, scene.canvas, writers[0], usual, taken)
+    lists = (draw_table, layout.table_share), (draw_rank, layout.rank_share)
+    for draw_list, share in lists if usual < _TALLEST_LIST else ():
+        if share and not plans and dice.chance(share):
+            lines, ground = draw_list(dice, scene.canvas, writers[0], usual)
+            if lines:
+                cv2.fillPoly(taken, [np.rint(ground / _GRID).astype(np.int32)], (1,))
+                colour = scene.canvas.palette.text_colour(dice, 0.1)
+                plans += [([line], colour) for line in lines]
     crowded = dice.triangular(0, _MOST_CROWDED, 0.2)
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
         if classes and dice.chance(_IN_A_CLASS):
@@ -173,23 +179,6 @@ def draw_map(
             add_ruby(dice, scene.canvas, first, legible)
         scene.write([replace(line, style=first.style) for line in lines], legible, halo)
     return scene
-
-
-def _table(
-    dice: Dice, canvas: Canvas, writer: Writer, height: float, taken: np.ndarray
-) -> list[tuple[list[TextLine], Colour]]:
-    """On a panel of bare paper, which it claims."""
-    corner = dice.uniform(0.1, 0.7) * canvas.width, dice.uniform(0.1, 0.7) * canvas.height
-    lines = plan_table(dice, writer, max(height, 8), corner)
-    if not lines:
-        return []
-    ends = np.vstack([line.path(0, line_length(line.pieces)) for line in lines])
-    (left, top), (right, bottom) = ends.min(axis=0) - height, ends.max(axis=0) + height
-    panel = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
-    canvas.fill([panel], canvas.palette.paper)
-    cv2.fillPoly(taken, [np.rint(panel / _GRID).astype(np.int32)], (1,))
-    colour = canvas.palette.text_colour(dice, 0.1)
-    return [([line], colour) for line in lines]
 
 
 def _height(dice: Dice, writer: Writer, usual: float, layout: Layout) -> float:

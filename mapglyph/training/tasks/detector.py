@@ -29,6 +29,7 @@ _LAYOUT = Layout(
     density=(0.1, 2.2),
     crossed_share=0.3,
     table_share=0.12,
+    rank_share=0.3,
     inside=False,
     classed_share=0.3,
 )
