@@ -45,6 +45,17 @@ def _called(work: Callable[..., Result], arguments: tuple[Any, ...], _: None) ->
     return work(*arguments)
 
 
+def _offered(
+    helpers: tuple[Helper, ...], work: Callable[[Item], Any], items: list[Item]
+) -> tuple[Iterator[tuple[int, Item]], queue.SimpleQueue[Any]]:
+    """The numbered items that no helper has taken yet, and the pickled answers as they come."""
+    waiting, answers = iter(list(enumerate(items))), queue.SimpleQueue[Any]()
+    arguments = pickle.dumps(work), lambda: next(waiting, None), lambda *got: answers.put(got)
+    for helper in helpers:
+        threading.Thread(target=helper.serve, args=arguments, daemon=True).start()
+    return waiting, answers
+
+
 @dataclass(frozen=True)
 class Workers:
     threads: int = min(usable_cores(), _MOST_THREADS)
@@ -69,13 +80,11 @@ class Workers:
         """Start one piece of work, and give the function that waits for its result."""
         if not self.helpers:
             return partial(work, *arguments)
-        waiting, answers = iter([(0, None)]), queue.SimpleQueue[Any]()
-        job = pickle.dumps(partial(_called, work, arguments))
-        serving = job, lambda: next(waiting, None), lambda _, answer: answers.put(answer)
-        threading.Thread(target=self.helpers[-1].serve, args=serving, daemon=True).start()
+        job = partial(_called, work, arguments)
+        waiting, answers = _offered(self.helpers[-1:], job, [None])
 
         def result() -> Result:
-            answer = None if next(waiting, None) else answers.get()
+            answer = None if next(waiting, None) else answers.get()[1]
             return work(*arguments) if answer is None else cast(Result, pickle.loads(answer))
 
         return result
@@ -112,10 +121,7 @@ class Workers:
     def _among_helpers(
         self, step: str, work: Callable[[Item], Result], items: list[Item]
     ) -> list[Result]:
-        waiting, answers = iter(list(enumerate(items))), queue.SimpleQueue[Any]()
-        arguments = pickle.dumps(work), lambda: next(waiting, None), lambda *got: answers.put(got)
-        for helper in self.helpers:
-            threading.Thread(target=helper.serve, args=arguments, daemon=True).start()
+        waiting, answers = _offered(self.helpers, work, items)
         results: dict[int, Result] = {}
         while len(results) < len(items):
             taken = next(waiting, None) if answers.empty() else None

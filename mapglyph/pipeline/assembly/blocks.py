@@ -40,7 +40,7 @@ def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Lab
     """Houses stand together, so on a large sheet the search spreads from a sample of its labels."""
     found = dict[int, list[Label]]()
     wanted = list(range(0, len(labels), _SAMPLE_STEP if len(labels) > ALL_SEARCHED else 1))
-    owners, neighbours = _nearest(labels)
+    owners, neighbours = _nearest(labels if len(wanted) < len(labels) else [])
     while wanted:
         some = [labels[index] for index in wanted]
         parts = workers.in_chunks("Finding blocks", partial(_each_in_blocks, sheet), some, _CHUNK)
