@@ -51,6 +51,10 @@ def test_a_coordinate_keeps_its_hemisphere(labels):
     assert texts(read(lettered(labels, SANS))) == sorted(labels)
 
 
+def test_degrees_and_minutes_with_a_space_are_one_label():
+    assert texts(read(lettered(["48° 15'", "117° 30'"], SANS))) == ["117° 30'", "48° 15'"]
+
+
 def test_latin_words_are_read_beside_cyrillic():
     labels = [*RUSSIAN, "Waldburg"]
     assert texts(read(lettered(labels), script="cyrillic")) == sorted(labels)

@@ -179,7 +179,7 @@ class WordTable:
             self._is_term[index],
             key in _AFTER,
             key in _BEFORE,
-            key.isdigit(),
+            key.isdigit() and word.text[-1] not in "°'\"",  # the parts of an angle belong together
             word.text[0].islower() or word.text == "&",
             word.text.endswith("."),
             word.text.endswith("-"),
