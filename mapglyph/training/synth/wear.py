@@ -5,6 +5,7 @@ import functools
 import cv2
 import numpy as np
 
+from mapglyph.extraction.ink import paper_of
 from mapglyph.training.synth.canvas import Colour, luminance, mix, smooth_noise
 from mapglyph.training.synth.dice import Dice
 
@@ -13,6 +14,7 @@ _NOISE_SIDE = 768
 # The correlation of a scan with its lettering, under which the eye fails too. A blot is
 # already a fair likeness of a dense character.
 _LEAST_LIKENESS, _LEAST_IF_DENSE = 0.48, 0.6
+_LEAST_WASH = 0.3  # of the way from ink to paper: a darker area stays solid black
 _UNNOTICED = np.eye(3) * 8**2  # squared levels: a fainter difference of hue is no help
 
 
@@ -45,11 +47,7 @@ def wear(
     if dice.chance(0.8):
         picture = cv2.GaussianBlur(picture, (0, 0), 0.3 + dice.triangular(0, 0.7, 0.1) * fine)
     if scan == "bilevel":
-        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
-        grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
-        ground = min(luminance(paper), float(grey.mean()) + 0.15 * contrast)  # as a scanner adapts
-        light = grey > ground - (ground - luminance(ink)) * dice.uniform(0.25, 0.54)
-        return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
+        return _thresholded(dice, picture, luminance(ink), contrast)
     if dice.chance(0.15):  # the scanner's sharpening
         picture = cv2.addWeighted(picture, 1.8, cv2.GaussianBlur(picture, (0, 0), 1.3), -0.8, 0)
     if dice.chance(0.8):
@@ -67,6 +65,16 @@ def wear(
             cv2.imdecode(cv2.imencode(".jpg", result, quality)[1], cv2.IMREAD_COLOR)
         )
     return result
+
+
+def _thresholded(dice: Dice, picture: np.ndarray, ink: float, contrast: float) -> np.ndarray:
+    """As by a scanner that adapts to the ground, so that a wash does not blot out its names."""
+    grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+    wash = np.maximum(paper_of(grey), ink + _LEAST_WASH * contrast)
+    grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
+    ground = np.minimum(wash, min(ink + contrast, float(grey.mean()) + 0.15 * contrast))
+    light = grey > ground - (ground - ink) * dice.uniform(0.25, 0.54)
+    return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
 
 
 def is_legible(pixels: np.ndarray, ink: np.ndarray, dense: bool = False) -> bool:
