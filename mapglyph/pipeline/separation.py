@@ -34,10 +34,10 @@ _TILE, _MARGIN = 1536, 128  # pixels: the margin shows whole the letters on a ti
 _SQUARE = np.ones((3, 3), np.uint8)
 # Grey level: the inside of a filled area, which has no paper near it to contrast with.
 _SOLID_BLACK = 70
-_TEXT_IN_WORD = 75  # of 255: the chance that makes ink text where a word was read
-_TEXT = 130  # of 255: the same elsewhere
-_CRUMB_IN_WORD = 20  # of 255: the chance that a crumb on a letter's edge needs within a word
-_CRUMB = 60  # of 255: the same elsewhere
+_TEXT_IN_WORD = 100  # of 255: the chance that makes ink text where a word was read
+_TEXT = 200  # of 255: the same elsewhere, as most of that is line work or the grain of a tint
+_CRUMB_IN_WORD = 40  # of 255: the chance that a crumb on a letter's edge needs within a word
+_CRUMB = 150  # of 255: the same elsewhere
 _SPECK = 2  # pixels: so small a crumb is the letter's, whatever its chance
 _EVEN_CHANCE = 127  # of 255
 _READ = 0.1  # the confidence that shows text to be there, even if it is misread
