@@ -19,6 +19,7 @@ from mapglyph.evaluation import match_words, same_text, score_sheet
 from mapglyph.gazetteer.keys import fold
 from mapglyph.geometry import angle_between, angle_of, as_shape
 from mapglyph.pipeline.separation import METHODS
+from mapglyph.results import LEAST_CONFIDENCE
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses
 from mapglyph.training.synth.label_plans import Layout
@@ -28,6 +29,7 @@ from mapglyph.training.synth.scripts import Material, Writer
 MAPS, SIZE = 20, (768, 768)
 # About the lettering of the papers' 300 dpi scans.
 LAYOUT = Layout(heights=(14, 26), large_share=0, spread_share=0.03, crossed_share=0.5)
+ANY_CONFIDENCE = 0.01
 USUAL_LAYOUT = Layout(heights=LAYOUT.heights)
 
 
@@ -67,10 +69,18 @@ def recognised(truth: str, text: str) -> set[int]:
 
 
 def touched() -> None:
+    """A word with a wrong letter is withheld by default, so its right letters are lost too."""
+    print_table(
+        ["Touched characters", "Least confidence", "Count", "Before repair", "After repair"],
+        [row for least in (LEAST_CONFIDENCE, ANY_CONFIDENCE) for row in touched_rows(least)],
+    )
+
+
+def touched_rows(least: float) -> list[tuple[str, str, int, float, float]]:
     """Every letter and digit that a line or symbol touches. One in a missed word is wrong."""
     total = found = before = after = 0
     for scene, pixels in maps("touched"):
-        words = mapglyph.read(pixels).words
+        words = mapglyph.read(pixels, min_confidence=least).words
         shapes = [as_shape(word.outline) for word in words]
         for true in mapglyph.Reading(tuple(scene.labels)).words:
             shape = as_shape(true.outline)
@@ -87,13 +97,10 @@ def touched() -> None:
             total, found = total + len(hit), found + len(hit) * bool(over)
             before += len(hit & recognised(true.text, "".join(word.raw_text for word in over)))
             after += len(hit & recognised(true.text, "".join(word.text for word in over)))
-    print_table(
-        ["Touched characters", "Count", "Before repair", "After repair"],
-        [
-            ("all", total, before / total, after / total),
-            ("in words that were found", found, before / found, after / found),
-        ],
-    )
+    return [
+        ("all", f"{least}", total, before / total, after / total),
+        ("in words that were found", f"{least}", found, before / found, after / found),
+    ]
 
 
 def houses() -> None:
