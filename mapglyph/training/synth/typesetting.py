@@ -27,6 +27,7 @@ _BUILT_FROM = str.maketrans(
         **{c: unicodedata.normalize("NFKD", c).replace("⁄", "/") for c in SUBSCRIPTS + FRACTIONS},
     }
 )
+_ANGLE_MARKS = "°'\""  # engravers often set them clear above the figures
 _TURNED_IN_COLUMNS = "ー-()"
 _HAND_ROOM = 3  # field pixels round a square character, for it to stray into
 _DOT_SHIFT = 0.12  # text heights, which keep a dot after the letter that it lies under
@@ -108,7 +109,7 @@ def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
         elif unit.islower():
             yield _small_letter(unit, style, ends_word=not word[index + 1 :][:1].isalpha())
         else:
-            yield _figure_or_mark(dice, unit, style)
+            yield _figure_or_mark(dice, unit, style, units[index - 1].isdigit())
 
 
 def _small_letter(unit: str, style: Style, ends_word: bool) -> _Sort:
@@ -121,7 +122,7 @@ def _small_letter(unit: str, style: Style, ends_word: bool) -> _Sort:
     return _Sort(unit, "ſ" if long_s else _LIGATURE_GLYPHS.get(unit, unit), style.lower_scale)
 
 
-def _figure_or_mark(dice: Dice, unit: str, style: Style) -> _Sort:
+def _figure_or_mark(dice: Dice, unit: str, style: Style, follows_figure: bool) -> _Sort:
     if unit in SUBSCRIPTS:
         return _Sort(unit, needed_for(unit), dice.uniform(0.62, 0.8), -dice.uniform(0.05, 0.33))
     if unit == "·":
@@ -129,6 +130,8 @@ def _figure_or_mark(dice: Dice, unit: str, style: Style) -> _Sort:
     shown = unit
     if unit in style.variants and not (unit == "1" and style.font.cursive):
         shown = dice.choice([c for c in _VARIANTS[unit] if style.font.covers(c)] or [unit])
+    if unit in _ANGLE_MARKS and style.raised_endings and follows_figure:
+        return _Sort(unit, shown, dice.uniform(0.65, 1.1), dice.uniform(0.1, 0.5))
     if style.old_style_figures and unit in "012":
         return _Sort(unit, shown, 0.75)
     if style.old_style_figures and unit in "34579":
