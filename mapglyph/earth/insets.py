@@ -24,12 +24,11 @@ _RULED = 0.95  # of a row or column
 def inset_outlines(
     agreement: Agreement, labels: list[Label], sheet: Sheet, map_area: shapely.Geometry
 ) -> tuple[Ring, ...]:
-    """Round names that agree on another position, or that belong just off the main map."""
+    """Round names that agree on another position, and round groups of labels that stand apart
+    with no name to vouch for them."""
     matches, diagonal = agreement.matches, float(np.hypot(sheet.width, sheet.height))
     main = shapely.MultiPoint(matches.pixels[agreement.main])
-    strays = _strays(agreement, map_area, diagonal)
-    if not agreement.insets and not len(strays):
-        return ()
+    strays = shapely.multipoints(_strays(agreement, map_area, diagonal))
     shapes = np.array([label_shape(label) for label in labels])
     islands = shapely.get_parts(
         shapely.union_all(shapely.buffer(shapes, _GAP * diagonal / 2, quad_segs=2))
@@ -39,9 +38,15 @@ def inset_outlines(
         for island in islands
         if not island.intersects(main) and shapely.intersects(shapes, island).sum() >= _LEAST_LABELS
     ]
-    holes = [x.convex_hull for x in islands if x.intersects(shapely.multipoints(strays))]
+    # Among the names that fit, it takes one that belongs elsewhere to show an inset.
+    holes = [
+        island.convex_hull
+        for island in islands
+        if island.intersects(strays) or not island.intersects(main.convex_hull)
+    ]
     for inset in agreement.insets:
         names = shapely.MultiPoint(matches.pixels[inset])
+        holes = [hole for hole in holes if not hole.intersects(names)]
         around = names.convex_hull.buffer(_ROUND_NAMES * diagonal, quad_segs=2)
         holes.append(shapely.union_all([around, *filter(names.intersects, islands)]).convex_hull)
         box = _ruled_box(sheet, names.bounds)

@@ -64,7 +64,7 @@ def find_site(
         frame = margins.neatline.shape if margins.neatline else shapely.box(0, 0, *where.size)
         if holes := inset_outlines(agreement, inside, sheet, frame):
             found = replace(found, holes=holes)
-            note += f"; the labels of {len(holes)} inset(s) are not placed"
+            note += f"; the labels of {len(holes)} inset(s) or outlying group(s) are not placed"
     if found:
         return Site(replace(where, georeference=found, inferred=True), note)
     region = where.area if gazetteer.is_local() else region_of(matches, where.area)

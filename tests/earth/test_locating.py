@@ -162,16 +162,19 @@ def test_a_framed_inset_neither_defeats_the_fit_nor_is_placed_by_it(world):
     assert np.isnan(found.to_lonlat(np.array([*pixels, (1200, 680)]))).all()
 
 
-def test_a_piece_that_was_moved_to_fit_the_page_is_not_placed(world):
-    lon, lat = lonlat([(500, 1000)])[0]
-    world.add(Place("Landsend", lat, lon))
+@pytest.mark.parametrize(
+    ("belongs", "is_placed"), [((500, 1000), False), (None, False), ((1250, 260), True)]
+)
+def test_a_piece_that_stands_apart_is_placed_only_if_a_name_fits(world, belongs, is_placed):
+    if belongs:
+        world.add(Place("Landsend", *lonlat([belongs])[0][::-1]))
     piece = [
         named(name, 1250, 100 + 40 * n) for n, name in enumerate(["Reef", "Bay", "Bar", "Rock"])
     ]
     labels = [*labels_at(spots(0)), *piece, named("Landsend", 1250, 260)]
     found = site_of(labels, world, Paper(1400, 800)).georeference
     placed = np.isfinite(found.to_lonlat(np.array([label.centre for label in labels]))[:, 0])
-    assert placed.tolist() == [True] * 16 + [False] * 5
+    assert placed.tolist() == [True] * 16 + [is_placed] * 5
 
 
 def test_the_command_saves_points_that_place_the_sheet_again(cli, world, tmp_path):

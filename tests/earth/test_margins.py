@@ -90,6 +90,18 @@ def test_one_misread_degree_is_outvoted(gazetteer):
     assert error(site(sheet, gazetteer, retype)[0], sheet) < 0.003 and not slips
 
 
+@pytest.mark.parametrize("has_towns", [False, True])
+def test_only_place_names_choose_between_two_readings_of_the_degrees(gazetteer, has_towns):
+    sheet = with_towns(QUAD, gazetteer) if has_towns else CollaredSheet(QUAD, SANS)
+    slips = iter([1, 5])  # of four corners, one loses a figure and one is not read
+
+    def retype(text):
+        return text[next(slips, 0) :] if text.startswith("117°") else text
+
+    found, note = site(sheet, gazetteer, retype)
+    assert error(found, sheet) < 0.003 if has_towns else found is None and "two ways" in note
+
+
 def test_a_neatline_whose_sides_run_on_is_found_by_its_coordinates(gazetteer):
     sheet = CollaredSheet(replace(ALPINE, layout="split"), SANS)
     without_frame = sheet.neatline.buffer(6.5 * ALPINE.text_height, join_style="mitre")

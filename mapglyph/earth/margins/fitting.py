@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -44,11 +44,12 @@ _LineFinder = Callable[[Coordinate], list[np.ndarray]]
 @dataclass(frozen=True, eq=False)
 class MarginFit:
     """Longitudes count from whichever meridian the sheet's do. `points` lie on the lines that
-    the `coordinates` name."""
+    the `coordinates` name. `rivals` put the sheet elsewhere, and fit nearly as well."""
 
     graticule: Graticule
     coordinates: tuple[Coordinate, ...]
     points: np.ndarray
+    rivals: tuple[Graticule, ...] = ()
 
     @cached_property
     def _evidence(self) -> Evidence:
@@ -81,10 +82,11 @@ class MarginFit:
         misses = np.abs(self.misses)
         return misses <= max(_ON_ITS_LINE / 2 * self.graticule.size, np.quantile(misses, 0.75))
 
-    def statements_of_degrees(self) -> int:
-        """How many coordinates give the degrees, on the axis that has fewer."""
+    @cached_property
+    def statements_of_degrees(self) -> np.ndarray:
+        """How many coordinates give the degrees, on each axis."""
         axes = [c.axis for c in self.coordinates if not c.angle.first and c.angle.weight > BARE]
-        return min(axes.count(0), axes.count(1))
+        return np.bincount(np.array(axes, int), minlength=2)
 
 
 def fit_margins(
@@ -111,10 +113,13 @@ def fit_margins(
                 ranked = sorted([*ranked, fit], key=lambda fit: -fit.weight)
     if not ranked:
         return None, "no longitudes and latitudes in the margin fit a graticule"
-    doubt = _doubt(ranked[0], ranked[1:], neatline)
-    if not doubt and _share_explained(ranked[0], coordinates) < _LEAST_EXPLAINED:
-        doubt = "too many coordinates in the margin disagree with the rest"
-    return None if doubt else ranked[0], doubt
+    best, *others = ranked
+    if doubt := _doubt(best, neatline):
+        return None, doubt
+    if _share_explained(best, coordinates) < _LEAST_EXPLAINED:
+        return None, "too many coordinates in the margin disagree with the rest"
+    rivals = tuple(other.graticule for other in others if _contests(other, best, neatline))
+    return replace(best, rivals=rivals), ""
 
 
 def _pairs(coordinates: list[Coordinate], neatline: Neatline) -> Iterator[tuple[Scale, Scale]]:
@@ -145,7 +150,7 @@ def _fit(
     for projection in projections_at(*lonlat)[:tries]:
         start = Graticule.about(projection, centre, neatline.diagonal, lonlat, north)
         fit = _grown(start, [*pair[0].members, *pair[1].members], coordinates, lines)
-        if not fit or fit.graticule.stretch > _MOST_STRETCH or not fit.statements_of_degrees():
+        if not fit or fit.graticule.stretch > _MOST_STRETCH or not all(fit.statements_of_degrees):
             continue
         miss = float(np.sqrt(np.mean(fit.misses**2))) / neatline.diagonal
         miss = max(miss + fit.graticule.stretch / 20, _GOOD_FIT)
@@ -218,7 +223,7 @@ def _feet(coordinates: Sequence[Coordinate]) -> np.ndarray:
     return np.array([c.foot for c in coordinates])
 
 
-def _doubt(fit: MarginFit, rivals: list[MarginFit], neatline: Neatline) -> str:
+def _doubt(fit: MarginFit, neatline: Neatline) -> str:
     corners = fit.graticule.to_lonlat(neatline.corners)
     spans = np.abs((corners[2] - corners[0] + 180) % 360 - 180)
     for axis, name in enumerate(("longitudes", "latitudes")):
@@ -233,15 +238,16 @@ def _doubt(fit: MarginFit, rivals: list[MarginFit], neatline: Neatline) -> str:
     marked = np.mean([c.angle.marks > 0 for c in fit.coordinates])
     if marked < 0.5 and _has_square_degrees(fit.graticule):
         return "the numbers in the margin may be those of a grid"
-    diagonal = metres_between(corners[0], corners[2])
-    for rival in rivals:
-        apart = metres_between(corners, rival.graticule.to_lonlat(neatline.corners)).mean()
-        ignores_some = rival.words < fit.words and len(fit.words - rival.words) > 1
-        outvoted = rival.statements_of_degrees() == 1 and fit.statements_of_degrees() >= _OUTVOTE
-        is_close = rival.weight > fit.weight - _CLEAR_LEAD and not ignores_some and not outvoted
-        if is_close and not apart < _SAME_PLACE * diagonal:
-            return "the coordinates in the margin can be read in two ways"
     return ""
+
+
+def _contests(rival: MarginFit, fit: MarginFit, neatline: Neatline) -> bool:
+    own, other = (x.graticule.to_lonlat(neatline.corners) for x in (fit, rival))
+    if metres_between(own, other).mean() < _SAME_PLACE * metres_between(own[0], own[2]):
+        return False
+    ignores_some = rival.words < fit.words and len(fit.words - rival.words) > 1
+    outvoted = (rival.statements_of_degrees == 1) & (fit.statements_of_degrees >= _OUTVOTE)
+    return rival.weight > fit.weight - _CLEAR_LEAD and not ignores_some and not outvoted.any()
 
 
 def _share_explained(fit: MarginFit, coordinates: list[Coordinate]) -> float:

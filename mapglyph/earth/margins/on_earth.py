@@ -8,6 +8,7 @@ import pyproj
 from pyproj.crs import ProjectedCRS
 
 from mapglyph.earth.margins.fitting import MarginFit
+from mapglyph.earth.margins.graticule import Graticule
 from mapglyph.earth.margins.meridians import LONGITUDES, meridians_named
 from mapglyph.earth.margins.neatline import Neatline
 from mapglyph.earth.name_matches import Matches
@@ -57,23 +58,29 @@ def place_by_margins(
     if not origins:
         return None, "the coordinates in the margin lie outside --bbox"
     reach = max(_NEAR * float(metres_between(corners[0], corners[2])), _NEAR_METRES)
-    printed = fit.graticule.to_lonlat(matches.pixels)
-    votes = {
-        origin: len(
-            matches.one_each(metres_between(origin.applied(printed), matches.lonlat), reach)
-        )
-        for origin in origins
-    }
+    votes = _votes(fit.graticule, origins, matches, reach)
     origin = _likeliest(votes, stated or others[:1])
     if origin is None:
         return None, "neither the margin nor the place names settle the prime meridian"
+    for rival in fit.rivals:
+        if votes[origin] <= _TO_OVERRULE * max(_votes(rival, origins, matches, reach).values()):
+            return None, "the coordinates in the margin can be read in two ways"
     if not votes[origin]:
-        if fit.statements_of_degrees() < 2:
+        if fit.statements_of_degrees.min() < 2:
             return None, "the margin's degrees were read only once, and no place name confirms them"
         if not stated and _misses_its_towns(origin.applied(corners), matches, gazetteer):
             return None, "the towns that lie at the margin's coordinates are not on the sheet"
     found = _georeference(fit, origin, datum)
     return found, _evidence(found, origin, votes[origin], origin in stated, datum)
+
+
+def _votes(
+    graticule: Graticule, origins: list[_Origin], matches: Matches, reach: float
+) -> dict[_Origin, int]:
+    """For each origin, the names that it puts within `reach` metres of a place so named."""
+    printed = graticule.to_lonlat(matches.pixels)
+    misses = {x: metres_between(x.applied(printed), matches.lonlat) for x in origins}
+    return {origin: len(matches.one_each(metres, reach)) for origin, metres in misses.items()}
 
 
 def _stated_origins(datum: pyproj.CRS | None, words: Sequence[Word]) -> list[_Origin]:
