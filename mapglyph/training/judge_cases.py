@@ -28,6 +28,7 @@ from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import LEAST_CONFIDENCE, Word
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.houses import draw_houses
 from mapglyph.training.synth.label_plans import Layout
 from mapglyph.training.synth.maps import Scene, draw_map
 from mapglyph.training.synth.scripts import Writer
@@ -52,6 +53,7 @@ _OPEN_LAYOUT = Layout(
     heights=(8, 13), density=(0.15, 0.7), spread_share=0.03, classed_share=1, mixes_rows=False
 )
 _OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
+_HOUSE_MAP_SHARES = {"alphabetic": 0.03, "square": 0.15}  # by way of writing
 _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.06, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
@@ -67,11 +69,7 @@ def judge_cases(
     No gazetteer is used, as the generator takes its names from it and would flatter it.
     """
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
-    layout, side = dice.choices(
-        [(_SPREAD_LAYOUT, _SIDE), (_OPEN_LAYOUT, _OPEN_SIDE), (_LAYOUT, _SIDE)],
-        [_SPREAD_MAP_SHARE, _OPEN_MAP_SHARE, 1 - _SPREAD_MAP_SHARE - _OPEN_MAP_SHARE],
-    )[0]
-    scene = draw_map(dice, [writer], (side, side), layout)
+    scene = _scene(dice, writer)
     effort = EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
     context = Context(
         Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1), effort=effort
@@ -79,7 +77,7 @@ def judge_cases(
     has_route = context.writing.glyph_route and context.networks.knows_glyphs
     route = "glyphs" if has_route and dice.chance(_GLYPHS_ALONE_SHARE) else "both"
     proposal = propose_words(context, route)
-    context, nowhere = proposal.context, Surroundings(Area(), None, (side, side))
+    context, nowhere = proposal.context, Surroundings(Area(), None, scene.text_ink.shape)
     drafts = candidates(context, repair_words(context, proposal.words, nowhere))
     truth = [word for label in scene.labels for word in label.words]
     right = [any(_agree(draft, word) for word in truth) for draft in drafts]
@@ -88,6 +86,16 @@ def judge_cases(
         "judge": np.column_stack([features_of(context, drafts), np.array(right, np.float32)]),
         "linker": _link_cases(context, believed, scene),
     }
+
+
+def _scene(dice: Dice, writer: Writer) -> Scene:
+    if dice.chance(_HOUSE_MAP_SHARES.get(writer.script.writing, 0)):
+        return draw_houses(dice, writer, (_SIDE, _SIDE))
+    layout, side = dice.choices(
+        [(_SPREAD_LAYOUT, _SIDE), (_OPEN_LAYOUT, _OPEN_SIDE), (_LAYOUT, _SIDE)],
+        [_SPREAD_MAP_SHARE, _OPEN_MAP_SHARE, 1 - _SPREAD_MAP_SHARE - _OPEN_MAP_SHARE],
+    )[0]
+    return draw_map(dice, [writer], (side, side), layout)
 
 
 def _link_cases(context: Context, drafts: list[Draft], scene: Scene) -> np.ndarray:

@@ -12,6 +12,8 @@ from mapglyph.training.synth.texts import Texts, geonames, written_in
 
 _KANA = "".join(map(chr, [*range(0x3041, 0x3094), *range(0x30A1, 0x30F7)])) + "ー々・"
 _OTHERS = string.digits + string.ascii_uppercase + "()-"
+# Maps use these more than the lists of names and words show.
+_UNCOUNTED = {string.digits: 1500, string.ascii_uppercase + "-": 200, "()": 12_000, _KANA: 900}
 # The common characters of GB 2312, Big5 and JIS X 0208 are one block in each of those codes.
 _COMMON_BLOCKS = (("gb2312", 0xB0A1, 0xD7F9), ("big5", 0xA440, 0xC67E), ("euc_jp", 0xB0A1, 0xCFD3))
 CHINESE_TERMS = """
@@ -115,7 +117,8 @@ class SquareTexts(Texts):
             for names, common, terms in self.languages.values()
             for character in "".join(names + common + terms * 30)
         )
-        counts.update(dict.fromkeys(string.digits, 1500) | dict.fromkeys(_OTHERS[10:], 100))
+        for characters, count in _UNCOUNTED.items():
+            counts.update(dict.fromkeys(characters, count))
         # Common characters are drawn more often, but every character gets its turns.
         self._shares = list(accumulate((counts[c] + 2) ** 0.5 for c in self.alphabet))
 
@@ -132,4 +135,5 @@ class SquareTexts(Texts):
             return dice.choice((f"{text}{dice.randint(1, 40)}", letters)) + dice.choice(terms)
         if dice.chance(0.25):
             text += dice.choice(words)
-        return text + dice.choice(terms) * dice.chance(0.7 if len(text) > 1 else 0.9)
+        text += dice.choice(terms) * dice.chance(0.7 if len(text) > 1 else 0.9)
+        return f"({text})" if dice.chance(0.04) else text

@@ -33,6 +33,12 @@ _LAYOUT = Layout(
     inside=False,
     classed_share=0.3,
 )
+# Web maps letter the other scripts small, and brushes letter them large.
+_OTHER_LAYOUTS = (
+    _LAYOUT,
+    replace(_LAYOUT, heights=(8, 16), density=(0.4, 1.6)),
+    replace(_LAYOUT, heights=(18, 40), density=(0.6, 2.2), spread_share=0.15),
+)
 
 
 class DetectorTask(Task[_Drawn]):
@@ -134,8 +140,7 @@ def _scenes(dice: Dice, writers: Sequence[Writer], count: int) -> list[_Drawn]:
     for _ in range(count):
         # The first script has the larger share, and appears on the sheets of the others.
         leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
-        small = leader.script.writing != "alphabetic" and dice.chance(0.5)
-        layout = replace(_LAYOUT, heights=(8, 16), density=(0.4, 1.6)) if small else _LAYOUT
+        layout = _LAYOUT if leader.script.writing == "alphabetic" else dice.choice(_OTHER_LAYOUTS)
         scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), layout)
         drawn.append((scene, planes.detector_targets(scene)))
     return drawn
