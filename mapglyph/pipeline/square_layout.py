@@ -1,6 +1,7 @@
-"""How Chinese and Japanese lie on a sheet: from right to left on old maps, and with ruby."""
+"""What a whole sheet of Chinese or Japanese keeps to: its direction, its forms and its ruby."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _LEGIBLE = 0.5  # the confidence of a character that may tell of the direction
 # In nats: for a name in the gazetteer, the most that one name says, and what a sheet needs in all.
 _LISTED, _MOST_SAY, _LEFTWARD = 4.0, 6.0, 7.0
 _MOST_NAMES = 60
+_TELLING_NAMES, _CLEAR_LEAD = 6, 5  # in one form of Chinese, and times those in the other
 _KANA = re.compile("[ぁ-ヺ]")
 _RUBY_SIZE, _RUBY_REACH = 0.68, 1.25  # in the heights of its name, and from that one's middle line
 _PLAIN = 0.9  # the confidence at which small lettering without kana is a label of its own
@@ -25,12 +27,38 @@ _PLAIN = 0.9  # the confidence at which small lettering without kana is a label 
 def in_sheet_layout(context: Context, drafts: list[Draft]) -> list[Draft]:
     if not context.writing.in_squares:
         return drafts
-    drafts = _without_ruby(drafts)
+    drafts = _in_one_form(context, _without_ruby(drafts))
     rows = [draft for draft in drafts if _is_row(draft)]
     if _leftward_odds(context, rows) < _LEFTWARD:
         return drafts
     reader = SquareReader.of(context)
     return [way for d in drafts for way in (_leftward(reader, d) if _is_row(d) else [d])]
+
+
+def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:
+    """A sheet is in simplified or in traditional characters, so names in the other form are read
+    again."""
+    strays = {
+        encoding: {d for d in drafts if d.writing.in_squares and not _encodes(d.text, encoding)}
+        for encoding in context.networks.entry.encodings
+    }
+    own, *others = sorted(strays, key=lambda encoding: len(strays[encoding]))
+    if not others or len(strays[others[0]]) < max(_TELLING_NAMES, _CLEAR_LEAD * len(strays[own])):
+        return drafts
+    reader = replace(SquareReader.of(context), encoding=own)
+
+    def again(draft: Draft) -> list[Draft]:
+        places = np.array([letter.along for letter in draft.letters])
+        read = reader.read_at(draft.track, places, draft.facing)
+        return [replace(name, stages=draft.stages) for name in read]
+
+    return [
+        name for draft in drafts for name in (again(draft) if draft in strays[own] else [draft])
+    ]
+
+
+def _encodes(text: str, encoding: str) -> bool:
+    return text.encode(encoding, "ignore").decode(encoding) == text
 
 
 def _is_row(draft: Draft) -> bool:

@@ -24,6 +24,7 @@ _WEIGHT = 0.9
 _KINDS = {"katakana": "[ァ-ヺー]", "hiragana": "[ぁ-ゖ]", "figure": "[0-9]", "latin": "[A-Z]"}
 _SAME_KIND = {"katakana": 2.0, "hiragana": 1.0, "figure": 2.0, "latin": 2.0}
 _AFTER_KANA, _MISPLACED = "ーァィゥェォャュョッゃゅょっ", -3.0  # these never start a word
+_SMALL_AFTER_HAN = {number + "ッ" for number in "二三四五六七八九"}  # as in 四ッ谷
 _COUNTED, _AFTER_FIGURE = "丁号號番条條段巷弄区區", 2.5
 
 
@@ -61,7 +62,7 @@ def _odds_of_pair(first: str, second: str) -> float:
     odds: float = _pair_odds().get(_folded(first) + _folded(second), 0)
     if before == after:
         return odds + _SAME_KIND.get(before, 0)
-    if second in _AFTER_KANA and first != " ":
+    if second in _AFTER_KANA and first != " " and first + second not in _SMALL_AFTER_HAN:
         return _MISPLACED
     if before == "figure" and second in _COUNTED:
         return _AFTER_FIGURE

@@ -6,9 +6,11 @@ from mapglyph import Area, Place
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Letter, draft_on
+from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.number_range import NumberRange
+from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.word_breaks import split_words
 from mapglyph.pipeline.repair.word_parts import join_parts
 from mapglyph.pipeline.word_route.strips import read_tracks
@@ -185,3 +187,19 @@ def test_a_lone_character_is_never_beyond_doubt():
     paper.text("Ashford", (340, 80), font=SANS)
     confidences = {label.text: label.confidence for label in read(paper)}
     assert 0.4 < confidences["K"] < 0.9 < confidences["Ashford"]
+
+
+@pytest.mark.parametrize(("seen", "twin", "text"), [("二", "三", "二"), ("大", "天", "天")])
+def test_a_twin_mends_a_character_but_not_the_number_of_a_section(seen, twin, text):
+    networks, name = Networks("chinese"), f"中山北路{seen}段"
+    classes = networks.square_glyphs.speller.characters
+    rows = np.zeros((len(name), len(classes)), np.float32)
+    rows[range(len(name)), list(map(classes.index, name))] = 1
+    rows[4, [classes.index(seen), classes.index(twin)]] = 0.6, 0.4
+    track = Track(np.array([(0, 50), (200, 50)], float), 20, "detector")
+    letters = [Letter(character, 20 + 22 * at, 1) for at, character in enumerate(name)]
+    draft = glyph_draft(track, letters, rows, networks.square_glyphs)
+    context = Context(Sheet.of(Paper().pixels), networks, Workers(1))
+    lexicon = Lexicon([f"中山北路{twin}段"], None, lambda _: Area())
+    ((repaired,),) = Repairer(context, lexicon, NumberRange()).repair([draft])
+    assert repaired.text == f"中山北路{text}段"

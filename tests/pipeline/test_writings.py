@@ -126,6 +126,24 @@ def test_names_that_start_with_figures_or_letters():
     assert {"3丁目", "ABCビル"} <= set(texts(read(paper, script="japanese")))
 
 
+def test_names_in_one_line_are_parted_at_a_wall():
+    paper = Paper(400, 120, "white")
+    left, _, right, _ = paper.text("中山公園", (120, 60), 20, font=CJK)
+    paper.line([(right + 9, 0), (right + 9, 120)])
+    paper.text("北野神社", (right + 18 + (right - left) / 2, 60), 20, font=CJK)
+    assert texts(read(paper, script="japanese")) == ["中山公園", "北野神社"]
+
+
+def test_a_traditional_sheet_keeps_a_clear_name_in_simplified_characters():
+    paper, names = (
+        Paper(420, 400, "white"),
+        ["臺南車站", "東門", "中山公園", "大學", "長橋", "東區", "长江"],
+    )
+    for at, name in enumerate(names):
+        paper.text(name, (100 + 200 * (at % 2), 50 + 95 * (at // 2)), 20, font=CJK)
+    assert texts(read(paper, script="chinese")) == sorted(names)
+
+
 def test_ruby_stays_out_of_the_name():
     paper = Paper(400, 200, "white")
     paper.text("中山公園", (200, 110), 28, font=CJK)

@@ -183,7 +183,14 @@ class Repairer:
         found = [
             e for key in names for e in self.lexicon.near(in_printed_order(key, draft), middle)
         ]
+        if draft.writing.logographic:  # the sections of a road differ only in their numbers
+            found = [entry for entry in found if not _is_renumbered(entry.text, draft.text)]
         return {fold(entry.text): entry for entry in sorted(found, key=lambda entry: entry.odds)}
+
+
+def _is_renumbered(name: str, other: str) -> bool:
+    unlike = [pair for pair in zip(name, other, strict=False) if pair[0] != pair[1]]
+    return len(name) == len(other) and any(a.isnumeric() and b.isnumeric() for a, b in unlike)
 
 
 def _hidden_chance(twin: str, readings: Iterable[str]) -> float:

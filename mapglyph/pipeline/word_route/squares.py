@@ -13,10 +13,20 @@ from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.word_route.square_places import best_places, expected_places, reading_ways
+from mapglyph.pipeline.word_route.square_strings import (
+    CLOSE_SET,
+    LEAST,
+    Square,
+    apart,
+    covered,
+    parted,
+    trimmed,
+    worth,
+)
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
-from mapglyph.recognition.han_context import in_context, odds_of_order, odds_on_maps
+from mapglyph.recognition.han_context import in_context, odds_on_maps
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
 from mapglyph.scripts import script_named
@@ -24,16 +34,13 @@ from mapglyph.scripts import script_named
 _CHUNK = 24  # tracks whose squares share the network's batches
 _SETTLED = 0.85  # the confidence at which a character needs no other framing
 _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
-_LEAST, _LEAST_GROWN = 0.02, 0.75  # confidences: to keep a square, and to look on past it
+_LEAST_GROWN = 0.75  # the confidence of a square, to look on past it
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
 _SWEPT_BELOW, _SWEEP_STEP = 0.5, 0.2  # a confidence, and text heights between looks
 # The finder takes thin or faint strokes for smaller lettering, and then a radical is cut off.
 _TALLER, _RESIZED_FROM, _PLAIN = 1.22, 15, 0.99  # times, pixels, and a confidence
-_DOUBT_COST = 0.5  # the confidence under which a square explains nothing
 _MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
-_CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
-_LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
 _FOREIGN_ODDS = 0.03  # for a character that the script's own encodings lack
 _HEIGHT_PER_PITCH = 0.84  # in close-set print
 _SAMPLE = 2  # characters that are enough to compare another way of reading
@@ -44,26 +51,13 @@ _LEAST_PITCH = 1.08  # text heights from centre to centre: characters do not ove
 _EMPTY = 0.97  # the chance of no character at which other framings are useless
 _PATCH_BORDER = 3  # pixels to spare for interpolation
 _PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin strokes are lost
-# Confidences that an end character needs. Shapes that are common in line work need more.
-_ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
-_USUAL_PAIR = 2  # nats, for a neighbour to vouch for such a shape
-_HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to each side
-_LIKELY = 0.5  # the confidence at which a square is taken for one
-_HALF_SQUARE = 0.375  # text heights that any other character keeps clear
-
-
-@dataclass(frozen=True)
-class Square:
-    along: float
-    chances: np.ndarray
-    text: str
-    confidence: float
 
 
 @dataclass(frozen=True)
 class SquareReader:
     sheet: Sheet
     networks: Networks
+    encoding: str = ""  # that of the sheet's characters, if it keeps to one of its script's
 
     @classmethod
     def of(cls, context: Context) -> "SquareReader":
@@ -104,9 +98,7 @@ class SquareReader:
         places = expected_places(track)
         looks: list[tuple[float, Track, float, np.ndarray, list[Square]]] = []
         pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
-        if (
-            pitch < _CLOSE_SET * track.height
-        ):  # then the pitch is a better measure than the finder's
+        if pitch < CLOSE_SET * track.height:  # then the pitch is a better measure than the finder's
             track = replace(track, height=max(track.height, _HEIGHT_PER_PITCH * pitch))
         for way, facing in reading_ways(track):
             along = places if way is track else track.length - places[::-1]
@@ -133,27 +125,28 @@ class SquareReader:
             return []
         if len(squares) < len(along):
             squares = yield from self._look(way, along, facing)
-        squares = _apart((yield from self._settle(way, squares, facing)), way.height)
+        squares = apart((yield from self._settle(way, squares, facing)), way.height)
         if len(squares) < len(along) or min(s.confidence for s in squares) < _SWEPT_BELOW:
             swept = yield from self._sweep(way, facing)
-            squares = max(squares, swept, key=_worth)
+            squares = max(squares, swept, key=worth)
         if way.height > _RESIZED_FROM and min((s.confidence for s in squares), default=1) < _PLAIN:
             taller = replace(way, height=way.height * _TALLER)
             swept = yield from self._sweep(taller, facing)
-            if _covered(swept, taller) > _covered(squares, way):
+            if covered(swept, taller) > covered(squares, way):
                 way, squares = taller, swept
         if any(square.confidence > _SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
-        return self._draft(way, squares, facing)
+        names = parted(apart(squares, way.height), way.height)
+        return [draft for name in names for draft in self._draft(way, name, facing)]
 
     def _sweep(self, track: Track, facing: float) -> Asking[list[Square]]:
         """Look all along the track, as a hand keeps no even pitch."""
         places = np.arange(0, track.length / track.height + _SWEEP_STEP / 2, _SWEEP_STEP)
         looks = yield from self._look(track, places * track.height, facing)
         chances = np.array([look.confidence for look in looks])
-        narrow = np.array([look.text.isascii() and look.confidence > _LIKELY for look in looks])
-        chosen = [looks[at] for at in best_places(places, chances - _LEAST, narrow)]
-        return _apart((yield from self._settle(track, chosen, facing)), track.height)
+        narrow = np.array([look.is_narrow for look in looks])
+        chosen = [looks[at] for at in best_places(places, chances - LEAST, narrow)]
+        return apart((yield from self._settle(track, chosen, facing)), track.height)
 
     def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
         """Characters that the finder missed at the ends. `_draft` judges the last one tried."""
@@ -163,14 +156,14 @@ class SquareReader:
             for _ in range(_MOST_GROWN):
                 first = yield from self._look(track, np.array([squares[end].along + step]), facing)
                 (more,) = yield from self._settle(track, first, facing)
-                if more.confidence > _LEAST:
+                if more.confidence > LEAST:
                     squares.insert(len(squares) if end else 0, more)
                 if more.confidence < _LEAST_GROWN:
                     break
         return squares
 
     def _draft(self, track: Track, squares: list[Square], facing: float) -> list[Draft]:
-        squares = _apart(squares, track.height)
+        squares = apart(squares, track.height)
         if not squares:
             return []
         rows = in_context(
@@ -179,10 +172,7 @@ class SquareReader:
         squares = [
             self._square(square.along, row) for square, row in zip(squares, rows, strict=True)
         ]
-        # Symbols and line work stand at a name's ends, where no neighbour vouches for them.
-        for end in (0, -1):
-            while squares and squares[end].confidence < _least_at_end(squares, end, track):
-                squares.pop(end)
+        squares = trimmed(squares, track)
         if not squares:
             return []
         letters = [Letter(square.text, square.along, square.confidence) for square in squares]
@@ -249,57 +239,19 @@ class SquareReader:
     def _classify(self, patches: list[np.ndarray]) -> np.ndarray:
         """The script favours some characters, and leaves the chance of there being one."""
         rows = self.cnn.classify(patches)
-        odds = _script_odds(self.cnn.speller.characters, self.networks.script)[FIRST_GLYPH_CLASS:]
+        odds = _script_odds(self.cnn.speller.characters, self.networks.script, self.encoding)
+        odds = odds[FIRST_GLYPH_CLASS:]
         named = rows[:, FIRST_GLYPH_CLASS:]
         named *= (named.sum(axis=1) / (named @ odds))[:, None]
         named *= odds
         return rows
 
 
-def _worth(squares: list[Square]) -> float:
-    return sum(square.confidence for square in squares)
-
-
-def _covered(squares: list[Square], track: Track) -> float:
-    """The length of line that they explain. Parts of characters are many, but small or doubtful."""
-    return sum(square.confidence - _DOUBT_COST for square in squares) * track.height
-
-
-def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
-    square, *inward = squares[:: -1 if end else 1]
-    vouched = (
-        inward and odds_of_order((square.text + inward[0].text)[:: -1 if end else 1]) >= _USUAL_PAIR
-    )
-    common_shape = not vouched and (
-        square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
-    )
-    if 0 <= square.along <= track.length:  # the finder vouches for it too
-        nothing = float(square.chances[:FIRST_GLYPH_CLASS].sum())
-        return _COMMON_ON_TRACK if common_shape else max(_ON_TRACK, nothing)
-    return _COMMON_BEYOND if common_shape else _BEYOND
-
-
-def _apart(squares: list[Square], height: float) -> list[Square]:
-    """Drop squares that hold no character, and the less sure of two that overlap."""
-
-    def reach(square: Square) -> float:
-        return (
-            _HALF_NARROW if square.text.isascii() and square.confidence > _LIKELY else _HALF_SQUARE
-        ) * height
-
-    kept: list[Square] = []
-    for square in sorted(squares, key=lambda square: -square.confidence):
-        if square.confidence > _LEAST and all(
-            abs(square.along - o.along) > reach(square) + reach(o) for o in kept
-        ):
-            kept.append(square)
-    return sorted(kept, key=lambda square: square.along)
-
-
 @functools.cache
-def _script_odds(characters: tuple[str, ...], script: str) -> np.ndarray:
+def _script_odds(characters: tuple[str, ...], script: str, encoding: str) -> np.ndarray:
     """One network serves both scripts, so the characters of the other get lower odds."""
-    uses = script_named(script).uses
+    entry = script_named(script)
+    uses = (replace(entry, encodings=(encoding,)) if encoding else entry).uses
     foreign = np.array([bool(c) and not uses(c) for c in characters])
     odds = np.where(foreign, _FOREIGN_ODDS, np.exp(odds_on_maps(characters, script)))
     return odds.astype(np.float32)

@@ -1,0 +1,96 @@
+"""What the glyph CNN made of the squares along a track, and which of them form names."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mapglyph.extraction.tracks import Track
+from mapglyph.recognition.han_context import odds_of_order
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS
+
+LEAST = 0.02  # the confidence at which a square is kept
+CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
+_DOUBT_COST = 0.5  # the confidence under which a square explains nothing
+_LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
+# Confidences that an end character needs. Shapes that are common in line work need more.
+_ON_TRACK, _COMMON_ON_TRACK, _BEYOND, _COMMON_BEYOND = 0.2, 0.7, 0.55, 0.95
+_USUAL_PAIR = 2  # nats, for a neighbour to vouch for such a shape
+_HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to each side
+_LIKELY = 0.5  # the chance at which a square is taken for narrow, or for empty
+_HALF_SQUARE = 0.375  # text heights that any other character keeps clear
+_PARTING, _CLOSE_STEPS = 1.5, 35  # times the pitch, which is this percentile of the steps
+
+
+@dataclass(frozen=True)
+class Square:
+    along: float
+    chances: np.ndarray
+    text: str
+    confidence: float
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.chances[:FIRST_GLYPH_CLASS].sum() > _LIKELY)
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.text.isascii() and self.confidence > _LIKELY
+
+    @property
+    def reach(self) -> float:
+        """In text heights to each side."""
+        return _HALF_NARROW if self.is_narrow else _HALF_SQUARE
+
+
+def worth(squares: list[Square]) -> float:
+    return sum(square.confidence for square in squares)
+
+
+def covered(squares: list[Square], track: Track) -> float:
+    """The length of line that they explain. Parts of characters are many, but small or doubtful."""
+    return sum((s.confidence - _DOUBT_COST) * s.reach for s in squares) * track.height
+
+
+def parted(squares: list[Square], height: float) -> list[list[Square]]:
+    """Parted at wide steps, where the finder has run on past a wall or a symbol."""
+    held = np.array([square.along for square in squares if not square.is_empty])
+    steps = np.diff(held)
+    pitch = np.percentile(steps, _CLOSE_STEPS) if len(steps) > 1 else CLOSE_SET * height
+    starts = held[1:][steps > _PARTING * max(pitch, height)]
+    cuts = np.searchsorted([square.along for square in squares], starts).tolist()
+    return [squares[a:b] for a, b in pairwise([0, *cuts, len(squares)])]
+
+
+def trimmed(squares: list[Square], track: Track) -> list[Square]:
+    """Symbols and line work stand at a name's ends, where no neighbour vouches for them."""
+    squares = [square for square in squares if not square.is_empty]
+    for end in (0, -1):
+        while squares and squares[end].confidence < _least_at_end(squares, end, track):
+            squares.pop(end)
+    return squares
+
+
+def _least_at_end(squares: list[Square], end: int, track: Track) -> float:
+    square, *inward = squares[:: -1 if end else 1]
+    vouched = (
+        inward and odds_of_order((square.text + inward[0].text)[:: -1 if end else 1]) >= _USUAL_PAIR
+    )
+    common_shape = not vouched and (
+        square.text in _LINE_WORK_SHAPES or not square.text.isalpha() or square.text.isascii()
+    )
+    if 0 <= square.along <= track.length:  # the finder vouches for it too
+        nothing = float(square.chances[:FIRST_GLYPH_CLASS].sum())
+        return _COMMON_ON_TRACK if common_shape else max(_ON_TRACK, nothing)
+    return _COMMON_BEYOND if common_shape else _BEYOND
+
+
+def apart(squares: list[Square], height: float) -> list[Square]:
+    """Drop squares that hold no character, and the less sure of two that overlap."""
+    kept: list[Square] = []
+    for square in sorted(squares, key=lambda square: -square.confidence):
+        if square.confidence > LEAST and all(
+            abs(square.along - o.along) > (square.reach + o.reach) * height for o in kept
+        ):
+            kept.append(square)
+    return sorted(kept, key=lambda square: square.along)
