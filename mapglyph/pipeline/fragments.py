@@ -28,7 +28,6 @@ _LINE_TOLERANCE = 0.35  # text heights that letters may lie off their smoothed l
 _SHORTEST_WHOLE = 3  # characters: fewer do not show that the parts belong together
 _NEARLY_AS_GOOD = 0.75  # of the parts' merit, as the whole has a damaged spot in it
 _SPACE_PITCHES = 1.55  # letter steps from centre to centre that make a space
-_END_ROOM = 0.9  # text heights of that step which the two tracks' ends cover
 
 
 def join_fragments(context: Context, drafts: list[Draft]) -> list[Draft]:
@@ -109,5 +108,7 @@ def _as_one(context: Context, parts: list[Draft]) -> Draft | None:
 
 def _is_space(a: Draft, b: Draft) -> bool:
     """Whether the gap is wider than the letters' own, unless a letter was missed in it."""
-    wide = Succession.of(a.track, b.track).gap > _SPACE_PITCHES * max(a.pitch, b.pitch) - _END_ROOM
-    return a.writing.separate_letters and min(a.size, b.size) > 1 and wide
+    step = Succession.of(a.track, b.track).gap + 2 * a.writing.end_reach
+    wide = step > _SPACE_PITCHES * max(a.pitch, b.pitch)
+    stand_apart = a.writing.separate_letters or a.writing.in_squares
+    return stand_apart and min(a.size, b.size) > 1 and wide
