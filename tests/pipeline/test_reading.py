@@ -84,7 +84,6 @@ def test_accents_numbers_and_punctuation():
     assert texts(read(paper)) == ["1274", "Château", "Peñón", "St. Marks"]
 
 
-@pytest.mark.xfail(reason="the small reader passes over an apostrophe that is this fine")
 def test_an_apostrophe():
     paper = Paper()
     paper.text("St. Mary's", (240, 160), 24)

@@ -95,10 +95,9 @@ def test_the_second_opinion_reads_a_stacked_character_that_our_network_lacks():
     paper = Paper(300, 200, "white")
     paper.text("中山公園", (90, 100), 20, font=CJK)
     paper.letters("南g投县", (230, 50), (0, 24), 20, font=CJK)
-    assert "南g投县" not in texts(read(paper, script="chinese"))
-    words = {
-        word.text: word.reader for word in read(paper, script="chinese", second_opinion=True).words
-    }
+    options = {"script": "chinese", "min_confidence": 0.1}
+    assert "南g投县" not in texts(read(paper, **options))
+    words = {word.text: word.reader for word in read(paper, second_opinion=True, **options).words}
     assert words == {"中山公園": "glyphs", "南g投县": "pp-ocr"}
 
 
@@ -131,7 +130,10 @@ def test_names_in_one_line_are_parted_at_a_wall():
     left, _, right, _ = paper.text("中山公園", (120, 60), 20, font=CJK)
     paper.line([(right + 9, 0), (right + 9, 120)])
     paper.text("北野神社", (right + 18 + (right - left) / 2, 60), 20, font=CJK)
-    assert texts(read(paper, script="japanese")) == ["中山公園", "北野神社"]
+    assert sorted(word.text for word in read(paper, script="japanese").words) == [
+        "中山公園",
+        "北野神社",
+    ]
 
 
 def test_a_traditional_sheet_keeps_a_clear_name_in_simplified_characters():

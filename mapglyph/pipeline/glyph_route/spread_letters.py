@@ -96,7 +96,10 @@ def _between_names(chain: list[_Seed]) -> list[list[_Seed]]:
 
 def _start_of(chain: list[_Seed], names: list[Draft]) -> _Start:
     own, first = {seed.draft for seed in chain}, chain[0].draft
-    height = float(np.median([seed.draft.track.height for seed in chain]))
+    capitals = 2 * sum(seed.text in ONLY_SMALL for seed in chain) < len(chain)
+    heights = [seed.draft.track.height for seed in chain]
+    # A small letter that stands alone is taken for smaller lettering than it is.
+    height = float(np.median(heights) if capitals else max(heights))
     path = np.array([seed.centre for seed in chain])
     track = replace(first.track, path=path, height=height, centres=path[:0])
     others = (
@@ -107,7 +110,7 @@ def _start_of(chain: list[_Seed], names: list[Draft]) -> _Start:
     shows_its_way = np.isfinite([seed.angle for seed in chain]).sum() > 1
     return _Start(
         [track] if shows_its_way else [track, track.reversed()],
-        2 * sum(seed.text in ONLY_SMALL for seed in chain) < len(chain),
+        capitals,
         np.vstack([path[:0], *others]),
         first.size * (len(own) == 1 and _is_sound(first)),
     )

@@ -11,6 +11,7 @@ from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.repair.lexicon import Lexicon
 
 _SUSPECTED = 0.004  # the chance of a space that no listed words could make up for
+_HALF_SEEN = 0.2  # the same, for one that a wide step does
 _COMPOUND = 1.5  # nats, as many names are two common words in one: Northwood
 # Where words were set without a space: "Ft.Benton", "FortCuster", "B.M.129", "9Florence".
 _WORD_BREAK = re.compile(
@@ -35,13 +36,23 @@ def split_words(draft: Draft, lexicon: Lexicon) -> list[Draft]:
     # Every other alphabet's letters stand as A or a, so that one pattern serves all.
     plain = (c if c.isascii() or not c.isalpha() else "aA"[c.isupper()] for c in draft.printed)
     breaks = [match.start() for match in _WORD_BREAK.finditer("".join(plain))]
-    breaks = breaks or _change_of_spacing(draft) or _likely_spaces(draft, lexicon)
+    breaks = breaks or _change_of_spacing(draft) or _between_numbers(draft)
+    breaks = breaks or _likely_spaces(draft, lexicon)
     if not draft.writing.has_case or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
     return [
         part_of(draft, list(draft.letters[a:b]))
         for a, b in pairwise([0, *breaks, len(draft.letters)])
     ]
+
+
+def _between_numbers(draft: Draft) -> list[int]:
+    """Figures keep an even pitch, so a wide step bears out a space that the reader suspected."""
+    if not draft.printed.isdecimal() or draft.size < _SHORTEST_NAME:
+        return []
+    steps = np.diff([letter.along for letter in draft.letters])
+    wide = np.flatnonzero(steps > _NEW_PITCH * np.median(steps)) + 1
+    return [at for at in wide.tolist() if draft.letters[at].space > _HALF_SEEN]
 
 
 def _likely_spaces(draft: Draft, lexicon: Lexicon) -> list[int]:
