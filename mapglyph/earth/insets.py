@@ -42,7 +42,7 @@ def inset_outlines(
     holes = [
         island.convex_hull
         for island in islands
-        if island.intersects(strays) or not island.intersects(main.convex_hull)
+        if island.intersects(strays) or not main.convex_hull.contains(island.centroid)
     ]
     for inset in agreement.insets:
         names = shapely.MultiPoint(matches.pixels[inset])
