@@ -19,7 +19,7 @@ class Script:
     foreign: range = range(0)  # code points that the encodings have and the script does not use
 
     def uses(self, character: str) -> bool:
-        encoded = (character.encode(encoding, "ignore") for encoding in self.encodings)
+        encoded = (encodes(character, encoding) for encoding in self.encodings)
         return ord(character) not in self.foreign and any(encoded)
 
 
@@ -46,6 +46,10 @@ _PERSIAN_FORMS = str.maketrans("يىك٠١٢٣٤٥٦٧٨٩", "ییک۰۱۲۳۴۵
 def script_named(name: str) -> Script:
     """A name that is not listed stands for the user's own alphabet."""
     return SCRIPTS.get(name) or Script(ALPHABETIC, DEFAULT_SCRIPT if name == AUTO else name)
+
+
+def encodes(text: str, encoding: str) -> bool:
+    return len(text.encode(encoding, "ignore").decode(encoding)) == len(text)
 
 
 def persian_forms(text: str) -> str:

@@ -15,6 +15,7 @@ from mapglyph.recognition.strips import straighten
 _WIDEST_GAP = 3.2  # text heights
 _WIDEST_PITCH = 2.3  # text heights: the word reader knows no wider spacing
 _MOST_OVERLAP = -0.7  # text heights of gap: both parts may have read the letter at the break
+_MOST_SHARED = 3  # letters that end one part and start the next, where a band was traced twice
 _MOST_OFFSET = 0.35  # text heights to the side, for parts that touch
 _DRIFT = 0.1  # further offset for each text height of gap, as lines curve
 _MOST_TURN, _LONE_TURN = 35, 15  # degrees between parts, and how much more for a lone letter
@@ -56,7 +57,8 @@ def _gap(a: Draft, b: Draft) -> float:
         return np.inf
     step, pitch = Succession.of(a.track, b.track), max(a.pitch, b.pitch)
     lone = min(a.size, b.size) == 1  # whose direction and height are known only roughly
-    in_line = step.gap > _MOST_OVERLAP and step.offset < _MOST_OFFSET + _DRIFT * step.gap
+    in_line = step.offset < _MOST_OFFSET + _DRIFT * step.gap
+    in_line &= step.gap > _MOST_OVERLAP - pitch * _shared(a, b)
     if (
         not in_line
         or step.turn > _MOST_TURN + _LONE_TURN * lone
@@ -79,9 +81,17 @@ def _gap(a: Draft, b: Draft) -> float:
     return step.gap if step.gap < max(2 * pitch * spaced - _LETTER_WIDTH, _CLOSE_GAP) else np.inf
 
 
+def _shared(a: Draft, b: Draft) -> int:
+    """How many letters both have read, where they overlap by several."""
+    counts = range(2, min(_MOST_SHARED, a.size - 1, b.size - 1) + 1)
+    count = max((n for n in counts if a.printed.endswith(b.printed[:n])), default=0)
+    return count * (count and Succession.of(a.track, b.track).gap < _MOST_OVERLAP)
+
+
 def _as_one(context: Context, parts: list[Draft]) -> Draft | None:
-    first, sizes = parts[0], [part.size for part in parts]
-    centres = np.vstack([part.letter_places()[0] for part in parts])
+    first, shared = parts[0], [0, *map(_shared, parts, parts[1:])]
+    sizes = [part.size - count for part, count in zip(parts, shared, strict=True)]
+    centres = np.vstack([p.letter_places()[0][n:] for p, n in zip(parts, shared, strict=True)])
     height = float(np.average([part.track.height for part in parts], weights=sizes))
     track = replace(
         first.track,
@@ -99,11 +109,8 @@ def _as_one(context: Context, parts: list[Draft]) -> Draft | None:
         return None
     if again[0].size <= sum(sizes) and any(map(_is_space, parts, parts[1:])):
         return None
-    return (
-        again[0].after("joining")
-        if merit(again[0]) > _NEARLY_AS_GOOD * total_merit(parts)
-        else None
-    )
+    enough = _NEARLY_AS_GOOD * (total_merit(parts) - sum(shared))
+    return again[0].after("joining") if merit(again[0]) > enough else None
 
 
 def _is_space(a: Draft, b: Draft) -> bool:

@@ -12,6 +12,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.neighbours import pairs_within
 from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.recognition.han_context import odds_of_order
+from mapglyph.scripts import encodes
 
 _IN_A_ROW = 45  # degrees that characters may be turned from their line, short of being stacked
 _LEGIBLE = 0.5  # the confidence of a character that may tell of the direction
@@ -39,7 +40,7 @@ def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:
     """A sheet is in simplified or in traditional characters, so names in the other form are read
     again."""
     strays = {
-        encoding: {d for d in drafts if d.writing.in_squares and not _encodes(d.text, encoding)}
+        encoding: {d for d in drafts if d.writing.in_squares and not encodes(d.text, encoding)}
         for encoding in context.networks.entry.encodings
     }
     own, *others = sorted(strays, key=lambda encoding: len(strays[encoding]))
@@ -55,10 +56,6 @@ def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:
     return [
         name for draft in drafts for name in (again(draft) if draft in strays[own] else [draft])
     ]
-
-
-def _encodes(text: str, encoding: str) -> bool:
-    return text.encode(encoding, "ignore").decode(encoding) == text
 
 
 def _is_row(draft: Draft) -> bool:

@@ -38,13 +38,16 @@ _ENCLOSED = 0.97  # of the text that must lie within its block
 
 def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Label]:
     """Houses stand together, so on a large sheet the search spreads from a sample of its labels."""
-    found = dict[int, list[Label]]()
-    wanted = list(range(0, len(labels), _SAMPLE_STEP if len(labels) > ALL_SEARCHED else 1))
-    owners, neighbours = _nearest(labels if len(wanted) < len(labels) else [])
+
+    def search(some: list[Label]) -> list[list[Label]]:
+        return workers.in_chunks("Finding blocks", partial(_each_in_blocks, sheet), some, _CHUNK)
+
+    if len(labels) <= ALL_SEARCHED:
+        return [part for parts in search(labels) for part in parts]
+    found, wanted = dict[int, list[Label]](), list(range(0, len(labels), _SAMPLE_STEP))
+    owners, neighbours = _nearest(labels)
     while wanted:
-        some = [labels[index] for index in wanted]
-        parts = workers.in_chunks("Finding blocks", partial(_each_in_blocks, sheet), some, _CHUNK)
-        found.update(zip(wanted, parts, strict=True))
+        found.update(zip(wanted, search([labels[index] for index in wanted]), strict=True))
         housed = [index for index in wanted if any(part.block for part in found[index])]
         wanted = sorted(set(owners[np.isin(neighbours, housed)].tolist()) - set(found))
     return [part for index, label in enumerate(labels) for part in found.get(index, [label])]
@@ -52,7 +55,7 @@ def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Lab
 
 def _nearest(labels: list[Label]) -> tuple[np.ndarray, np.ndarray]:
     """Indices in pairs: of each label, and of the few that are nearest to it."""
-    centres = shapely.points(np.array([label.centre for label in labels]).reshape(-1, 2))
+    centres = shapely.points(np.array([label.centre for label in labels]))
     reach = [_NEIGHBOURHOOD * label.letter_height for label in labels]
     own, others = shapely.STRtree(centres).query(centres, "dwithin", reach).reshape(2, -1)
     order = np.lexsort([shapely.distance(centres[own], centres[others]), own])

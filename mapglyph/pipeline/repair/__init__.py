@@ -10,7 +10,7 @@ from mapglyph.pipeline.repair.marks import in_listed_case, with_true_marks
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.turned_numbers import right_way_up
-from mapglyph.pipeline.repair.word_breaks import split_words
+from mapglyph.pipeline.repair.word_breaks import may_be_several, split_words
 from mapglyph.pipeline.repair.word_parts import join_parts
 from mapglyph.results import SURE
 
@@ -23,7 +23,8 @@ def repair_words(
 ) -> list[Draft]:
     seen = defaultdict[str, float](float)  # doubtful readings that agree are as good as a sure one
     for draft in drafts:
-        seen[draft.text] += draft.confidence * (draft.size >= _SHORTEST_TWIN)
+        if draft.size >= _SHORTEST_TWIN and not may_be_several(draft):
+            seen[draft.text] += draft.confidence
     sure = [text for text, times in seen.items() if times >= SURE]
     lexicon = Lexicon(sure, context.gazetteer, where.at, context.language)
     repairer = Repairer(context, lexicon, NumberRange(drafts), second_opinion)

@@ -97,15 +97,12 @@ class Repairer:
         return prior_for(draft.text, self.context.language if draft.writing.has_case else None)
 
     def _choose(self, cuts: list[Draft]) -> Draft:
-        speller, clearest = self.context.networks.speller_of(cuts[0]), max(cuts, key=merit)
+        cuts = sorted(cuts, key=merit, reverse=True)
+        speller, clearest = self.context.networks.speller_of(cuts[0]), cuts[0]
         ours = [speller.evidence(cut.frames.unpacked()) for cut in cuts if cut.frames is not None]
-        theirs = (
-            ask_ppocr(self.context, sorted(cuts, key=merit, reverse=True))
-            if self.second_opinion
-            else None
-        )
+        theirs = ask_ppocr(self.context, cuts) if self.second_opinion else None
         # Each spelling, as one of the cuts read it or else as it would stand in the clearest.
-        read = {spelling_key(cut.printed): cut for cut in sorted(cuts, key=merit)}
+        read = {spelling_key(cut.printed): cut for cut in reversed(cuts)}
         spellings = dict.fromkeys(
             [*read, *self._proposals(clearest, ours + (theirs.views if theirs else []))]
         )

@@ -46,6 +46,11 @@ def split_words(draft: Draft, lexicon: Lexicon) -> list[Draft]:
     ]
 
 
+def may_be_several(draft: Draft) -> bool:
+    """Then it must not vouch for itself as a word of the sheet."""
+    return any(letter.space > _HALF_SEEN for letter in draft.letters)
+
+
 def _between_numbers(draft: Draft) -> list[int]:
     """Figures keep an even pitch, so a wide step bears out a space that the reader suspected."""
     if not draft.printed.isdecimal() or draft.size < _SHORTEST_NAME:

@@ -23,7 +23,8 @@ _MOST_OVERLAP = -0.5  # text heights of gap
 _OFFSET, _DRIFT = 0.3, 0.12  # text heights to the side, and more for each height of gap
 _RATIO, _LONE_RATIO = 1.2, 1.35  # of their heights: tight, as nothing is read again to check
 _MOST_TURN = 35  # degrees
-_SPACED, _EVEN = 1.3, 1.35  # text heights from letter to letter, and the pitches that are no space
+_SPACED = 1.3  # text heights from letter to letter
+_EVEN_IF_SPACED, _EVEN = 1.35, 1.2  # pitches from letter to letter that are no space
 _CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
 _ROOM_FOR_ONE = 1.55  # pitches from letter to letter
 _TELLING = 6  # letters that a listed word needs for one of them to be supplied
@@ -81,7 +82,7 @@ def _joint(first: Draft, second: Draft, lexicon: Lexicon, language: str | None) 
     step = math.dist(first.letter_places()[0][-1], second.letter_places()[0][0])
     pitch = max(first.pitch, second.pitch)
     pitches = step / max(pitch * first.track.height, 1)
-    is_evenly_spaced = pitch > _SPACED and pitches < _EVEN
+    is_evenly_spaced = pitches < (_EVEN_IF_SPACED if pitch > _SPACED else _EVEN)
     if lexicon.is_word(first.text) and lexicon.is_word(second.text) and not is_evenly_spaced:
         return None
     if lexicon.knows(whole, point):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 from itertools import accumulate
 
+from mapglyph.scripts import encodes
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.texts import Texts, geonames, written_in
 
@@ -46,7 +47,7 @@ def _vocabulary() -> dict[str, tuple[list[str], list[str], list[str]]]:
     kana_names = written_in(_KANA, geonames()[1])[::8]
     chinese = [word for word in top_n_list("zh", 20000) if all(map(is_han, word))]
     japanese = [word for word in top_n_list("ja", 20000) if any(map(is_han, word))]
-    in_japan = [name for name in names if _encodes(name, "euc_jp")]
+    in_japan = [name for name in names if encodes(name, "euc_jp")]
 
     def converted(convert, texts):  # type: ignore[no-untyped-def]
         return convert(" ".join(texts)).split()
@@ -72,18 +73,14 @@ def _prewar_forms() -> dict[str, str]:
     """For characters that Japan simplified in 1946, the forms before that: 學 for 学."""
     table = (files("opencc") / "dictionary" / "JPVariants.txt").read_text(encoding="utf-8")
     rows = (row.split() for row in table.splitlines())
-    return {new: old for old, new, *_ in rows if _encodes(old + new, "euc_jp")}
-
-
-def _encodes(text: str, encoding: str) -> bool:
-    return len(text.encode(encoding, "ignore").decode(encoding)) == len(text)
+    return {new: old for old, new, *_ in rows if encodes(old + new, "euc_jp")}
 
 
 def _rarer_in_japanese() -> set[str]:
     """Characters of the commonest words and names, many of which are outside the common block."""
     from wordfreq import top_n_list
 
-    return {c for c in set("".join(top_n_list("ja", 60_000))) if _encodes(c, "shift_jis")}
+    return {c for c in set("".join(top_n_list("ja", 60_000))) if encodes(c, "shift_jis")}
 
 
 @functools.cache
