@@ -62,6 +62,20 @@ def closed_up(sheet: Sheet, track: Track, places: np.ndarray) -> ClosedUpView:
     return ClosedUpView(track, 255 - pixels if track.light else pixels, 0, step, np.hstack(cells))
 
 
+def side_by_side(sheet: Sheet, track: Track, places: np.ndarray) -> ClosedUpView:
+    """Upright letters that are stacked down a track, set in a row."""
+    step = track.height / STRIP_TEXT_HEIGHT
+    across = np.arange(-_HALF_CELL * track.height, _HALF_CELL * track.height, step)
+    offsets = (np.arange(STRIP_HEIGHT) - (STRIP_HEIGHT - 1) / 2) * step
+    centres, downs = map(as_complex, points_along(track.path, places))
+    cells = (
+        _sample(sheet, centre - 1j * down * across, np.full(len(across), down), offsets, step)
+        for centre, down in zip(centres, downs, strict=True)
+    )
+    pixels, distances = np.hstack([*cells]), np.repeat(places, len(across))
+    return ClosedUpView(track, 255 - pixels if track.light else pixels, 0, step, distances)
+
+
 def straighten(
     sheet: Sheet, track: Track, margin: float = END_MARGIN, zoom: float = 1.0, invert: bool = True
 ) -> StripView:

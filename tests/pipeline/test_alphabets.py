@@ -44,6 +44,13 @@ def test_spread_capitals_are_gathered_in_cyrillic_too(name):
     assert texts(read(paper)) == sorted([*RUSSIAN, name])
 
 
+@pytest.mark.parametrize(("labels", "name"), [(RUSSIAN, "БУЛЬВАР"), (GREEK, "ΛΕΩΦΟΡΟΣ")])
+def test_stacked_capitals_are_read_in_every_alphabet(labels, name):
+    paper = lettered(labels)
+    paper.letters(name, (590, 40), (0, 28), 20, font=ALPHABETS)
+    assert texts(read(paper)) == sorted([*labels, name])
+
+
 def test_a_coordinate_keeps_its_hemisphere():
     labels = ["51°30'N", "12°W", "2°20'E"]
     assert texts(read(lettered(labels, SANS))) == sorted(labels)

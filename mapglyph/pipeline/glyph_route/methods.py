@@ -47,9 +47,9 @@ class Letters:
 
     def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
         networks, workers = self.context.networks, self.context.workers
-        if not networks.knows_glyphs:
-            return []
         stacked = read_stacked(self.context, found.tracks, words)
+        if not networks.knows_glyphs:
+            return stacked
         explained = [word for word in words + stacked if word.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(found.ink, explained, networks.glyphs, workers)
         self.context.explainer.glyphs("candidates", glyphs)

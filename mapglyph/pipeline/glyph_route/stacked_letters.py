@@ -8,12 +8,11 @@ from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between, downward, points_along
 from mapglyph.pipeline.context import Context
-from mapglyph.pipeline.drafts import Draft, Letter
-from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
-from mapglyph.recognition.strips import straighten
+from mapglyph.recognition.strips import side_by_side, straighten
 
 _STEEP = 25  # degrees from straight down
 _SHORTEST = 3  # letters
@@ -52,10 +51,13 @@ def _read_column(context: Context, track: Track) -> list[Draft]:
     spots = LetterFinder(context.sheet, track, context.networks, use_reader=True).look(
         centres, -downward(along[len(along) // 2])
     )
-    found = [(spot, place) for spot, place in zip(spots, places, strict=True) if spot.confidence]
-    if len(found) < _SHORTEST or np.median([spot.evidence for spot in spots]) < _LEGIBLE:
+    found = np.array([spot.confidence > 0 for spot in spots])
+    if found.sum() < _SHORTEST or np.median([spot.evidence for spot in spots]) < _LEGIBLE:
         return []
-    letters = [Letter(spot.text, float(place), spot.confidence) for spot, place in found]
-    rows = np.array([spot.chances for spot, _ in found])
-    word = glyph_draft(track, letters, rows, context.networks.glyphs)
-    return [replace(word, facing=-90).after("rotation")]
+    # In a row, the letters show the word reader their style, their alphabet and the spelling.
+    reader = context.networks.large_reader or context.networks.reader
+    row = side_by_side(context.sheet, track, places[found])
+    words = (
+        draft_from(row, word, reader.writing) for word in reader.read([row.pixels], spaces=False)[0]
+    )
+    return [replace(word, facing=-90).after("rotation") for word in words]

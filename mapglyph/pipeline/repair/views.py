@@ -42,7 +42,8 @@ def read_other_views(context: Context, drafts: list[Draft]) -> list[list[list[Dr
             index: islice(_views(context.sheet, draft), context.effort.further_cuts)
             for index, draft in enumerate(drafts)
             if draft.reader == "words" and draft.writing is writing
-            if "spread-letters" not in draft.stages  # a strip would show what lies between them
+            # A strip would show stacked letters on their side, and what lies between spread ones.
+            if not draft.facing and "spread-letters" not in draft.stages
         }
         while views := {at: cut for at, more in pending.items() if (cut := next(more, None))}:
             # Cuts in different alphabets could not be compared.

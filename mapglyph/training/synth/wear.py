@@ -14,7 +14,7 @@ _NOISE_SIDE = 768
 # The correlation of a scan with its lettering, under which the eye fails too. A blot is
 # already a fair likeness of a dense character.
 _LEAST_LIKENESS, _LEAST_IF_DENSE = 0.48, 0.6
-_LEAST_WASH = 0.3  # of the way from ink to paper: a darker area stays solid black
+_LEAST_WASH = 0.3  # of the way from the darkest ink to paper: a darker area stays solid black
 _UNNOTICED = np.eye(3) * 8**2  # squared levels: a fainter difference of hue is no help
 
 
@@ -70,10 +70,13 @@ def wear(
 def _thresholded(dice: Dice, picture: np.ndarray, ink: float, contrast: float) -> np.ndarray:
     """As by a scanner that adapts to the ground, so that a wash does not blot out its names."""
     grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
-    wash = np.maximum(paper_of(grey), ink + _LEAST_WASH * contrast)
+    darkest = min(float(grey.min()), ink)
+    wash = np.maximum(paper_of(grey), darkest + _LEAST_WASH * (ink + contrast - darkest))
     grey += _noise(dice, grey.shape, True) * (contrast * dice.uniform(0.01, 0.09))
     ground = np.minimum(wash, min(ink + contrast, float(grey.mean()) + 0.15 * contrast))
-    light = grey > ground - (ground - ink) * dice.uniform(0.25, 0.54)
+    # A wash may be darker than the palest lettering, and then holds only darker names.
+    depth = np.maximum(ground - ink, _LEAST_WASH * (ground - darkest))
+    light = grey > ground - depth * dice.uniform(0.25, 0.54)
     return cv2.cvtColor(light.view(np.uint8) * 255, cv2.COLOR_GRAY2RGB)
 
 
