@@ -34,7 +34,6 @@ _PUNCTUATED = (
     "({}",
     "{})",
     "{}:",
-    "{}-",
     "d'{}",
     "l'{}",
 )
@@ -96,8 +95,10 @@ class AlphabeticTexts(Texts):
             text = dice.choice(vocabulary.terms)
         elif kind < 0.79:
             text = self._abbreviation(dice, vocabulary)
-        elif kind < 0.96:
+        elif kind < 0.95:
             text = self._phrase(dice, vocabulary)
+        elif kind < 0.96:  # broken at the end of a line
+            text = self._name(dice, vocabulary) + "-"
         else:
             text = dice.choice(_PUNCTUATED).format(self._name(dice, vocabulary))
         if "æ" in self.alphabet and dice.chance(0.06):  # the genitives of Latin atlases
