@@ -40,9 +40,7 @@ def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[st
         if track.strength > _LEAST_STRENGTH and track.length > _LEAST_HEIGHTS_LONG * track.height
     ]
     shares = _script_shares(context, tracks)
-    others = {script: share for script, share in shares.items() if script != DEFAULT_SCRIPT}
-    seen = max(others, key=others.__getitem__, default=DEFAULT_SCRIPT)
-    seen = seen if shares.get(seen, 0) >= _LEAST_SHARE else DEFAULT_SCRIPT
+    seen = _script_seen(shares)
     if asked == AUTO:
         networks = replace(context.networks, script=seen, guessed=True)
         return replace(context, networks=networks), []
@@ -54,6 +52,16 @@ def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[st
         " or ".join(form.format(s, s.title()) for s in alike) for form in ("{1}", "--script {0}")
     )
     return context, [f"the lettering looks {looks}; read it with {options}"]
+
+
+def _script_seen(shares: dict[str, float]) -> str:
+    """Another way of writing goes before another alphabet, as its signs may pass for letters."""
+    seen = [s for s, share in shares.items() if s != DEFAULT_SCRIPT and share >= _LEAST_SHARE]
+    return max(
+        seen,
+        key=lambda script: (SCRIPTS[script].writing is not ALPHABETIC, shares[script]),
+        default=DEFAULT_SCRIPT,
+    )
 
 
 def _scripts_in(writing: Writing) -> list[str]:

@@ -4,6 +4,7 @@ from sheets import CJK, PERSIAN, Paper, read, texts, village
 
 from mapglyph import Place
 from mapglyph.export.overlay import printed_form
+from mapglyph.pipeline.script_choice import _script_seen
 from mapglyph.scripts import WRITING_OF
 
 
@@ -116,6 +117,13 @@ def test_persian_numbers_that_stand_alone():
     for number, centre in numbers.items():
         paper.text(number, centre, 22, font=PERSIAN)
     assert set(numbers) <= set(texts(read(paper)))
+
+
+def test_persian_is_chosen_though_its_figures_look_greek():
+    shares = {"greek": 0.6, "persian": 0.2, "latin": 0.1}
+    assert _script_seen(shares) == "persian"
+    assert _script_seen(shares | {"persian": 0.05}) == "greek"
+    assert _script_seen({"greek": 0.05, "latin": 0.9}) == "latin"
 
 
 def test_names_that_start_with_figures_or_letters():
