@@ -177,6 +177,15 @@ def test_a_piece_that_stands_apart_is_placed_only_if_a_name_fits(world, belongs,
     assert placed.tolist() == [True] * 16 + [is_placed] * 5
 
 
+def test_a_group_that_only_reaches_in_among_the_names_is_not_placed(world):
+    towns = [label for at, label in enumerate(labels_at(spots(0))) if at != 7]
+    names = ["Reef", "Bay", "Bar", "Rock", "Shoal", "Key"]
+    group = [named(name, 790 + 70 * n, 290) for n, name in enumerate(names)]
+    found = site_of(towns + group, world, Paper(1400, 800)).georeference
+    placed = np.isfinite(found.to_lonlat(np.array([label.centre for label in towns + group]))[:, 0])
+    assert placed.tolist() == [True] * 15 + [False] * 6
+
+
 def test_the_command_saves_points_that_place_the_sheet_again(cli, world, tmp_path):
     paper = Paper(1000, 800)
     for index, (name, (x, y)) in enumerate(zip(TOWNS, spots(0), strict=True)):

@@ -3,11 +3,14 @@ import pytest
 from sheets import SANS, Paper, read, sized
 
 from mapglyph import Area, Place
+from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Letter, draft_on
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
+from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
@@ -129,6 +132,27 @@ def test_a_suspected_space_stands_between_listed_words(gazetteer, printed, space
     draft = draft_on(track, letters, 0.5, "words", ALPHABETIC)
     lexicon = Lexicon([], gazetteer, lambda _: Area(), "en")
     assert [part.text for part in split_words(draft, lexicon)] == words
+
+
+def test_words_run_together_do_not_vouch_for_themselves(gazetteer):
+    letters = [
+        Letter(c, 10 + 14 * at, 1, 0.22 * (at == 8)) for at, c in enumerate("THOUSANDISLANDS")
+    ]
+    track = Track(np.array([(0, 50), (300, 50.0)]), 20, "detector")
+    context = Context(Sheet.of(Paper().pixels), Networks(), Workers(1), gazetteer, language="en")
+    drafts = [draft_on(track, letters, 0.6, "words", ALPHABETIC) for _ in range(2)]
+    words = repair_words(context, drafts, Surroundings(Area(), None, (480, 320)))
+    assert [word.text for word in words] == ["THOUSAND", "ISLANDS"] * 2
+
+
+def test_halves_of_a_word_that_overlap_are_joined():
+    paper, face = Paper(), sized(SANS, 20)
+    left, _, right, _ = paper.text("Northampton", (240, 160), font=SANS)
+    head, tail = (left + face.getlength(part) for part in ("Northam", "North"))
+    halves = drafts_along(paper, (left, head - 8, 160), (tail, right, 160))
+    assert sorted(half.text for half in halves) == ["Northam", "hampton"]
+    context = Context(Sheet.of(paper.pixels), Networks(), Workers(1))
+    assert [word.text for word in join_fragments(context, halves)] == ["Northampton"]
 
 
 def printed(text, left, pitch=1.0, row=50, confidence=0.95):
