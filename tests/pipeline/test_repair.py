@@ -81,7 +81,10 @@ def test_the_default_gazetteer_is_built_from_geonames():
 
 def drafts_along(paper, *spans):
     """What the reader makes of level tracks, each given as its left, right and middle row."""
-    tracks = [Track(np.array([(a, y), (b, y)], float), 20, "detector") for a, b, y in spans]
+    tracks = [
+        Track(np.array([(a, y), (b, y)], float), 20, "detector", strength=1 - at / 100)
+        for at, (a, b, y) in enumerate(spans)  # no two that the detector finds are equally strong
+    ]
     return read_tracks(Context(Sheet.of(paper.pixels), Networks(), Workers(1)), tracks, ALPHABETIC)
 
 
