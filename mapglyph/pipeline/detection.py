@@ -1,5 +1,6 @@
 """Finding the runs of text on a whole sheet, tile by tile."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -31,6 +32,13 @@ _SMALLEST_BESIDE_ENLARGED, _TALLEST_ENLARGED = _SMALL_PRINT + 2, _SMALL_PRINT + 
 _NEARLY_TOO_TALL = 0.9  # of the tallest at full size: from here the reduced copy's ink is added
 _WORTH_FITTING = 0.7  # of the smallest reduced height: a band with no cell so tall is not traced
 _BANDS_AT_ONCE = 200
+# A large sheet in large print is searched shrunk. A sample of it, at full size, shows its print.
+_LEAST_SHRUNK = 8e6  # pixels: on a smaller sheet the sample costs most of what it could save
+_SHRINKS = 1.5, 2, 3
+_SAMPLE_TILES, _SAMPLE_SIDE = 16, 352
+_GOLDEN_SECTION = 0.618  # spreads the sample evenly, and in step with no graticule
+_SURELY_TEXT, _LEAST_SAMPLE = 0.7, 15  # the strength of a track that counts, and enough of those
+_SMALL_PERCENTILE = 10
 _INK_PIECE = 4  # text heights of a track copied at a time, so that no window is large
 _INK_WINDOW = 0.8  # text heights round a piece: room for the whole band of ink
 _INK_BAND = 1.5  # text heights across, to take in accents and descenders
@@ -54,7 +62,8 @@ def find_text(context: Context) -> Findings:
 def detect_at_every_scale(
     sheet: Sheet, detector: Detector, workers: Workers, effort: Effort = EFFORTS[USUAL_EFFORT]
 ) -> Findings:
-    tracks, ink = _detect(sheet, detector, workers, 1)
+    shrink = _affordable_shrink(sheet, detector, workers, effort.smallest_searched)
+    tracks, ink = _detect(sheet, detector, workers, 1, shrink)
     heights = [track.height for track in tracks if track.is_clear]
     if (
         heights
@@ -80,19 +89,50 @@ def detect_at_every_scale(
     return Findings(usual + large + titles, ink)
 
 
+def _affordable_shrink(
+    sheet: Sheet, detector: Detector, workers: Workers, smallest: float
+) -> float:
+    """How far a large sheet may shrink before its small print is under `smallest` pixels high."""
+    if sheet.width * sheet.height < _LEAST_SHRUNK or math.isinf(smallest):
+        return 1
+
+    def heights_in(tile: Window) -> list[float]:
+        found = detector.detect(sheet.read(tile.grown(_MARGIN)), _MARGIN)
+        tracks = _centre_lines(_bands(found, tile, sheet.whole)) if found else []
+        return [track.height for track in tracks if track.strength > _SURELY_TEXT]
+
+    spots = np.arange(_SAMPLE_TILES) + 0.5
+    shares = np.column_stack([spots / _SAMPLE_TILES, spots * _GOLDEN_SECTION % 1])
+    corners = shares * (sheet.width, sheet.height) - _SAMPLE_SIDE / 2
+    tiles = (
+        Window(x, y, x + _SAMPLE_SIDE, y + _SAMPLE_SIDE) for x, y in corners.astype(int).tolist()
+    )
+    heights = [h for some in workers.map("Sizing the print", heights_in, tiles) for h in some]
+    if len(heights) < _LEAST_SAMPLE:
+        return 1
+    small = np.percentile(heights, _SMALL_PERCENTILE)
+
+    return max((shrink for shrink in _SHRINKS if small / shrink >= smallest), default=1)
+
+
 def _detect(
-    sheet: Sheet, detector: Detector, workers: Workers, scale: float
+    sheet: Sheet, detector: Detector, workers: Workers, scale: float, shrink: float = 1
 ) -> tuple[list[Track], Sheet]:
-    """Bands are joined across seams before they become tracks, so no word is cut or doubled."""
+    """Bands are joined across seams before they become tracks, so no word is cut or doubled.
+
+    `scale` is from this sheet to the scan. Each tile is shrunk for the detector, and its ink not.
+    """
     ink = Sheet(sheet.width, sheet.height, 1)
-    tiles = list(sheet.tiles(TILE, SIDE_MULTIPLE))
+    whole = Window(0, 0, math.ceil(sheet.width / shrink), math.ceil(sheet.height / shrink))
+    tiles = list(whole.tiles(TILE, SIDE_MULTIPLE))
 
     def detect(tile: Window) -> list[np.ndarray]:
-        found = detector.detect(sheet.read(tile.grown(_MARGIN)), _MARGIN)
+        pixels = sheet.read(tile.grown(_MARGIN).scaled(shrink))
+        found = detector.detect(_resized(pixels, 1 / shrink), _MARGIN)
         if found is None:
             return []
-        ink.put(tile.left, tile.top, found.ink)
-        return _bands(found, tile, sheet.whole)
+        ink.put(*tile.scaled(shrink)[:2], _resized(found.ink, shrink))
+        return _bands(found, tile, whole)
 
     bands, seams = list[np.ndarray](), Groups[int]()
     on_edge: dict[tuple[int, int], int] = {}
@@ -102,16 +142,21 @@ def _detect(
                 on_edge[x, y] = len(bands)
                 for before in ((x - STRIDE, y), (x, y - STRIDE)):
                     seams.join(len(bands), on_edge.get(before, len(bands)))
-            cells[:, :2] *= scale
-            cells[:, column.LOG_HEIGHT] += np.log(scale)
+            cells[:, :2] *= scale * shrink
+            cells[:, column.LOG_HEIGHT] += np.log(scale * shrink)
             bands.append(cells)
     joined = defaultdict(list)
     for index, cells in enumerate(bands):
         joined[seams.leader(index)].append(cells)
-    whole = (np.vstack(parts) for parts in joined.values())
+    stacked = (np.vstack(parts) for parts in joined.values())
     least = np.log(_WORTH_FITTING * _SMALLEST_REDUCED) * (scale > 1)
-    tall = [cells for cells in whole if cells[:, column.LOG_HEIGHT].max() > least]
+    tall = [cells for cells in stacked if cells[:, column.LOG_HEIGHT].max() > least]
     return workers.in_chunks("Tracing lines", _centre_lines, tall, _BANDS_AT_ONCE), ink
+
+
+def _resized(pixels: np.ndarray, factor: float) -> np.ndarray:
+    way = cv2.INTER_AREA if factor < 1 else cv2.INTER_LINEAR
+    return cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=way)
 
 
 def _centre_lines(bands: list[np.ndarray]) -> list[Track]:
@@ -145,5 +190,5 @@ def _copy_ink(reduced: Sheet, ink: Sheet, track: Track) -> None:
         line = np.rint(path - small.origin).astype(np.int32)
         cv2.polylines(mask, [line], False, 1, int(_INK_BAND * track.height / _REDUCTION))
         patch = cv2.resize(reduced.read(small) * mask, None, fx=_REDUCTION, fy=_REDUCTION)
-        window = Window(*(edge * _REDUCTION for edge in small))
+        window = small.scaled(_REDUCTION)
         ink.put(window.left, window.top, np.maximum(ink.read(window), patch))

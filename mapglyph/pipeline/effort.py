@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from mapglyph.results import SURE
 
+_SHORT = 2  # characters: a second further cut of so few seldom changes them
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -13,7 +15,11 @@ class Effort:
     further_cuts: int  # of a doubtful word, at most
     glyph_route: bool  # beside the word route
     most_enlarged: float  # pixels: a smaller sheet in small print is searched enlarged as well
+    smallest_searched: float  # pixels: a large sheet is searched shrunk, down to print this high
     finds_blocks: bool = True  # round the labels of a large sheet
+
+    def cuts_for(self, characters: int) -> int:
+        return min(self.further_cuts, 1) if characters <= _SHORT else self.further_cuts
 
 
 EFFORTS = {
@@ -23,11 +29,24 @@ EFFORTS = {
         further_cuts=0,
         glyph_route=False,
         most_enlarged=2e6,
+        smallest_searched=7.5,
         finds_blocks=False,
     ),
-    "normal": Effort(SURE, large_reader=True, further_cuts=3, glyph_route=True, most_enlarged=12e6),
+    "normal": Effort(
+        SURE,
+        large_reader=True,
+        further_cuts=3,
+        glyph_route=True,
+        most_enlarged=12e6,
+        smallest_searched=10,
+    ),
     "best": Effort(
-        0.999, large_reader=True, further_cuts=3, glyph_route=True, most_enlarged=math.inf
+        0.999,
+        large_reader=True,
+        further_cuts=3,
+        glyph_route=True,
+        most_enlarged=math.inf,
+        smallest_searched=math.inf,
     ),
 }
 USUAL_EFFORT = "normal"

@@ -1,6 +1,7 @@
 """Mending words that the detector cut in two, mostly where a road or a gap runs through them."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -29,6 +30,7 @@ _LINE_TOLERANCE = 0.35  # text heights that letters may lie off their smoothed l
 _SHORTEST_WHOLE = 3  # characters: fewer do not show that the parts belong together
 _NEARLY_AS_GOOD = 0.75  # of the parts' merit, as the whole has a damaged spot in it
 _SPACE_PITCHES = 1.55  # letter steps from centre to centre that make a space
+_CHUNK = 8  # rows of parts
 
 
 def join_fragments(context: Context, drafts: list[Draft]) -> list[Draft]:
@@ -38,17 +40,25 @@ def join_fragments(context: Context, drafts: list[Draft]) -> list[Draft]:
         for a, b in pairs_within(drafts, _WIDEST_GAP)
         if (gap := _gap(drafts[a], drafts[b])) < _WIDEST_GAP
     ]
-    result = []
-    for chain in chains(links, len(drafts)):
-        parts = [drafts[index] for index in chain]
-        if len(parts) > 2 and (whole := _as_one(context, parts)):
-            result.append(whole)
-            continue
-        result.append(parts[0])
-        for part in parts[1:]:
-            pair = [result[-1], part]
-            result[-1:] = [whole] if (whole := _as_one(context, pair)) else pair
-    return result
+    rows = [[drafts[index] for index in chain] for chain in chains(links, len(drafts))]
+    several = [parts for parts in rows if len(parts) > 1]
+    work = partial(_each_joined, context)
+    joined = iter(context.workers.in_chunks("Joining parts", work, several, _CHUNK))
+    return [word for parts in rows for word in (next(joined) if len(parts) > 1 else parts)]
+
+
+def _each_joined(context: Context, rows: list[list[Draft]]) -> list[list[Draft]]:
+    return [_joined(context, parts) for parts in rows]
+
+
+def _joined(context: Context, parts: list[Draft]) -> list[Draft]:
+    if len(parts) > 2 and (whole := _as_one(context, parts)):
+        return [whole]
+    words = parts[:1]
+    for part in parts[1:]:
+        pair = [words[-1], part]
+        words[-1:] = [whole] if (whole := _as_one(context, pair)) else pair
+    return words
 
 
 def _gap(a: Draft, b: Draft) -> float:

@@ -1,7 +1,8 @@
 """Splitting a sheet into a text image and a graphics image."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from mapglyph.extraction.multi_threshold import extract_characters
 from mapglyph.extraction.stroke_width import heavy_strokes
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
+from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
 from mapglyph.pipeline.glyph_route.letter_candidates import LETTERS
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
@@ -111,7 +113,8 @@ def separate_sheet(
     if method not in METHODS:
         raise MapglyphError(f"--method {method}: choose from {', '.join(METHODS)}")
     sheet, networks = dark_on_light(sheet), Networks(script, models)
-    context = Context(sheet, networks, workers)
+    at_full_size = replace(EFFORTS[USUAL_EFFORT], smallest_searched=math.inf)  # for crisp ink
+    context = Context(sheet, networks, workers, effort=at_full_size)
     found = find_text(context) if method in ("combined", "detector") else None
     drafts = read_in_each_writing(context, found.tracks) if found and method == "combined" else []
     words = [draft for draft in drafts if draft.confidence > _READ]

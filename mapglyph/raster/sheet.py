@@ -38,6 +38,19 @@ class Window(NamedTuple):
     def holds(self, point: np.ndarray) -> bool:
         return bool(self.left <= point[0] < self.right and self.top <= point[1] < self.bottom)
 
+    def scaled(self, factor: float) -> "Window":
+        return Window(*(round(edge * factor) for edge in self))
+
+    def tiles(self, side: int, multiple: int = 1) -> Iterator["Window"]:
+        """Equal windows of at most `side` that cover this one; the last may overhang it."""
+        width, height = (
+            -(-extent // (-(-extent // side) * multiple)) * multiple
+            for extent in (self.right - self.left, self.bottom - self.top)
+        )
+        for top in range(self.top, self.bottom, height):
+            for left in range(self.left, self.right, width):
+                yield Window(left, top, left + width, top + height)
+
 
 class Sheet:
     """uint8 pixels. A large sheet lives in a temporary file, so memory follows the window."""
@@ -90,14 +103,7 @@ class Sheet:
         return cv2.copyMakeBorder(block, above, below, before, after, cv2.BORDER_REPLICATE)
 
     def tiles(self, side: int, multiple: int = 1) -> Iterator[Window]:
-        """Equal windows of at most `side` that cover the sheet; the last may overhang it."""
-        width, height = (
-            -(-extent // (-(-extent // side) * multiple)) * multiple
-            for extent in (self.width, self.height)
-        )
-        for top in range(0, self.height, height):
-            for left in range(0, self.width, width):
-                yield Window(left, top, left + width, top + height)
+        return self.whole.tiles(side, multiple)
 
     def enlarged(self, factor: int) -> "Sheet":
         large, edge = Sheet(self.width * factor, self.height * factor, self._channels), 2 * factor
@@ -111,7 +117,7 @@ class Sheet:
     def reduced(self, factor: int) -> "Sheet":
         small = Sheet(-(-self.width // factor), -(-self.height // factor), self._channels)
         for tile in small.tiles(max(2048 // factor, 1)):
-            block = self.read(Window(*(edge * factor for edge in tile)))
+            block = self.read(tile.scaled(factor))
             size = tile.right - tile.left, tile.bottom - tile.top
             small.put(tile.left, tile.top, cv2.resize(block, size, interpolation=cv2.INTER_AREA))
         return small

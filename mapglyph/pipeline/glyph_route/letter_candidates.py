@@ -14,9 +14,11 @@ from mapglyph.extraction.long_lines import LongLines
 from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characters
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, direction, downward
+from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.from_glyphs import lone_character
 from mapglyph.pipeline.glyph_route.tiling import tile_glyphs
+from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -108,19 +110,24 @@ def _judge(candidates: Sequence[Candidate], cnn: GlyphCnn) -> list[Verdict | Non
     return [verdicts.get(candidate) for candidate in candidates]
 
 
-def gather_glyphs(glyphs: list[Glyph], cnn: GlyphCnn) -> tuple[list[Track], list[Draft]]:
+def gather_glyphs(context: Context, glyphs: list[Glyph]) -> tuple[list[Track], list[Draft]]:
     """Group characters into strings. What joins no string is named alone, at whatever angle."""
     candidates = [glyph.candidate for glyph in glyphs]
     strings = [(phrase.members, phrase.angle) for phrase in group_strings(candidates, _STRINGS)]
     grouped = {member for members, _ in strings for member in members}
     loose = [candidate for candidate in candidates if candidate not in grouped]
-    lone, verdicts = [], rotate_by_recognition(loose, cnn, _ANY_ANGLE)
+    networks, lone = context.networks, []
+    verdicts = context.workers.in_chunks("Turning characters", partial(_turned, networks), loose)
     for candidate, verdict in zip(loose, verdicts, strict=True):
         if verdict:
             lone.append(lone_character(candidate, verdict))
         elif (angle := _long_axis(candidate)) is not None:  # a word whose letters all touch
             strings.append(([candidate], angle))
-    return [_track(members, angle, cnn) for members, angle in strings], lone
+    return [_track(members, angle, networks.glyphs) for members, angle in strings], lone
+
+
+def _turned(networks: Networks, candidates: list[Candidate]) -> list[Verdict | None]:
+    return rotate_by_recognition(candidates, networks.glyphs, _ANY_ANGLE)
 
 
 def _long_axis(candidate: Candidate) -> float | None:

@@ -53,7 +53,7 @@ class Letters:
         explained = [word for word in words + stacked if word.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(found.ink, explained, networks.glyphs, workers)
         self.context.explainer.glyphs("candidates", glyphs)
-        strings, lone = gather_glyphs(glyphs, networks.glyphs)
+        strings, lone = gather_glyphs(self.context, glyphs)
         read = read_tracks(self.context, strings, ALPHABETIC)
         return [word.after("hough") for word in read] + lone + stacked
 
@@ -61,7 +61,7 @@ class Letters:
         sheet, cnn, workers = self.context.sheet, self.context.networks.glyphs, self.context.workers
         glyphs = threshold_glyphs(sheet, cnn, workers)
         self.context.explainer.glyphs("candidates", glyphs)
-        strings, lone = gather_glyphs(glyphs, cnn)
+        strings, lone = gather_glyphs(self.context, glyphs)
         read = workers.map("Cutting strings", partial(read_string, sheet, cnn=cnn), strings)
         return lone + [word for words in read for word in words]
 

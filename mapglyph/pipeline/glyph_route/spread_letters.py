@@ -32,7 +32,7 @@ _LIKE_HEIGHT = 1.4  # times: a word of another size only crosses the name
 _SOUND_LETTERS, _SOUND = 4, 0.7  # the size and the confidence of a word that may well be whole
 _LONGER = 0.4  # the confidence that a reading needs to add letters to such a word
 _MOST_GROWN = 30  # text heights, about, that a chain grows
-_CHUNK = 4  # chains
+_CHUNK = 1  # chain: each takes long, and some far longer than others
 
 
 class _Seed(NamedTuple):

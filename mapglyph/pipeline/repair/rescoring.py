@@ -35,7 +35,7 @@ _ODD_SPELLING, _CERTAIN = -1.8, 0.999  # nats that make a reading doubtful, unle
 _FAIRLY_SURE = 0.7  # the confidence from which a listed word may go without a second look
 _PLAIN_ODDS = 200  # to one, beyond which a second look changes nothing
 _COORDINATE = re.compile(r"\d+°")
-_PROPOSALS = 4  # from each cut
+_SEARCHED, _PROPOSALS = 2, 4  # the clearest cuts that propose spellings, and how many each
 _LOOKED_UP = 2  # readings whose near spellings are searched for, as searching is slow
 _RIVAL = 0.15  # of the likeliest reading's chance, for another to be one of those
 _GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
@@ -104,7 +104,7 @@ class Repairer:
         # Each spelling, as one of the cuts read it or else as it would stand in the clearest.
         read = {spelling_key(cut.printed): cut for cut in reversed(cuts)}
         spellings = dict.fromkeys(
-            [*read, *self._proposals(clearest, ours + (theirs.views if theirs else []))]
+            [*read, *self._proposals(clearest, ours[:_SEARCHED] + (theirs.views if theirs else []))]
         )
 
         def support(own: np.ndarray, keys: list[str]) -> np.ndarray:

@@ -39,7 +39,7 @@ def read_other_views(context: Context, drafts: list[Draft]) -> list[list[list[Dr
     for writing in {draft.writing for draft in drafts if draft.reader == "words"}:
         reader = networks.large_for(writing) or networks.reader_for(writing)
         pending = {
-            index: islice(_views(context.sheet, draft), context.effort.further_cuts)
+            index: islice(_views(context.sheet, draft), context.effort.cuts_for(draft.size))
             for index, draft in enumerate(drafts)
             if draft.reader == "words" and draft.writing is writing
             # A strip would show stacked letters on their side, and what lies between spread ones.

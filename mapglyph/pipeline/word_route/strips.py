@@ -19,6 +19,8 @@ from mapglyph.writings import Writing
 
 # A word of this confidence and this many letters does not also read well upside down.
 _UPRIGHT, _UPRIGHT_LETTERS = 0.8, 4
+# Nor can a clear text that stands about level be outweighed by a reading that is upside down.
+_CLEAR_IF_LEVEL, _ABOUT_LEVEL = 0.6, 35  # a confidence, and degrees
 _DARK_GROUND = 110  # grey level: a strip that is mostly darker is tried as a negative too
 _SHORT = 1.8  # text heights
 _UPRIGHT_WEIGHT = 0.9  # how strongly a short text, such as 6 or 9, is read as the sheet's others
@@ -58,9 +60,9 @@ def read_tracks(context: Context, tracks: list[Track], writing: Writing) -> list
     """A sample of the longer tracks is read first, to learn which way is level on the sheet."""
     tracks = sorted(
         (t if abs(t.angle + _UPWARD_BIAS) <= 90 else t.reversed() for t in tracks),
-        key=lambda t: t.length / t.height,
+        key=lambda t: -t.length / t.height,  # so that the last chunks to be shared out are quick
     )
-    longer = tracks[len(tracks) // 2 :] if len(tracks) > _SAMPLE else tracks
+    longer = tracks[: len(tracks) // 2] if len(tracks) > _SAMPLE else tracks
     sample = dict.fromkeys(longer[:: len(longer) // (_SAMPLE + 1) + 1])
 
     def read(some: list[Track], level: float) -> list[Draft]:
@@ -80,7 +82,7 @@ def _read_every_way(
     sheet, networks = context.sheet, context.networks
     reader = networks.reader_for(writing)
     ways = _read(reader, [[straighten(sheet, track)] for track in tracks])
-    turned = [[] if _is_upright(way) else _other_views(sheet, way.view, level) for (way,) in ways]
+    turned = [[] if _is_upright(way) else _other_views(sheet, way, level) for (way,) in ways]
     ways = list(map(add, ways, _read(reader, turned)))
     if large := context.effort.large_reader and networks.large_for(writing):
         doubted = (_doubted(of_track, level, context.effort.settled) for of_track in ways)
@@ -113,8 +115,11 @@ def _doubted(ways: list[_Way], forward: float, settled: float) -> list[_Way]:
     ]
 
 
-def _other_views(sheet: Sheet, view: StripView, level: float) -> list[StripView]:
-    views, track = [view.turned()], view.track
+def _other_views(sheet: Sheet, way: _Way, level: float) -> list[StripView]:
+    view, track = way.view, way.view.track
+    is_clear = min((word.confidence for word in way.transcripts), default=0) > _CLEAR_IF_LEVEL
+    is_level = angle_between(track.angle, level) < _ABOUT_LEVEL
+    views = [] if is_clear and is_level else [view.turned()]
     if np.count_nonzero(view.pixels < _DARK_GROUND) > view.pixels.size / 2:
         negative = replace(
             view, track=replace(track, light=not track.light), pixels=255 - view.pixels
