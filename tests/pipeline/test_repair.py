@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from sheets import SANS, Paper, read, sized
+from sheets import SANS, SERIF, Paper, read, sized
 
 from mapglyph import Area, Place
 from mapglyph.earth.place_links import Surroundings
@@ -85,7 +85,10 @@ def drafts_along(paper, *spans):
         Track(np.array([(a, y), (b, y)], float), 20, "detector", strength=1 - at / 100)
         for at, (a, b, y) in enumerate(spans)  # no two that the detector finds are equally strong
     ]
-    return read_tracks(Context(Sheet.of(paper.pixels), Networks(), Workers(1)), tracks, ALPHABETIC)
+    drafts = read_tracks(
+        Context(Sheet.of(paper.pixels), Networks(), Workers(1)), tracks, ALPHABETIC
+    )
+    return sorted(drafts, key=lambda draft: draft.text)
 
 
 @pytest.mark.parametrize("printed", ["MORVAN", "MORVA"])
@@ -173,6 +176,7 @@ def printed(text, left, pitch=1.0, row=50, confidence=0.95):
         ("ZUMBRA", "KENVIT", 4, ["ZUMBRA", "KENVIT"]),
         ("HOLLI", "NGSWORTH", 1.6, ["HOLLINGSWORTH"]),
         ("GRAND", "FORKS", 1.6, ["GRAND", "FORKS"]),
+        ("CART", "HORSE", 1, ["CARTHORSE"]),
     ],
 )
 def test_spaced_parts_of_a_name_are_joined(gazetteer, first, second, pitches, words):
@@ -180,6 +184,28 @@ def test_spaced_parts_of_a_name_are_joined(gazetteer, first, second, pitches, wo
     parts = [printed(first, 20, 2), printed(second, 20 + 40 * (len(first) - 1 + pitches), 2)]
     joined = join_parts(parts, Lexicon([], gazetteer, lambda _: Area(), "en"), "en")
     assert [draft.text for draft in joined] == words
+
+
+@pytest.mark.parametrize("prefix", ["Mc", "Mc."])
+def test_mc_belongs_to_the_name_after_it(prefix):
+    parts = [printed(prefix, 20, 0.7), printed("Aulden", 70, 0.7)]
+    joined = join_parts(parts, Lexicon([], None, lambda _: Area()), "en")
+    assert [draft.text for draft in joined] == ["McAulden"]
+
+
+@pytest.mark.parametrize(
+    ("text", "gaps", "words"),
+    [
+        ("ILIAMWOOD", [12] * 8, ["ILIAMWOOD"]),  # whose narrow letters stand closer
+        ("HORTONBANKS", [26] * 6 + [10] * 4, ["HORTON", "BANKS"]),
+    ],
+)
+def test_spaced_capitals_are_parted_only_where_their_spacing_changes(text, gaps, words):
+    widths = np.array([sized(SERIF, 20).getlength(letter) for letter in text])
+    places = np.cumsum([20, *(widths[1:] + widths[:-1]) / 2 + gaps])
+    track = Track(np.array([(0, 50), (900, 50.0)]), 20, "detector")
+    draft = draft_on(track, list(map(Letter, text, places, [1] * 12)), 1, "words", ALPHABETIC)
+    assert [part.text for part in split_words(draft, Lexicon([], None, lambda _: Area()))] == words
 
 
 def test_a_number_is_expected_to_be_like_those_near_it():

@@ -8,6 +8,7 @@ import numpy as np
 
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.respelling import part_of
+from mapglyph.pipeline.repair.letter_steps import even_steps
 from mapglyph.pipeline.repair.lexicon import Lexicon
 
 _SUSPECTED = 0.004  # the chance of a space that no listed words could make up for
@@ -28,7 +29,7 @@ _WORD_BREAK = re.compile(
 _SPACED = 1.3, 2.4
 _SHORTEST_NAME = 4  # letters: fewer do not show a pitch
 _STEP_SLACK = 1.1  # times: one step varies more than a median of steps
-_NEW_PITCH = 1.35  # times the old one, which is more than the widths of letters explain
+_NEW_PITCH = 1.35  # times the old one, which is more than a hand strays
 
 
 def split_words(draft: Draft, lexicon: Lexicon) -> list[Draft]:
@@ -94,10 +95,18 @@ def _change_of_spacing(draft: Draft) -> list[int]:
         or not _SPACED[0] < draft.pitch < _SPACED[1]
     ):
         return []
-    steps = np.diff([letter.along for letter in draft.letters])
-    best = (1.0, 0)
-    for at in range(_SHORTEST_NAME, len(draft.letters) - _SHORTEST_NAME + 1):
-        before, after = np.median(steps[: at - 1]), np.median(steps[at:])
-        step = steps[at - 1] / max(before, after) / _STEP_SLACK
-        best = max(best, (float(max(before / after, after / before, step)), at))
-    return [best[1]] if best[0] > _NEW_PITCH else []
+    steps = even_steps(draft)
+    places = range(_SHORTEST_NAME, len(draft.letters) - _SHORTEST_NAME + 1)
+    if not places:
+        return []
+
+    def scatter(at: int) -> float:
+        """Each name keeps its own pitch, and the step between them is no shorter than either."""
+        sides = steps[: at - 1], steps[at:]
+        lacking = max(max(side.mean() for side in sides) - steps[at - 1], 0)
+        return float(sum(side.var() * len(side) for side in sides) + lacking**2)
+
+    at = min(places, key=scatter)
+    before, after = np.median(steps[: at - 1]), np.median(steps[at:])
+    step = steps[at - 1] / max(before, after) / _STEP_SLACK
+    return [at] * bool(max(before / after, after / before, step) > _NEW_PITCH)

@@ -1,6 +1,5 @@
 """Closing spaces that are none: where a name makes way for a road, or a line hides a letter."""
 
-import math
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from mapglyph.languages.prior import prior_for
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.neighbours import Succession, chains, pairs_within
 from mapglyph.pipeline.drafts.respelling import with_letters
+from mapglyph.pipeline.repair.letter_steps import even_steps
 from mapglyph.pipeline.repair.lexicon import Lexicon
 
 _REACH, _REACH_PER_PITCH = 1.0, 2.6  # the widest gap: in text heights, and more for spaced letters
@@ -25,12 +25,14 @@ _RATIO, _LONE_RATIO = 1.2, 1.35  # of their heights: tight, as nothing is read a
 _MOST_TURN = 35  # degrees
 _SPACED = 1.3  # text heights from letter to letter
 _EVEN_IF_SPACED, _EVEN = 1.35, 1.2  # pitches from letter to letter that are no space
+_NO_WIDER = 1.05  # pitches: such a step is no space, whatever the parts spell
 _CHANCE_WORD = 4  # letters: a word no longer than this may be listed by chance
 _ROOM_FOR_ONE = 1.55  # pitches from letter to letter
 _TELLING = 6  # letters that a listed word needs for one of them to be supplied
 _LEGIBLE = 0.2  # the confidence that a part needs
 _UNSPEAKABLE = 5.0  # nats by which the language must prefer an unlisted whole to its parts
 _GUESSED = 0.7  # the chance that a supplied letter is right
+_PATRONYMIC = "Mc"  # no word by itself, though its raised c leaves a gap and may stand over a stop
 
 
 class _Joint(NamedTuple):
@@ -61,6 +63,8 @@ def _reach(pitch: float) -> float:
 
 
 def _may_be_parts(first: Draft, second: Draft) -> bool:
+    if first.text.removesuffix(".") == _PATRONYMIC:
+        return second.text.istitle() and second.size > 1
     whole = first.text + second.text.removesuffix(".")
     cased_as_a_word = whole.isalpha() and (whole.isupper() or whole[1:].islower())
     return cased_as_a_word and len(whole) > _CHANCE_WORD
@@ -79,9 +83,13 @@ def _in_line(step: Succession, first: Draft, second: Draft) -> bool:
 
 def _joint(first: Draft, second: Draft, lexicon: Lexicon, language: str | None) -> _Joint | None:
     whole, point = first.text + second.text, first.track.path[-1]
-    step = math.dist(first.letter_places()[0][-1], second.letter_places()[0][0])
-    pitch = max(first.pitch, second.pitch)
-    pitches = step / max(pitch * first.track.height, 1)
+    if first.text.removesuffix(".") == _PATRONYMIC:
+        return _Joint("", "language")
+    steps, last = even_steps(first, second), len(first.letters) - 1
+    pitch = float(np.median(np.delete(steps, last)))
+    pitches = steps[last] / pitch
+    if pitches < _NO_WIDER:
+        return _Joint("", "joining")
     is_evenly_spaced = pitches < (_EVEN_IF_SPACED if pitch > _SPACED else _EVEN)
     if lexicon.is_word(first.text) and lexicon.is_word(second.text) and not is_evenly_spaced:
         return None
@@ -115,6 +123,8 @@ def _end_to_end(parts: list[Draft], joints: list[_Joint]) -> Draft:
     if not joints:
         return parts[0]
     letters, centres = list(parts[0].letters), list(parts[0].letter_places()[0])
+    if letters[-1].text == ".":
+        del letters[-1], centres[-1]
     confidence = min(part.confidence for part in parts)
     for joint, part in zip(joints, parts[1:], strict=True):
         places = part.letter_places()[0]
