@@ -111,7 +111,6 @@ def _affordable_shrink(
     if len(heights) < _LEAST_SAMPLE:
         return 1
     small = np.percentile(heights, _SMALL_PERCENTILE)
-
     return max((shrink for shrink in _SHRINKS if small / shrink >= smallest), default=1)
 
 

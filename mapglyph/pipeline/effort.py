@@ -29,7 +29,7 @@ EFFORTS = {
         further_cuts=0,
         glyph_route=False,
         most_enlarged=2e6,
-        smallest_searched=7.5,
+        smallest_searched=9,
         finds_blocks=False,
     ),
     "normal": Effort(
@@ -38,7 +38,7 @@ EFFORTS = {
         further_cuts=3,
         glyph_route=True,
         most_enlarged=12e6,
-        smallest_searched=10,
+        smallest_searched=12,
     ),
     "best": Effort(
         0.999,
