@@ -74,14 +74,21 @@ def odds_of_order(text: str) -> float:
     return sum(map(_odds_of_pair, text, text[1:]))
 
 
-def in_context(rows: np.ndarray, characters: Sequence[str]) -> np.ndarray:
-    """Reweigh the class chances (n, classes) of a string's characters by which pairs are common."""
+def in_context(
+    rows: np.ndarray, characters: Sequence[str], enclosed: Sequence[int] = ()
+) -> np.ndarray:
+    """Reweigh the class chances (n, classes) of a string's characters by which pairs are common.
+
+    The name cannot end at the `enclosed` places, so finding nothing there gains nothing.
+    """
     if len(rows) < 2:
         return rows
     choices = (
         np.argpartition(-rows[:, FIRST_GLYPH_CLASS:], _CHOICES)[:, :_CHOICES] + FIRST_GLYPH_CLASS
     )
     keys = [[*(characters[index] for index in row), _ANOTHER, END] for row in choices.tolist()]
+    for place in enclosed:
+        keys[place][-1] = _ANOTHER
     seen, nothing = np.take_along_axis(rows, choices, 1), rows[:, :FIRST_GLYPH_CLASS].sum(axis=1)
     seen = np.column_stack([seen, 1 - seen.sum(axis=1) - nothing, nothing]).clip(1e-9)
     links = [

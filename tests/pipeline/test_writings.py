@@ -133,15 +133,30 @@ def test_names_that_start_with_figures_or_letters():
     assert {"3丁目", "ABCビル"} <= set(texts(read(paper, script="japanese")))
 
 
-def test_names_in_one_line_are_parted_at_a_wall():
+@pytest.mark.parametrize("margin", [4, 9])
+def test_names_in_one_line_are_parted_at_a_wall(margin):
     paper = Paper(400, 120, "white")
     left, _, right, _ = paper.text("中山公園", (120, 60), 20, font=CJK)
-    paper.line([(right + 9, 0), (right + 9, 120)])
-    paper.text("北野神社", (right + 18 + (right - left) / 2, 60), 20, font=CJK)
-    assert sorted(word.text for word in read(paper, script="japanese").words) == [
-        "中山公園",
-        "北野神社",
-    ]
+    paper.line([(right + margin, 0), (right + margin, 120)])
+    paper.text("北野神社", (right + 2 * margin + (right - left) / 2, 60), 20, font=CJK)
+    words = read(paper, script="japanese").words
+    assert sorted(word.text for word in words) == ["中山公園", "北野神社"]
+
+
+def test_a_grid_does_not_part_a_name_that_it_crosses():
+    paper = Paper(400, 240, "white")
+    paper.letters("東海大学公園", (125, 120), (30, 0), 20, font=CJK)
+    for at in range(20, 400, 60):
+        paper.line([(at + 30, 0), (at + 30, 240)])
+        paper.line([(0, at + 10), (400, at + 10)])
+    assert texts(read(paper, script="japanese")) == ["東海大学公園"]
+
+
+def test_a_name_takes_no_character_from_one_that_it_meets():
+    paper = Paper(400, 300, "white")
+    paper.letters("中山公園", (100, 150), (26, 0), 18, font=CJK)
+    paper.letters("東海大学前", (206, 98), (0, 26), 18, font=CJK)
+    assert texts(read(paper, script="japanese")) == ["中山公園", "東海大学前"]
 
 
 def test_a_traditional_sheet_keeps_a_clear_name_in_simplified_characters():

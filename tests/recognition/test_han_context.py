@@ -24,6 +24,12 @@ def test_a_mark_after_a_generic_term_is_taken_for_no_character():
     assert in_context(rows, CHARACTERS)[2, 0] > 0.8
 
 
+def test_a_doubtful_character_within_a_name_is_kept():
+    rows = np.array([chances(山=1), chances(亀=0.6, nothing=0.4), chances(也=1)])
+    assert in_context(rows, CHARACTERS)[1].argmax() == 0
+    assert CHARACTERS[in_context(rows, CHARACTERS, enclosed=[1])[1].argmax()] == "亀"
+
+
 def test_maps_use_the_characters_of_place_names():
     pond, particle, kana = odds_on_maps("池也の", "japanese")
     assert pond > particle

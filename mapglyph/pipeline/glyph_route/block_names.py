@@ -19,6 +19,7 @@ from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.ranking import merit
 from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.glyph_route.square_candidates import track_through
+from mapglyph.pipeline.word_route.square_strings import is_evenly_set
 from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
@@ -33,6 +34,8 @@ _UPRIGHT_WEIGHT = 0.1  # the confidence that standing upright is worth
 _SMALLEST = 8  # pixels: a smaller character cannot be read
 # The confidence of a character, or the share of a name, that is likelier right than not.
 _SOUND = 0.5
+_CLEAR = 0.9  # the confidence of a name that no block may cut
+_LIKE_WALLS = "-1I一ー"
 
 
 def read_blocks(
@@ -110,18 +113,32 @@ def outside_blocks(drafts: list[Draft]) -> list[Draft]:
     tree = shapely.STRtree([draft.shape for draft in housed])
 
     def remains(draft: Draft) -> list[Draft]:
-        taken, homes = tree.query(shapely.points(draft.letter_places()[0]), "within").tolist()
+        within = tree.query(shapely.points(draft.letter_places()[0]), "within").T.tolist()
+        # A block of buildings may pass for characters, but not for those of the string.
+        homes = {home for at, home in within if draft.letters[at].text in housed[home].text}
+        taken = {at for at, home in within if home in homes}
         free = groupby(enumerate(draft.letters), key=lambda pair: pair[0] not in taken)
         runs = [_without_walls([letter for _, letter in run]) for is_free, run in free if is_free]
         runs = [run for run in runs if len(run) > 1]
-        if draft.housed or not homes or (len(set(homes)) == 1 and not runs):
+        if draft.housed or not homes or (len(homes) == 1 and not runs) or _is_one(draft):
             return [draft]
         return [part_of(draft, run) for run in runs]
 
     return [part for draft in drafts for part in remains(draft)]
 
 
+def _is_one(draft: Draft) -> bool:
+    """Whether it is one clear name, which the lines of a grid or of streets only cross."""
+    return (
+        draft.confidence > _CLEAR
+        and not any(letter.text in _LIKE_WALLS for letter in draft.letters)
+        and is_evenly_set([letter.along for letter in draft.letters])
+    )
+
+
 def _without_walls(letters: list[Letter]) -> list[Letter]:
     """A wall at either end has been read as a stroke, or as nothing in particular."""
-    sound = [i for i, x in enumerate(letters) if x.confidence > _SOUND and x.text not in "-1I一ー"]
+    sound = [
+        i for i, x in enumerate(letters) if x.confidence > _SOUND and x.text not in _LIKE_WALLS
+    ]
     return letters[sound[0] : sound[-1] + 1] if sound else []

@@ -4,6 +4,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit, without_duplicates
+from mapglyph.pipeline.word_route.crossings import without_borrowed
 from mapglyph.pipeline.word_route.squares import SquareReader
 from mapglyph.pipeline.word_route.strips import read_tracks
 from mapglyph.pipeline.word_route.twins import complete_from_twins
@@ -17,7 +18,7 @@ _WELL_READ = 2.5  # characters right, after which a track is not tried as an alp
 def read_words(context: Context, tracks: list[Track]) -> list[Draft]:
     drafts = read_in_each_writing(context, tracks)
     drafts = complete_from_twins(context.sheet, drafts, context.networks.reader)
-    drafts = without_duplicates(drafts)
+    drafts = without_duplicates(without_borrowed(drafts))
     context.explainer.drafts("word-route", drafts)
     return drafts
 

@@ -27,7 +27,7 @@ def expected_places(track: Track) -> np.ndarray:
     gaps = np.diff(sorted(seen))
     gaps = gaps[gaps > _LEAST_GAP * track.height]
     pitch = (
-        float(np.percentile(gaps, _PITCH_PERCENTILE))
+        float(np.percentile(gaps, _PITCH_PERCENTILE, method="lower"))
         if len(gaps) > 1
         else _USUAL_PITCH * track.height
     )

@@ -1,7 +1,9 @@
 """What the glyph CNN made of the squares along a track, and which of them form names."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS
 
 LEAST = 0.02  # the confidence at which a square is kept
 CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
+_UPRIGHT = 0.2  # the confidence that standing upright is worth
+_CLEAR = 0.85  # a confidence
+_PLATEAU = 3  # looks to each side, over which a character may read equally well
 _DOUBT_COST = 0.5  # the confidence under which a square explains nothing
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
 # Confidences that an end character needs. Shapes that are common in line work need more.
@@ -20,6 +25,7 @@ _HALF_NARROW = 0.2  # text heights that a Latin letter or digit keeps clear to e
 _LIKELY = 0.5  # the chance at which a square is taken for narrow, or for empty
 _HALF_SQUARE = 0.375  # text heights that any other character keeps clear
 _PARTING, _CLOSE_STEPS = 1.5, 35  # times the pitch, which is this percentile of the steps
+_WIDENED = 1.15  # times the pitch: a wall takes room, and a line that crosses a name does not
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,22 @@ class Square:
         return _HALF_NARROW if self.is_narrow else _HALF_SQUARE
 
 
+class Way(NamedTuple):
+    """A way of reading a line, and a sample of what it gives."""
+
+    track: Track
+    facing: float
+    squares: list[Square]
+
+    def merit(self) -> float:
+        upright = np.cos(np.radians(self.track.angle + self.facing))
+        return float(mean_confidence(self.squares) + _UPRIGHT * upright)
+
+
+def mean_confidence(squares: list[Square]) -> float:
+    return worth(squares) / len(squares)
+
+
 def worth(squares: list[Square]) -> float:
     return sum(square.confidence for square in squares)
 
@@ -52,14 +74,53 @@ def covered(squares: list[Square], track: Track) -> float:
     return sum((s.confidence - _DOUBT_COST) * s.reach for s in squares) * track.height
 
 
-def parted(squares: list[Square], height: float) -> list[list[Square]]:
+def takes_in(larger: list[Square], track: Track, squares: list[Square]) -> bool:
+    """Whether a track's larger squares hold all the clear ones. Small kana may fall between."""
+    return all(
+        any(abs(square.along - other.along) < track.height / 2 for other in larger)
+        for square in squares
+        if square.confidence > _CLEAR and not square.text.isascii()
+    )
+
+
+def parted(
+    squares: list[Square], height: float, has_wall: Callable[[float, float], bool]
+) -> list[list[Square]]:
     """Parted at wide steps, where the finder has run on past a wall or a symbol."""
-    held = np.array([square.along for square in squares if not square.is_empty])
+    held = [square.along for square in squares if not square.is_empty]
     steps = np.diff(held)
     pitch = np.percentile(steps, _CLOSE_STEPS) if len(steps) > 1 else CLOSE_SET * height
-    starts = held[1:][steps > _PARTING * max(pitch, height)]
+    starts = [
+        b
+        for a, b in pairwise(held)
+        if b - a > _PARTING * max(pitch, height)
+        or (b - a > _WIDENED * max(pitch, height) and has_wall(a, b))
+    ]
     cuts = np.searchsorted([square.along for square in squares], starts).tolist()
     return [squares[a:b] for a, b in pairwise([0, *cuts, len(squares)])]
+
+
+def is_evenly_set(places: list[float]) -> bool:
+    """Whether no step between characters has room for a wall."""
+    steps = np.diff(places)
+    return len(steps) > 1 and bool(steps.max() < _WIDENED * np.percentile(steps, _CLOSE_STEPS))
+
+
+def enclosed(squares: list[Square], height: float) -> list[int]:
+    """Those that stand between likely characters, and without which there would be a gap."""
+    likely = [at for at, square in enumerate(squares) if square.confidence > _LIKELY]
+    return [
+        at
+        for at in range(min(likely, default=0) + 1, max(likely, default=0))
+        if squares[at + 1].along - squares[at - 1].along > CLOSE_SET * height
+    ]
+
+
+def centred(looks: list[Square], at: int) -> Square:
+    """One of a row of close looks, moved to the middle of those that see the same character."""
+    near = looks[max(at - _PLATEAU, 0) : at + _PLATEAU + 1]
+    weights = [look.confidence * (look.text == looks[at].text) + 1e-9 for look in near]
+    return replace(looks[at], along=float(np.average([s.along for s in near], weights=weights)))
 
 
 def trimmed(squares: list[Square], track: Track) -> list[Square]:

@@ -17,12 +17,18 @@ from mapglyph.pipeline.word_route.square_strings import (
     CLOSE_SET,
     LEAST,
     Square,
+    Way,
     apart,
+    centred,
     covered,
+    enclosed,
+    mean_confidence,
     parted,
+    takes_in,
     trimmed,
     worth,
 )
+from mapglyph.pipeline.word_route.walls import has_wall
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
@@ -30,6 +36,7 @@ from mapglyph.recognition.han_context import in_context, odds_on_maps
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
 from mapglyph.recognition.together import Asking, Result, run_together
 from mapglyph.scripts import script_named
+from mapglyph.writings import SQUARE
 
 _CHUNK = 24  # tracks whose squares share the network's batches
 _SETTLED = 0.85  # the confidence at which a character needs no other framing
@@ -38,13 +45,13 @@ _LEAST_GROWN = 0.75  # the confidence of a square, to look on past it
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
 _FRAMINGS = np.array([(-0.15, 0, 1), (0.15, 0, 1), (0, -0.1, 1.12), (0, 0.1, 1.12), (0, 0, 0.88)])
 _SWEPT_BELOW, _SWEEP_STEP = 0.5, 0.2  # a confidence, and text heights between looks
-# The finder takes thin or faint strokes for smaller lettering, and then a radical is cut off.
 _TALLER, _RESIZED_FROM, _PLAIN = 1.22, 15, 0.99  # times, pixels, and a confidence
 _MOST_GROWN = 4  # characters at each end, as the finder seldom misses more
 _FOREIGN_ODDS = 0.03  # for a character that the script's own encodings lack
 _HEIGHT_PER_PITCH = 0.84  # in close-set print
 _SAMPLE = 2  # characters that are enough to compare another way of reading
-_UPRIGHT_WEIGHT = 0.2  # the confidence that standing upright is worth
+_SEARCHED, _SEARCH_STEP = 2.8, 0.25  # text heights of a line looked at each way, and between looks
+_VOUCHED = 0.5  # the finder's strength, and its chance of square characters, for that search
 _NOT_TEXT = 0.9  # the chance of no character, in every square, at which turning is useless
 _LEGIBLE = 0.15  # the confidence that a string's best character needs
 _LEAST_PITCH = 1.08  # text heights from centre to centre: characters do not overlap
@@ -96,48 +103,72 @@ class SquareReader:
 
     def _read(self, track: Track) -> Asking[list[Draft]]:
         places = expected_places(track)
-        looks: list[tuple[float, Track, float, np.ndarray, list[Square]]] = []
         pitch = float(np.median(np.diff(places))) if len(places) > 2 else 0
         if pitch < CLOSE_SET * track.height:  # then the pitch is a better measure than the finder's
             track = replace(track, height=max(track.height, _HEIGHT_PER_PITCH * pitch))
-        for way, facing in reading_ways(track):
-            along = places if way is track else track.length - places[::-1]
-            squares = yield from self._look(
-                way, along if not looks else along[len(along) // 3 :][:_SAMPLE], facing
-            )
-            merit = float(np.mean([square.confidence for square in squares]))
-            looks.append(
-                (
-                    merit + _UPRIGHT_WEIGHT * np.cos(np.radians(way.angle + facing)),
-                    way,
-                    facing,
-                    along,
-                    squares,
-                )
-            )
-            if (
-                merit > _CLEAR_WAY
-                or min(square.chances[NOT_A_CHARACTER] for square in looks[0][4]) > _NOT_TEXT
-            ):
-                break
-        _, way, facing, along, squares = max(looks, key=lambda look: look[0])
+        ways = yield from self._ways_at_places(track, places)
+        if all(mean_confidence(w.squares) < _CLEAR_WAY for w in ways) and _is_vouched_for(track):
+            ways += yield from self._ways_anywhere(track, min(len(places), _SAMPLE))
+        way, facing, squares = max(ways, key=Way.merit)
         if max(square.confidence for square in squares) < _LEGIBLE:
             return []
-        if len(squares) < len(along):
+        along = places if way is track else track.length - places[::-1]
+        if [square.along for square in squares] != along.tolist():
             squares = yield from self._look(way, along, facing)
         squares = apart((yield from self._settle(way, squares, facing)), way.height)
         if len(squares) < len(along) or min(s.confidence for s in squares) < _SWEPT_BELOW:
             swept = yield from self._sweep(way, facing)
             squares = max(squares, swept, key=worth)
-        if way.height > _RESIZED_FROM and min((s.confidence for s in squares), default=1) < _PLAIN:
-            taller = replace(way, height=way.height * _TALLER)
-            swept = yield from self._sweep(taller, facing)
-            if covered(swept, taller) > covered(squares, way):
-                way, squares = taller, swept
+        way, squares = yield from self._in_best_size(way, squares, facing)
         if any(square.confidence > _SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
-        names = parted(apart(squares, way.height), way.height)
+        wall = functools.partial(has_wall, self.sheet, way)
+        names = parted(apart(squares, way.height), way.height, wall)
         return [draft for name in names for draft in self._draft(way, name, facing)]
+
+    def _ways_at_places(self, track: Track, places: np.ndarray) -> Asking[list[Way]]:
+        """Ways of reading, tried where the finder expects characters until one is clear."""
+        ways: list[Way] = []
+        for way, facing in reading_ways(track):
+            along = places if way is track else track.length - places[::-1]
+            sample = along[len(along) // 3 :][:_SAMPLE] if ways else along
+            ways.append(Way(way, facing, (yield from self._look(way, sample, facing))))
+            no_text = min(s.chances[NOT_A_CHARACTER] for s in ways[0].squares) > _NOT_TEXT
+            if no_text or mean_confidence(ways[-1].squares) > _CLEAR_WAY:
+                break
+        return ways
+
+    def _ways_anywhere(self, track: Track, count: int) -> Asking[list[Way]]:
+        """Ways that show so many characters in the middle of the track, wherever those stand."""
+        reach = min(track.length / track.height, _SEARCHED) / 2
+        steps = np.linspace(-reach, reach, int(2 * reach / _SEARCH_STEP) + 2)
+        ways = []
+        for way, facing in reading_ways(track):
+            looks = yield from self._look(way, track.length / 2 + steps * track.height, facing)
+            chances = np.array([look.confidence * (not look.text.isascii()) for look in looks])
+            spaced = best_places(steps, chances, np.zeros(len(steps), bool))
+            best = [looks[at] for at in sorted(spaced, key=lambda at: -chances[at])[:count]]
+            if len(best) == count:
+                ways.append(Way(way, facing, best))
+                if mean_confidence(best) > _PLAIN:
+                    break
+        return ways
+
+    def _in_best_size(
+        self, track: Track, squares: list[Square], facing: float
+    ) -> Asking[tuple[Track, list[Square]]]:
+        """The finder takes thin or faint strokes for smaller lettering, and cuts a radical off."""
+        if (
+            track.height > _RESIZED_FROM
+            and min((s.confidence for s in squares), default=1) < _PLAIN
+        ):
+            taller = replace(track, height=track.height * _TALLER)
+            swept = yield from self._sweep(taller, facing)
+            if covered(swept, taller) > covered(squares, track) and takes_in(
+                swept, taller, squares
+            ):
+                return taller, swept
+        return track, squares
 
     def _sweep(self, track: Track, facing: float) -> Asking[list[Square]]:
         """Look all along the track, as a hand keeps no even pitch."""
@@ -145,7 +176,7 @@ class SquareReader:
         looks = yield from self._look(track, places * track.height, facing)
         chances = np.array([look.confidence for look in looks])
         narrow = np.array([look.is_narrow for look in looks])
-        chosen = [looks[at] for at in best_places(places, chances - LEAST, narrow)]
+        chosen = [centred(looks, at) for at in best_places(places, chances - LEAST, narrow)]
         return apart((yield from self._settle(track, chosen, facing)), track.height)
 
     def _grow(self, track: Track, squares: list[Square], facing: float) -> Asking[list[Square]]:
@@ -166,9 +197,8 @@ class SquareReader:
         squares = apart(squares, track.height)
         if not squares:
             return []
-        rows = in_context(
-            np.array([square.chances for square in squares]), self.cnn.speller.characters
-        )
+        rows = np.array([square.chances for square in squares])
+        rows = in_context(rows, self.cnn.speller.characters, enclosed(squares, track.height))
         squares = [
             self._square(square.along, row) for square, row in zip(squares, rows, strict=True)
         ]
@@ -245,6 +275,10 @@ class SquareReader:
         named *= (named.sum(axis=1) / (named @ odds))[:, None]
         named *= odds
         return rows
+
+
+def _is_vouched_for(track: Track) -> bool:
+    return min(track.strength, track.writing[SQUARE.channel]) > _VOUCHED
 
 
 @functools.cache
