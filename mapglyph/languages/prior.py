@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ USUAL_COST = 2.4  # nats for each letter of a word that its language finds ordin
 # Any sheet holds foreign names and initials, so no string is less likely than as random letters.
 _RANDOM_COST, _RANDOM_SHARE, _FOREIGN_SHARE = 3.5, 0.02, 0.15
 _CHANGE_OF_KIND = -3.0  # nats, from letters to figures or back within a word
+_ORDINAL = re.compile(r"\d*(1st|2nd|3rd|\dth)")  # as good as a number
 _MOST_SAY, _TELLING_LENGTH = 6.0, 3  # of one word, in nats, on a sheet's language; and in letters
 _TERM = 4.0  # nats, as a map uses its generic terms far more than its other words
 _MOST_WORDS = 150
@@ -42,6 +44,8 @@ class Prior:
 
     def odds(self, word: str, whole: bool = True) -> float:
         """Of a caseless word or, unless it is `whole`, of an abbreviation."""
+        if _ORDINAL.fullmatch(word):
+            return 0
         kinds = [sign.isalpha() for sign in word]
         odds = _CHANGE_OF_KIND * sum(a != b for a, b in zip(kinds, kinds[1:], strict=False))
         letters = "".join(filter(str.isalpha, word))

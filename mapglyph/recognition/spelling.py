@@ -10,6 +10,7 @@ from mapglyph.recognition.evidence import DASH, MARK_COLUMNS, POINT, Evidence, s
 
 _IDLE = 1e-5  # the chance that a class must reach in some frame to be kept
 _MIXED_CASE_COST = 4.0  # in nats: how much likelier "DRAlN" must be than "DRAIN"
+_CODE_COST = 2.0  # and a road's "A1" than "Al"
 
 
 def has_accent(text: str) -> bool:
@@ -31,7 +32,7 @@ class Speller:
 
     @functools.cached_property
     def _patterns(self) -> np.ndarray:
-        """Costs (pattern, first or later character, class): capitals, a word, a number, any."""
+        """Costs (pattern, first or later character, class): capitals, word, number, code, any."""
         upper, lower, digit, other = (
             np.array([bool(c) and test(c) for c in self.characters])
             for test in (str.isupper, str.islower, str.isdigit, lambda c: not c.isalnum())
@@ -42,6 +43,7 @@ class Speller:
             [upper | uncased] * 2,
             [every & ~digit, lower | uncased],
             [digit | other] * 2,
+            [upper, digit],
             [every] * 2,
         ]
         return np.where(allowed, 0, np.inf).astype(np.float32)
@@ -53,7 +55,7 @@ class Speller:
     def consistent(self, rows: np.ndarray) -> list[int]:
         """A class for each row (characters, classes), preferring words in one case, and numbers."""
         scores = np.log(rows + 1e-12) - self._patterns[:, np.minimum(np.arange(len(rows)), 1)]
-        totals = scores.max(axis=2).sum(axis=1) - (0, 0, 0, _MIXED_CASE_COST)
+        totals = scores.max(axis=2).sum(axis=1) - (0, 0, 0, _CODE_COST, _MIXED_CASE_COST)
         return scores[totals.argmax()].argmax(axis=1).tolist()
 
     @staticmethod

@@ -21,6 +21,8 @@ from mapglyph.recognition.transcripts import Span, Transcript, transcribe, word_
 from mapglyph.scripts import script_named
 
 _BATCH_COLUMNS = 2048
+_TELLING_MARKS = "-°"  # they make a word part of a name, or a number an angle
+_OPEN_CHANCES = 0.1, 0.85
 
 
 class WordReader(Network):
@@ -28,6 +30,9 @@ class WordReader(Network):
         super().__init__(weights)
         self.speller = Speller(self.card.alphabet, FIRST_READER_CLASS)
         self._space = self.speller.characters.index(" ")
+        self._telling = [
+            at for at, c in enumerate(self.speller.characters) if c in {*_TELLING_MARKS}
+        ]
         self.writing = script_named(self.card.scripts[0]).writing
         scripts = self.card.scripts
         self.alphabets = AlphabetChoice(self.speller.characters, scripts) if scripts[1:] else None
@@ -77,6 +82,11 @@ class WordReader(Network):
         ):
             words[span.strip] += [word] if word else []
         return words
+
+    def doubts_a_mark(self, word: Transcript) -> bool:
+        """A word's confidence leaves its marks out, though some change what it means."""
+        chances = word.frames[:, self._telling].max(axis=0).tolist()
+        return any(_OPEN_CHANCES[0] < chance < _OPEN_CHANCES[1] for chance in chances)
 
     def _batches(
         self, strips: Sequence[np.ndarray]

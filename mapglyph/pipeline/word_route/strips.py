@@ -85,7 +85,7 @@ def _read_every_way(
     turned = [[] if _is_upright(way) else _other_views(sheet, way, level) for (way,) in ways]
     ways = list(map(add, ways, _read(reader, turned)))
     if large := context.effort.large_reader and networks.large_for(writing):
-        doubted = (_doubted(of_track, level, context.effort.settled) for of_track in ways)
+        doubted = (_doubted(reader, own, level, context.effort.settled) for own in ways)
         views = [[straighten(sheet, refitted(w.view, w.transcripts)) for w in d] for d in doubted]
         ways = list(map(add, ways, _read(large, views, _LARGE_WEIGHT)))
     return [word for of_track in ways for word in _best(of_track, level).words]
@@ -100,12 +100,12 @@ def _best(ways: list[_Way], forward: float) -> _Way:
     return max(ways, key=lambda way: way.likelihood(forward))
 
 
-def _doubted(ways: list[_Way], forward: float, settled: float) -> list[_Way]:
+def _doubted(reader: WordReader, ways: list[_Way], forward: float, settled: float) -> list[_Way]:
     """The ways that are worth the large reader's time."""
     best = _best(ways, forward)
     if not best.transcripts:
         return ways[:1] * (best.view.track.strength > _SURELY_TEXT)
-    if min(word.confidence for word in best.transcripts) >= settled:
+    if all(w.confidence >= settled and not reader.doubts_a_mark(w) for w in best.transcripts):
         return []
     least = best.likelihood(forward) - _CLOSE_CALL
     return [

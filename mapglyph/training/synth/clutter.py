@@ -42,7 +42,10 @@ def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height
     radius = height * dice.triangular(0.16, 0.62, 0.33)
     reach = radius + height * dice.triangular(-0.08, 0.6, 0.08)
     along = -reach if dice.chance(0.5) else length + reach
-    x, y, _ = course.at(along, height * dice.triangular(-0.7, 0.8, 0.12))
+    below = height * dice.triangular(-0.7, 0.8, 0.12)
+    if along > 0 and length < 2.6 * height and radius < 0.36 * height:
+        below = abs(below)  # raised after a few figures, it would be a degree sign
+    x, y, _ = course.at(along, below)
     on_road = dice.chance(0.5)
     if on_road:
         angle = course.angle + math.pi / 2 + dice.gauss(0, 0.5)

@@ -54,6 +54,15 @@ def _common_words(language: Language) -> list[str]:
     return [word[:-1] + "ς" if word.endswith("σ") else word for word in words if word.isalpha()]
 
 
+def _roman(number: int) -> str:
+    return _ROMAN_TENS[number // 10] + _ROMAN_UNITS[number % 10]
+
+
+def _ordinal(number: int) -> str:
+    endings = {} if number % 100 // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"
+
+
 class AlphabeticTexts(Texts):
     """`words`, if given, replace the names and the words of the languages."""
 
@@ -77,15 +86,22 @@ class AlphabeticTexts(Texts):
         kind = dice.random()
         if kind < 0.015:  # soundings crowd so
             return " ".join(str(dice.randint(1, 60)) for _ in range(dice.randint(2, 3)))
-        if kind < 0.215:
+        if kind < 0.027:  # a graticule's, whose sign is easily taken for a town
+            return f"{dice.randint(0, dice.choice((60, 180)))}°"
+        if kind < 0.037:  # wards and sections: so few strokes are easily taken for roads
+            return _roman(round(dice.scale(1.5, 15))) + "." * dice.chance(0.2)
+        if kind < 0.047:  # numbered streets and roads
+            number = int(dice.scale(1, 130))
+            return dice.choice((_ordinal(number), dice.choice(self._plain).upper() + str(number)))
+        if kind < 0.23:
             return self._number(dice)
-        if kind < 0.27:
+        if kind < 0.275:
             return self._initials(dice)
         vocabulary = dice.choices(self._vocabularies, self._shares)[0]
-        if kind < 0.282:  # a bench mark, or a numbered road or shaft
+        if kind < 0.287:  # a bench mark, or a numbered road or shaft
             short = [term for term in dice.choices(vocabulary.terms, k=30) if len(term) <= 4]
             return " ".join([*short[:1], self._number(dice)])
-        if kind < 0.325 or not self.names:
+        if kind < 0.33 or not self.names:
             text = self._random_letters(dice)
         elif kind < 0.58:
             text = self._name(dice, vocabulary)
@@ -95,7 +111,7 @@ class AlphabeticTexts(Texts):
             text = dice.choice(vocabulary.terms)
         elif kind < 0.79:
             text = self._abbreviation(dice, vocabulary)
-        elif kind < 0.95:
+        elif kind < 0.945:
             text = self._phrase(dice, vocabulary)
         elif kind < 0.96:  # broken at the end of a line
             text = self._name(dice, vocabulary) + "-"
@@ -172,7 +188,7 @@ class AlphabeticTexts(Texts):
         if kind < 0.8:
             return str(small % 20 or "") + dice.choices(FRACTIONS, (6, 4, 4, 1, 1, 1))[0]
         if kind < 0.83:
-            return _ROMAN_TENS[int(dice.scale(1, 10)) - 1] + _ROMAN_UNITS[tenths] or "X"
+            return _roman(10 * (int(dice.scale(1, 10)) - 1) + tenths or 10)
         if kind < 0.92:
             return self._coordinate(dice)
         letter = dice.choice(self._plain)
