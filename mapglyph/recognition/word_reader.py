@@ -22,7 +22,7 @@ from mapglyph.scripts import script_named
 
 _BATCH_COLUMNS = 2048
 _TELLING_MARKS = "-°"  # they make a word part of a name, or a number an angle
-_OPEN_CHANCES = 0.1, 0.85
+_OPEN_CHANCES = 0.01, 0.85  # low, as the small reader takes most such marks for line work
 
 
 class WordReader(Network):

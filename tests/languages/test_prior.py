@@ -77,3 +77,8 @@ def test_languages_go_by_code_or_name():
     assert language_named("German") == language_named("DE") == "de"
     with pytest.raises(MapglyphError, match="--language klingon"):
         language_named("klingon")
+
+
+def test_an_ordinal_is_as_likely_as_a_number():
+    prior = Prior("en")
+    assert prior.odds("21st") == prior.odds("21") > prior.odds("21sf")

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from sheets import ALPHABETS, SANS, Paper, read, texts, village
+from sheets import ALPHABETS, SANS, SERIF, Paper, read, texts, village
 
 from mapglyph import MapglyphError
 from mapglyph.extraction.tracks import Track
@@ -54,6 +54,17 @@ def test_stacked_capitals_are_read_in_every_alphabet(labels, name):
 def test_a_coordinate_keeps_its_hemisphere():
     labels = ["51°30'N", "12°W", "2°20'E"]
     assert texts(read(lettered(labels, SANS))) == sorted(labels)
+
+
+@pytest.mark.parametrize("font", [SANS, SERIF])
+def test_a_mark_that_ends_a_label_is_kept(font):
+    assert {"45°", "Scar-"} <= set(texts(read(lettered(["30°", "45°", "90°", "Scar-"], font))))
+
+
+@pytest.mark.xfail(reason="the shipped readers saw too few of these forms")
+def test_short_labels_that_mix_figures_with_other_signs():
+    labels = ["1st", "30°", "90°", "A1", "II"]
+    assert texts(read(lettered(labels, SERIF))) == labels
 
 
 def test_degrees_and_minutes_with_a_space_are_one_label():

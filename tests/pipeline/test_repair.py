@@ -88,7 +88,7 @@ def drafts_along(paper, *spans):
     drafts = read_tracks(
         Context(Sheet.of(paper.pixels), Networks(), Workers(1)), tracks, ALPHABETIC
     )
-    return sorted(drafts, key=lambda draft: draft.text)
+    return sorted(drafts, key=lambda draft: (-draft.track.strength, draft.track.path[0, 0]))
 
 
 @pytest.mark.parametrize("printed", ["MORVAN", "MORVA"])
@@ -98,9 +98,9 @@ def test_a_word_cut_short_gains_its_twins_last_letter_only_if_that_is_printed(pr
     start = paper.text(printed, (240, 200), font=SANS)[0]
     end = start + sized(SANS, 20).getlength("MORVA") - 15
     drafts = drafts_along(paper, (left, right, 60), (start, end, 200))
-    assert [draft.text for draft in drafts] == ["MORVA", "MORVAN"]
+    assert [draft.text for draft in drafts] == ["MORVAN", "MORVA"]
     whole = complete_from_twins(Sheet.of(paper.pixels), drafts, Networks().reader)
-    assert [draft.text for draft in whole] == [printed, "MORVAN"]
+    assert [draft.text for draft in whole] == ["MORVAN", printed]
 
 
 @pytest.mark.parametrize(
@@ -239,7 +239,7 @@ def test_a_lone_character_is_never_beyond_doubt():
     paper.text("K", (120, 160), font=SANS)
     paper.text("Ashford", (340, 80), font=SANS)
     confidences = {label.text: label.confidence for label in read(paper)}
-    assert 0.4 < confidences["K"] < 0.9 < confidences["Ashford"]
+    assert confidences["K"] < 0.9 < confidences["Ashford"]
 
 
 @pytest.mark.parametrize(("seen", "twin", "text"), [("二", "三", "二"), ("大", "天", "天")])

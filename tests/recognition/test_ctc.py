@@ -27,3 +27,10 @@ def test_a_word_keeps_to_one_case():
     rows = np.eye(7)[[2, 5, 1, 6, 4]] * 0.6
     rows[3, 3] = 0.4
     assert "".join(speller.characters[i] for i in speller.consistent(rows)) == "DRAIN"
+
+
+@pytest.mark.parametrize(("figure", "text"), [(0.95, "A1"), (0.6, "Al")])
+def test_a_letter_keeps_a_plain_figure(figure, text):
+    speller = Speller("Al1", 1)
+    rows = np.array([[0, 1, 0, 0], [0, 0, 1 - figure, figure]])
+    assert "".join(speller.characters[i] for i in speller.consistent(rows)) == text
