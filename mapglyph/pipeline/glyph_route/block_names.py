@@ -35,7 +35,7 @@ _SMALLEST = 8  # pixels: a smaller character cannot be read
 # The confidence of a character, or the share of a name, that is likelier right than not.
 _SOUND = 0.5
 _CLEAR = 0.9  # the confidence of a name that no block may cut
-_LIKE_WALLS = "-1I一ー"
+_LIKE_WALLS = "-1I一ー"  # what a wall is read as
 
 
 def read_blocks(

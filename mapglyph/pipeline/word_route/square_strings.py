@@ -12,9 +12,9 @@ from mapglyph.recognition.han_context import odds_of_order
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS
 
 LEAST = 0.02  # the confidence at which a square is kept
+SETTLED = 0.85  # the confidence at which a character needs no other framing
 CLOSE_SET = 1.4  # text heights from centre to centre, up to which characters are not spaced
 _UPRIGHT = 0.2  # the confidence that standing upright is worth
-_CLEAR = 0.85  # a confidence
 _PLATEAU = 3  # looks to each side, over which a character may read equally well
 _DOUBT_COST = 0.5  # the confidence under which a square explains nothing
 _LINE_WORK_SHAPES = "一ー二ニ十口ロ日田卜トノエェ上"
@@ -79,7 +79,7 @@ def takes_in(larger: list[Square], track: Track, squares: list[Square]) -> bool:
     return all(
         any(abs(square.along - other.along) < track.height / 2 for other in larger)
         for square in squares
-        if square.confidence > _CLEAR and not square.text.isascii()
+        if square.confidence > SETTLED and not square.text.isascii()
     )
 
 
@@ -90,12 +90,8 @@ def parted(
     held = [square.along for square in squares if not square.is_empty]
     steps = np.diff(held)
     pitch = np.percentile(steps, _CLOSE_STEPS) if len(steps) > 1 else CLOSE_SET * height
-    starts = [
-        b
-        for a, b in pairwise(held)
-        if b - a > _PARTING * max(pitch, height)
-        or (b - a > _WIDENED * max(pitch, height) and has_wall(a, b))
-    ]
+    wide, widened = (times * max(pitch, height) for times in (_PARTING, _WIDENED))
+    starts = [b for a, b in pairwise(held) if b - a > widened and (b - a > wide or has_wall(a, b))]
     cuts = np.searchsorted([square.along for square in squares], starts).tolist()
     return [squares[a:b] for a, b in pairwise([0, *cuts, len(squares)])]
 

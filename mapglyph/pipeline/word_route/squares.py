@@ -16,6 +16,7 @@ from mapglyph.pipeline.word_route.square_places import best_places, expected_pla
 from mapglyph.pipeline.word_route.square_strings import (
     CLOSE_SET,
     LEAST,
+    SETTLED,
     Square,
     Way,
     apart,
@@ -39,7 +40,6 @@ from mapglyph.scripts import script_named
 from mapglyph.writings import SQUARE
 
 _CHUNK = 24  # tracks whose squares share the network's batches
-_SETTLED = 0.85  # the confidence at which a character needs no other framing
 _CLEAR_WAY = 0.6  # a mean confidence at which no other way of reading a string is tried
 _LEAST_GROWN = 0.75  # the confidence of a square, to look on past it
 # Other framings of a doubtful character: along and across the line (in heights), and its size.
@@ -120,7 +120,7 @@ class SquareReader:
             swept = yield from self._sweep(way, facing)
             squares = max(squares, swept, key=worth)
         way, squares = yield from self._in_best_size(way, squares, facing)
-        if any(square.confidence > _SETTLED for square in squares):
+        if any(square.confidence > SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
         wall = functools.partial(has_wall, self.sheet, way)
         names = parted(apart(squares, way.height), way.height, wall)
@@ -158,16 +158,13 @@ class SquareReader:
         self, track: Track, squares: list[Square], facing: float
     ) -> Asking[tuple[Track, list[Square]]]:
         """The finder takes thin or faint strokes for smaller lettering, and cuts a radical off."""
-        if (
-            track.height > _RESIZED_FROM
-            and min((s.confidence for s in squares), default=1) < _PLAIN
-        ):
-            taller = replace(track, height=track.height * _TALLER)
-            swept = yield from self._sweep(taller, facing)
-            if covered(swept, taller) > covered(squares, track) and takes_in(
-                swept, taller, squares
-            ):
-                return taller, swept
+        if track.height <= _RESIZED_FROM or all(s.confidence >= _PLAIN for s in squares):
+            return track, squares
+        taller = replace(track, height=track.height * _TALLER)
+        swept = yield from self._sweep(taller, facing)
+        covers_more = covered(swept, taller) > covered(squares, track)
+        if covers_more and takes_in(swept, taller, squares):
+            return taller, swept
         return track, squares
 
     def _sweep(self, track: Track, facing: float) -> Asking[list[Square]]:
@@ -231,7 +228,7 @@ class SquareReader:
         doubtful = [
             i
             for i, s in enumerate(squares)
-            if s.confidence < _SETTLED and s.chances[NOT_A_CHARACTER] < _EMPTY
+            if s.confidence < SETTLED and s.chances[NOT_A_CHARACTER] < _EMPTY
         ]
         patches = []
         for index in doubtful:

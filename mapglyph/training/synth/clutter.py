@@ -12,6 +12,8 @@ from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
 from mapglyph.training.synth.symbols import CIRCLE, SQUARE, draw_shield, draw_symbol
 
+_FEW_FIGURES, _DEGREE_RADIUS = 2.6, 0.36  # text heights: the most for a number and its degree sign
+
 
 def tone_under(canvas: Canvas, line: TextLine) -> float:
     """The mean grey of the ground that a line will be printed on."""
@@ -43,7 +45,7 @@ def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height
     reach = radius + height * dice.triangular(-0.08, 0.6, 0.08)
     along = -reach if dice.chance(0.5) else length + reach
     below = height * dice.triangular(-0.7, 0.8, 0.12)
-    if along > 0 and length < 2.6 * height and radius < 0.36 * height:
+    if along > 0 and length < _FEW_FIGURES * height and radius < _DEGREE_RADIUS * height:
         below = abs(below)  # raised after a few figures, it would be a degree sign
     x, y, _ = course.at(along, below)
     on_road = dice.chance(0.5)
