@@ -16,6 +16,7 @@ from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quic
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
 from mapglyph.scripts import WRITING_OF
+from mapglyph.training.averaging import Scores, better_of_end_and_halfway, stepped_back
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
 from mapglyph.training.judge_cases import judge_cases
@@ -35,7 +36,7 @@ from mapglyph.writings import ALPHABETIC
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
 _UNSUITED = {"words": "square", "glyphs": "joined"}
 _CALIBRATION_BATCHES = 8
-_STEP_BACK = 0.15
+_STEP_BACK = 0.15  # toward the first weights, which recalls much of what tuning made it forget
 _SMALL_SHARE, _LARGE_SHARE, _DETECTOR_SHARE = 0.35, 0.45, 0.2  # of the budget for fine-tuning
 _FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.001
 
@@ -137,8 +138,7 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         with torch.no_grad():
             scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
     budget, weights = recipe.budget(), recipe.out / f"{name}.onnx"
-    steps_back = recipe.labelled and recipe.kind != "glyphs" and not plain
-    before = copy.deepcopy(network) if steps_back else None
+    before = copy.deepcopy(network) if recipe.start and not plain else None
     progress = fit(
         task,
         network,
@@ -147,18 +147,18 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         _identity(recipe, name, task.alphabet),
         lambda p: report(min(p.share(budget), 1), p),
     )
-    if before is not None:
-        _step_back(network.cpu(), before)
+    with torch.no_grad():
+        size = min(max(progress.step / 500, 0.05), 1)
+        network, validated = _kept(task, network.cpu().eval(), before, recipe, size)
+        if recipe.labelled:
+            scores["held_aside_accuracy_after"] = task.labelled_accuracy(network)
+    scores |= validated
     quick_copy(weights).unlink(missing_ok=True)
     difference = export(network, task.example(), task.free_axes, weights)
     # The last round is at hand, and an earlier one would have to be drawn again.
     last_round = (progress.step - 1) // task.round_steps * task.round_steps
     typical = (task.batch(last_round + step)[0].numpy() for step in range(_CALIBRATION_BATCHES))
     quantise(weights, quick_copy(weights), typical, recipe.kind)
-    with torch.no_grad():
-        if recipe.labelled:
-            scores["held_aside_accuracy_after"] = task.labelled_accuracy(network)
-        scores |= task.validate(network, min(max(progress.step / 500, 0.05), 1))
     card = Card(
         recipe.kind,
         "+".join(writer.script.name for writer in task.writers),
@@ -296,11 +296,15 @@ def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple
     return network, replace(card, shape=shape)
 
 
-def _step_back(tuned: nn.Module, before: nn.Module) -> None:
-    """A little way back toward the first weights recalls much of what tuning made it forget."""
-    for value, old in zip(tuned.state_dict().values(), before.state_dict().values(), strict=True):
-        if value.is_floating_point():
-            value.lerp_(old, _STEP_BACK)
+def _kept(
+    task: Task, trained: nn.Module, before: nn.Module | None, recipe: Recipe, size: float
+) -> tuple[nn.Module, Scores]:
+    """The weights to export, and their scores on the validation fonts."""
+    if before is not None and not recipe.labelled:
+        return better_of_end_and_halfway(trained, before, lambda net: task.validate(net, size))
+    if before is not None and recipe.kind != "glyphs":
+        trained = stepped_back(trained, before, _STEP_BACK)
+    return trained, task.validate(trained, size)
 
 
 def _font_names(writers: Sequence[Writer]) -> list[str]:

@@ -69,7 +69,10 @@ class Task(ABC, Generic[Sample]):
 
     @abstractmethod
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
-        """Scores on fonts that were not trained on. `size` scales the number of samples."""
+        """Scores on fonts that were not trained on; the first is the chief, and higher is better.
+
+        `size` scales the number of samples.
+        """
 
     def labelled_accuracy(self, network: nn.Module) -> float:
         """The share of the held-aside labelled words, or characters, that is read right."""

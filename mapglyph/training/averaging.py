@@ -1,0 +1,28 @@
+"""Weights between those that a training began with and those that it ended with."""
+
+import copy
+from collections.abc import Callable
+
+from torch import nn
+
+Scores = dict[str, float]
+
+
+def stepped_back(trained: nn.Module, before: nn.Module, share: float) -> nn.Module:
+    """A copy of the trained network, moved this share of the way back to where it began."""
+    mixed = copy.deepcopy(trained)
+    for value, old in zip(mixed.state_dict().values(), before.state_dict().values(), strict=True):
+        if value.is_floating_point():
+            value.lerp_(old, share)
+    return mixed
+
+
+def better_of_end_and_halfway(
+    trained: nn.Module, before: nn.Module, validate: Callable[[nn.Module], Scores]
+) -> tuple[nn.Module, Scores]:
+    """The trained network or its mean with the earlier one, whichever's first score is higher.
+
+    Two trainings from one basin err differently, so their mean often beats both.
+    """
+    scored = [(net, validate(net)) for net in (trained, stepped_back(trained, before, 0.5))]
+    return max(scored, key=lambda pair: next(iter(pair[1].values())))
