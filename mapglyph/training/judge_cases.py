@@ -50,7 +50,12 @@ _SPREAD_LAYOUT = Layout(heights=(12, 24), density=(0.3, 1.2), spread_share=0.8, 
 _SPREAD_MAP_SHARE = 0.15
 # And the words of a river's name need room to stand far apart.
 _OPEN_LAYOUT = Layout(
-    heights=(8, 13), density=(0.15, 0.7), spread_share=0.03, classed_share=1, mixes_rows=False
+    heights=(8, 13),
+    density=(0.15, 0.7),
+    spread_share=0.03,
+    classed_share=1,
+    feature_share=0.8,
+    mixes_rows=False,
 )
 _OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
 _HOUSE_MAP_SHARES = {"alphabetic": 0.03, "square": 0.15}  # by way of writing

@@ -11,6 +11,7 @@ from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.typesetting import needed_for, typeset
 
 _SHORTEST_HYPHENATED = 8  # letters
+_COMMONEST_FOLLOWS = 0.3  # the commonest class is mostly of towns, and seldom of rivers
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Layout:
     rank_share: float = 0.0  # of the sheets: they have a rank of names off a railway or a coast
     inside: bool = True  # whether every label lies wholly on the sheet
     classed_share: float = 0.0  # of the sheets: their labels keep to a few classes of lettering
+    feature_share: float = 0.35  # of the classes but the commonest: they name rivers or roads
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class LetteringClass:
 
 
 def lettering_classes(
-    dice: Dice, writer: Writer, usual: float, palette: Palette
+    dice: Dice, writer: Writer, usual: float, palette: Palette, layout: Layout
 ) -> list[LetteringClass]:
     """The commonest first."""
     classes: list[LetteringClass] = []
@@ -49,12 +51,13 @@ def lettering_classes(
         height = max(
             usual * (dice.scale(0.8, 1.7) if rank else 1), 7 if font.writing == "alphabetic" else 10
         )
+        share = layout.feature_share * (1 if rank else _COMMONEST_FOLLOWS)
         classes.append(
             LetteringClass(
                 random_style(dice, font, height),
                 palette.text_colour(dice, 0.35 if rank else 0.05),
                 capitals=not font.cursive and dice.chance(0.3),
-                along_features=font.writing == "alphabetic" and dice.chance(0.35 if rank else 0.1),
+                along_features=font.writing == "alphabetic" and dice.chance(share),
             )
         )
     return classes

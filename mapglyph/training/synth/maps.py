@@ -141,14 +141,15 @@ def draw_map(
     # Charts and cadastres are mostly soundings and parcel numbers.
     number_share = dice.uniform(0.3, 0.8) if dice.chance(0.3) else 0.05
     classed = layout.classed_share and dice.chance(layout.classed_share)
-    classes = lettering_classes(dice, writers[0], usual, scene.canvas.palette) if classed else []
+    palette = scene.canvas.palette
+    classes = lettering_classes(dice, writers[0], usual, palette, layout) if classed else []
     lists = (draw_table, layout.table_share), (draw_rank, layout.rank_share)
     for draw_list, share in lists if usual < _TALLEST_LIST else ():
         if share and not plans and dice.chance(share):
             lines, ground = draw_list(dice, scene.canvas, writers[0], usual)
             if lines:
                 cv2.fillPoly(taken, [np.rint(ground / _GRID).astype(np.int32)], (1,))
-                colour = scene.canvas.palette.text_colour(dice, 0.1)
+                colour = palette.text_colour(dice, 0.1)
                 plans += [([line], colour) for line in lines]
     crowded = dice.triangular(0, _MOST_CROWDED, 0.2)
     for _ in range(round(dice.uniform(*layout.density) * size[0] * size[1] / usual**1.5 / 190)):
@@ -163,7 +164,7 @@ def draw_map(
             writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
             height = _height(dice, writer, usual, layout)
             lines = plan_label(dice, writer, height, size, layout, dice.chance(number_share))
-            colour = scene.canvas.palette.text_colour(dice, 0.6 if haloed else 0.25)
+            colour = palette.text_colour(dice, 0.6 if haloed else 0.25)
         if lines and _is_spread_off(lines[0], size) and not dice.chance(_SPREAD_OFF_KEPT):
             continue
         may_cross = not layout.inside and dice.chance(0.04)
@@ -172,7 +173,7 @@ def draw_map(
             plans.append((lines, colour))
     ruby_share = dice.choice((0, 0, 0, 0.2, 0.9))
     for lines, colour in plans:
-        hidden = scene.canvas.palette.darkness(tone_under(scene.canvas, lines[0])) > 0.55
+        hidden = palette.darkness(tone_under(scene.canvas, lines[0])) > 0.55
         halo = dice.uniform(0.07, 0.17) if haloed or hidden or dice.chance(0.1) else 0
         first, legible = legible_on(dice, scene.canvas, lines[0], colour)
         if first.style.font.writing == "square" and dice.chance(ruby_share):
