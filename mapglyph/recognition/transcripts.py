@@ -13,6 +13,9 @@ from mapglyph.recognition.spelling import Speller
 # A letter whose chance is spread over frames or look-alikes loses to the blank on the best path,
 # so a word that is less sure than this is also decoded with the blank held back by this much.
 _PLAIN, _HELD_BACK = 0.8, 0.2
+# Readers learn to pass over the rings of towns, so they doubt degree signs too much: on synthetic
+# strips, most of those that they give one chance in five are real.
+_HELD_BACK_BY_DEGREES = 0.25
 
 
 @dataclass(frozen=True)
@@ -89,9 +92,10 @@ def _decodings(speller: Speller, frames: np.ndarray, edges: list[int]) -> list[_
     letters[:, [CTC_BLANK, speller.characters.index(" ")]] = 0
     likeliest = letters.argmax(axis=1)
     chances = letters[np.arange(len(letters)), likeliest]
+    degrees = likeliest == speller.characters.index("°") if "°" in speller.characters else False
     plain, eager = (
         np.where(chances > weight * frames[:, CTC_BLANK], likeliest, CTC_BLANK).tolist()
-        for weight in (1, _HELD_BACK)
+        for weight in (np.where(degrees, _HELD_BACK_BY_DEGREES, 1), _HELD_BACK)
     )
     decodings, sure = [], chances.tolist()
     for word, (start, end) in enumerate(pairwise(edges)):

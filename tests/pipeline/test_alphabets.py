@@ -31,13 +31,7 @@ def test_the_alphabet_and_language_are_chosen_for_the_sheet(labels, script, lang
     assert script_of(" ".join(labels)) == script
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "РАВНИНА",
-        pytest.param("ХРЕБЕТ", marks=pytest.mark.xfail(reason="a lone Х is taken for a cross")),
-    ],
-)
+@pytest.mark.parametrize("name", ["РАВНИНА", "ХРЕБЕТ"])
 def test_spread_capitals_are_gathered_in_cyrillic_too(name):
     paper = lettered(RUSSIAN)
     paper.letters(name, (70, 300), (475 / (len(name) - 1), 0), 24, font=ALPHABETS)
