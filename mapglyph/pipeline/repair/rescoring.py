@@ -41,6 +41,7 @@ _RIVAL = 0.15  # of the likeliest reading's chance, for another to be one of tho
 _GUESSED_NAME = 2  # characters: with one of so few wrong, a listed name would be a guess
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
+_MISTAKEN_ACCENT = 0.05  # the chance that one accent was read for another, as they are so small
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
 _SUGGESTIONS, _LEAST_SUGGESTED = 4, 0.002  # runners-up kept for review, and their least chance
 # The chance that a blot hid a letter, and each further one.
@@ -133,6 +134,9 @@ class Repairer:
                     odds[at],
                     entry.odds + cost + self.lexicon.odds_of_accents(keys[at]) * bool(cost),
                 )
+            if entry and keys[at] in listed and has_accent(keys[at]):
+                alike = [_accented_alike(key, keys[at]) for key in keys]
+                seen[at] = max(seen[at], _MISTAKEN_ACCENT * seen[alike].max())
             if entry and entry.stage == "same-sheet":
                 seen[at] = max(seen[at], (1 - seen.max()) * _hidden_chance(keys[at], read))
         weights = seen * np.exp(odds)
@@ -188,6 +192,11 @@ class Repairer:
 def _is_renumbered(name: str, other: str) -> bool:
     unlike = [pair for pair in zip(name, other, strict=False) if pair[0] != pair[1]]
     return len(name) == len(other) and any(a.isnumeric() and b.isnumeric() for a, b in unlike)
+
+
+def _accented_alike(one: str, other: str) -> bool:
+    """Whether they have the same letters, and accents of any shape on the same ones."""
+    return fold(one) == fold(other) and [*map(has_accent, one)] == [*map(has_accent, other)]
 
 
 def _hidden_chance(twin: str, readings: Iterable[str]) -> float:
