@@ -20,11 +20,12 @@ from mapglyph.scripts import writing_of
 from mapglyph.writings import SecondOpinionTerms
 
 _DOUBTFUL = 1e-5, 0.995  # confidences between which asking can change the result
-_IT_MAY_ERR = 1e-3  # the chance of a text that PP-OCR rules out
+_IT_MAY_ERR = 0.01  # the chance of a text that PP-OCR rules out
 # The powers of the two readers' likelihoods. The readers err differently, so these sum to over 1
 # and agreement is surer than either alone. PP-OCR has less say, as it has seen no maps.
-_OUR_SAY, _ITS_SAY = 0.75, 0.6
-_UNPROPOSED = 0.3  # the spellings that neither proposed are many, and seldom the same ones
+# These and the two chances beside them are the likeliest for doubtful words on synthetic maps.
+_OUR_SAY, _ITS_SAY = 0.8, 0.5
+_UNPROPOSED = 0.7  # the spellings that neither proposed are many, and not always the same ones
 _UNKNOWN_ALPHABET = "cyrillic"  # it would read such a word as figures or Latin letters
 _MOST_CUTS = 3  # of one word
 _TURNED = 10  # degrees from the track at which characters are set upright one by one
