@@ -28,6 +28,8 @@ _LINE_PITCHES, _MOST_SKEW = (0.8, 2.8), np.radians(15)  # between the lines of o
 _NEAREST = 3  # candidates kept for each word
 _TELLING_LENGTH = 3  # a word so long shows its direction fully
 _CROWD = 10  # the reach within which other words count as a crowd
+# Synthetic maps have too few lonelier pairs to learn from, and a linker would join them all.
+_LEAST_CROWD = np.log(4)  # words
 _ALONG_VALUES, _BELOW_VALUES = 8, 8
 
 
@@ -150,7 +152,7 @@ class WordTable:
             np.minimum(np.abs(spacing), 1),
             np.minimum(np.minimum(self._pitch[a], self._pitch[b]), 3),
             np.minimum(tilt, 0.25),
-            (self._crowd[a] + self._crowd[b]) / 2,
+            np.maximum((self._crowd[a] + self._crowd[b]) / 2, _LEAST_CROWD),
         )
         unlike = np.sqrt(np.abs(self._looks[a] - self._looks[b]))
         table = np.column_stack([geometry.T[kept], nearer, unlike, *others, wording])
