@@ -15,7 +15,7 @@ from sheets import SANS, Paper
 import mapglyph
 from mapglyph import Area, Label, Place
 from mapglyph.earth.control_files import find_georeference
-from mapglyph.earth.margins import read_margins
+from mapglyph.earth.margins import fitting, read_margins
 from mapglyph.earth.margins.angles import angles_in
 from mapglyph.earth.margins.neatline import find_neatlines
 from mapglyph.earth.place_links import Surroundings
@@ -265,3 +265,18 @@ def test_the_command_reads_a_collar_and_saves_where_it_lies(cli, gazetteer, tmp_
         found = find_georeference(open_scan(again), gcps=given_file)[0]
         assert found.unmasked_lonlat(corner[None])[0] == pytest.approx((-117.5, 34.5), abs=1e-3)
         assert bool(found.mask) == saved.endswith("json")
+
+
+def test_rules_beside_the_first_and_last_ticks_do_not_stretch_the_sheet(gazetteer, monkeypatch):
+    chart = Collar(10, 50, 10.05, 50.1, 1 / 60, "merc", True, map_size=900)
+    sheet, true_lines = CollaredSheet(chart, SANS), fitting.lines_near
+    middle = sheet.neatline.centroid.y
+
+    def with_rules(coordinate, *others):
+        lines, drop = true_lines(coordinate, *others), coordinate.foot[1] - middle
+        is_outermost = coordinate.axis == 1 and abs(drop) > 250
+        return [line + (0, 0.025 * drop) for line in lines[:1] if is_outermost] + lines
+
+    monkeypatch.setattr(fitting, "lines_near", with_rules)
+    found, note = site(sheet, gazetteer)
+    assert error(found, sheet) < 0.003, note

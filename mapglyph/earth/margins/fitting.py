@@ -23,6 +23,7 @@ _ROUGH_SHAPE = 1.2  # how far two labels' own positions may misjudge the shape o
 _HIGHEST_LATITUDE = 85
 _ON_ITS_LINE = 0.004  # of the diagonal: further off, a coordinate is left out
 _USUAL_MISS, _REWEIGHTINGS = 0.0007, 4  # of the diagonal
+_BETTER_START = 0.6  # times the misfit on the likeliest lines, which other lines must beat
 _AS_BAD = 0.8  # times the worst miss: these are left out with it
 _GOOD_FIT = 0.0004  # of the diagonal: a rarer projection must do better than this to matter
 _RARER_PROJECTION = 0.7  # times the miss of the commoner one, which it must beat
@@ -189,10 +190,38 @@ def _grown(
 def _on_their_lines(
     graticule: Graticule, members: list[Coordinate], lines: _LineFinder
 ) -> MarginFit:
-    """Each starts on its likeliest line, and moves to a neighbour if the rest want it there."""
-    evidence, trust = Evidence(members), np.ones(len(members))
-    weights = np.minimum(evidence.weights, 1) * [1 if lines(c) else _UNTICKED for c in members]
+    """Each starts on its likeliest line or, if that fits badly, on the one nearest to it."""
     found = [lines(c) or [c.foot] for c in members]
+    weights = np.minimum(Evidence(members).weights, 1) * [
+        1 if lines(c) else _UNTICKED for c in members
+    ]
+    fit = _settled(graticule, members, found, weights)
+    # The rules of a border pass for ticks, and those at both ends bear each other out.
+    nearest = [
+        sorted(points, key=lambda point: abs((point - c.foot) @ c.along))
+        for c, points in zip(members, found, strict=True)
+    ]
+    differs = any(a[0] is not b[0] for a, b in zip(found, nearest, strict=True))
+    if differs and _misfit(fit, weights) > 1:
+        other = _settled(graticule, members, nearest, weights)
+        return other if _misfit(other, weights) < _BETTER_START * _misfit(fit, weights) else fit
+    return fit
+
+
+def _misfit(fit: MarginFit, weights: np.ndarray) -> float:
+    """The mean miss, in usual misses. One that is off its line counts as only just so."""
+    misses = np.fmin(np.abs(fit.misses) / fit.graticule.size, _ON_ITS_LINE)
+    return float(np.average(misses, weights=weights)) / _USUAL_MISS
+
+
+def _settled(
+    graticule: Graticule,
+    members: list[Coordinate],
+    found: list[list[np.ndarray]],
+    weights: np.ndarray,
+) -> MarginFit:
+    """Each starts on the first of its lines, and moves to another if the rest want it there."""
+    evidence, trust = Evidence(members), np.ones(len(members))
     most = max(map(len, found))
     choices = np.array([points + points[:1] * (most - len(points)) for points in found]).swapaxes(
         0, 1
