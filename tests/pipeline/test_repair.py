@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sheets import SANS, SERIF, Paper, read, sized
@@ -6,12 +8,14 @@ from mapglyph import Area, Place
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
-from mapglyph.pipeline.drafts import Letter, draft_on
+from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.fragments import join_fragments
+from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.neighbours import Neighbours
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.word_breaks import split_words
@@ -254,5 +258,27 @@ def test_a_twin_mends_a_character_but_not_the_number_of_a_section(seen, twin, te
     draft = glyph_draft(track, letters, rows, networks.square_glyphs)
     context = Context(Sheet.of(Paper().pixels), networks, Workers(1))
     lexicon = Lexicon([f"中山北路{twin}段"], None, lambda _: Area())
-    ((repaired,),) = Repairer(context, lexicon, NumberRange()).repair([draft])
+    ((repaired,),) = Repairer(context, lexicon, NumberRange(), Neighbours()).repair([draft])
     assert repaired.text == f"中山北路{text}段"
+
+
+def level_draft(text, left, height=20, confidence=0.99):
+    track = Track(np.array([(left, 100), (left + height * len(text), 100)], float), height, "")
+    letters = tuple(Letter(c, height * (at + 0.5), confidence) for at, c in enumerate(text))
+    return Draft(replace(track, strength=0.8), letters, text, confidence, "words", ("detector",))
+
+
+@pytest.mark.parametrize(("confidence", "lent"), [(0.99, True), (0.3, False)])
+def test_a_wider_cut_takes_no_letter_from_a_clear_neighbour(confidence, lent):
+    short = level_draft("Mt", 100)
+    neighbours = Neighbours([short, level_draft("Vernon", 142, confidence=confidence)])
+    assert neighbours.lent_to([level_draft("MtV", 100)], short) == lent
+    assert not neighbours.lent_to([level_draft("AMt", 80)], short)
+
+
+def test_a_doubtful_giant_over_a_clear_short_word_does_not_hide_it():
+    context = Context(Sheet.of(Paper().pixels), Networks(), Workers(1))
+    words = [level_draft("Mt", 100), level_draft("Vernon", 148)]
+    giant = level_draft("lii", 40, height=90, confidence=0.45)
+    judged = judge_words(context, [*words, giant], 0.25)
+    assert [word.text for word in judged] == ["Mt", "Vernon"]

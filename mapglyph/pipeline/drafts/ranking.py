@@ -52,14 +52,22 @@ def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]
     return [drafts[index] for index in sorted(kept)]
 
 
+def is_mirage_over(large: Draft, small: Draft) -> bool:
+    """A column of names, seen from afar, passes for a doubtful word."""
+    return (
+        large.track.height > _OTHER_SCALE * small.track.height
+        and large.confidence < _SOUND_CONFIDENCE < small.confidence
+    )
+
+
 def _same_ink(a: Draft, b: Draft) -> bool:
     small, large = sorted((a, b), key=lambda draft: draft.ink_shape.area)
     if (a.ink_shape & b.ink_shape).area < _SAME_INK * small.ink_shape.area:
         return False
-    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
-    if ratio > _OTHER_SCALE and large.confidence < _SOUND_CONFIDENCE < small.confidence:
-        return False  # a column of names, seen from afar, passes for a word
+    if is_mirage_over(large, small):
+        return False
     if small.size < _SOUND_SIZE or small.confidence < _SOUND_CONFIDENCE:
         return True
     # A sound word may cross a larger one.
+    ratio = max(a.track.height, b.track.height) / min(a.track.height, b.track.height)
     return ratio < _SAME_RATIO and angle_between(a.track.angle, b.track.angle, 180) < _SAME_ANGLE

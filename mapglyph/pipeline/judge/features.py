@@ -13,7 +13,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.drafts.neighbours import Succession, pairs_within
-from mapglyph.pipeline.drafts.ranking import merit
+from mapglyph.pipeline.drafts.ranking import is_mirage_over, merit
 from mapglyph.pipeline.repair.turned_numbers import is_reversible
 from mapglyph.writings import JOINED, SQUARE
 
@@ -102,7 +102,8 @@ def _beside(drafts: Sequence[Draft]) -> np.ndarray:
     rows, merits = np.zeros((len(drafts), 4)), [merit(draft) for draft in drafts]
     for a, b in pairs_within(drafts, _BESIDE):
         first, second = drafts[a], drafts[b]
-        if merits[b] > merits[a] and first.shape.intersects(second.shape):
+        is_better = merits[b] > merits[a] and not is_mirage_over(second, first)
+        if is_better and first.shape.intersects(second.shape):
             covered = (first.ink_shape & second.ink_shape).area / first.ink_shape.area
             rows[a, 0] = max(rows[a, 0], covered)
         step = Succession.of(first.track, second.track)

@@ -7,6 +7,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.repair.lexicon import Lexicon
 from mapglyph.pipeline.repair.marks import in_listed_case, with_true_marks
+from mapglyph.pipeline.repair.neighbours import Neighbours
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.rescoring import Repairer
 from mapglyph.pipeline.repair.turned_numbers import right_way_up
@@ -27,7 +28,7 @@ def repair_words(
             seen[draft.text] += draft.confidence
     sure = [text for text, times in seen.items() if times >= SURE]
     lexicon = Lexicon(sure, context.gazetteer, where.at, context.language)
-    repairer = Repairer(context, lexicon, NumberRange(drafts), second_opinion)
+    repairer = Repairer(context, lexicon, NumberRange(drafts), Neighbours(drafts), second_opinion)
     doubtful = sorted(
         filter(repairer.is_doubtful, drafts), key=lambda d: -d.track.length / d.track.height
     )  # strips of one width share a batch

@@ -21,6 +21,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit, total_merit
 from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt
 from mapglyph.pipeline.repair.lexicon import Lexicon
+from mapglyph.pipeline.repair.neighbours import Neighbours
 from mapglyph.pipeline.repair.number_range import NumberRange
 from mapglyph.pipeline.repair.second_opinion import ask_ppocr, wants_second_opinion
 from mapglyph.pipeline.repair.views import read_other_views
@@ -56,6 +57,7 @@ class Repairer:
     context: Context
     lexicon: Lexicon
     numbers: NumberRange
+    neighbours: Neighbours
     second_opinion: bool = False
 
     def is_doubtful(self, draft: Draft) -> bool:
@@ -75,7 +77,10 @@ class Repairer:
         """Each word as it most likely is, or the words if it turns out to be several."""
         plain = {draft: [listed] for draft in drafts if (listed := self._plainly_listed(draft))}
         others = [draft for draft in drafts if draft not in plain]
-        cuts = dict(zip(others, read_other_views(self.context, others), strict=True))
+        cuts = {
+            draft: [cut for cut in seen if not self.neighbours.lent_to(cut, draft)]
+            for draft, seen in zip(others, read_other_views(self.context, others), strict=True)
+        }
         return [plain.get(draft) or self._from_cuts(draft, cuts[draft]) for draft in drafts]
 
     def _plainly_listed(self, draft: Draft) -> Draft | None:
