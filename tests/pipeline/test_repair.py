@@ -282,3 +282,16 @@ def test_a_doubtful_giant_over_a_clear_short_word_does_not_hide_it():
     giant = level_draft("lii", 40, height=90, confidence=0.45)
     judged = judge_words(context, [*words, giant], 0.25)
     assert [word.text for word in judged] == ["Mt", "Vernon"]
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "words"),
+    [("WEST", "Orchard", 2), ("CASTLE", "GARDEN", 2), ("WEN", "DELL", 1), ("Scar", "borough", 1)],
+)
+def test_a_wall_parts_two_names_but_a_road_does_not_part_one(left, right, words, gazetteer):
+    draft = level_draft(left + right + " ", 50)
+    letters = [
+        replace(x, along=x.along + 20 * (at >= len(left))) for at, x in enumerate(draft.letters)
+    ]
+    lexicon = Lexicon([], gazetteer, lambda _: Area(), "en")
+    assert len(split_words(replace(draft, letters=tuple(letters[:-1])), lexicon)) == words

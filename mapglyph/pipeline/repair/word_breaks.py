@@ -29,6 +29,7 @@ _WORD_BREAK = re.compile(
 _SPACED = 1.3, 2.4
 _SHORTEST_NAME = 4  # letters: fewer do not show a pitch
 _STEP_SLACK = 1.1  # times: one step varies more than a median of steps
+_GAP = 1.5  # times the usual step from letter to letter
 _NEW_PITCH = 1.35  # times the old one, which is more than a hand strays
 
 
@@ -38,7 +39,7 @@ def split_words(draft: Draft, lexicon: Lexicon) -> list[Draft]:
     plain = (c if c.isascii() or not c.isalpha() else "aA"[c.isupper()] for c in draft.printed)
     breaks = [match.start() for match in _WORD_BREAK.finditer("".join(plain))]
     breaks = breaks or _change_of_spacing(draft) or _between_numbers(draft)
-    breaks = breaks or _likely_spaces(draft, lexicon)
+    breaks = breaks or _likely_spaces(draft, lexicon) or _at_gaps(draft, lexicon)
     if not draft.writing.has_case or not breaks or draft.printed.startswith(("Mac", "Fitz")):
         return [draft]
     return [
@@ -79,6 +80,27 @@ def _likely_spaces(draft: Draft, lexicon: Lexicon) -> list[int]:
             odds += _space_odds(letters[end - 1], letters[end])
         best[end] = odds, ends
     return best[len(letters)][1][:-1]
+
+
+def _at_gaps(draft: Draft, lexicon: Lexicon) -> list[int]:
+    """Readers close a gap that a line runs through, though it may be the wall between two names."""
+    text = draft.printed
+    if not text.isalpha() or draft.size <= _SHORTEST_NAME or not draft.writing.has_case:
+        return []
+    steps = even_steps(draft)
+    gaps = (np.flatnonzero(steps > _GAP * np.median(steps)) + 1).tolist()
+    if not gaps or lexicon.knows(text):
+        return []
+    parts = [text[start:end] for start, end in pairwise([0, *gaps, len(text)])]
+
+    def are_words(first: str, second: str) -> bool:
+        if min(len(first), len(second)) < 2:
+            return False
+        changes_case = first.isupper() != second.isupper() or second.istitle()
+        long_enough = min(len(first), len(second)) >= _SHORTEST_NAME
+        return changes_case or long_enough and lexicon.knows(first) and lexicon.knows(second)
+
+    return [at for at, pair in zip(gaps, pairwise(parts), strict=True) if are_words(*pair)]
 
 
 def _space_odds(before: Letter, after: Letter) -> float:
