@@ -13,6 +13,7 @@ from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, w
 from mapglyph.training.synth.symbols import CIRCLE, SQUARE, draw_shield, draw_symbol
 
 _FEW_FIGURES, _DEGREE_RADIUS = 2.6, 0.36  # text heights: the most for a number and its degree sign
+_BELOW_ZERO = 0.5  # text heights under the middle line, where no font sets a Persian zero
 
 
 def tone_under(canvas: Canvas, line: TextLine) -> float:
@@ -39,14 +40,18 @@ def legible_on(
     ), colour
 
 
-def add_symbol(dice: Dice, canvas: Canvas, course: Course, length: float, height: float) -> None:
-    """A symbol at one end of the label, often touching it."""
+def add_symbol(
+    dice: Dice, canvas: Canvas, course: Course, length: float, height: float, zero: bool = False
+) -> None:
+    """A symbol at one end of the label, often touching it. It may be taken for a Persian `zero`."""
     radius = height * dice.triangular(0.16, 0.62, 0.33)
     reach = radius + height * dice.triangular(-0.08, 0.6, 0.08)
     along = -reach if dice.chance(0.5) else length + reach
     below = height * dice.triangular(-0.7, 0.8, 0.12)
     if along > 0 and length < _FEW_FIGURES * height and radius < _DEGREE_RADIUS * height:
         below = abs(below)  # raised after a few figures, it would be a degree sign
+    if along > 0 and zero:  # that is a dot or a ring, halfway up the figures
+        below = max(abs(below), _BELOW_ZERO * height)
     x, y, _ = course.at(along, below)
     on_road = dice.chance(0.5)
     if on_road:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -161,7 +162,7 @@ def scan_line(
     )
     colour = canvas.palette.text_colour(dice, max(writer.script.halo_share, 0.25))
     line, colour = legible_on(dice, canvas, replace(line, course=course), colour)
-    _surround(dice, canvas, writer, course, length, height, colour)
+    _surround(dice, canvas, writer, line, colour)
     add_in_gap(dice, canvas, line)
     if all(p.text.isdigit() for p in line.pieces) and short and dice.chance(0.25):
         add_shield(dice, canvas, course, length, height)
@@ -220,15 +221,9 @@ def _ground(dice: Dice, grounds: list[Canvas], size: tuple[int, int], height: fl
     return canvas
 
 
-def _surround(
-    dice: Dice,
-    canvas: Canvas,
-    writer: Writer,
-    course: Course,
-    length: float,
-    height: float,
-    colour: Colour,
-) -> None:
+def _surround(dice: Dice, canvas: Canvas, writer: Writer, line: TextLine, colour: Colour) -> None:
+    course, length, height = line.course, line_length(line.pieces), line.style.height
+    last = line.pieces[-1].text
     in_street = 0.05 if writer.script.writing == "alphabetic" else 0.25
     for add, probability in (
         (add_town, 0.05),
@@ -237,7 +232,7 @@ def _surround(
         (add_plot, 0.08),
         (add_inline, 0.25 if length < 3 * height else 0.04),
         (add_ridge, 0.04),
-        (add_symbol, 0.33),
+        (partial(add_symbol, zero=last.isdigit() and writer.script.writing == "joined"), 0.33),
         (add_crossing, 0.33),
         (add_alongside, 0.2),
     ):

@@ -32,10 +32,15 @@ class JoinedTexts(Texts):
         self.terms = usable(_TERMS.split())
 
     def _compose(self, dice: Dice) -> str:
+        if dice.chance(0.1):
+            return self._number(dice)
         return " ".join(self._word(dice) for _ in range(dice.choice((1, 1, 2, 2, 3))))
 
     def _number(self, dice: Dice) -> str:
-        number = str(int(dice.scale(1, 99999))) + f"/{dice.randint(1, 20)}" * dice.chance(0.1)
+        if dice.chance(0.3):  # contours are round numbers, and a zero is only a dot
+            number = str(int(dice.scale(1, 500))) + "0" * dice.randint(1, 2)
+        else:
+            number = str(int(dice.scale(1, 99999))) + f"/{dice.randint(1, 20)}" * dice.chance(0.1)
         digits = _PERSIAN_DIGITS if dice.chance(0.8) else string.digits
         return number.translate(str.maketrans(string.digits, digits))
 
