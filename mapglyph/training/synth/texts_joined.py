@@ -32,7 +32,7 @@ class JoinedTexts(Texts):
         self.terms = usable(_TERMS.split())
 
     def _compose(self, dice: Dice) -> str:
-        if dice.chance(0.1):
+        if dice.chance(0.18):
             return self._number(dice)
         return " ".join(self._word(dice) for _ in range(dice.choice((1, 1, 2, 2, 3))))
 

@@ -28,6 +28,8 @@ _BUILT_FROM = str.maketrans(
     }
 )
 _ANGLE_MARKS = "°'\""  # engravers often set them clear above the figures
+# Arabic prints its own yeh, kaf, four, five and six, which are read as the Persian ones.
+_ARABIC_FORMS, _ARABIC_SHARE = str.maketrans("یک۰۱۲۳۴۵۶۷۸۹", "يك٠١٢٣٤٥٦٧٨٩"), 0.35
 _TURNED_IN_COLUMNS = "ー-()"
 _HAND_ROOM = 3  # field pixels round a square character, for it to stray into
 _DOT_SHIFT = 0.12  # text heights, which keep a dot after the letter that it lies under
@@ -93,9 +95,13 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
 
 
 def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
+    if style.font.writing == "joined":
+        arabic = word.translate(_ARABIC_FORMS)
+        is_arabic = dice.chance(_ARABIC_SHARE) and style.font.covers(arabic)
+        yield _Sort(word, arabic if is_arabic else word)
+        return
     if style.font.writing != "alphabetic":
-        units = [word] if style.font.writing == "joined" else list(word)
-        yield from (_Sort(unit, unit) for unit in units)
+        yield from (_Sort(unit, unit) for unit in word)
         return
     ending = _RAISED.search(word) if style.raised_endings else None
     raised = range(*ending.span(ending.lastindex or 0)) if ending else range(0)
