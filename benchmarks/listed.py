@@ -1,0 +1,39 @@
+"""The share of each map's names that is read: `python benchmarks/listed.py FOLDER [READER...]`
+
+FOLDER holds the maps and names.json, which gives a list of names for each image. A name is read if
+some label holds it, but for case, spaces and punctuation. False labels are not counted.
+"""
+
+import json
+import sys
+import tempfile
+import unicodedata
+from pathlib import Path
+from statistics import fmean
+
+from measure import print_table, reading_command, run
+
+import mapglyph
+
+READERS = ["mapglyph", "second-opinion", "rapidocr"]
+
+
+def plain(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+def share_read(names: list[str], reading: mapglyph.Reading) -> float:
+    labels = [plain(label.text) for label in reading]
+    return fmean(any(plain(name) in label for label in labels) for name in names)
+
+
+if __name__ == "__main__":
+    folder, readers = Path(sys.argv[1]), sys.argv[2:] or READERS
+    lists = json.loads((folder / "names.json").read_text(encoding="utf-8"))
+    shares = []
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch, "out.json")
+        for reader in readers:
+            run(reading_command(reader, [folder / image for image in lists], out))
+            shares.append(list(map(share_read, lists.values(), mapglyph.load(out))))
+    print_table(["Names read", *readers], zip(lists, *shares, strict=True))
