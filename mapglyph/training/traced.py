@@ -27,7 +27,7 @@ from mapglyph.training.synth.lettering import Course, TextLine
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.texts import Texts
-from mapglyph.training.synth.typesetting import typeset
+from mapglyph.training.synth.typesetting import needed_for, typeset
 
 _ZOOM = FIELD_HEIGHT * FIELD_OVERSAMPLE / STRIP_TEXT_HEIGHT
 _SLANTS = np.arange(-0.2, 1.05, 0.1)
@@ -65,7 +65,8 @@ class TracedFont:
             self._words.append((word, slant))
             for letter, sighting in _letters(word, unslant(ink, slant), clutter):
                 sightings[letter].append(sighting)
-        self._tracings = {letter: _traced(seen) for letter, seen in sightings.items()}
+        # Fractions and small figures are built from other characters when they are set.
+        self._tracings = {c: _traced(seen) for c, seen in sightings.items() if needed_for(c) == c}
 
     def __bool__(self) -> bool:
         return bool(self._tracings)
@@ -108,7 +109,7 @@ class TracedFont:
 
     def _nearest(self, letter: str) -> str:
         """The letter, or its other case, or nothing if the words hold neither."""
-        known = (c for c in (letter, letter.swapcase()) if c == " " or c in self._tracings)
+        known = (c for c in (letter, letter.swapcase()) if self.covers(needed_for(c)))
         return next(known, "")
 
 

@@ -8,7 +8,7 @@ from sheets import ITALIC, SANS, Paper
 
 import mapglyph
 from mapglyph.pipeline.networks import Networks
-from mapglyph.training.labelled import load_labelled
+from mapglyph.training.labelled import LabelledWord, load_labelled
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, line_length, stamp
 from mapglyph.training.traced import TracedFont
@@ -34,3 +34,12 @@ def test_letters_traced_from_some_words_spell_others(tmp_path, font):
         (words,) = networks.reader.read([cv2.cvtColor(255 - strip, cv2.COLOR_GRAY2RGB)])
         readings.append("".join(word.text for word in words))
     assert sum(Levenshtein.distance(text.lower(), "monaade") for text in readings) <= 5
+
+
+@pytest.mark.parametrize("sign", "½₄·")
+def test_a_sign_is_left_out_if_the_words_lack_what_it_is_built_from(sign):
+    paper = Paper(84, 48, "white")
+    paper.letters("HEN", (22, 24), (20, 0), 18, font=SANS)
+    traced = TracedFont([LabelledWord(paper.pixels, f"H{sign}N", np.array([22.0, 42, 62]))])
+    line = traced.line(Dice(0), SimpleNamespace(label=lambda _: f"N{sign}H"), 18)
+    assert [piece.text for piece in line.pieces] == ["N", "H"]
