@@ -16,6 +16,8 @@ USUAL_COST = 2.4  # nats for each letter of a word that its language finds ordin
 _RANDOM_COST, _RANDOM_SHARE, _FOREIGN_SHARE = 3.5, 0.02, 0.15
 _CHANGE_OF_KIND = -3.0  # nats, from letters to figures or back within a word
 _ORDINAL = re.compile(r"\d*(1st|2nd|3rd|\dth)")  # as good as a number
+# The number of a road or a grid square, such as A1. An i, l or o there is more often a figure.
+_CODE, _CODE_ODDS = re.compile(r"[a-hjkmnp-z]\d{1,4}"), -1.0
 _MOST_SAY, _TELLING_LENGTH = 6.0, 3  # of one word, in nats, on a sheet's language; and in letters
 _TERM = 4.0  # nats, as a map uses its generic terms far more than its other words
 _MOST_WORDS = 150
@@ -46,6 +48,8 @@ class Prior:
         """Of a caseless word or, unless it is `whole`, of an abbreviation."""
         if _ORDINAL.fullmatch(word):
             return 0
+        if _CODE.fullmatch(word):
+            return _CODE_ODDS
         kinds = [sign.isalpha() for sign in word]
         odds = _CHANGE_OF_KIND * sum(a != b for a, b in zip(kinds, kinds[1:], strict=False))
         letters = "".join(filter(str.isalpha, word))

@@ -55,7 +55,12 @@ def test_a_mark_that_ends_a_label_is_kept(font):
     assert {"45°", "Scar-"} <= set(texts(read(lettered(["30°", "45°", "90°", "Scar-"], font))))
 
 
-@pytest.mark.xfail(reason="the shipped readers saw too few of these forms")
+def test_road_numbers_are_not_mended_into_words():
+    labels = ["A1", "B4", "C12", "M1"]
+    assert texts(read(lettered(labels, SANS))) == labels
+
+
+@pytest.mark.xfail(reason="with no word round them, the readers confuse 1, l and I")
 def test_short_labels_that_mix_figures_with_other_signs():
     labels = ["1st", "30°", "90°", "A1", "II"]
     assert texts(read(lettered(labels, SERIF))) == labels
