@@ -10,7 +10,7 @@ from mapglyph.writings import ALPHABETIC
 
 _SAME_INK = 0.5  # of the smaller outline
 _WRONG_PER_DOUBT = 1.5  # characters: a word that is wrong is wrong in about this many
-_HOUSED_GAIN, _SQUARE_GAIN = 1.1, 1.2  # times the merit
+_HOUSED_GAIN, _SCRIPT_GAIN = 1.1, 1.2  # times the merit
 _SOUND_SIZE, _SOUND_CONFIDENCE = 3, 0.5  # characters and confidence of a word that is no fragment
 # Two readings of one label differ by less than this in height and degrees.
 _SAME_RATIO, _SAME_ANGLE = 1.5, 30
@@ -30,12 +30,10 @@ def total_merit(drafts: Sequence[Draft]) -> float:
 
 def _priority(draft: Draft) -> float:
     """Between equal readings, that of a block wins: it is known to end at the walls."""
-    # Read as an alphabet, the parts of square characters make a longer string of junk.
+    # Read as an alphabet, square characters and Persian figures make plausible junk.
     own, alphabetic = (draft.track.writing[w.channel] for w in (draft.writing, ALPHABETIC))
-    looks_square = draft.writing.in_squares and own > alphabetic
-    return (
-        merit(draft) * (_HOUSED_GAIN if draft.housed else 1) * (_SQUARE_GAIN if looks_square else 1)
-    )
+    script_gain = _SCRIPT_GAIN if own > alphabetic else 1
+    return merit(draft) * (_HOUSED_GAIN if draft.housed else 1) * script_gain
 
 
 def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]:
