@@ -83,7 +83,8 @@ class Recipe:
         ]
 
     def budget(self) -> Budget:
-        usual = _FINE_TUNING_RATE if self.labelled else _FURTHER_RATE if self.start else _FRESH_RATE
+        gently = self.labelled and self.kind != "words"  # a reader has new letter forms to learn
+        usual = _FINE_TUNING_RATE if gently else _FURTHER_RATE if self.start else _FRESH_RATE
         return Budget(self.minutes, self.steps, self.rate or usual)
 
 

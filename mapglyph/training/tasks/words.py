@@ -32,6 +32,7 @@ from mapglyph.training.traced import TracedFont
 
 _UNKNOWN = -100
 _OWN_STYLE_SHARE = 0.5  # when fine-tuning
+_TUNING_SPLIT = 3  # a few minutes of fine-tuning go further in more and smaller batches
 _DETECTED_SHARE = 0.25  # of the strips are cut by the detector from whole maps
 _FIRST_SCRIPT_SHARE = 0.72
 _CENTRING_WEIGHT, _FRAMING_WEIGHT = 0.15, 1.0
@@ -57,9 +58,13 @@ class WordsTask(Task[Strip]):
     def network(self, **shape: int) -> nn.Module:
         return WordReader(self.alphabet, **shape)
 
+    @property
+    def _columns(self) -> int:
+        return self.batch_columns // _TUNING_SPLIT if self.labelled else self.batch_columns
+
     def draw(self, dice: Dice) -> list[Strip]:
         grounds, strips, columns = backdrops(dice, 10), list[Strip](), 0
-        wanted = self.batch_columns * self.round_steps / (1 + len(self.recalls))
+        wanted = self._columns * self.round_steps / (1 + len(self.recalls))
         detector = self.detector if self._alphabetic and not self.labelled else None
         while columns < wanted:
             if detector and columns < _DETECTED_SHARE * wanted:
@@ -143,7 +148,7 @@ class WordsTask(Task[Strip]):
         if framed.shape[2]:
             known = ~framing.isnan()
             loss = loss + _FRAMING_WEIGHT * (framed[known] - framing[known]).abs().sum()
-        return loss / (self.batch_columns / _COLUMNS_PER_CHARACTER)
+        return loss / (self._columns / _COLUMNS_PER_CHARACTER)
 
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
         scores = {}
