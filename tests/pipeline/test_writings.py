@@ -111,12 +111,24 @@ def test_rows_run_the_way_that_the_sheets_names_make_sense(sense):
     assert texts(read(paper, script="japanese")) == sorted([*names, "北野神社"])
 
 
-@pytest.mark.xfail(reason="the Persian reader drops a final zero, and misses a small pair")
-def test_persian_numbers_that_stand_alone():
-    paper, numbers = persian(), {"۱۷۶۰": (440, 50), "۲۵۸۳": (100, 320), "۹۸": (300, 215)}
-    for number, centre in numbers.items():
+def read_among_persian_names(*numbers):
+    paper = persian()
+    for number, centre in zip(numbers, [(440, 50), (100, 320), (300, 215)], strict=False):
         paper.text(number, centre, 22, font=PERSIAN)
-    assert set(numbers) <= set(texts(read(paper)))
+    return set(texts(read(paper)))
+
+
+def test_persian_numbers_that_stand_alone():
+    assert read_among_persian_names("۱۴۰۲", "۲۵۸۳", "۹۸") >= {"۱۴۰۲", "۲۵۸۳", "۹۸"}
+
+
+@pytest.mark.xfail(reason="the detector takes a last zero that is drawn as a ring for a town")
+def test_a_persian_number_that_ends_in_a_ring():
+    assert "۱۷۶۰" in read_among_persian_names("۱۷۶۰")
+
+
+def test_arabic_figures_are_read_as_the_persian_ones():
+    assert read_among_persian_names("١٧٥٤", "٢٦٨٥", "٤٦") >= {"۱۷۵۴", "۲۶۸۵", "۴۶"}
 
 
 def test_persian_is_chosen_though_its_figures_look_greek():
