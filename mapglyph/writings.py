@@ -18,6 +18,7 @@ class Writing:
     name: str
     channel: int  # its place among the detector's chances, as in `Track.writing`
     end_reach: float = 0.45  # text heights from the centre of a word's last character to its end
+    resizing: float = 0.88  # times the height, for one of the further cuts of a doubtful word
     right_to_left: bool = False
     has_case: bool = False
     separate_letters: bool = False  # words are rows of letters that stand apart between V-lines
@@ -52,6 +53,7 @@ SQUARE = Writing(
 JOINED = Writing(
     "joined",
     channel=2,
+    resizing=1.25,  # a closer cut would lose the dots far above and below the line
     right_to_left=True,
 )
 BY_CHANNEL = (ALPHABETIC, SQUARE, JOINED)

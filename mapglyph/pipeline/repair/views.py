@@ -23,8 +23,7 @@ _INSIDE = 0.4  # of a word's letters that must lie on the draft's track
 _TALLER = 1.12  # times the height, which the finder gives only roughly
 _LEAST_PITCH = 0.9  # text heights of room for a missed letter at each end
 _SLACK = 0.1  # text heights past that letter
-_SHORTER = 0.88  # times the height
-_SHORTER_MARGIN = 0.6  # text heights past each end of the shorter view
+_RESIZED_MARGIN = 0.6  # text heights past each end of the resized view
 _MEASURING_MARGIN = 0.3  # text heights: little, so that neighbours do not sway the V-lines
 _VLINE_ZOOMS = 0.85, 1.2  # times the height: V-lines that say more or less have followed line work
 _VLINE_MARGIN = 0.45  # text heights past each end of the levelled view
@@ -80,7 +79,8 @@ def _views(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, StripView]]:
         max(draft.pitch, _LEAST_PITCH) + _SLACK,
     )
     yield "growing-rectangle", straighten(sheet, taller, margin)
-    yield "resizing", straighten(sheet, replace(track, height=height * _SHORTER), _SHORTER_MARGIN)
+    resized = replace(track, height=height * draft.writing.resizing)
+    yield "resizing", straighten(sheet, resized, _RESIZED_MARGIN)
     if draft.writing.separate_letters:
         yield "v-lines", _between_vlines(sheet, draft)
 
