@@ -97,7 +97,7 @@ def _positions(matches: Matches, diagonal: float) -> list[np.ndarray]:
 def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
     """Sets of matches that one shift, turn and scale explains, largest first."""
     namesakes = matches.namesakes
-    by_rarity = np.argsort(namesakes, kind="stable")
+    by_rarity, says = np.argsort(namesakes, kind="stable"), namesakes**-0.5
     pixels, proposals = matches.pixels @ (1, 1j), []
     for anchor in by_rarity[:_ANCHORS].tolist():
         ground, sheet = matches.plane(anchor) @ (1, 1j), pixels - pixels[anchor]
@@ -106,9 +106,10 @@ def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
         )
         partners = by_rarity[usable[by_rarity]][:_PARTNERS]
         if len(partners):
-            errors = np.abs(ground * (sheet[partners] / ground[partners])[:, None] - sheet)
-            best = ((errors < tolerance) / namesakes**0.5).sum(axis=1).argmax()
-            proposals.append(matches.one_each(errors[best], tolerance))
+            # One partner at a time, as a large sheet has tens of thousands of pairings.
+            errors = (np.abs(ground * (sheet[at] / ground[at]) - sheet) for at in partners)
+            best = max(errors, key=lambda error: says[error < tolerance].sum())
+            proposals.append(matches.one_each(best, tolerance))
     return sorted(proposals, key=len, reverse=True)
 
 

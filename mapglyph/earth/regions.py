@@ -22,10 +22,9 @@ def region_of(matches: Matches, area: Area) -> Area | None:
     if len(distinct) < _LEAST_NAMES:
         return None
     lonlat = matches.lonlat[rare]
-    metres = metres_between(lonlat[:, None], lonlat)
-    counts = np.array([len(set(names[row < _RADIUS])) for row in metres])
+    counts = np.array([len(set(names[metres_between(at, lonlat) < _RADIUS])) for at in lonlat])
     best = int(counts.argmax())
-    rival = counts[metres[best] > 4 * _RADIUS].max(initial=0)
+    rival = counts[metres_between(lonlat[best], lonlat) > 4 * _RADIUS].max(initial=0)
     if counts[best] < max(_LEAST_NAMES, _LEAST_SHARE * len(distinct), _CLEAR_LEAD * rival):
         return None
     lon, lat = lonlat[best].tolist()

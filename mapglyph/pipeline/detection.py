@@ -54,6 +54,7 @@ def find_text(context: Context) -> Findings:
     found = detect_at_every_scale(
         context.sheet, context.networks.detector, context.workers, context.effort
     )
+    context.networks.detector.release_memory((1, SIDE_MULTIPLE, SIDE_MULTIPLE, 3))
     context.explainer.ink("detector-ink", found.ink)
     context.explainer.tracks("centre-lines", found.tracks)
     return found

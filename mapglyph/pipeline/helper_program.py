@@ -6,6 +6,7 @@ import sys
 
 from mapglyph.pipeline import reading  # noqa: F401
 from mapglyph.pipeline.helpers import receive, send
+from mapglyph.pipeline.memory import return_freed_memory
 from mapglyph.pipeline.workers import libraries_on_one_thread
 
 
@@ -17,4 +18,5 @@ def serve() -> None:
         while True:
             if new := receive(requests):
                 work = pickle.loads(new)
+                return_freed_memory()
             send(answers, pickle.dumps(work(pickle.loads(receive(requests)))))

@@ -1,7 +1,7 @@
 """Working out where the sheet lies, and linking its labels to places."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from mapglyph.earth.margins import Margins, read_margins
@@ -36,7 +36,8 @@ def place_sheet(
     """The first readings say where the sheet lies, so that `labels_at` repairs them from the names
     nearby. Only `--locate` lets that position place the labels."""
     likely = [draft for draft in drafts if draft.size and draft.confidence > _LIKELY]
-    words = {draft: draft.word() for draft in likely}
+    # Placing needs no characters, and on a large sheet their outlines take much memory.
+    words = {draft: replace(draft.word(), characters=()) for draft in likely}
     reading_margins = context.workers.beside(read_margins, context.sheet, [*words.values()])
     first = [
         Label(tuple(words[draft] for row in rows for draft in in_reading_order(row)))
@@ -53,6 +54,7 @@ def place_sheet(
         return find_site(context.sheet, labels, margins, gazetteer, where, options.crs, closely)
 
     guess = site_of(first, closely=False)
+    del first, words, reading_margins  # the first words would double the memory of the final ones
     labels = labels_at(guess.where)
     site = (
         site_of(labels, closely=True) if options.locate or not guess.where.georeference else guess

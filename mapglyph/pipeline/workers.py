@@ -15,12 +15,14 @@ import cv2
 from threadpoolctl import threadpool_limits
 
 from mapglyph.pipeline.helpers import Helper, start_helpers
+from mapglyph.pipeline.memory import return_freed_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 ProgressCallback = Callable[[str, int, int], None]  # the step's name, items done, items in all
 
 _CHUNK = 48  # items: enough to fill a network's batches, and few enough to share among threads
+_MANY = 1000  # items: from so many, a step is long enough to clear up before it
 _MOST_THREADS = 8  # each holds a tile's worth of memory
 _PIXELS_PER_HELPER = 4_000_000  # of sheet: less is read before a helper has started
 
@@ -114,6 +116,8 @@ class Workers:
         size: int = _CHUNK,
     ) -> list[Result]:
         """For work that is mostly Python. It must pickle, as the helpers take a share of it."""
+        if len(items) > _MANY:
+            return_freed_memory()
         chunks = [items[start : start + size] for start in range(0, len(items), size)]
         share = self._among_helpers if self.helpers and len(chunks) > 1 else self.map
         return [result for results in share(step, work, chunks) for result in results]

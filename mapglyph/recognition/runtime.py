@@ -40,6 +40,12 @@ class Network:
         pixels = np.ascontiguousarray(pixels, self._takes)
         return np.asarray(self._session.run(None, {"pixels": pixels})[0])
 
+    def release_memory(self, shape: tuple[int, ...]) -> None:
+        """Give back the working memory, which ONNX Runtime does only after a run of some shape."""
+        options = onnxruntime.RunOptions()
+        options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
+        self._session.run(None, {"pixels": np.zeros(shape, self._takes)}, options)
+
 
 def softmax(logits: np.ndarray) -> np.ndarray:
     # The floor keeps the results clear of denormal numbers, which are very slow to multiply.

@@ -81,7 +81,8 @@ class Repairer:
             draft: [cut for cut in seen if not self.neighbours.lent_to(cut, draft)]
             for draft, seen in zip(others, read_other_views(self.context, others), strict=True)
         }
-        return [plain.get(draft) or self._from_cuts(draft, cuts[draft]) for draft in drafts]
+        repaired = (plain.get(draft) or self._from_cuts(draft, cuts[draft]) for draft in drafts)
+        return [[replace(word, frames=None) for word in words] for words in repaired]  # now spent
 
     def _plainly_listed(self, draft: Draft) -> Draft | None:
         weight = draft.confidence * np.exp(self.lexicon.odds_of_word(draft.text))
