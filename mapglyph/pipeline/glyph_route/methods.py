@@ -11,6 +11,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.glyph_route.block_names import read_blocks
+from mapglyph.pipeline.glyph_route.borrowed_letters import without_borrowed_letters
 from mapglyph.pipeline.glyph_route.letter_candidates import (
     gather_glyphs,
     threshold_glyphs,
@@ -66,7 +67,8 @@ class Letters:
         return lone + [word for words in read for word in words]
 
     def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        return gather_spread_letters(self.context, drafts, use_reader)
+        drafts = gather_spread_letters(self.context, drafts, use_reader)
+        return without_borrowed_letters(self.context, drafts) if use_reader else drafts
 
 
 class Squares:
