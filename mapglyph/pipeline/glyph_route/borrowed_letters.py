@@ -10,7 +10,6 @@ from mapglyph.writings import ALPHABETIC
 
 _SAME_LETTER = 0.35  # of the spread name's text height, between two centres
 _LEAST_LEFT = 3  # characters: fewer beside a spread letter are more often scraps of line work
-_BEFORE_LETTER = 0.45  # text heights from the centre of a word's first letter to its start
 
 
 def without_borrowed_letters(context: Context, drafts: list[Draft]) -> list[Draft]:
@@ -29,7 +28,7 @@ def without_borrowed_letters(context: Context, drafts: list[Draft]) -> list[Draf
 
 
 def _read_without(context: Context, word: Draft, first: bool, last: bool) -> list[Draft]:
-    room = _BEFORE_LETTER * word.track.height
+    room = word.writing.end_reach * word.track.height
     start = word.letters[1].along - room if first else 0
     end = word.letters[-2].along + room if last else word.track.length
     read = read_tracks(context, [word.track.part(start, end)], ALPHABETIC)
