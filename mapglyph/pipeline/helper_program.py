@@ -6,8 +6,8 @@ import sys
 
 from mapglyph.pipeline import reading  # noqa: F401
 from mapglyph.pipeline.helpers import receive, send
+from mapglyph.pipeline.library_threads import libraries_on_one_thread
 from mapglyph.pipeline.memory import return_freed_memory
-from mapglyph.pipeline.workers import libraries_on_one_thread
 
 
 def serve() -> None:

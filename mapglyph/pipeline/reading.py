@@ -25,6 +25,7 @@ from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
+from mapglyph.pipeline.library_threads import libraries_on_one_thread
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.placing import place_sheet
@@ -33,7 +34,7 @@ from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.script_choice import with_script
 from mapglyph.pipeline.square_layout import in_sheet_layout
 from mapglyph.pipeline.word_route import read_words
-from mapglyph.pipeline.workers import Workers, libraries_on_one_thread
+from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.scans import Scan
 from mapglyph.recognition.ppocr import shared_ppocr
 from mapglyph.results import LEAST_CONFIDENCE, Label, Reading

@@ -11,9 +11,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar, cast
 
-import cv2
-from threadpoolctl import threadpool_limits
-
 from mapglyph.pipeline.helpers import Helper, start_helpers
 from mapglyph.pipeline.memory import return_freed_memory
 
@@ -29,18 +26,6 @@ _PIXELS_PER_HELPER = 4_000_000  # of sheet: less is read before a helper has sta
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def libraries_on_one_thread() -> Iterator[None]:
-    """The workers already use every core, and BLAS's and OpenCV's own threads would slow them."""
-    before = cv2.getNumThreads()
-    cv2.setNumThreads(1)
-    try:
-        with threadpool_limits(1, "blas"):
-            yield
-    finally:
-        cv2.setNumThreads(before)
 
 
 def _called(work: Callable[..., Result], arguments: tuple[Any, ...], _: None) -> Result:
