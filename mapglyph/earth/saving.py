@@ -42,7 +42,7 @@ def save_georeference(
     kind, notes = _format(path), []
     if len(sample_pixels(georeference, scan.orientation.size, _SAMPLES)) < 3:
         raise MapglyphError(f"{path}: no part of the sheet lies on the earth")
-    draft = drafts.enter_context(replacing(path))
+    draft = drafts.enter_context(replacing(path, f"draft{path.suffix}"))
     if georeference.other_maps and kind != "annotation":
         notes.append(f"holds only the first of {len(georeference.maps)} maps; .json holds all")
     if kind == "GeoTIFF":

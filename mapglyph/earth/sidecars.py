@@ -7,7 +7,6 @@ own, beside a blank stand-in for the scan.
 from __future__ import annotations
 
 import re
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +22,8 @@ from mapglyph.georeference import Georeference, parse_crs, refuse_references
 from mapglyph.raster.control_points import embedded_georeference, system_of
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.scans import Scan
+from mapglyph.storage.draft_folders import scratch_folder
+from mapglyph.storage.literal_names import rasterio_name
 
 if TYPE_CHECKING:
     import rasterio
@@ -136,7 +137,7 @@ def _stand_in(
     import rasterio
     from PIL import Image
 
-    with tempfile.TemporaryDirectory() as folder, rasterio.Env(**_SETTINGS):
+    with scratch_folder() as scratch, rasterio_name(scratch) as folder, rasterio.Env(**_SETTINGS):
         blank, sidecar = Path(folder, _STAND_IN), Path(folder, name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

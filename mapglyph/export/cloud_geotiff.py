@@ -10,12 +10,14 @@ import rasterio.features
 import rasterio.shutil
 import rasterio.windows
 import shapely
-from rasterio._err import CPLE_BaseError
 
 from mapglyph.errors import MapglyphError
 from mapglyph.export.footprints import footprint, sample_pixels
 from mapglyph.georeference import Georeference, parse_crs
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.raster.tiff_writing import writing_tiff
+from mapglyph.storage.files import drafting
+from mapglyph.storage.literal_names import rasterio_name
 from mapglyph.transformations import affine_matrix
 
 _TILE = 512
@@ -24,7 +26,6 @@ _SAMPLES = 65
 _NEWTON_STEPS = 12
 _EXACT = 0.05  # pixels
 _MOST_GROWTH = 4  # in pixels, when warped; a turn by 45 degrees alone doubles them
-_SETTINGS = {"GDAL_PAM_ENABLED": "NO", "GDAL_CACHEMAX": 64 * 2**20}
 
 Tiles = Iterator[tuple[Window, np.ndarray]]  # with their RGBA pixels
 
@@ -44,17 +45,13 @@ def write_cloud_geotiff(sheet: Sheet, georeference: Georeference, path: Path) ->
         north_up, size = _north_up(places, matrix, size)
         tiles = _warped(sheet, shape, georeference, matrix, north_up, size)
         bands, matrix = 4, north_up
-    plain = path.with_name("tiles.tif" if path.name != "tiles.tif" else "plain.tif")
-    try:
-        with rasterio.Env(**_SETTINGS):
-            _write_tiles(plain, tiles, size, bands, matrix, georeference.crs)
+    with drafting(path, "tiles.tif") as plain:
+        with writing_tiff(plain) as name:
+            _write_tiles(name, tiles, size, bands, matrix, georeference.crs)
+        with rasterio_name(plain) as source, writing_tiff(path) as name:
             rasterio.shutil.copy(
-                plain, path, driver="COG", compress="DEFLATE", predictor="YES", bigtiff="IF_SAFER"
+                source, name, driver="COG", compress="DEFLATE", predictor="YES", bigtiff="IF_SAFER"
             )
-    except (rasterio.errors.RasterioError, CPLE_BaseError) as error:
-        raise MapglyphError(f"{path}: cannot write ({' '.join(str(error).split())})") from error
-    finally:
-        plain.unlink(missing_ok=True)
 
 
 def _write_tiles(

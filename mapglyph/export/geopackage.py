@@ -12,13 +12,16 @@ from mapglyph.export.features import COLUMNS, PIXEL_CRS, attributes, feature_sha
 from mapglyph.export.records import FORMAT_VERSION
 from mapglyph.results import Reading
 from mapglyph.storage.files import replacing
+from mapglyph.storage.literal_names import pyogrio_name
 from mapglyph.storage.sqlite_copies import connect, revising
 
 _LAYER = "labels"
+_DRAFT = "draft.gpkg"  # GDAL goes by the suffix, and would zip a .gpkg.zip
 _MARK = "mapglyph_format_version"
 _OWN_TABLES = (_LAYER, f"rtree_{_LAYER}_geom")
 _PROBE_BYTES = 2**24  # more than a layer of labels takes, and so than its failure sets free
 _TABLES = "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')"
+_COUNTS = f"SELECT count(*), count(geom), (SELECT count(*) FROM {_OWN_TABLES[1]}) FROM {_LAYER}"
 _MARKED = """
     SELECT 1 FROM gpkg_metadata JOIN gpkg_metadata_reference ON id = md_file_id
     WHERE table_name = ? AND instr(metadata, ?)
@@ -43,13 +46,13 @@ def write_geopackage(reading: Reading, path: Path) -> None:
     """Add or replace the layer of labels, and leave the rest of the file as it is."""
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    with (revising if _has_content(path) else replacing)(path) as draft:
+    with (revising if _has_content(path) else replacing)(path, _DRAFT) as draft:
         try:
             before, _ = _contents(draft)
             _write_layer(reading, draft)
             # GDAL adds the index and the mark as it closes the file, and reports no failure then.
             after, marked = _contents(draft)
-            if not (marked and after >= before | set(_OWN_TABLES)):
+            if not (marked and after >= before | set(_OWN_TABLES) and _is_whole(draft, reading)):
                 raise DataLayerError("the layer came out incomplete")
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             # GDAL blames whichever statement came next. If room is the cause, this says so.
@@ -67,10 +70,10 @@ def _write_layer(reading: Reading, path: Path) -> None:
         np.array([row[name] for row in rows], object if kind is str else float)
         for name, kind in COLUMNS.items()
     ]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), pyogrio_name(path.parent) as folder:
         warnings.simplefilter("ignore")
         pyogrio.raw.write(
-            str(path.resolve()),
+            str(folder / path.name),
             shapely.to_wkb(shapes),
             columns,
             list(COLUMNS),
@@ -82,6 +85,13 @@ def _write_layer(reading: Reading, path: Path) -> None:
             layer_metadata={_MARK: str(FORMAT_VERSION)},
             dataset_options={"VERSION": "1.2"},  # older QGIS warns about later ones
         )
+
+
+def _is_whole(path: Path, reading: Reading) -> bool:
+    """Whether every label is in the layer, and every outline in its index."""
+    with connect(path) as connection:
+        labels, outlines, indexed = connection.execute(_COUNTS).fetchone()
+    return bool(labels == len(reading.labels) and indexed == outlines)
 
 
 def _has_content(path: Path) -> bool:

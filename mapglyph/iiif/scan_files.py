@@ -1,7 +1,6 @@
 """The lossless TIFF in which a fetched sheet is kept."""
 
 import shutil
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.raster.gdal_scan import open_dataset
 from mapglyph.raster.origin import TAG, Origin, origin_from
 from mapglyph.raster.sheet import Sheet
+from mapglyph.raster.tiff_writing import writing_tiff
 from mapglyph.storage.files import replacing
 
 _BLOCK = 512  # pixels
@@ -59,27 +59,8 @@ def retag(path: Path, origin: Origin) -> None:
 
 @contextmanager
 def _drafted(path: Path, origin: Origin) -> Iterator[Path]:
-    with replacing(path) as draft, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that it has no transform
-        try:
-            yield draft.resolve()
-        except rasterio.errors.RasterioError as error:
-            raise MapglyphError(f"{path}: cannot write (is the disk full?)") from error
-        if not _is_whole(draft, origin):
+    with replacing(path, "draft.tif") as draft:
+        with writing_tiff(draft) as name:
+            yield name
+        if stored_origin(draft)[0] != origin:
             raise MapglyphError(f"{path}: cannot write (is the disk full?)")
-
-
-def _is_whole(path: Path, origin: Origin) -> bool:
-    """GDAL reports no failure as it closes a file, and shows a block that it lost as black."""
-    if stored_origin(path)[0] != origin:
-        return False
-    end = path.stat().st_size
-    with open_dataset(path, "GTiff") as dataset:
-        for (row, column), _ in dataset.block_windows(1):
-            start, length = (
-                int(dataset.get_tag_item(f"BLOCK_{what}_{column}_{row}", "TIFF", 1) or 0)
-                for what in ("OFFSET", "SIZE")
-            )
-            if not length or start + length > end:
-                return False
-    return True

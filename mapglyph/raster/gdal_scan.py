@@ -19,6 +19,7 @@ from mapglyph.raster.alpha import is_picture_band
 from mapglyph.raster.colour_spaces import ColourSpace, colour_space, to_rgb
 from mapglyph.raster.formats import check_page
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
+from mapglyph.storage.literal_names import rasterio_name
 
 _BLOCK_PIXELS = 2_000_000
 _MOST_BANDS = 16
@@ -50,7 +51,7 @@ def open_dataset(path: Path, driver: str, page: int = 1) -> Iterator[rasterio.Da
 @contextmanager
 def _open_file(path: Path, driver: str) -> Iterator[rasterio.DatasetReader]:
     try:
-        with rasterio.Env(**_SETTINGS), warnings.catch_warnings(), _named(path) as name:
+        with rasterio.Env(**_SETTINGS), warnings.catch_warnings(), rasterio_name(path) as name:
             warnings.simplefilter("ignore")
             with rasterio.open(name, driver=driver) as first:
                 yield first
@@ -89,17 +90,6 @@ def directory_of(dataset: rasterio.DatasetReader) -> int:
 
 def _pages(dataset: rasterio.DatasetReader) -> int:
     return max(len(dataset.subdatasets), 1) if dataset.driver == "GTiff" else 1
-
-
-@contextmanager
-def _named(path: Path) -> Iterator[str]:
-    """A name that GDAL takes for this local file and nothing else."""
-    name = str(path.resolve())
-    if not any("\ud800" <= character <= "\udfff" for character in name):
-        yield name
-        return
-    with path.open("rb") as file:  # GDAL needs UTF-8, which the file's name is not
-        yield f"/dev/fd/{file.fileno()}"
 
 
 def blocks(path: Path, dataset: rasterio.DatasetReader) -> Iterator[tuple[int, int, np.ndarray]]:

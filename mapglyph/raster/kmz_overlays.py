@@ -2,7 +2,6 @@
 
 import posixpath
 import shutil
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from mapglyph.georeference import Georeference
 from mapglyph.raster.control_points import from_points
 from mapglyph.raster.formats import NoScanError, check_page, image_driver
 from mapglyph.raster.orientation import Orientation
+from mapglyph.storage.draft_folders import scratch_folder
 
 _MOST_KML_BYTES = 16 * 2**20
 _MOST_PICTURE_BYTES = 2**30
@@ -52,7 +52,7 @@ def count_overlays(path: Path) -> int:
 @contextmanager
 def unpacked(path: Path, number: int) -> Iterator[tuple[Path, Overlay]]:
     """An overlay, with its picture in a temporary file. Errors about that name the archive."""
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         picture = Path(folder, "overlay")
         with _opened(path) as archive:
             overlays = _overlays(path, archive)

@@ -7,15 +7,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.storage.draft_folders import DRAFT_PREFIX as DRAFT_PREFIX
+from mapglyph.storage.draft_folders import draft_folder
 
-DRAFT_PREFIX = ".mapglyph-"
 _SQLITE_SIGNATURE = b"SQLite format 3\0"
 
 
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
+def replacing(target: Path, name: str = "") -> Iterator[Path]:
     """Yield a path to write, which takes the place of `target` only if the block succeeds."""
-    with drafting(target) as draft:
+    with drafting(target, name) as draft:
         yield draft
         with draft.open("rb+") as written:
             is_database = written.read(len(_SQLITE_SIGNATURE)) == _SQLITE_SIGNATURE
@@ -28,32 +29,32 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def drafting(target: Path) -> Iterator[Path]:
-    """Yield a passing path on the disk of `target`. Errors about it name `target` instead."""
-    folder = target.parent / f"{DRAFT_PREFIX}{os.urandom(6).hex()}"
-    draft = folder / target.name
+def drafting(target: Path, name: str = "") -> Iterator[Path]:
+    """Yield a passing path on the disk of `target`, with its name or else `name`.
+
+    Errors about it name `target` instead.
+    """
     try:
-        # Not tempfile's folder, which is private: on Windows a file moved out of it stays so.
-        folder.mkdir(parents=True)
-        yield draft
+        # Not a private folder: on Windows a file moved out of one stays private.
+        with draft_folder(target.parent) as folder:
+            draft = folder / (name or target.name)
+            yield draft
     except OSError as error:
         raise MapglyphError(f"{target}: cannot write ({error.strerror or error})") from error
     except MapglyphError as error:
         error.args = (str(error).replace(str(draft), str(target)),)
         raise
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _clear_journals(database: Path) -> None:
     """SQLite would play the journal of an earlier file of this name into the new one."""
     rollback, log, index = (Path(f"{database}-{kind}") for kind in ("journal", "wal", "shm"))
     for journal in (rollback, log):
-        if journal.exists() and database.exists() and database.stat().st_size:
+        if os.path.lexists(journal) and database.exists() and database.stat().st_size:
             raise MapglyphError(
                 f"{database}: is in use, as {journal.name} shows; close the program that has it"
             )
-    for stale in (rollback, log, index):
+    for stale in filter(os.path.lexists, (rollback, log, index)):  # false for too long a name
         stale.unlink(missing_ok=True)
 
 

@@ -7,22 +7,23 @@ from pathlib import Path
 
 from mapglyph.errors import MapglyphError
 from mapglyph.storage.files import drafting
+from mapglyph.storage.literal_names import connect_sqlite
 
 _LOCK_SECONDS = 5  # long enough for a GIS to finish saving an edit
 
 
 def connect(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(path, _LOCK_SECONDS, isolation_level=None))
+    return closing(connect_sqlite(path, _LOCK_SECONDS))
 
 
 @contextmanager
-def revising(target: Path) -> Iterator[Path]:
+def revising(target: Path, name: str = "") -> Iterator[Path]:
     """Yield a copy to change, whose content goes into `target` only if the block succeeds.
 
     Both ways lead through SQLite, which minds locks and journals as moving a file would not.
     """
     try:
-        with drafting(target) as draft, connect(target) as original:
+        with drafting(target, name) as draft, connect(target) as original:
             version = _data_version(original)
             with connect(draft) as copy:
                 original.backup(copy, progress=_give_up_if_locked)

@@ -11,7 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.storage.literal_names import connect_sqlite
 
+_LOCK_SECONDS = 20
 _WRITE_FAILURES = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_READONLY")
 
 
@@ -52,8 +54,7 @@ class SqliteFile:
             raise self._unusable(error) from error
 
     def _connect(self) -> sqlite3.Connection:
-        # Without the driver's own transactions, index changes roll back with the rest.
-        return sqlite3.connect(self.path, 20, isolation_level=None, check_same_thread=False)
+        return connect_sqlite(self.path, _LOCK_SECONDS)
 
     def _unusable(self, cause: object) -> MapglyphError:
         if getattr(cause, "sqlite_errorname", "") in _WRITE_FAILURES:  # the file itself is sound

@@ -10,8 +10,10 @@ import rasterio
 from rasterio.enums import Resampling
 
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.raster.tiff_writing import holds_every_tile, writing_tiff
 from mapglyph.review.pictures import jpeg
 from mapglyph.storage.files import replacing
+from mapglyph.storage.literal_names import rasterio_name
 
 _TILE = 256  # pixels
 _QUALITY = 80
@@ -33,7 +35,7 @@ class Preview:
         warnings.filterwarnings("ignore", category=rasterio.errors.NotGeoreferencedWarning)
 
     def exists(self) -> bool:
-        return self.thumbnail.is_file() and self._tiles.is_file()
+        return self.thumbnail.is_file() and holds_every_tile(self._tiles)
 
     def delete(self) -> None:
         for path in (self.thumbnail, self._tiles):
@@ -48,7 +50,8 @@ class Preview:
         tiling = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "IF_SAFER"}
         with (
             replacing(self._tiles) as draft,
-            rasterio.open(draft, "w", "GTiff", *shape, dtype="uint8", **coding, **tiling) as copy,
+            writing_tiff(draft) as name,
+            rasterio.open(name, "w", "GTiff", *shape, dtype="uint8", **coding, **tiling) as copy,
         ):
             for top in range(0, sheet.height, _TILE):
                 band = Window(0, top, sheet.width, top + _TILE).within(sheet.whole)
@@ -59,7 +62,7 @@ class Preview:
         """The label in its surroundings, with a frame round it."""
         corners, size = np.reshape(box, (2, 2)), np.array([_HIT_WIDTH, _HIT_HEIGHT])
         zoom = min(*(_HIT_SHARE * size / np.maximum(np.ptp(corners, axis=0), 1)), _MOST_ZOOM)
-        with rasterio.open(self._tiles, driver="GTiff") as copy:
+        with rasterio_name(self._tiles) as name, rasterio.open(name, driver="GTiff") as copy:
             whole = np.array([copy.width, copy.height])
             span = np.clip(np.rint(size / zoom), 1, whole)
             start = np.clip(np.rint(corners.mean(axis=0) - span / 2), 0, whole - span)

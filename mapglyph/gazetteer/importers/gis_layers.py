@@ -6,7 +6,6 @@ network. So it is shown only a copy, under a name of ours, of a file whose first
 
 import io
 import sqlite3
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -23,6 +22,8 @@ from mapglyph.gazetteer.importers.positions import System, position_of
 from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source, listed
 from mapglyph.gazetteer.importers.text_files import encoding_of
 from mapglyph.gazetteer.places import Place
+from mapglyph.storage.draft_folders import scratch_folder
+from mapglyph.storage.literal_names import pyogrio_name
 
 Opener = Callable[[], IO[bytes]]
 
@@ -58,7 +59,7 @@ def geopackage_rows(parts: Mapping[str, Opener], source: Source) -> Iterator[Row
 
 @contextmanager
 def _copied(parts: Mapping[str, Opener], source: Source) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="mapglyph-") as folder:
+    with scratch_folder() as scratch, pyogrio_name(scratch) as folder:
         for suffix, opener in parts.items():
             with opener() as stream, Path(folder, f"layers{suffix}").open("wb") as copy:
                 while block := stream.read(2**20):
