@@ -64,7 +64,7 @@ def place_from(
         kind,
         text("country"),  # as it is written, so that the uid stays what it has always been
         whole_number(text("population"), "population"),
-        text("source") or ("" if uid else source.path.name),
+        text("source") or ("" if uid else source.file_name),
         alternate,
         historical,
         uid,

@@ -57,6 +57,11 @@ class Source:
     system: "System | None"
     account: Account
 
+    @property
+    def file_name(self) -> str:
+        """As text, though its bytes may not be UTF-8."""
+        return self.path.name.encode(errors="replace").decode()
+
     def member(self, name: str) -> "Source":
         return replace(self, path=self.path / name.lstrip("/"))
 

@@ -126,7 +126,7 @@ def _list_rows(lines: Iterable[str], header: Record | None, source: Source) -> I
         elif name.startswith("#"):
             source.tally("lines that start with # passed over")
         else:
-            yield f"line {number}", Place(name, source=source.path.name).cleaned
+            yield f"line {number}", Place(name, source=source.file_name).cleaned
 
 
 def _is_number(cell: str) -> bool:

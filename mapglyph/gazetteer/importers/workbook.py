@@ -78,4 +78,4 @@ def _sheet_rows(sheet: Any, alone: bool, source: Source) -> Iterator[Row]:
 def _listed_place(cells: list[str], source: Source) -> Place:
     if len(cells) > 1:
         raise MapglyphError(f"{len(cells)} cells in a list of names")
-    return Place(cells[0], source=source.path.name).cleaned()
+    return Place(cells[0], source=source.file_name).cleaned()
