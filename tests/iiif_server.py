@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import select
 import threading
 import time
 from collections import defaultdict, deque
@@ -10,7 +11,7 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 HANG, HANG_UP, CUT_SHORT = "hang", "hang up", "cut short"
-_IMAGE_REQUEST = re.compile(r"(.+)/([^/]+)/([^/]+)/0/default\.(jpg|png)")
+_IMAGE_REQUEST = re.compile(r"(.+)/([^/]+)/([^/]+)/0/(default|native)\.(jpg|png)")
 
 
 class Library(ThreadingHTTPServer):
@@ -23,6 +24,8 @@ class Library(ThreadingHTTPServer):
         self.faults = defaultdict(deque)  # by a part of the path: what to answer first
         self.log = []  # (time, path, status)
         self.busy = self.most_busy = 0
+        self.hanging = 0  # requests that get no answer, and whose client has not hung up
+        self.capped = lambda part: part  # a limit that no info.json states; None refuses
         self.lock, self.closing = threading.Lock(), threading.Event()
 
     def document(self, path, content):
@@ -36,12 +39,19 @@ class Library(ThreadingHTTPServer):
         if version == 3:
             service = {"id": f"{self.url}/{name}", "type": "ImageService3"}
             info = {**service, "profile": f"level{level}", **about}
+        elif version == 1:
+            context = "http://library.stanford.edu/iiif/image-api/1.1/context.json"
+            profile = context.replace("context.json", f"compliance.html#level{level}")
+            service = {"@id": f"{self.url}/{name}", "profile": profile}
+            info = {**service, **about, "tile_width": tile, "scale_factors": factors}
         else:
             profile = f"http://iiif.io/api/image/2/level{level}.json"
             service = {"@id": f"{self.url}/{name}", "profile": profile}
             info = {**service, "profile": [profile, about]}
         info |= {"@context": context, "width": picture.width, "height": picture.height}
-        info |= {"tiles": [{"width": tile, "scaleFactors": factors}]} if tile else {}
+        info |= (
+            {"tiles": [{"width": tile, "scaleFactors": factors}]} if tile and version > 1 else {}
+        )
         self.images[f"/{name}"] = picture, version, level, tile, factors, about
         self.document(f"/{name}/info.json", info)
         return service
@@ -65,7 +75,7 @@ class Library(ThreadingHTTPServer):
         return self.document(f"/{name}", {**own, "label": name})
 
     def tile_requests(self):
-        return [(path, status) for _, path, status in self.log if "/default." in path]
+        return [(path, status) for _, path, status in self.log if _IMAGE_REQUEST.fullmatch(path)]
 
     def answer(self, path):
         with self.lock:
@@ -78,8 +88,12 @@ class Library(ThreadingHTTPServer):
             return self._render(*request.groups())
         return 404, {}, b""
 
-    def _render(self, name, region, size, suffix):
+    def _render(self, name, region, size, quality, suffix):
         picture, version, level, tile, factors, about = self.images[name]
+        if (quality == "native") != (version == 1):
+            return 404, {}, b""
+        if size == ("full" if version == 3 else "max"):
+            return 400, {}, b""
         x, y, w, h = (0, 0, *picture.size) if region == "full" else map(int, region.split(","))
         width = w if size == ("max" if version == 3 else "full") else int(size.split(",")[0])
         factor = round(w / width)
@@ -93,6 +107,8 @@ class Library(ThreadingHTTPServer):
         if max(width, height) > longest or width * height > about.get("maxArea", 10**12):
             return 400, {}, b""
         part, file = picture.crop((x, y, x + w, y + h)).resize((width, height)), io.BytesIO()
+        if (part := self.capped(part)) is None:
+            return 403, {}, b""
         part.save(file, "PNG" if suffix == "png" else "JPEG", quality=95)
         return 200, {}, file.getvalue()
 
@@ -108,7 +124,7 @@ class _Handler(BaseHTTPRequestHandler):
             library.busy -= 1
             library.log.append((arrived, self.path, answer[0]))
         if answer == HANG:
-            library.closing.wait(30)
+            self._hang()
         if answer in (HANG, HANG_UP):
             return
         status, headers, body = (
@@ -121,8 +137,25 @@ class _Handler(BaseHTTPRequestHandler):
             self.end_headers()
             self.wfile.write(body)
 
+    def _hang(self):
+        library = self.server
+        with library.lock:
+            library.hanging += 1
+        while not library.closing.is_set() and not select.select([self.request], [], [], 0.05)[0]:
+            pass
+        with library.lock:
+            library.hanging -= 1
+
     def log_message(self, *_):
         pass
+
+
+def until(condition):
+    for _ in range(2400):
+        if result := condition():
+            return result
+        time.sleep(0.05)
+    raise AssertionError("it never came about")
 
 
 @contextmanager

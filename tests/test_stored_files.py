@@ -69,6 +69,11 @@ def test_a_fetched_scan(first):
     assert find_georeference(scan)[0].to_lonlat(np.zeros((1, 2)))[0] == pytest.approx((4, 52))
 
 
+def test_a_fetched_scan_that_fills_a_part_of_its_canvas():
+    origin = open_scan(Path(__file__).with_name("stored") / "version-2/fetched.tif").origin
+    assert (origin.region, origin.canvas_size) == ((10, 20, 96, 64), (200, 100))
+
+
 def test_a_trained_model_reads_and_trains_on(first):
     reader = WordReader(first / "words-tiny.onnx")
     assert reader.frames([np.zeros((32, 64, 3), np.uint8)])[0].shape == (16, 5)

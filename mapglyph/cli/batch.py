@@ -48,6 +48,7 @@ def batch(
     page: shared.Pages = "all",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
     keep_scans: shared.KeepScans = None,
+    request_rate: shared.RequestRate = None,
 ) -> None:
     """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
     from mapglyph.collection.batch import Summary, read_collection

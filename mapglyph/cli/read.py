@@ -71,6 +71,7 @@ def read(
     page: shared.Pages = "",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
     keep_scans: shared.KeepScans = None,
+    request_rate: shared.RequestRate = None,
     explain: Annotated[
         Path | None, Option(metavar="DIR", help="Save a picture of each stage.")
     ] = None,

@@ -40,6 +40,7 @@ def serve(
     models: shared.Models = None,
     page: shared.Pages = "all",
     max_pixels: shared.MaxPixels = MAX_PIXELS,
+    request_rate: shared.RequestRate = None,
 ) -> None:
     """Add, read, search, review and download a folder of scans in a browser."""
     with needing_extra("review", "mapglyph serve"):

@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 
 FORMAT_NAMES = "geojson, gpkg, csv, json, alto, pdf, iiif or icdar"  # the table is slow to import
 
+
+def _set_request_rate(per_second: float | None) -> None:
+    if per_second is not None:
+        from mapglyph.iiif import set_request_rate
+
+        set_request_rate(per_second)
+
+
 Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
 Script = Annotated[
     str,
@@ -53,6 +61,14 @@ Pages = Annotated[
 ]
 KeepScans = Annotated[
     Path | None, Option(metavar="DIR", help="Keep scans from IIIF here, and not in the cache.")
+]
+RequestRate = Annotated[
+    float | None,
+    Option(
+        metavar="N",
+        callback=_set_request_rate,
+        help="At most N requests a second to a IIIF server.",
+    ),
 ]
 MaxPixels = Annotated[int, Option(min=1, help="Refuse larger sheets.")]
 

@@ -61,7 +61,7 @@ def _on_canvas(label: Label, reading: Reading, origin: Origin | None) -> np.ndar
     size = reading.width or np.inf, reading.height or np.inf
     outline = np.clip(shapely.get_coordinates(label_shape(label))[:-1], 0, size)
     if origin and reading.width:
-        region = origin.region or (0, 0, *(origin.full_size or size))
+        region = origin.frame(size)
         outline = outline / size * region[2:] + region[:2]
     return np.asarray(outline)
 

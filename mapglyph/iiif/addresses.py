@@ -1,17 +1,12 @@
-"""Which addresses may be fetched, and what the one that a user pasted stands for."""
+"""Which addresses may be fetched, and where an image service lives."""
 
-import re
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from mapglyph.errors import MapglyphError
-from mapglyph.raster.formats import is_address
 
 _LONGEST = 8000  # characters, which is what HTTP asks servers to take
 _SHOWN = 200  # characters of a refused address
-_VIEWER_PARAMETERS = ("manifest", "iiif-content")
-_IMAGE_REQUEST = re.compile(
-    r"(.+)/(full|square|[\d,.pct:]+)/[^/]+/!?[\d.]+/\w+\.(jpg|png|tif|webp)"
-)
+_INFO = "/info.json"
 
 
 def check_address(address: str) -> None:
@@ -27,20 +22,23 @@ def check_address(address: str) -> None:
         raise MapglyphError(f"{parts.hostname}: an address with a login in it is not opened")
 
 
-def document_address(pasted: str) -> str:
-    """Libraries also hand out links to a viewer, and to one rendering of an image."""
-    check_address(address := pasted.strip())
-    parts = urlsplit(address)
-    for name, value in parse_qsl(f"{parts.query}&{parts.fragment.lstrip('?')}"):
-        if name in _VIEWER_PARAMETERS and is_address(value):
-            return value
-    address = address.partition("#")[0]
-    return info_address(request[1]) if (request := _IMAGE_REQUEST.fullmatch(address)) else address
-
-
 def service_address(address: str) -> str:
-    return address.removesuffix("/info.json").rstrip("/")
+    return address.removesuffix(_INFO).rstrip("/")
 
 
 def info_address(service: str) -> str:
-    return f"{service_address(service)}/info.json"
+    return service_address(service) + _INFO
+
+
+def service_addresses(stated_id: str, asked: str, found_at: str) -> list[str]:
+    """Where the tiles of an info.json may be, the likeliest first.
+
+    A server behind a proxy often states an id that only the proxy can reach. So the place where
+    the file was found comes before its id, unless a redirect has borne that out.
+    """
+    try:
+        stated = service_address(urljoin(found_at, stated_id) if stated_id else asked)
+    except ValueError:
+        stated = service_address(asked)
+    beside = [service_address(one) for one in (asked, found_at) if one.endswith(_INFO)]
+    return list(dict.fromkeys([stated, *beside] if stated in beside else [*beside, stated]))

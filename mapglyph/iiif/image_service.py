@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mapglyph.errors import MapglyphError
-from mapglyph.iiif.addresses import check_address, service_address
 from mapglyph.iiif.json_ld import (
     Json,
     children,
-    id_of,
     image_api_version,
     listed,
     positive,
@@ -19,6 +17,7 @@ from mapglyph.iiif.json_ld import (
 MOST_TILES = 100_000  # three times those of the largest sheet in tiles of 256 pixels
 _USUAL_SIDE = 1024  # pixels, where a server that cuts any region names no sensible tile
 _SENSIBLE_SIDES = range(128, 4097)
+_LEAST_SIDE = 64  # pixels; a server that gives less is showing an error, not a limit
 _FORMATS = ("jpg", "png", "webp", "tif", "gif", "jp2")
 
 Size = tuple[int, int]
@@ -50,6 +49,14 @@ class Tiling:
                 size = min(self.tile[0], self.size[0] - left), min(self.tile[1], self.size[1] - top)
                 yield Tile(left, top, size, tuple(self._addresses(left, top, size)))
 
+    def cut_down(self, tile: Size) -> "Tiling | None":
+        """With tiles no larger than `tile`, if that changes them and leaves them of use."""
+        tile = min(tile[0], self.tile[0]), min(tile[1], self.tile[1])
+        changed = tile[0] < min(self.tile[0], self.size[0]) or tile[1] < min(
+            self.tile[1], self.size[1]
+        )
+        return replace(self, tile=tile) if changed and max(tile) >= _LEAST_SIDE else None
+
     def _addresses(self, left: int, top: int, size: Size) -> Iterator[str]:
         """A server of level 0 is a folder of files, which has each tile under one name only."""
         sizes = [f"{size[0]},{size[1]}", f"{size[0]},"][:: 1 if self.version == 3 else -1]
@@ -63,16 +70,16 @@ class Tiling:
             height = min(size[1] * self.factor, self.full_size[1] - y)
             regions = [f"{x},{y},{width},{height}"]
             sizes += unscaled[:1] if self.factor == 1 else []
-        return (f"{self.base}/{r}/{s}/0/default.{self.suffix}" for r in regions for s in sizes)
+        for quality in ("native", "default") if self.version == 1 else ("default",):
+            yield from (
+                f"{self.base}/{r}/{s}/0/{quality}.{self.suffix}" for r in regions for s in sizes
+            )
 
 
-def tiling_of(info: object, service: str) -> Tiling:
+def tiling_of(info: Json, service: str) -> Tiling:
     """From the info.json of `service`."""
-    if not isinstance(info, dict) or not (full := size_of(info)):
+    if not (full := size_of(info)):
         raise MapglyphError(f"{service}: its info.json gives no width and height")
-    if (version := image_api_version(info) or 2) == 1:
-        raise MapglyphError(f"{service}: speaks version 1 of the Image API; 2 or 3 is needed")
-    check_address(base := service_address(id_of(info) or service))
     # Version 2 keeps its limits and features in the profile.
     about = {
         key: value for part in (info, *children(info, "profile")) for key, value in part.items()
@@ -92,7 +99,7 @@ def tiling_of(info: object, service: str) -> Tiling:
         if not sizes:
             raise MapglyphError(f"{service}: offers no tiles, and no size within its own limits")
         factor, size, tile = 1, max(sizes), max(sizes)
-    return Tiling(base, version, suffix, full, size, tile, factor)
+    return Tiling(service, image_api_version(info) or 2, suffix, full, size, tile, factor)
 
 
 def check_tile_count(tiling: Tiling) -> None:
@@ -112,10 +119,12 @@ def _cuts_any_region(info: Json, about: Json) -> bool:
 def _offered_tiles(info: Json) -> list[tuple[int, Size]]:
     """The finest scale factor of each tile size. The finest come first, and then the largest."""
     offers = []
-    for offer in children(info, "tiles"):
+    of_version_1 = {"width": "tile_width", "height": "tile_height", "scaleFactors": "scale_factors"}
+    for offer in [*children(info, "tiles"), {k: info.get(old) for k, old in of_version_1.items()}]:
+        if not (width := positive(offer.get("width"))):
+            continue
         factors = [*filter(None, map(positive, listed(offer.get("scaleFactors"))))] or [1]
-        if width := positive(offer.get("width")):
-            offers.append((min(factors), (width, positive(offer.get("height")) or width)))
+        offers.append((min(factors), (width, positive(offer.get("height")) or width)))
     return sorted(offers, key=lambda offer: (offer[0], -math.prod(offer[1])))
 
 

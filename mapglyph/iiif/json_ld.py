@@ -1,5 +1,6 @@
 """Reading IIIF documents of versions 2 and 3 alike, whatever shapes their values take."""
 
+from collections.abc import Iterator
 from typing import Any
 
 Json = dict[str, Any]
@@ -11,14 +12,18 @@ def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def children(node: Json, *keys: str) -> list[Json]:
+def children(node: Json, *keys: str) -> Iterator[Json]:
     """The objects under these keys. A bare address becomes an object with that id."""
     values = (value for key in keys for value in listed(node.get(key)))
-    return [{"id": v} if isinstance(v, str) else v for v in values if isinstance(v, str | dict)]
+    return ({"id": v} if isinstance(v, str) else v for v in values if isinstance(v, str | dict))
 
 
 def child(node: Json, *keys: str) -> Json:
-    return next(iter(children(node, *keys)), {})
+    return next(children(node, *keys), {})
+
+
+def has_children(node: Json, *keys: str) -> bool:
+    return next(children(node, *keys), None) is not None
 
 
 def id_of(node: Json) -> str:
@@ -61,9 +66,9 @@ def image_api_version(node: Json) -> int:
     for version, signs in (
         (3, ("ImageService3", "iiif.io/api/image/3")),
         (2, ("ImageService2", "iiif.io/api/image/2")),
-        (1, ("ImageService1", "iiif.io/api/image/1", "iiif/image-api")),
+        (1, ("ImageService1", "iiif.io/api/image/1", "iiif/image-api", "iiif.io/image-api/1")),
         (2, ("iiif.io/api/image",)),
     ):
         if any(sign in text for sign in signs):
             return version
-    return 0
+    return 1 if {"tile_width", "scale_factors"} & node.keys() else 0  # 1.0 has no context

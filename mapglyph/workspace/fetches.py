@@ -1,24 +1,25 @@
-"""The IIIF addresses whose sheets are being fetched into the folder. They outlast a kill."""
+"""The IIIF addresses whose sheets are being fetched into the folder. They outlast a kill.
+
+Each has a thread of its own, so that a server which hangs holds up no other.
+"""
 
 import json
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from queue import SimpleQueue
 
 from mapglyph.errors import MapglyphError
-from mapglyph.iiif import fetch_scan, find_sheets, is_address
+from mapglyph.iiif import RemoteSheet, fetch_scan, find_sheets, is_address
 from mapglyph.storage.encodings import read_text
 from mapglyph.storage.files import write_text
 from mapglyph.workspace.catalogue import Catalogue
 
 _FORMAT_VERSION = 1
 _SPARE_SPACE = 10**9  # bytes: a collection can be far larger than the disk
-
-
-class _Cancelled(Exception):
-    pass
+_MOST_NOTES = 20
+_CLAIM_SECONDS = 0.1  # between looks at whether another address has finished with a sheet
 
 
 @dataclass(eq=False)
@@ -28,7 +29,8 @@ class Fetch:
     tried: int = 0
     progress: float = 0.0  # of the sheet in hand
     errors: list[str] = field(default_factory=list)
-    ended: bool = False  # one that ends without errors leaves the list
+    notes: list[str] = field(default_factory=list)  # on what was passed over
+    ended: bool = False  # one that ends without errors or notes leaves the list
 
 
 class Fetches:
@@ -36,12 +38,13 @@ class Fetches:
         self._catalogue, self._on_fetched = catalogue, on_fetched
         self._path, self._lock = catalogue.layout.private / "addresses.json", threading.Lock()
         self.listed = {address: Fetch(address) for address in self._stored()}  # replaced whole
-        self._waiting = SimpleQueue[Fetch]()
+        self._stops: dict[Fetch, threading.Event] = {}  # of those that are running
+        self._claims: dict[str, Fetch] = {}  # by the name of the sheet that each has in hand
 
     def start(self) -> None:
-        for fetch in self.listed.values():
-            self._waiting.put(fetch)
-        threading.Thread(target=self._work, daemon=True).start()
+        with self._lock:
+            for fetch in self.listed.values():
+                self._begin(fetch)
 
     def add(self, address: str) -> None:
         if not is_address(address := address.strip()):
@@ -49,12 +52,22 @@ class Fetches:
         with self._lock:
             if address not in self.listed or self.listed[address].ended:
                 self._store(self.listed | {address: (fetch := Fetch(address))})
-                self._waiting.put(fetch)
+                self._begin(fetch)
 
     def drop(self, address: str) -> None:
         """The sheets that have been fetched stay."""
         with self._lock:
-            self._store({key: fetch for key, fetch in self.listed.items() if key != address})
+            if fetch := self.listed.get(address):
+                self._unlist(fetch)
+
+    def _begin(self, fetch: Fetch) -> None:
+        self._stops[fetch] = stop = threading.Event()
+        threading.Thread(target=self._work, args=(fetch, stop), daemon=True).start()
+
+    def _unlist(self, fetch: Fetch) -> None:
+        self._store({key: other for key, other in self.listed.items() if other is not fetch})
+        if stop := self._stops.get(fetch):
+            stop.set()
 
     def _stored(self) -> list[str]:
         if not self._path.exists():
@@ -72,41 +85,52 @@ class Fetches:
         write_text(self._path, json.dumps(record) + "\n")
         self.listed = listed
 
-    def _work(self) -> None:
-        while True:
-            fetch = self._waiting.get()
-            try:
-                self._fetch_all(fetch)
-                if not fetch.errors:
-                    self.drop(fetch.address)
-            except _Cancelled:
-                pass
-            except MapglyphError as error:
-                fetch.errors.insert(0, str(error))
-            except Exception as error:  # whatever one server sends, the rest must be fetched
-                fetch.errors.insert(0, f"{fetch.address}: {type(error).__name__}: {error}")
-            fetch.ended = True
+    def _work(self, fetch: Fetch, stop: threading.Event) -> None:
+        try:
+            self._fetch_all(fetch, stop)
+            if not fetch.errors and not fetch.notes:
+                with self._lock:
+                    self._unlist(fetch)
+        except MapglyphError as error:
+            fetch.errors.insert(0, str(error))
+        except Exception as error:  # whatever a server sends, the page must say that it failed
+            fetch.errors.insert(0, f"{fetch.address}: {type(error).__name__}: {error}")
+        fetch.ended = True
+        del self._stops[fetch]
 
-    def _fetch_all(self, fetch: Fetch) -> None:
-        def report(_step: str = "", done: int = 0, total: int = 1) -> None:
-            if self.listed.get(fetch.address) is not fetch:
-                raise _Cancelled
+    def _fetch_all(self, fetch: Fetch, stop: threading.Event) -> None:
+        def report(_step: str, done: int, total: int) -> None:
             fetch.progress = done / total
 
+        def note(text: str) -> None:
+            if len(fetch.notes) < _MOST_NOTES:
+                fetch.notes.append(text)
+
         catalogue, folder = self._catalogue, self._catalogue.layout.scans
-        report()
         page = None if catalogue.all_pages else catalogue.options.page
-        sheets = find_sheets(fetch.address, page, on_failure=fetch.errors.append)
+        sheets = find_sheets(fetch.address, page, note, fetch.errors.append, stop=stop)
         fetch.sheets = len(sheets)
         for sheet in sheets:
-            report()
+            if stop.is_set():
+                return
             if shutil.disk_usage(folder).free < _SPARE_SPACE:
                 raise MapglyphError("the disk is nearly full")
             try:
-                fetch_scan(sheet, folder, catalogue.options.max_pixels, report)
+                with self._claiming(sheet, fetch, stop):
+                    fetch_scan(sheet, folder, catalogue.options.max_pixels, report, stop=stop)
             except MapglyphError as error:
                 fetch.errors.append(str(error))
-            fetch.tried += 1
+            fetch.tried, fetch.progress = fetch.tried + 1, 0
             self._on_fetched()
         catalogue.survey()  # so that the sheets are listed before the address is not
-        report()
+
+    @contextmanager
+    def _claiming(self, sheet: RemoteSheet, fetch: Fetch, stop: threading.Event) -> Iterator[None]:
+        """Two addresses may lead to one sheet, which has only one folder for its tiles."""
+        while self._claims.setdefault(sheet.file_name, fetch) is not fetch:
+            if stop.wait(_CLAIM_SECONDS):
+                raise MapglyphError(f"{sheet}: stopped")
+        try:
+            yield
+        finally:
+            del self._claims[sheet.file_name]

@@ -77,6 +77,13 @@ def test_alto_is_valid_and_holds_blocks_lines_and_words(tmp_path, schema):
     assert [lines[0][0].get(k) for k in ("HPOS", "VPOS", "WIDTH", "HEIGHT")] == [
         *("20", "20", "80", "20")
     ]
+    assert canyon.find(".//{*}SP").attrib == {
+        "HPOS": "100",
+        "VPOS": "21",
+        "WIDTH": "10",
+        "HEIGHT": "19",
+    }
+    assert [persian.find(".//{*}SP").get(key) for key in ("HPOS", "WIDTH")] == ["150", "10"]
     assert canyon.find("{*}TextLine").get("BASELINE") == "20,37 100,37 110,38 190,38"
     tag = root.find(".//{*}NamedEntityTag")
     assert (canyon.get("TAGREFS"), tag.get("LABEL")) == (tag.get("ID"), "Lone Pine")
@@ -84,6 +91,24 @@ def test_alto_is_valid_and_holds_blocks_lines_and_words(tmp_path, schema):
     assert (persian.get("BASEDIRECTION"), len(persian.findall("{*}TextLine"))) == ("rtl", 1)
     assert edge.get("HPOS") == "0"
     assert hostile.find(".//{*}String").get("CONTENT") == HOSTILE
+
+
+def test_each_sheet_has_an_alto_page_id_of_its_own_that_outlasts_corrections(tmp_path):
+    def page_id(reading, scan=None):
+        mapglyph.save(reading, tmp_path / "a.xml", scan=scan)
+        return ElementTree.parse(tmp_path / "a.xml").find(".//{*}Page").get("ID")
+
+    reading, namesakes = varied(), [tmp_path / f"{shade}.png" for shade in (100, 200)]
+    for path in namesakes:
+        Image.new("L", (600, 400), int(path.stem)).save(path)
+    others = (
+        replace(reading, page=2),
+        replace(reading, image="地図.png"),
+        replace(reading, image=""),
+    )
+    ids = [*map(page_id, (reading, *others)), *(page_id(reading, scan) for scan in namesakes)]
+    assert len(set(ids)) == 6
+    assert page_id(replace(reading, labels=reading.labels[1:]), namesakes[1]) == ids[-1]
 
 
 points = st.tuples(st.integers(-50, 650), st.integers(-50, 450))

@@ -1,13 +1,14 @@
 import pytest
 from iiif_server import running_library
 
-from mapglyph.iiif import client
+from mapglyph.iiif import pacing, transfers
 
 
 @pytest.fixture
 def library(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(client, "FIRST_PAUSE", 0.001)
-    monkeypatch.setattr(client, "_not_before", {})
+    monkeypatch.setattr(pacing, "FIRST_PAUSE", 0.001)
+    monkeypatch.setattr(pacing, "_chosen_rate", None)
+    transfers._network().hosts.clear()
     with running_library() as server:
         yield server

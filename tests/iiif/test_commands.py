@@ -1,5 +1,6 @@
 import json
 import shutil
+from xml.etree import ElementTree
 
 import pypdfium2 as pdfium
 import pytest
@@ -8,6 +9,7 @@ from sheets import NAMES, texts, village
 
 import mapglyph
 from mapglyph.collection import batch, runners
+from mapglyph.iiif import fetch_scan, find_sheets
 from mapglyph.iiif.cache import cache_folder
 
 QUICK = "--no-gazetteer", "--route", "words"
@@ -35,6 +37,24 @@ def test_read_annotates_the_canvas_in_its_own_units(cli, atlas, library, tmp_pat
     x, y, width, height = map(int, box.removeprefix("xywh=").split(","))
     assert (x + width / 2, y + height / 2) == pytest.approx((240, 120), abs=10)
     assert [path.name[:12] for path in (tmp_path / "scans").iterdir()] == ["atlas-North-"]
+
+
+@pytest.mark.parametrize(
+    ("part", "box"), [("", [20, 10, 20, 5]), ("#xywh=60,40,60,40", [70, 45, 10, 3])]
+)
+def test_alto_fits_the_canvas_and_the_part_of_it_that_the_image_fills(library, tmp_path, part, box):
+    canvas = library.canvas("1", library.image("map", village().image, tile=512), (120, 80))
+    canvas["items"][0]["items"][0]["target"] += part
+    if part:
+        canvas |= {"width": 200, "height": 100}
+    scan = fetch_scan(find_sheets(library.manifest("m", canvas))[0], tmp_path)
+    word = mapglyph.Word("Mill", ((80, 40), (160, 40), (160, 61), (80, 61)), "Mill")
+    reading = mapglyph.Reading((mapglyph.Label((word,)),), scan.name, 480, 320)
+    mapglyph.save(reading, tmp_path / "a.xml", scan=scan)
+    page = ElementTree.parse(tmp_path / "a.xml").find(".//{*}Page")
+    assert (int(page.get("WIDTH")), int(page.get("HEIGHT"))) == (canvas["width"], canvas["height"])
+    string = page.find(".//{*}String")
+    assert [int(string.get(key)) for key in ("HPOS", "VPOS", "WIDTH", "HEIGHT")] == box
 
 
 def test_python_reads_an_annotation_onto_the_earth(library):

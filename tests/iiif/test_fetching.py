@@ -12,7 +12,7 @@ from iiif_server import CUT_SHORT, HANG, HANG_UP
 from PIL import Image
 
 from mapglyph import MapglyphError
-from mapglyph.iiif import cache, client, fetch_scan, find_sheets
+from mapglyph.iiif import cache, client, fetch_scan, find_sheets, pacing
 from mapglyph.iiif.image_service import tiling_of
 from mapglyph.raster.scans import open_scan
 
@@ -34,7 +34,7 @@ def encoded(picture, kind="PNG"):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize(
     "server",
     [
@@ -78,7 +78,7 @@ def test_static_tiles_under_the_other_version_s_names_are_found(library, tmp_pat
     info = library.files["/map/info.json"]
     library.files["/map/info.json"] = info.replace(b"image/2/context", b"image/3/context")
     assert np.array_equal(pixels(fetch(library, tmp_path)), NOISE)
-    assert sum(status == 404 for _, status in library.tile_requests()) <= client.AT_ONCE
+    assert sum(status == 404 for _, status in library.tile_requests()) <= pacing.AT_ONCE
 
 
 def test_passing_faults_are_outlasted(library, tmp_path, monkeypatch):
@@ -92,12 +92,12 @@ def test_passing_faults_are_outlasted(library, tmp_path, monkeypatch):
 
 def test_retry_after_holds_back_every_request(library, tmp_path):
     library.image("map", NOISE, level=0, tile=32)
-    library.faults["default."] += [(429, {"Retry-After": "1"}, b"")] * client.AT_ONCE
+    library.faults["default."] += [(429, {"Retry-After": "1"}, b"")] * pacing.AT_ONCE
     assert np.array_equal(pixels(fetch(library, tmp_path)), NOISE)
     refused = min(when for when, _, status in library.log if status == 429)
     served = [when for when, path, status in library.log if status == 200 and "default." in path]
     assert min(served) >= refused + 1
-    assert library.most_busy <= client.AT_ONCE
+    assert library.most_busy <= pacing.AT_ONCE
 
 
 @pytest.mark.parametrize("later", [lambda: "3600", lambda: formatdate(time.time() + 3601)])
@@ -161,9 +161,9 @@ def test_a_server_cannot_lead_to_a_local_file(library, tmp_path):
         plain = {"body": {"id": name, "type": "Image"}}
         canvas = library.canvas("a", {"id": name, "type": "ImageService3"})
         library.image("map", NOISE, id=name)
+        assert find_sheets(f"{library.url}/map")[0].origin.image == f"{library.url}/map"
         library.faults["/moved"] += [(302, {"Location": secret.as_uri()}, b"")]
         for address in (
-            f"{library.url}/map",
             f"{library.url}/moved",
             library.manifest("service", canvas),
             library.manifest("picture", canvas | {"items": [{"items": [plain]}]}),
@@ -172,6 +172,9 @@ def test_a_server_cannot_lead_to_a_local_file(library, tmp_path):
         ):
             with pytest.raises(MapglyphError, match="not an http or https address"):
                 fetch_scan(find_sheets(address)[0], tmp_path)
+        library.images.clear()  # so that the tiles are sought at the id
+        with pytest.raises(MapglyphError, match="a tile is missing"):
+            fetch(library, tmp_path)
     vrt = f"<VRTDataset><SourceFilename>{secret}</SourceFilename></VRTDataset>".encode()
     library.image("map", NOISE)
     library.faults[LAST_TILE] += [(200, {}, vrt)]

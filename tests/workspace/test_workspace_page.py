@@ -4,7 +4,7 @@ import io
 import zipfile
 
 import numpy as np
-from iiif_server import running_library
+from iiif_server import HANG, running_library, until
 from PIL import Image
 from playwright.sync_api import expect
 from served import HOSTILE, chromium, serving, window
@@ -42,11 +42,23 @@ def test_from_an_empty_folder_to_a_download(scan, gazetteer, tmp_path):
         page.keyboard.press("Enter")
         expect(page.locator("#transfers")).to_contain_text("Not fetched")
         page.get_by_text("Dismiss").click()
+        library.faults["/silent"].append(HANG)
+        page.fill("#address", f"{library.url}/silent")
+        page.keyboard.press("Enter")
+        expect(page.locator("#transfers")).to_contain_text("Looking up")
         canvas = library.canvas("East", library.image("east", other.image), (300, 120))
-        page.fill("#address", library.manifest("atlas", canvas))
+        page.fill(
+            "#address", library.manifest("atlas", canvas | {"annotations": [f"{library.url}/gone"]})
+        )
         page.keyboard.press("Enter")
         expect(page.locator("#totals")).to_have_text("2 sheets · 4 labels · 0 checked")
+        expect(page.locator("#transfers")).to_contain_text("Fetched, but passed over an annotation")
+        page.get_by_text("Dismiss").click()
+        assert library.hanging == 1
+        page.get_by_role("button", name="Stop", exact=True).click()
         expect(page.locator("#transfers li")).to_have_count(0)
+        until(lambda: not library.hanging)
+        assert [path for _, path, _ in library.log].count("/silent") == 1
 
         page.fill("#search", "belmont")
         page.keyboard.press("Enter")

@@ -1,12 +1,11 @@
 import os
 import shutil
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
 import psutil
-from iiif_server import HANG, running_library
+from iiif_server import HANG, running_library, until
 from served import serving
 from sheets import village
 
@@ -18,14 +17,6 @@ def workspace(*arguments, **options):
         httpx.Client(base_url=address, trust_env=False, timeout=60) as client,
     ):
         yield client
-
-
-def until(condition):
-    for _ in range(2400):
-        if result := condition():
-            return result
-        time.sleep(0.05)
-    raise AssertionError("it never came about")
 
 
 def settled(client):

@@ -1,10 +1,11 @@
-// The IIIF addresses that are being fetched, or that failed.
+// The IIIF addresses that are being fetched, or that failed in whole or in part.
 
 import { $, counted, element, post, warn } from "./review/page.js";
 
 const rows = new Map();
 
-function textOf({ address, sheets, tried, ended, errors, failures }) {
+function textOf({ address, sheets, tried, ended, errors, failures, notes }) {
+  if (ended && !failures) return `Fetched, but passed over ${notes[0]}${notes.length > 1 ? ", and more" : ""}`;
   if (ended) return `Not fetched: ${errors[0]}${failures > 1 ? `, and ${counted(failures - 1, "other")}` : ""}`;
   return sheets ? `Fetching sheet ${Math.min(tried + 1, sheets)} of ${sheets} from ${address}` : `Looking up ${address}`;
 }
@@ -25,8 +26,8 @@ export function showFetches(fetches, onChange) {
       $("transfers").append(rows.get(address));
     }
     const [text, bar, again, drop] = rows.get(address).children;
-    rows.get(address).classList.toggle("failed", ended);
-    Object.assign(text, { textContent: textOf(fetch), title: fetch.errors.join("\n") });
+    rows.get(address).classList.toggle("failed", ended && fetch.failures > 0);
+    Object.assign(text, { textContent: textOf(fetch), title: [...fetch.errors, ...fetch.notes].join("\n") });
     Object.assign(bar, { hidden: ended, value: (fetch.tried + fetch.progress) / (fetch.sheets || 1) });
     again.hidden = !ended;
     drop.textContent = ended ? "Dismiss" : "Stop";
