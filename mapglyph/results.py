@@ -21,6 +21,7 @@ SURE = 0.97  # the confidence from which a reading is plain, and no look-alike n
 # still real words with a letter wrong, which a reviewer would rather mend than find.
 LEAST_CONFIDENCE = 0.25
 HYPHENATION = "hyphenation"  # the stage of a word that runs on into the next with no space
+ESTIMATED = "estimated"  # the stage of a word that was typed in, whose outline is a guess
 OUTLINE_HEIGHT = 1.32  # of a word's outline, in heights of its capitals
 
 # Degrees, or minutes with seconds. Minutes alone look like feet.

@@ -72,4 +72,4 @@ def window(browser, address):
     assert page.evaluate("window.ran") is None
     page.close()
     assert errors == []
-    assert all(url.startswith((address, "data:", "blob:")) for url in requests)
+    assert all(url.startswith((address.partition("#")[0], "data:", "blob:")) for url in requests)

@@ -36,6 +36,7 @@ def review(
     """Check and correct labels in a browser. Edits are saved at once, beside READINGS."""
     from mapglyph.export import check_output, load, save
     from mapglyph.export.maptext import to_truth
+    from mapglyph.review.edits import without_unread
     from mapglyph.review.journal import open_journal
     from mapglyph.storage.files import write_text
 
@@ -46,7 +47,7 @@ def review(
             check_output(export, 1)
         with closing(open_journal(scan, readings, say, page=page)) as journal:
             if export:
-                for note in save(journal.reading_now(), export, scan=scan):
+                for note in save(without_unread(journal.reading_now()), export, scan=scan):
                     say(f"{export}: {note}")
             if truth:
                 write_text(truth, to_truth([journal.reading_now()]))

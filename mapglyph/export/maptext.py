@@ -17,7 +17,7 @@ from mapglyph.export.records import (
 )
 from mapglyph.export.sheet_names import file_and_page, sheet_name
 from mapglyph.geometry import as_shape
-from mapglyph.results import Label, Outline, Reading, Word
+from mapglyph.results import ESTIMATED, Label, Outline, Reading, Word
 
 _SCORED = {"illegible": False, "truncated": False}
 
@@ -41,10 +41,13 @@ def to_icdar(readings: Sequence[Reading]) -> str:
 
 
 def to_truth(readings: Sequence[Reading]) -> str:
-    """Truth for that scorer and for ours. Words that no one has checked count as illegible."""
-    return _for_scorer(
-        readings, lambda word, label: word_record(word) | _SCORED | {"illegible": not label.review}
-    )
+    """Truth for that scorer and for ours. Unchecked words and guessed outlines are illegible."""
+
+    def record(word: Word, label: Label) -> Record:
+        illegible = not label.review or ESTIMATED in word.stages
+        return word_record(word) | _SCORED | {"illegible": illegible}
+
+    return _for_scorer(readings, record)
 
 
 def _for_scorer(readings: Sequence[Reading], record: Callable[[Word, Label], Record]) -> str:

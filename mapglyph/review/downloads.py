@@ -13,6 +13,7 @@ from starlette.background import BackgroundTask
 from mapglyph.export import FORMATS, save
 from mapglyph.export.maptext import to_truth
 from mapglyph.results import Reading
+from mapglyph.review.edits import without_unread
 from mapglyph.storage.files import write_text
 
 _TRUTH = "truth"
@@ -30,7 +31,7 @@ def write(reading: Reading, scan: Path, kind: str, folder: Path, stem: str | Non
         write_text(path := folder / f"{stem or own}-truth.json", to_truth([reading]))
     elif kind in FORMATS:
         path = folder / ((stem or f"{own}-reviewed") + FORMATS[kind].suffix)
-        save(reading, path, format=kind, scan=scan)
+        save(without_unread(reading), path, format=kind, scan=scan)
     else:
         raise HTTPException(422, f"choose a format from {', '.join(FORMATS)}, {_TRUTH}")
     return path

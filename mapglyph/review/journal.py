@@ -7,6 +7,7 @@ is always there, and undo only has to drop an edit.
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path, PureWindowsPath
 
 from sqlalchemy import (
@@ -47,6 +48,15 @@ _GAZETTEER_ENTRY = "gazetteer_entry"  # in a record: the id and uid of the place
 _CHANGED_ELSEWHERE = "that label has changed in another window"
 
 EditIds = tuple[Sequence[int], Sequence[int]]  # removed and added: numbers recur, and ids never
+Change = Callable[[list[Label]], list[Label]]
+PlaceKey = tuple[int, str]  # the id and uid of a place in the gazetteer
+# Makes the gazetteer hold a label's name in place of an earlier entry; either may be missing. It
+# is told the entries that other labels hold, and returns the label's own, if it has one.
+Follow = Callable[[PlaceKey | None, Label | None, set[PlaceKey]], PlaceKey | None]
+
+
+class ConflictError(MapglyphError):
+    """Another window has been at the same labels, so trying again will not help."""
 
 
 @dataclass(frozen=True)
@@ -61,21 +71,35 @@ class Journal(Database):
         self._parsed: dict[int, Label] = {}  # an id always stands for the same label
 
     def start(self, reading: Reading) -> bool:
-        """Take the machine's reading, unless there are edits. False if those belong to another."""
+        """Take the machine's labels, unless there are edits. False if those belong to others.
+
+        All else, such as where the sheet lies, is always the reading's.
+        """
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
             same = tuple(first.values()) == reading.labels
-            if _last_edit(connection):
-                return same
-            about = json.dumps(about_sheet(reading))
+            about, edited = json.dumps(about_sheet(reading)), _last_edit(connection)
+            if edited and not _same_size(was := self.about(), reading):
+                raise MapglyphError(
+                    f"{self.path}: holds corrections to another picture, of "
+                    f"{was.width} x {was.height} pixels; move it away to start anew"
+                )
             if connection.scalar(select(_sheet.c.about)) != about:  # or the file stays untouched
                 connection.execute(delete(_sheet))
                 connection.execute(insert(_sheet), {"about": about})
-            if not same:  # otherwise the ids stay, for a page that is still open
+            if not same and not edited:  # otherwise the ids stay, for a page that is still open
                 connection.execute(delete(_labels))
                 if rows := [_row(label, 0) for label in reading]:
                     connection.execute(insert(_labels), rows)
-        return True
+        return same or not edited
+
+    def machine_labels(self) -> list[Label]:
+        with self.reading() as connection:
+            return list(self._where(connection, _labels.c.added_by == 0).values())
+
+    def has_edits(self) -> bool:
+        with self.reading() as connection:
+            return bool(_last_edit(connection))
 
     def labels(self, ids: Sequence[int] | None = None) -> dict[int, Label]:
         """The labels as they stand, or those of them with the given ids."""
@@ -93,44 +117,59 @@ class Journal(Database):
         labels = sorted(self.labels().values(), key=lambda label: label.centre[::-1])
         return replace(self.about(), labels=tuple(labels))
 
-    def edit(self, ids: Sequence[int], change: Callable[[list[Label]], list[Label]]) -> Edit:
+    def edit(self, ids: Sequence[int], change: Change, follow: Follow | None = None) -> Edit:
         """Replace labels by what `change` makes of them, as one step that can be undone."""
         with self.writing() as connection:
             old, number = self._standing(connection, ids), _last_edit(connection) + 1
             new = change(list(old.values()))
             connection.execute(update(_labels).where(_among(ids)).values(retired_by=number))
             added = {connection.execute(insert(_labels), _row(x, number)).lastrowid: x for x in new}
+            heirs = dict(zip(old, added, strict=True)) if len(old) == len(added) else {}
+            for label_id, key in _place_keys(connection, _among(ids)).items():
+                heir = heirs.get(label_id)
+                if heir and added[heir].text == old[label_id].text:
+                    _note_place(connection, heir, key)
+                elif follow:
+                    self._follow(connection, follow, key, heir)
         return Edit(old, added)
 
     def last_edit(self) -> Edit | None:
         with self.reading() as connection:
             return self._edit(connection, number) if (number := _last_edit(connection)) else None
 
-    def undo(
-        self, which: EditIds | None = None, withdraw: Callable[[int, str], None] = lambda *_: None
-    ) -> Edit:
-        """Drop the last edit, or one that no other builds on. `withdraw` gets its noted places."""
+    def undo(self, which: EditIds | None = None, follow: Follow | None = None) -> Edit:
+        """Drop the last edit, or one that no other builds on."""
         with self.writing() as connection:
             number = self._number_of(connection, which) if which else _last_edit(connection)
             if not number:
                 raise MapglyphError("there is nothing to undo")
-            edit, own = self._edit(connection, number), _labels.c.added_by == number
+            edit = self._edit(connection, number)
+            own, retired = _labels.c.added_by == number, _labels.c.retired_by == number
             if connection.scalar(select(func.count(_labels.c.retired_by)).where(own)):
-                raise MapglyphError(f"cannot undo: {_CHANGED_ELSEWHERE}")
-            for record in connection.scalars(select(_labels.c.record).where(own)).all():
-                if entry := json.loads(record).get(_GAZETTEER_ENTRY):
-                    withdraw(*entry)
+                raise ConflictError(f"cannot undo: {_CHANGED_ELSEWHERE}")
+            going, coming = _place_keys(connection, own), _place_keys(connection, retired)
             connection.execute(delete(_labels).where(own))
-            retired = _labels.c.retired_by == number
+            keys = [key for key in going.values() if key not in coming.values()]
+            ids = [label_id for label_id, key in coming.items() if key not in going.values()]
+            for key, label_id in zip_longest(keys, ids):
+                if follow:
+                    self._follow(connection, follow, key, label_id)
             connection.execute(update(_labels).where(retired).values(retired_by=None))
         return edit
 
-    def note_gazetteer_entry(self, label_id: int, place_id: int, uid: str) -> None:
-        own = _labels.c.id == label_id
+    def remember(self, label_id: int, follow: Follow) -> None:
+        """Put a label's name into the gazetteer, where later edits will follow it."""
         with self.writing() as connection:
-            for record in connection.scalars(select(_labels.c.record).where(own)).all():
-                noted = json.loads(record) | {_GAZETTEER_ENTRY: [place_id, uid]}
-                connection.execute(update(_labels).where(own).values(record=json.dumps(noted)))
+            self._standing(connection, [label_id])
+            self._follow(connection, follow, None, label_id)
+
+    def _follow(
+        self, connection: Connection, follow: Follow, key: PlaceKey | None, label_id: int | None
+    ) -> None:
+        held = set(_place_keys(connection, _labels.c.retired_by.is_(None)).values())
+        label = self._where(connection, _among([label_id]))[label_id] if label_id else None
+        if (key := follow(key, label, held)) and label_id:
+            _note_place(connection, label_id, key)
 
     def _standing(self, connection: Connection, ids: Sequence[int] | None) -> dict[int, Label]:
         standing = _labels.c.retired_by.is_(None)
@@ -138,7 +177,7 @@ class Journal(Database):
             return self._where(connection, standing)
         found = self._where(connection, standing & _among(ids))
         if len(found) != len(ids):
-            raise MapglyphError(_CHANGED_ELSEWHERE)
+            raise ConflictError(_CHANGED_ELSEWHERE)
         return {number: found[number] for number in ids}
 
     def _where(self, connection: Connection, condition: ColumnElement[bool]) -> dict[int, Label]:
@@ -159,11 +198,29 @@ class Journal(Database):
             edit = self._edit(connection, number)
             if (set(edit.removed), set(edit.added)) == (set(removed), set(added)):
                 return int(number)
-        raise MapglyphError("that edit has been undone in another window")
+        raise ConflictError("that edit has been undone in another window")
 
 
 def _row(label: Label, edit: int) -> dict[str, str | int]:
     return {"record": json.dumps(label_record(label)), "added_by": edit}
+
+
+def _place_keys(connection: Connection, among: ColumnElement[bool]) -> dict[int, PlaceKey]:
+    noted = func.instr(_labels.c.record, f'"{_GAZETTEER_ENTRY}": ') > 0  # spares parsing them all
+    rows = connection.execute(select(_labels.c.id, _labels.c.record).where(among, noted))
+    keys = ((label_id, json.loads(record).get(_GAZETTEER_ENTRY)) for label_id, record in rows)
+    return {label_id: tuple(key) for label_id, key in keys if key}
+
+
+def _note_place(connection: Connection, label_id: int, key: PlaceKey) -> None:
+    own = _labels.c.id == label_id
+    record = json.loads(connection.scalars(select(_labels.c.record).where(own)).one())
+    noted = json.dumps(record | {_GAZETTEER_ENTRY: key})
+    connection.execute(update(_labels).where(own).values(record=noted))
+
+
+def _same_size(a: Reading, b: Reading) -> bool:
+    return not (a.width and b.width) or (a.width, a.height) == (b.width, b.height)
 
 
 def _among(ids: Sequence[int]) -> ColumnElement[bool]:
@@ -203,7 +260,12 @@ def open_journal(
     if size:
         reading = replace(reading, width=size[0], height=size[1])
     journal = Journal(journal_path(readings, name if len(sheets) > 1 else None))
-    if not journal.start(reading):
+    try:
+        fits = journal.start(reading)
+    except MapglyphError:
+        journal.close()
+        raise
+    if not fits:
         tell(
             f"{readings} has changed since your corrections, which are kept; "
             f"move {journal.path} away to start anew"

@@ -4,15 +4,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Depends, FastAPI, Response
+from fastapi import APIRouter, Body, Depends, FastAPI, Header, Response
 from fastapi import Path as InPath
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field, FiniteFloat
 
+from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.keys import fold
 from mapglyph.results import Suggestion
 from mapglyph.review import downloads, edits, loopback
-from mapglyph.review.journal import Edit
+from mapglyph.review.journal import ConflictError, Edit
+from mapglyph.review.remembered import NameChanges
 from mapglyph.review.sheet_review import SheetReview, summaries
 
 STATIC = Path(__file__).with_name("static")
@@ -20,6 +22,7 @@ _MOST_POINTS = 2000
 
 LabelId = Annotated[int, InPath(ge=0, lt=2**63)]
 LabelIds = list[Annotated[int, Field(ge=0, lt=2**63)]]
+SomeLabelIds = Annotated[LabelIds, Field(min_length=1)]
 Points = list[tuple[FiniteFloat, FiniteFloat]]
 
 
@@ -42,7 +45,16 @@ def make_app(review: SheetReview, port: int) -> FastAPI:
 
 def review_routes(find_review: Callable[..., SheetReview]) -> APIRouter:
     """`find_review` gives the sheet, from any parameters of the prefix that these go under."""
-    router, found = APIRouter(prefix="/api"), Depends(find_review)
+
+    def same_review(
+        review: Annotated[SheetReview, Depends(find_review)],
+        sheet_basis: Annotated[str | None, Header()] = None,
+    ) -> SheetReview:
+        if sheet_basis not in (None, review.basis):
+            raise MapglyphError("the sheet has been replaced or read again; reload this page")
+        return review
+
+    router, found = APIRouter(prefix="/api"), Depends(same_review)
     _add_views(router, found)
     _add_edits(router, found)
     _add_undo(router, found)
@@ -90,25 +102,27 @@ def _add_edits(router: APIRouter, found: Any) -> None:
         place: Annotated[Suggestion | None, Body()] = None,
         review: SheetReview = found,
     ) -> Response:
-        return _made(review.journal.edit([label_id], lambda x: [edits.retyped(x[0], text, place)]))
+        return _made(*review.retype(label_id, text, place))
 
     @router.post("/labels/accept")
-    def accept(
-        ids: Annotated[LabelIds, Field(min_length=1)], review: SheetReview = found
-    ) -> Response:
-        return _made(review.journal.edit(ids, lambda old: list(map(edits.accepted, old))))
+    def accept(ids: SomeLabelIds, review: SheetReview = found) -> Response:
+        return _made(*review.edit(ids, lambda old: list(map(edits.accepted, old))))
+
+    @router.post("/labels/delete")
+    def delete_many(ids: SomeLabelIds, review: SheetReview = found) -> Response:
+        return _made(*review.edit(ids, lambda _: []))
 
     @router.post("/labels/{label_id}/delete")
     def delete(label_id: LabelId, review: SheetReview = found) -> Response:
-        return _made(review.journal.edit([label_id], lambda _: []))
+        return _made(*review.edit([label_id], lambda _: []))
 
     @router.post("/labels/{label_id}/split/{at}")
     def split(label_id: LabelId, at: int, review: SheetReview = found) -> Response:
-        return _made(review.journal.edit([label_id], lambda old: edits.split(old[0], at)))
+        return _made(*review.edit([label_id], lambda old: edits.split(old[0], at)))
 
     @router.post("/labels/{label_id}/join/{other}")
     def join(label_id: LabelId, other: LabelId, review: SheetReview = found) -> Response:
-        return _made(review.journal.edit([label_id, other], lambda old: [edits.joined(old)]))
+        return _made(*review.edit([label_id, other], lambda old: [edits.joined(old)]))
 
     @router.post("/labels/{label_id}/outline/{word}")
     def reshape(
@@ -117,7 +131,7 @@ def _add_edits(router: APIRouter, found: Any) -> None:
         outline: Annotated[Points, Field(min_length=3, max_length=_MOST_POINTS)],
         review: SheetReview = found,
     ) -> Response:
-        return _made(review.reshape(label_id, word, outline))
+        return _made(*review.reshape(label_id, word, outline))
 
     @router.post("/labels/{label_id}/gazetteer")
     def remember(label_id: LabelId, review: SheetReview = found) -> dict[str, str]:
@@ -129,7 +143,7 @@ def _add_edits(router: APIRouter, found: Any) -> None:
         review: SheetReview = found,
     ) -> Response:
         label = review.read_line(points)
-        return _made(review.journal.edit([], lambda _: [label]))
+        return _made(*review.edit([], lambda _: [label]))
 
 
 def _add_undo(router: APIRouter, found: Any) -> None:
@@ -140,14 +154,18 @@ def _add_undo(router: APIRouter, found: Any) -> None:
 
     @router.post("/undo")
     def undo(which: WhichEdit | None = None, review: SheetReview = found) -> Response:
-        edit, names = review.undo((which.removed, which.added) if which else None)
-        change = {"removed": list(edit.added), "added": summaries(edit.removed)}
-        return JSONResponse(change | {"edit": _in_words(edit), "withdrawn": names})
+        try:
+            edit, names = review.undo((which.removed, which.added) if which else None)
+        except ConflictError as error:
+            return JSONResponse({"detail": str(error), "conflict": True}, 409)
+        return _made(edit, names, undone=True)
 
 
-def _made(edit: Edit) -> Response:
-    change = {"removed": list(edit.removed), "added": summaries(edit.added)}
-    return JSONResponse(change | {"edit": _in_words(edit)})
+def _made(edit: Edit, names: NameChanges | None = None, undone: bool = False) -> Response:
+    gone, come = (edit.added, edit.removed) if undone else (edit.removed, edit.added)
+    change = {"removed": list(gone), "added": summaries(come), "edit": _in_words(edit)}
+    in_gazetteer = {"withdrawn": names.withdrawn, "entered": names.entered} if names else {}
+    return JSONResponse(change | in_gazetteer)
 
 
 def _in_words(edit: Edit) -> str:

@@ -1,5 +1,6 @@
 """The review of one sheet: what the page can see and do, apart from HTTP."""
 
+import hashlib
 import math
 import threading
 from collections.abc import Callable
@@ -12,27 +13,29 @@ import numpy as np
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.errors import MapglyphError
 from mapglyph.extraction.tracks import Track
-from mapglyph.gazetteer import Area, Place
+from mapglyph.gazetteer import Area
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.store import Gazetteer
-from mapglyph.geometry import as_outline, ribbon
-from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.drawn_line import read_along
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
-from mapglyph.results import Label, Point, Word
+from mapglyph.results import ESTIMATED, HYPHENATION, Label, Point, Suggestion, Word
 from mapglyph.review import edits
-from mapglyph.review.journal import Edit, EditIds, Journal, open_journal
+from mapglyph.review.journal import Change, Edit, EditIds, Journal, open_journal
 from mapglyph.review.pictures import TILE, Pyramid, label_crop
+from mapglyph.review.remembered import NameChanges
+from mapglyph.review.retyping import outline_along
 from mapglyph.review.suggestions import choices_for
-from mapglyph.scripts import AUTO, script_of
+from mapglyph.scripts import AUTO, script_of, writing_of
 
 # The height of a drawn label that cannot be read: a share of its length, within these pixels.
 _HEIGHTS_LONG, _LEAST_HEIGHT, _MOST_HEIGHT = 5, 8, 40
-_DEGREE_DECIMALS = 6  # a tenth of a metre
+_LONGEST_SCRAP = 2  # letters and figures; half as many in Chinese, where two make a name
+
+Outcome = tuple[Edit, NameChanges]
 
 
 class SheetReview:
@@ -46,11 +49,15 @@ class SheetReview:
             Area(), self.about.georeference, (sheet.width, sheet.height)
         )
         self._legible, self._lock = dark_on_light(sheet), threading.Lock()
+        # Tells a page that was left open from one of this picture: the ids of labels cannot.
+        first = sheet.width, sheet.height, [x.words[0].outline for x in journal.machine_labels()]
+        self.basis = hashlib.blake2b(repr(first).encode(), digest_size=8).hexdigest()
 
     def overview(self) -> dict[str, Any]:
         sheet = {"image": self.about.image, "width": self.about.width, "height": self.about.height}
         return sheet | {
             "page": self.about.page,
+            "basis": self.basis,
             "tile": TILE,
             "levels": len(self.pyramid.levels),
             "labels": summaries(self.journal.labels()),
@@ -82,44 +89,32 @@ class SheetReview:
             return Label(tuple(draft.word() for draft in drafts))
         length = Track(path, 0, "").length
         height = min(max(length / _HEIGHTS_LONG, _LEAST_HEIGHT), _MOST_HEIGHT)
-        outline = as_outline(ribbon(path, 0, length, ABOVE * height, BELOW * height))
+        outline = outline_along(Track(path, height, ""), 0, length)
         return Label((Word("", outline, "", 0.0, (), "person", ("drawn",)),))
 
-    def reshape(self, label_id: int, word: int, outline: list[Point]) -> Edit:
+    def edit(self, ids: list[int], change: Change) -> Outcome:
+        names = NameChanges(self.gazetteer, self.about)
+        return self.journal.edit(ids, change, names.follow), names
+
+    def undo(self, which: EditIds | None) -> Outcome:
+        names = NameChanges(self.gazetteer, self.about)
+        return self.journal.undo(which, names.follow), names
+
+    def retype(self, label_id: int, text: str, place: Suggestion | None = None) -> Outcome:
+        size = self.sheet.width, self.sheet.height
+        return self.edit([label_id], lambda old: [edits.retyped(old[0], text, place, size)])
+
+    def reshape(self, label_id: int, word: int, outline: list[Point]) -> Outcome:
         if not self._on_sheet(np.array(outline)):
             raise MapglyphError("keep the outline on the sheet")
-        return self.journal.edit([label_id], lambda old: [edits.reshaped(old[0], word, outline)])
+        return self.edit([label_id], lambda old: [edits.reshaped(old[0], word, outline)])
 
     def add_to_gazetteer(self, label_id: int) -> str:
-        """Undoing the edit that made the label takes the name out again."""
         label = self.journal.labels([label_id])[label_id]
         if not label.review:
             raise MapglyphError("accept or correct the label first")
-        lon = lat = None
-        if self.about.georeference:
-            position = self.about.georeference.to_lonlat(np.array([label.centre]))[0]
-            if np.isfinite(position).all():
-                lon, lat = np.round(position, _DEGREE_DECIMALS).tolist()
-        place = Place(label.text, lat, lon, source=self.about.image)
-        is_new = self.gazetteer.add_all([place]).places_added
-        place = self.gazetteer.add(place)  # for its id
-        if is_new and place.id is not None:
-            self.journal.note_gazetteer_entry(label_id, place.id, place.uid)
-        return place.name
-
-    def undo(self, which: EditIds | None) -> tuple[Edit, list[str]]:
-        """The edit that was undone, and the names that left the gazetteer with it."""
-        names = []
-
-        def withdraw(place_id: int, uid: str) -> None:
-            try:
-                is_there = self.gazetteer.get(place_id).uid == uid
-            except MapglyphError:  # removed since, or added to another gazetteer
-                return
-            if is_there:
-                names.append(self.gazetteer.remove(place_id).name)
-
-        return self.journal.undo(which, withdraw), names
+        self.journal.remember(label_id, NameChanges(self.gazetteer, self.about).follow)
+        return label.text
 
     def _on_sheet(self, points: np.ndarray) -> bool:
         return all(map(self.sheet.whole.grown(TILE).holds, points))
@@ -145,6 +140,17 @@ def kind_of(label: Label) -> str:
     return "name" if letters > digits else "number"
 
 
+def _is_scrap(label: Label) -> bool:
+    """As symbols and hatching are misread."""
+    weight = 2 if writing_of(label.text) == "square" else 1
+    return bool(label.text.strip()) and weight * sum(map(str.isalnum, label.text)) <= _LONGEST_SCRAP
+
+
+def _word_summary(word: Word) -> dict[str, Any]:
+    flags = {"runs_on": HYPHENATION in word.stages, "estimated": ESTIMATED in word.stages}
+    return {"text": word.text, "outline": word.outline} | {k: v for k, v in flags.items() if v}
+
+
 def summaries(labels: dict[int, Label]) -> list[dict[str, Any]]:
     return [
         {
@@ -153,10 +159,11 @@ def summaries(labels: dict[int, Label]) -> list[dict[str, Any]]:
             "raw": label.raw_text,
             "key": f"{fold(label.text)} {fold(label.raw_text)}",
             "kind": kind_of(label),
+            "scrap": _is_scrap(label),
             "confidence": label.confidence if math.isfinite(label.confidence) else 0,
             "review": label.review,
             "place": label.place and asdict(label.place),
-            "words": [{"text": word.text, "outline": word.outline} for word in label.words],
+            "words": list(map(_word_summary, label.words)),
         }
         for number, label in labels.items()
     ]

@@ -1,7 +1,7 @@
 """What else a label may say. Only texts that something vouches for are offered."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -11,7 +11,7 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.places import Area
 from mapglyph.gazetteer.similarity import similarity
 from mapglyph.gazetteer.word_lists import common_words, generic_terms
-from mapglyph.results import Label, Suggestion, Word
+from mapglyph.results import HYPHENATION, Label, Suggestion, Word
 
 MOST_CHOICES = 6
 ON_SHEET, IN_GAZETTEER, LISTED_WORD, RUNNER_UP = "sheet", "gazetteer", "word", "reader"
@@ -45,12 +45,13 @@ def choices_for(
         return []
     least = min(label.confidence, _SURE_ENOUGH)
     vouching = sorted(
-        (word for other in others for word in other.words if word.confidence >= least),
+        (word for other in others for word in _whole_words(other) if word.confidence >= least),
         key=lambda word: word.confidence,
     )
     on_sheet = {fold(word.text): word for word in vouching}
-    found, texts = _places(label, gazetteer, area), [word.text for word in label.words]
-    for index, word in enumerate(label.words):
+    words = _whole_words(label)
+    found, texts = _places(label, gazetteer, area), [word.text for word in words]
+    for index, word in enumerate(words):
         for choice in _spellings(word, on_sheet, gazetteer, area):
             text = " ".join([*texts[:index], choice.text, *texts[index + 1 :]])
             found.append(Choice(text, choice.source, choice.rank))
@@ -61,6 +62,16 @@ def choices_for(
         if choice.place or not (told_by_place or choice.text == label.text):
             best.setdefault((choice.text, choice.place.place_id if choice.place else None), choice)
     return list(best.values())[:MOST_CHOICES]
+
+
+def _whole_words(label: Label) -> list[Word]:
+    """A word that is hyphenated over two lines is spelt as one."""
+    words: list[Word] = []
+    for word in label.words:
+        if words and HYPHENATION in words[-1].stages:
+            word = replace(word, text=words.pop().text + word.text, suggestions=())
+        words.append(word)
+    return words
 
 
 def _places(label: Label, gazetteer: NameFinder, area: Area) -> list[Choice]:

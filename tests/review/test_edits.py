@@ -51,16 +51,56 @@ def test_an_edit_is_undone_only_while_it_stands_as_it_was_made(journal):
     assert [x.text for x in journal.reading_now()] == ["Ash", "Elmham"]
 
 
-def test_undo_after_a_restart_takes_out_only_the_names_that_were_new(journal, gazetteer):
-    def opened():
-        sheet = Sheet.of(np.full((99, 99, 3), 255, np.uint8))
-        return SheetReview(None, sheet, Journal(journal.path), Networks("latin"), gazetteer.path)
+@pytest.fixture
+def opened(journal, gazetteer):
+    """Opens the review anew, as after a restart."""
+    sheet = Sheet.of(np.full((99, 99, 3), 255, np.uint8))
+    return lambda: SheetReview(None, sheet, journal, Networks("latin"), gazetteer.path)
 
+
+def test_undo_after_a_restart_takes_out_only_the_names_that_were_new(opened, journal, gazetteer):
     gazetteer.add(Place("Ashby"))
     for number, text in ((1, "Ashby"), (2, "Elmham")):
         opened().add_to_gazetteer(retype(journal, number, text)[1][0])
-    assert [opened().undo(None)[1] for _ in range(2)] == [["Elmham"], []]
+    assert [opened().undo(None)[1].withdrawn for _ in range(2)] == [["Elmham"], []]
     assert [place.name for place in gazetteer.places()] == ["Ashby"]
+
+
+def test_a_name_in_the_gazetteer_follows_its_label(opened, gazetteer):
+    def names():
+        return [(place.name, place.kind) for place in gazetteer.places()]
+
+    (number,) = opened().retype(1, "Ashbi")[0].added
+    opened().add_to_gazetteer(number)
+    gazetteer.edit(next(gazetteer.places()).id, kind="farm")
+    (number,) = opened().reshape(number, 0, [(0, 0), (50, 0), (50, 13), (0, 13)])[0].added
+    (number,) = opened().retype(number, "Ashby")[0].added
+    assert names() == [("Ashby", "farm")]
+    opened().undo(None)
+    assert names() == [("Ashbi", "farm")]
+    opened().edit([max(opened().journal.labels())], lambda _: [])
+    assert names() == []
+    for expected in (["Ashbi"], ["Ashbi"], []):  # the deletion, the outline, the text
+        opened().undo(None)
+        assert [name for name, _ in names()] == expected
+
+
+def test_a_name_stays_while_another_label_holds_it(opened, gazetteer):
+    numbers = [next(iter(opened().retype(number, "Mill")[0].added)) for number in (1, 2)]
+    for number in numbers:
+        opened().add_to_gazetteer(number)
+    for number, expected in zip(numbers, (["Hill", "Mill"], ["Hill"]), strict=True):
+        opened().retype(number, "Hill")
+        assert sorted(place.name for place in gazetteer.places()) == expected
+
+
+def test_corrections_take_a_new_title_but_not_a_picture_of_another_size(journal):
+    retype(journal, 1, "Ashby")
+    assert not journal.start(Reading((label("Oak"),), "renamed.png", 99, 99, title="Kent"))
+    now = journal.reading_now()
+    assert (now.image, now.title, now[0].text) == ("renamed.png", "Kent", "Ashby")
+    with pytest.raises(MapglyphError, match="another picture, of 99 x 99"):
+        journal.start(Reading((label("Oak"),), "sheet.png", 200, 99))
 
 
 def test_suggestions_come_from_the_sheet_and_leave_out_noise(gazetteer):

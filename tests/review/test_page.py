@@ -164,3 +164,89 @@ def test_what_is_typed_is_what_is_saved(reviewing, browser, scan):
         keys.type("Karaj\n")
         expect(page.locator("#alerts")).to_contain_text("Not saved, “Karaj”")
         expect(text).to_have_value("Karaj")
+
+
+def test_no_slip_damages_a_correction(reviewing, browser, scan, cli, tmp_path):
+    texts = ("Lome", 0.2), ("Pine Creek", 0.3), ("Exe", 0.4), ("Dun", 0.5), ("Wey", 0.6)
+    with reviewing(*texts, ("i", 0.7), ("7.", 0.8), ("", 0.0)) as page:
+        text, keys, status = page.locator("#text"), page.keyboard, page.locator("#status")
+
+        def texts_saved(*raw):
+            return [saved(scan)[each].text for each in raw]
+
+        # Typed text follows its words through a join and a split.
+        keys.type("Lone")
+        keys.press("Alt+j")
+        drag(page, (40, 56), (40, 56))
+        expect(text).to_have_value("Lone Pine Creek")
+        page.get_by_title("Split the phrase here").last.click()
+        expect(text).to_have_value("Lone Pine")
+
+        # Escape closes a menu and nothing else. Enter saves, wherever the mouse left the focus.
+        menu = page.locator("#export summary")
+        menu.click()
+        keys.press("Escape")
+        expect(page.locator("#export nav")).to_be_hidden()
+        keys.press("Enter")
+        expect(status).to_contain_text("to “Lone Pine”")
+        for control, typed in (("#confidence", "Brook"), ("#search", "Exeter")):
+            keys.type(typed)
+            page.focus(control)
+            keys.press("Enter")
+            expect(status).to_contain_text(typed)
+
+        # After an undo that failed, the next takes back the same edit.
+        failing, held = ["undo"], []
+
+        def answer(route):
+            if route.request.url.rpartition("/")[2] not in failing:
+                return route.continue_()
+            return route.abort() if failing.pop() == "undo" else held.append(route)
+
+        page.route("**/{undo,text}", answer)
+        keys.press("Alt+u")
+        page.get_by_text("Dismiss").click()
+        expect(text).to_have_value("Dun")
+        keys.press("Alt+u")
+        expect(status).to_contain_text("Undone: Corrected “Exe”")
+        # Nor does an undo that was meant for an edit that failed take back another.
+        failing.append("text")
+        keys.type("Exmouth\n")
+        keys.press("Alt+u")
+        held[0].abort()
+        expect(page.locator("#alerts")).to_contain_text("Nothing was undone")
+        expect(text).to_have_value("Dun")
+        assert texts_saved("Creek", "Exe") == ["Brook", "Exe"]
+
+        keys.press("Alt+s")
+        keys.type("wey")
+        keys.press("Alt+x")
+        expect(status).to_contain_text("Press Enter")
+        keys.press("Escape")
+
+        page.get_by_role("button", name="Scraps").click()
+        page.get_by_text("Delete 2…").click()
+        page.get_by_text("Delete them").click()
+        expect(status).to_contain_text("Deleted 2 labels")
+
+        menu.click()
+        page.get_by_text("GeoJSON").click()
+        expect(page.locator("#question")).to_contain_text("“Exmouth”")
+        with page.expect_download() as download:
+            page.get_by_text("Save and download").click()
+        download.value.save_as(tmp_path / "reviewed.geojson")
+
+        # An edit that another window has built on is passed over, but not unasked.
+        with window(browser, page.url + "#at=40,86") as other:
+            expect(other.locator("#text")).to_have_value("Exmouth")
+            other.keyboard.type("Exford\n")
+            expect(other.locator("#status")).to_contain_text("Exford")
+        keys.press("Alt+u")
+        expect(page.locator("#alerts")).to_contain_text("another window")
+        expect(page.locator("#finished")).to_be_visible()
+        keys.press("Alt+u")
+        expect(page.locator("#question")).to_contain_text("Deleted 2 labels")
+    (reviewed,) = mapglyph.load(tmp_path / "reviewed.geojson")
+    assert [label.text for label in reviewed] == ["Lone Pine", "Brook", "Exmouth", "Dun", "Wey"]
+    cli("review", scan, scan.with_suffix(".geojson"), "--export", "after.json")
+    assert len(mapglyph.load(tmp_path / "after.json")[0]) == len(reviewed)

@@ -16,6 +16,7 @@ function factsOf(label) {
   return [
     label.review || `${percent(label)} sure`,
     label.raw && label.raw !== label.text && `first read as “\u2068${label.raw}\u2069”`,
+    ...label.words.filter((word) => word.estimated).map((word) => `the outline of “\u2068${word.text}\u2069” is a guess`),
     label.place && `linked to \u2068${label.place.name}\u2069 (${about(label)})`,
   ].filter(Boolean).join(" · ");
 }
@@ -88,7 +89,7 @@ export class Card {
     $("words").dir = getComputedStyle(box).direction;
     $("words").replaceChildren(...(words.length > 1 ? words : []).flatMap((word, at) => {
       const cut = element("button", { title: "Split the phrase here", onclick: () => this.onSplit(at) }, "split");
-      return [...(at ? [cut] : []), element("bdi", {}, word.text)];
+      return [...(at ? [cut] : []), element("bdi", {}, word.text + (word.runs_on && !word.text.endsWith("-") ? "-" : ""))];
     }));
   }
 

@@ -1,5 +1,6 @@
 // The sheet's labels as the server last told them, and the changes that are on their way to it.
 
+import { passOnDrafts } from "./drafts.js";
 import { get, post } from "./page.js";
 
 const DOUBTFUL_BELOW = 0.8;
@@ -19,6 +20,7 @@ export class Labels extends Map {
   #turn = Promise.resolve();
   #history = []; // this window's own edits
   waiting = 0;
+  failures = 0; // of edits and undos
 
   // Requests go one at a time, in the order that they were made.
   inTurn(work) {
@@ -29,7 +31,7 @@ export class Labels extends Map {
   }
 
   async edit(path, body) {
-    const change = this.apply(await post(path, body));
+    const change = await this.#send(path, body);
     this.#history.push(change);
     return change;
   }
@@ -38,20 +40,35 @@ export class Labels extends Map {
     return this.#history.at(-1);
   }
 
+  // An edit that could not be undone stays next in line, unless another window has overtaken it.
   async undo(edit) {
-    const which = { removed: edit.removed, added: edit.added.map((label) => label.id) };
-    if (edit === this.lastOwnEdit) this.#history.pop();
-    return this.apply(await post("undo", which));
+    const own = edit === this.lastOwnEdit;
+    const change = await this.#send("undo", { removed: edit.removed, added: edit.added.map((label) => label.id) }).catch((error) => {
+      if (own && error.conflict) {
+        this.#history.pop();
+        if (this.lastOwnEdit) this.lastOwnEdit.askFirst = true;
+      }
+      throw error;
+    });
+    if (own) this.#history.pop();
+    return change;
+  }
+
+  async #send(path, body) {
+    return this.apply(await post(path, body).catch((error) => {
+      this.failures += 1;
+      throw error;
+    }));
   }
 
   apply(change) {
     const gone = change.removed.map((id) => this.get(id)).filter(Boolean);
     for (const id of change.removed) this.delete(id);
     for (const label of change.added) this.set(label.id, label);
-    for (const label of gone.filter((label) => label.draft !== undefined)) {
+    passOnDrafts(gone, change.added, (label) => {
       const heir = nearest(change.added, boundsOf(label).getCenter());
-      if (heir && boundsOf(heir).intersects(boundsOf(label))) heir.draft = label.draft;
-    }
+      return heir && boundsOf(heir).intersects(boundsOf(label)) ? [heir] : [];
+    });
     return change;
   }
 
@@ -64,8 +81,12 @@ export class Labels extends Map {
     return true;
   }
 
+  get drafted() {
+    return [...this.values()].filter((label) => label.draft !== undefined);
+  }
+
   get unsaved() {
-    return this.waiting > 0 || [...this.values()].some((label) => label.draft !== undefined);
+    return this.waiting > 0 || this.drafted.length > 0;
   }
 }
 

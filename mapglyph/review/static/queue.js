@@ -28,12 +28,13 @@ export class Queue {
       onFilter();
     };
     $("state").onchange = $("confidence").onchange = refilter;
-    this.chips = Object.entries({ all: "All", ...KINDS }).map(([value, title]) => {
+    this.chips = Object.entries({ all: "All", ...KINDS, scrap: "Scraps" }).map(([value, title]) => {
       const onclick = () => {
         this.#kind = value;
         refilter();
       };
-      return element("button", { value, onclick }, title, element("small"));
+      const about = value === "scrap" ? "Labels of one or two characters, as symbols and hatching are misread" : "";
+      return element("button", { value, onclick, title: about }, title, element("small"));
     });
     $("kinds").append(...this.chips);
     $("search").oninput = () => (this.searched = this.#search($("search").value).catch(() => {}));
@@ -66,8 +67,13 @@ export class Queue {
     return labels.filter(ofKind(this.#kind)).sort(inOrder);
   }
 
+  // What the buttons under the list act on. They pass over whatever a person has checked or typed.
+  untouched(list = this.listed()) {
+    return list.filter((label) => !label.review && label.draft === undefined);
+  }
+
   acceptable(list = this.listed()) {
-    return list.filter((label) => !label.review && label.text && label.draft === undefined);
+    return this.untouched(list).filter((label) => label.text);
   }
 
   show(current) {
@@ -87,15 +93,16 @@ export class Queue {
     }
     $("list").replaceChildren(...rows);
     if (moved) this.#rows.get(current)?.scrollIntoView({ block: "nearest" });
-    const open = this.acceptable(list).length;
-    $("list-title").textContent = this.searching ? `${list.length} found` : list.length ? "Most doubtful first" : "None";
-    Object.assign($("accept-all"), { hidden: !open, textContent: `Accept ${counted(open, "label")}` });
+    $("list-title").textContent = this.searching ? `${list.length} found` : list.length ? "" : "None";
+    const [acceptable, deletable] = [this.acceptable(list).length, this.untouched(list).length];
+    Object.assign($("accept-all"), { hidden: !acceptable, textContent: `Accept ${counted(acceptable, "label")}` });
+    Object.assign($("delete-all"), { hidden: !deletable, textContent: `Delete ${deletable.toLocaleString("en")}…` });
   }
 
   #showChips(ofAnyKind) {
-    const present = new Set(["all", this.#kind, ...Array.from(this.labels.values(), (label) => label.kind)]);
+    const all = [...this.labels.values()];
     for (const chip of this.chips) {
-      chip.hidden = !present.has(chip.value);
+      chip.hidden = !["all", this.#kind].includes(chip.value) && !all.some(ofKind(chip.value));
       chip.lastChild.textContent = ofAnyKind.filter(ofKind(chip.value)).length;
       chip.setAttribute("aria-pressed", chip.value === this.#kind);
     }
@@ -123,4 +130,4 @@ export class Queue {
   }
 }
 
-const ofKind = (kind) => (kind === "all" ? needsChecking : (label) => label.kind === kind);
+const ofKind = (kind) => ({ all: needsChecking, scrap: (label) => label.scrap })[kind] ?? ((label) => label.kind === kind);

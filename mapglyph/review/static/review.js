@@ -3,7 +3,7 @@
 import { Card } from "./card.js";
 import { shortcutName, shortcutOf, typesText } from "./keys.js";
 import { Labels, boundsOf, nearest } from "./labels.js";
-import { $, ask, counted, element, fillDownloads, get, post, warn } from "./page.js";
+import { $, ask, counted, element, everyRequest, fillDownloads, get, named, post, warn } from "./page.js";
 import { Queue, needsChecking } from "./queue.js";
 import { Viewer } from "./viewer.js";
 import { linkToWorkspace } from "./workspace_links.js";
@@ -26,6 +26,7 @@ const card = new Card({
 let viewer;
 let current = null;
 let mode = null; // a key of HINTS
+let tabbed = false; // whether the focus was put where it is with Tab
 let held = null; // while the next label is not known: what has been typed and pressed since
 
 function tell(message) {
@@ -107,9 +108,14 @@ function stillThere(label) {
   return label && (labels.get(label.id) ?? nearest(labels.values(), boundsOf(label).getCenter()));
 }
 
+function inWords({ edit, withdrawn, entered }) {
+  const names = withdrawn.length && entered.length ? "renamed in" : withdrawn.length ? "taken out of" : entered.length && "put in";
+  return names ? `${edit}, and ${names} the gazetteer` : edit;
+}
+
 async function edit(path, body) {
   const change = await labels.edit(path, body);
-  tell(`${change.edit}. Saved.`);
+  tell(`${inWords(change)}. Saved.`);
   return change;
 }
 
@@ -162,14 +168,29 @@ function acceptListed() {
   if (ids.length) goToResultOf(() => edit("labels/accept", ids).then(() => queue.listed()[0]));
 }
 
+function deleteListed() {
+  const doomed = queue.untouched();
+  if (!doomed.length) return;
+  goToResultOf(async () => {
+    const text = `${named(doomed.map((label) => (label.text ? `“${label.text}”` : "unread")), 12)}. One Undo brings them back.`;
+    if (!(await ask(`Delete ${counted(doomed.length, "listed label")}?`, text, "Keep them", "Delete them"))) return current;
+    await edit("labels/delete", doomed.map((label) => label.id));
+    return queue.listed()[0];
+  });
+}
+
 // This window's own edits are undone at once. Any other is named first.
 function undo() {
+  const { failures } = labels;
   goToResultOf(async () => {
+    if (labels.failures !== failures) throw new Error("Nothing was undone, since the edit before it was not saved");
     const last = labels.lastOwnEdit ?? (await get("edits/last"));
     if (!last) tell("There is nothing to undo.");
-    if (!last || (last !== labels.lastOwnEdit && !(await ask($("question"), `${last.edit}.`)))) return current;
+    const title = "Undo an edit from earlier, or from another window?";
+    const plain = last === labels.lastOwnEdit && !last?.askFirst;
+    if (!last || !(plain || (await ask(title, `${last.edit}.`, "Keep it", "Undo it")))) return current;
     const change = await labels.undo(last);
-    tell(`Undone: ${change.edit}${change.withdrawn.length ? ", and taken out of the gazetteer" : ""}.`);
+    tell(`Undone: ${inWords(change)}.`);
     return (change.added.length === 1 && change.added[0]) || queue.listed().find((label) => change.added.includes(label))
       || (change.added[0] ?? queue.listed()[0]);
   });
@@ -196,6 +217,7 @@ function cancel() {
 const BUTTONS = {
   accept: () => save(card.text),
   "accept-all": acceptListed,
+  "delete-all": deleteListed,
   delete: () => current && editAndGoOn((label) => edit(`labels/${label.id}/delete`)),
   remember: () => save(card.text, { remember: true }),
   undo,
@@ -206,6 +228,7 @@ const BUTTONS = {
 };
 const PLAIN_KEYS = { Enter: BUTTONS.accept, Escape: cancel, ArrowDown: () => step(1), ArrowUp: () => step(-1) };
 const SHORTCUTS = Object.fromEntries([1, 2, 3, 4, 5, 6].map((number) => [number, () => choose(number - 1)]));
+const SHEET_SHORTCUTS = ["U", "N", "H"]; // the rest act on the label in hand
 
 function onSearchKey(event) {
   if (!["Enter", "ArrowDown", "Escape"].includes(event.key)) return;
@@ -222,23 +245,44 @@ function onSearchKey(event) {
   }));
 }
 
+// While a search is typed, the label in hand may be one that the list no longer shows.
+async function ifListed(action) {
+  const label = current;
+  await queue.searched;
+  if (label === current && queue.listed().includes(label)) act(action);
+  else tell("Press Enter to go to a label that was found.");
+}
+
 function onKey(event) {
   // Safari ends an input method's composition before it reports the Enter that did so.
   const composing = event.isComposing || (event.keyCode === 229 && event.key === "Enter");
   if (composing || $("question").open) return;
+  const { key, target } = event;
   const shortcut = shortcutOf(event);
-  const onControl = event.target.matches("button, a, summary, select");
-  if (shortcut === "S") {
+  const searching = target === $("search") && !(key === "Enter" && !target.value);
+  // A control takes Enter only from someone who came to it by keyboard. A list keeps its arrows.
+  const onControl = target.matches("button, a, summary, select");
+  const controlsKey = onControl && (key === "Enter" ? tabbed && !target.matches("select") : key !== "Escape" && (tabbed || target.matches("select")));
+  if (key === "Tab") {
+    tabbed = true;
+  } else if (shortcut === "S") {
     event.preventDefault();
     $("search").focus();
     $("search").select();
-  } else if (event.target === $("search") && !(event.altKey && shortcut)) {
+  } else if (searching && !(event.altKey && shortcut)) {
     onSearchKey(event);
-  } else if (SHORTCUTS[shortcut] || (PLAIN_KEYS[event.key] && (!onControl || event.key === "Escape"))) {
+  } else if (SHORTCUTS[shortcut] || (PLAIN_KEYS[key] && !controlsKey)) {
     event.preventDefault();
+    if (event.repeat && !key.startsWith("Arrow")) return;
     const dropsTyping = shortcut === "U" && !held && current?.draft !== undefined;
-    if (!event.repeat || event.key.startsWith("Arrow")) act(dropsTyping ? cancel : SHORTCUTS[shortcut] ?? PLAIN_KEYS[event.key]);
-  } else if (typesText(event) && !(onControl && event.key === " ")) {
+    const action = dropsTyping ? cancel : SHORTCUTS[shortcut] ?? PLAIN_KEYS[key];
+    if (searching && !SHEET_SHORTCUTS.includes(shortcut)) return void ifListed(action);
+    if (key === "Enter") {
+      $("export").open = false;
+      card.focus();
+    }
+    act(action);
+  } else if (typesText(event) && !(onControl && key === " ")) {
     card.focus();
   }
 }
@@ -274,7 +318,8 @@ function listen() {
   }
   $("form").onsubmit = (event) => event.preventDefault();
   document.addEventListener("keydown", onKey);
-  // After a click, Enter should accept the label and not press the same button again.
+  document.addEventListener("pointerdown", () => (tabbed = false));
+  // After a click, typing goes on in the box.
   document.addEventListener("click", (event) => {
     if (!event.detail || event.target.closest("input, select, dialog, .menu") || !getSelection().isCollapsed) return;
     document.activeElement.blur();
@@ -286,13 +331,34 @@ function listen() {
 
 const allSaved = () => labels.inTurn(() => {});
 
+// Edits on their way belong in the file, and text that was typed is not left out unasked.
+async function readyToDownload() {
+  await allSaved();
+  const drafted = labels.drafted.filter((label) => label.draft.trim());
+  if (!drafted.length) return true;
+  const [without, saving] = ["Download without", "Save and download"];
+  const text = `${named(drafted.map((label) => `“${label.draft}”`))}: typed, but not saved with Enter.`;
+  const answer = await ask(`Save the text of ${counted(drafted.length, "label")} first?`, text, "Cancel", without, saving);
+  if (answer !== saving) return answer === without;
+  const { failures } = labels;
+  await goToResultOf(async () => {
+    for (const label of drafted) {
+      const [saved] = (await edit(`labels/${label.id}/text`, { text: label.draft })).added;
+      saved.draft = undefined;
+    }
+    return stillThere(current);
+  }, { move: false });
+  return labels.failures === failures;
+}
+
 async function openSheet() {
   const sheet = await get("sheet");
+  everyRequest["Sheet-Basis"] = sheet.basis;
   document.title = `${sheet.image} – mapglyph review`;
   $("title").textContent = sheet.page > 1 ? `${sheet.image}, page ${sheet.page}` : sheet.image;
   labels.apply({ removed: [], added: sheet.labels });
   viewer = new Viewer($("map"), sheet, labels, VIEWER_EVENTS);
-  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, allSaved);
+  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, readyToDownload);
   const spot = /^#at=([-\d.]+),([-\d.]+)$/.exec(location.hash);
   return spot ? nearest(labels.values(), L.point(Number(spot[1]), Number(spot[2]))) : queue.listed()[0];
 }

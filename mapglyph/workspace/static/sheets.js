@@ -119,7 +119,7 @@ export class Sheets {
     if (!isPending(sheet) && !sheet.checked) list.append(action("Read again", () => this.#change("sheets/read", [sheet.id])));
     list.append(action("Remove…", async () => {
       const text = `${sheet.file} is moved to the folder readings/removed, with the readings and corrections of all its pages. Nothing is deleted.`;
-      if (await ask($("question"), text)) await this.#change(`sheets/${sheet.id}/remove`);
+      if (await ask("Remove this scan from the workspace?", text, "Keep it", "Remove it")) await this.#change(`sheets/${sheet.id}/remove`);
     }));
     list.style.right = `${Math.min(menu.getBoundingClientRect().right - list.offsetWidth - 8, 0)}px`; // within the window
     list.scrollIntoView({ block: "nearest" });
