@@ -10,6 +10,7 @@ import numpy as np
 
 from mapglyph.earth import iiif_annotations
 from mapglyph.earth.control_checks import disagreements
+from mapglyph.earth.local_numbers import read_sidecar
 from mapglyph.earth.point_tables import read_point_table
 from mapglyph.earth.sidecars import is_ozi, is_tab, read_aux, read_ozi, read_prj, read_tab, sidecars
 from mapglyph.earth.world_files import read_world_file
@@ -17,9 +18,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference, parse_crs, refuse_references
 from mapglyph.raster.control_points import grid_of
 from mapglyph.raster.scans import Scan
-from mapglyph.storage.encodings import read_text
 
-_LIMIT = 8 * 2**20
 _Parsed = TypeVar("_Parsed")
 
 
@@ -42,7 +41,7 @@ def find_georeference(
     elif found.crs:
         refuse_references(found.crs, name)
     elif scan.path and (prj := sidecars(scan.path).get("prj")):
-        found = replace(found, crs=read_prj(prj, read_text(prj, _LIMIT)))
+        found = replace(found, crs=read_prj(prj, read_sidecar(prj)))
     elif gcps is not None:
         raise MapglyphError(f"{gcps}: names no coordinate system; give one with --crs")
     else:
@@ -65,7 +64,7 @@ def scan_grid(scan: Scan) -> np.ndarray | None:
 
 def read_control_points(path: Path, scan: Scan, notes: list[str]) -> Georeference:
     """A file of any kind that `--gcps` takes, told by its content."""
-    text = read_text(path, _LIMIT)
+    text = read_sidecar(path)
     if text.lstrip().startswith(("{", "[")):
         image = scan.path.stem if scan.path else ""
         return iiif_annotations.read_annotations(path, text, scan.orientation.size, notes, image)
@@ -87,7 +86,7 @@ def _own_georeference(scan: Scan, notes: list[str]) -> tuple[Path | None, Georef
     ) -> _Parsed | None:
         """Other programs leave these behind unasked, so a damaged one does not stop a reading."""
         try:
-            text = read_text(beside[kind], _LIMIT) if kind in beside else ""
+            text = read_sidecar(beside[kind]) if kind in beside else ""
             return read(beside[kind], text) if applies(text) else None
         except MapglyphError as error:
             notes.append(f"ignored {str(error).replace(str(beside[kind]), beside[kind].name)}")
@@ -110,7 +109,7 @@ def _own_georeference(scan: Scan, notes: list[str]) -> tuple[Path | None, Georef
             continue
         name = beside[kind]
         if kind == "world":
-            found = read_world_file(name, read_text(name, _LIMIT), orientation)
+            found = read_world_file(name, read_sidecar(name), orientation)
         else:
             read, applies = (read_tab, is_tab) if kind == "tab" else (read_ozi, is_ozi)
             found = optional(kind, partial(read, orientation=orientation), applies)

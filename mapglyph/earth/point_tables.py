@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mapglyph.earth.local_numbers import naming_bad_numbers, plain_system, rejoinings
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import LARGEST_COORDINATE, Georeference, parse_crs, refuse_references
 from mapglyph.raster.control_points import from_points
@@ -39,6 +40,8 @@ def read_point_table(
     system = re.search(r"^[ \t]*#CRS:(.*)$", text, re.MULTILINE)
     crs = system[1].strip().rstrip(",;\t") if system else "EPSG:4326" * (source == _MAP_WARPER)
     refuse_references(crs, path)
+    with naming_bad_numbers(path):
+        crs = plain_system(crs)
     return from_points(table, crs, source, orientation)
 
 
@@ -50,7 +53,8 @@ def _table(path: Path, text: str) -> tuple[str, np.ndarray]:
             header = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
             source = next((kind for kind, c in _COLUMNS.items() if set(c[2]) & set(header)), "")
             continue
-        row = dict(zip(header, cells, strict=False))
+        with naming_bad_numbers(path):
+            row = _row(header, cells, _COLUMNS[source])
         if row.get("enable", "1").lower() in ("0", "false"):
             continue
         try:
@@ -66,6 +70,20 @@ def _table(path: Path, text: str) -> tuple[str, np.ndarray]:
             f"{path}: no control points under a header mapX,mapY,sourceX,sourceY or x,y,lon,lat"
         )
     return source, np.array(rows)
+
+
+def _row(
+    header: list[str], cells: list[str], columns: tuple[tuple[str, ...], ...]
+) -> dict[str, str]:
+    """Between commas, decimal commas make too many cells. They are clear if each number has one."""
+    rows = [dict(zip(header, way, strict=True)) for way in rejoinings(cells, len(header))]
+    if not (rows := [row for row in rows if row.get("enable", "1") in ("0", "1")]):
+        return dict(zip(header, cells, strict=False))
+    used = [name for names in columns for name in names if name in header]
+    rows = [row for row in rows if all("." in row[name] for name in used)] or rows
+    if len({(row.get("enable"), *map(row.get, used)) for row in rows}) != 1:
+        raise ValueError(",".join(cells))
+    return rows[0]
 
 
 def _on_scan(shares: np.ndarray) -> np.ndarray:

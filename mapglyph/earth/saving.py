@@ -8,6 +8,7 @@ from urllib.parse import quote
 import numpy as np
 
 from mapglyph.earth.control_files import scan_grid
+from mapglyph.earth.local_numbers import read_sidecar
 from mapglyph.earth.point_tables import qgis_points
 from mapglyph.earth.sidecars import read_prj
 from mapglyph.earth.world_files import world_file
@@ -16,7 +17,6 @@ from mapglyph.export.footprints import sample_pixels
 from mapglyph.export.georeference_annotation import to_annotation
 from mapglyph.georeference import Georeference, parse_crs, projected
 from mapglyph.raster.scans import Scan
-from mapglyph.storage.encodings import read_text
 from mapglyph.storage.files import replacing
 from mapglyph.transformations import affine_matrix
 
@@ -82,7 +82,7 @@ def _format(path: Path) -> str:
 def _system_beside(path: Path) -> str:
     """That of a .prj which is there already. It may be another file's, so it is never replaced."""
     for prj in filter(Path.is_file, map(path.with_suffix, (".prj", ".PRJ"))):
-        return read_prj(prj, read_text(prj))
+        return read_prj(prj, read_sidecar(prj))
     return ""
 
 

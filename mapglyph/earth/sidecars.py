@@ -17,6 +17,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from mapglyph.earth.local_numbers import (
+    make_aux_plain,
+    naming_bad_numbers,
+    plain_ozi_line,
+    plain_system,
+    plain_tab,
+)
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference, parse_crs, refuse_references
 from mapglyph.raster.control_points import embedded_georeference, system_of
@@ -68,14 +75,18 @@ def is_ozi(text: str) -> bool:
 
 
 def read_tab(path: Path, text: str, orientation: Orientation) -> Georeference:
+    with naming_bad_numbers(path):
+        text = plain_tab(text)
     with _stand_in(path, orientation, "scan.tab", text) as dataset:
         found = embedded_georeference(dataset, orientation)
     return _named(path, found, "MapInfo .tab")
 
 
 def read_ozi(path: Path, text: str, orientation: Orientation) -> Georeference:
-    lines = re.split(r"\r\n?|\n", text.lstrip())
+    lines = text.lstrip().split("\n")
     lines[1:3] = "scan", _STAND_IN  # its title, and the picture that GDAL will open
+    with naming_bad_numbers(path):
+        lines = list(map(plain_ozi_line, lines))
     size = re.search(r"^IWH,[^,\n]*, *(\d{1,9}) *, *(\d{1,9})", text, re.MULTILINE)
     if size and (int(size[1]), int(size[2])) != orientation.stored_size:
         raise MapglyphError(f"{path}: was made for a picture of {size[1]} x {size[2]} pixels")
@@ -94,6 +105,8 @@ def read_aux(path: Path, text: str, scan: Scan) -> tuple[Georeference | None, st
         kept.extend(part for part in root if part.tag in _PLACING_ELEMENTS)
         for links in root.findall("Metadata[@domain='xml:ESRI']/GeodataXform"):
             ElementTree.SubElement(kept, "Metadata", domain="xml:ESRI", format="xml").append(links)
+        with naming_bad_numbers(path):
+            make_aux_plain(kept)
         cleaned = ElementTree.tostring(kept, "unicode")
     except (ElementTree.ParseError, ValueError, RecursionError) as error:
         raise MapglyphError(f"{path}: not valid XML ({error})") from error
@@ -119,9 +132,11 @@ def read_prj(path: Path, text: str) -> str:
     """WKT of any dialect, or the keywords of ArcInfo."""
     refuse_references(text, path)
     if re.match(r"\s*projection\s+\w", text, re.IGNORECASE):
-        with _stand_in(path, Orientation((1, 1)), "scan.prj", text.strip(), "AAIGrid") as dataset:
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text.strip())  # it has no lists with commas
+        with _stand_in(path, Orientation((1, 1)), "scan.prj", text, "AAIGrid") as dataset:
             text = system_of(dataset.crs) or text
-    return str(parse_crs(text, path).to_wkt())
+    with naming_bad_numbers(path):
+        return str(parse_crs(plain_system(text), path).to_wkt())
 
 
 @contextmanager

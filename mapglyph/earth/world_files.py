@@ -1,5 +1,6 @@
 """World files: six numbers that place a scan's pixels as stored."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from mapglyph.storage.delimited import parse_number
 
 
 def read_world_file(path: Path, text: str, orientation: Orientation) -> Georeference:
+    if len(text.strip().splitlines()) >= 6:  # then a space within a line parts thousands
+        text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", text)
     try:
         a, d, b, e, c, f = map(parse_number, text.strip("\x1a").split()[:6])
     except ValueError as error:

@@ -18,6 +18,7 @@ from mapglyph.georeference import Georeference
 from mapglyph.raster.control_points import from_points
 from mapglyph.raster.formats import NoScanError, check_page, image_driver
 from mapglyph.raster.orientation import Orientation
+from mapglyph.storage.delimited import parse_number
 from mapglyph.storage.draft_folders import scratch_folder
 
 _MOST_KML_BYTES = 16 * 2**20
@@ -130,21 +131,24 @@ def _spelling(member: zipfile.ZipInfo) -> str:
 
 def _corners(overlay: ElementTree.Element) -> np.ndarray | None:
     if quad := overlay.findtext("{*}LatLonQuad/{*}coordinates"):
-        points = [point.split(",")[:2] for point in quad.replace(", ", ",").split()]
-        corners = np.array(points[:4], float).reshape(4, 2)
+        points = [point.split(",") for point in quad.replace(", ", ",").split()[:4]]
+        if any(len(point) > 3 for point in points):
+            raise ValueError("its corners have decimal commas")
+        corners = np.array([[*map(parse_number, point[:2])] for point in points]).reshape(4, 2)
         if np.ptp(corners[:, 0]) < 360:  # the short way round, across the antimeridian too
             corners[:, 0] = np.unwrap(corners[:, 0], period=360)
         return corners
     if (box := overlay.find("{*}LatLonBox")) is None:
         return None
     west, south, east, north = (
-        float(box.findtext(f"{{*}}{side}", f"no {side}"))
+        parse_number(box.findtext(f"{{*}}{side}", f"no {side}"))
         for side in ("west", "south", "east", "north")
     )
     east += 360 * (east < west)
     corners = np.array([(west, south), (east, south), (east, north), (west, north)])
     # The turn is anticlockwise about the centre and on the ground, where meridians draw together.
-    centre, turn = corners.mean(axis=0), np.radians(float(box.findtext("{*}rotation") or 0))
+    centre = corners.mean(axis=0)
+    turn = np.radians(parse_number(box.findtext("{*}rotation") or "0"))
     to_ground = np.array([np.cos(np.radians(centre[1])), 1])
     turning = np.array([(np.cos(turn), np.sin(turn)), (-np.sin(turn), np.cos(turn))])
     return centre + ((corners - centre) * to_ground) @ turning / to_ground
