@@ -51,7 +51,11 @@ class Straight(Helmert):
 
 
 class Projective:
-    """A plane seen in perspective. Points beyond its horizon become NaN."""
+    """A plane seen in perspective. Points beyond its horizon become NaN.
+
+    As in Allmaps, it is the direct linear transformation whose matrix has unit length in the
+    points' own units. With the length taken in any others, it differs by about the residuals.
+    """
 
     def __init__(self, sources: np.ndarray, targets: np.ndarray) -> None:
         self._sources, self._targets = _UnitFrame(sources), _UnitFrame(targets)
@@ -63,7 +67,13 @@ class Projective:
         equations = np.block(
             [[seen, blank, -east[:, None] * seen], [blank, seen, -north[:, None] * seen]]
         )
-        matrix = np.linalg.eigh(equations.T @ equations)[1][:, 0].reshape(3, 3)
+        # Solved in the unit frames, as coordinates in the millions leave too few digits.
+        _, errors, axes = np.linalg.svd(np.vstack([equations, np.zeros(9)]), full_matrices=False)
+        equally_wrong = axes.T / np.maximum(errors, 1e-14)
+        to_own_units = np.kron(self._targets.matrix, np.linalg.inv(self._sources.matrix).T)
+        longest = np.linalg.svd(to_own_units @ equally_wrong)[2][0]
+        matrix = (equally_wrong @ longest).reshape(3, 3)
+        matrix /= np.linalg.norm(matrix)
         self._matrix = matrix * np.sign(matrix[2, 2])
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
@@ -148,6 +158,12 @@ class _UnitFrame:
 
     def __init__(self, points: np.ndarray) -> None:
         self._centre, self._scale = points.mean(axis=0), points.std(axis=0).max() + 1e-12
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """`out_of`, for homogeneous points."""
+        (x, y), scale = self._centre, self._scale
+        return np.array([(scale, 0, x), (0, scale, y), (0, 0, 1)])
 
     def into(self, points: np.ndarray) -> np.ndarray:
         return (points - self._centre) / self._scale

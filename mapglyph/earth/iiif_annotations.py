@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mapglyph.errors import MapglyphError
+from mapglyph.export.viewer_projections import WEB_MERCATOR
 from mapglyph.georeference import (
     LARGEST_COORDINATE,
     LEAST_POINTS,
@@ -23,7 +24,6 @@ from mapglyph.raster.scans import Scan
 from mapglyph.transformations import METHODS, POINTS_FOR_ORDER
 
 SOURCE = "IIIF annotation"
-WEB_MERCATOR = "EPSG:3857"  # where an annotation is fitted unless it names a projection
 MOST_MAPS = 200  # on one image
 _SAME_SHAPE = 0.02  # a smaller copy differs in its proportions by rounding alone
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)

@@ -61,7 +61,7 @@ def save_georeference(
             notes.append(
                 f"to see it in Allmaps, replace {service['id']} with the image's IIIF address"
             )
-        text = to_annotation(georeference, scan.orientation.size, service)
+        text = to_annotation(georeference, scan.orientation.size, service, notes)
     elif kind == "points":
         text = qgis_points(georeference, scan.orientation, scan_grid(scan))
     else:

@@ -1,6 +1,7 @@
 """A georeference as a IIIF Georeference Annotation, in the strict form that Allmaps opens."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import shapely
 
 from mapglyph.errors import MapglyphError
 from mapglyph.export.footprints import footprint, sample_pixels
+from mapglyph.export.viewer_projections import WEB_MERCATOR, viewer_projections
 from mapglyph.georeference import (
     ControlPoint,
     Georeference,
@@ -22,19 +24,24 @@ _CONTEXT = [
     "http://iiif.io/api/extension/georef/1/context.json",
     "http://iiif.io/api/presentation/3/context.json",
 ]
-_WEB_MERCATOR = "EPSG:3857"  # where viewers fit the points unless told otherwise
-_PLATE_CARREE = "+proj=eqc +lat_ts=0 +lat_0=0 +lon_0=0 +x_0=0 +y_0=0 +a=6378137 +b=6378137 +over"
 _MOST_LATITUDE = 89.9  # Allmaps takes every point through Web Mercator, which has no poles
-_SPLINE_GRID, _CHECK_GRID = 11, 16  # points across
-_SAME_PLACE = 0.5  # pixels
+_SPLINE_GRIDS, _CHECK_GRID = (11, 21), 40  # points across; a finer spline makes Allmaps slow
+_SAME_PLACE, _NOTICEABLE = 0.4, 1  # pixels; the first leaves room for a miss between the checks
 _SLIT = 0.05  # pixels; half the width of the cut that joins a hole to the outside
 
 
 def to_annotation(
-    georeference: Georeference, size: tuple[int, int], service: dict[str, str]
+    georeference: Georeference, size: tuple[int, int], service: dict[str, str], notes: list[str]
 ) -> str:
     """A page with an annotation for each map. `service` has the image's `id` and `type`."""
     source = {**service, "width": size[0], "height": size[1]}
+    shown = [
+        (one, *_as_viewers_fit(one, size)) for one in georeference.maps if footprint(one, size).area
+    ]
+    if (worst := max((miss for _, _, miss in shown), default=0)) > _NOTICEABLE:
+        notes.append(
+            f"Allmaps cannot bend as the sheet does, and shows it up to {worst:.0f} pixels off"
+        )
     items = [
         {
             "@context": _CONTEXT,
@@ -45,9 +52,9 @@ def to_annotation(
                 "source": source,
                 "selector": _selector(part, size),
             },
-            "body": _body(_as_viewers_fit(one, size)),
+            "body": _body(form),
         }
-        for one in georeference.maps
+        for one, form, _ in shown
         for part in shapely.get_parts(footprint(one, size))
         if part.area
     ]
@@ -59,46 +66,53 @@ def to_annotation(
     return json.dumps(page, indent=1, allow_nan=False) + "\n"
 
 
-def _as_viewers_fit(one: Georeference, size: tuple[int, int]) -> Georeference:
-    """The plainest form that puts the sheet where `one` does.
+def _as_viewers_fit(one: Georeference, size: tuple[int, int]) -> tuple[Georeference, float]:
+    """The plainest form that puts the sheet where `one` does, and its largest miss in pixels.
 
     Not every viewer follows a projection or a polynomial's order. So a curved fit becomes a spline
     through a grid, and a projection is named only where Web Mercator would move the sheet.
     """
-    grid, checks = (sample_pixels(one, size, across) for across in (_SPLINE_GRID, _CHECK_GRID))
-    grid = grid[np.abs(one.unmasked_lonlat(grid)[:, 1]) < _MOST_LATITUDE]
-    lonlat = _running_on(one, one.to_system(grid), one.unmasked_lonlat(grid))
-    ways = [(grid, lonlat, "polynomial"), (grid, lonlat, "thinPlateSpline")]
-    if (np.abs(one.control_lonlat()[:, 1]) < _MOST_LATITUDE).all():
-        ways.insert(0, (one.pixels, _running_on(one, one.places, one.control_lonlat()), one.method))
+    checks = sample_pixels(one, size, _CHECK_GRID)
     right = one.unmasked_lonlat(checks)
-    pixel = np.nanmedian(metres_between(right, one.unmasked_lonlat(checks + (1, 0))))
+    steps = (metres_between(right, one.unmasked_lonlat(checks + step)) for step in np.eye(2))
+    pixel = min(map(np.nanmedian, steps))
+    centre = right[np.hypot(*(checks - checks.mean(axis=0)).T).argmin()]
+    # Allmaps solves a projective fit in the projection's own units, where millions cost it digits.
+    projections = list(viewer_projections(one.crs, centre, one.method == "projective"))
     forms = []
-    for pixels, lonlat, method in ways:
-        for crs in filter(None, (_WEB_MERCATOR, _own_projection(one))):
+    for pixels, lonlat, method in _point_sets(one, size):
+        for crs in projections:
             table = np.hstack([pixels, projected(pixels, lonlat, parse_crs(crs))])
             if len(table) < 2 or not np.isfinite(table).all():
                 continue
             points = tuple(ControlPoint(*row) for row in table.tolist())
             form = replace(one, control_points=points, crs=crs, method=method, order=1)
-            misses = metres_between(form.unmasked_lonlat(checks), right)
-            forms.append((np.nan_to_num(misses, nan=np.inf).max(), form))
-            if forms[-1][0] <= _SAME_PLACE * pixel:
-                return form
+            misses = metres_between(form.unmasked_lonlat(checks), right) / pixel
+            forms.append((form, float(np.nan_to_num(misses, nan=max(size)).max())))
+            if forms[-1][1] <= _SAME_PLACE:
+                return forms[-1]
     if not forms:
         raise MapglyphError("an annotation cannot hold a sheet that lies so close to a pole")
-    return min(forms, key=lambda scored: scored[0])[1]
+    return min(forms, key=lambda scored: scored[1])
 
 
-def _own_projection(one: Georeference) -> str:
-    """As proj4js takes it, or nothing. A fit in degrees is one in the plate carree."""
-    system = parse_crs(one.crs)
-    if system.is_geographic:
-        return _PLATE_CARREE
-    from rasterio.crs import CRS
-
-    parts = CRS.from_wkt(system.to_wkt()).to_dict()
-    return " ".join(f"+{key}" if v is True else f"+{key}={v}" for key, v in parts.items())
+def _point_sets(
+    one: Georeference, size: tuple[int, int]
+) -> Iterator[tuple[np.ndarray, np.ndarray, str]]:
+    """Pixels, their longitudes and latitudes, and the method to fit them by. The plainest first."""
+    pixels, places, lonlat = one.pixels, one.places, one.control_lonlat()
+    if one.method == "projective":  # any solver agrees on five or more points that fit exactly
+        pixels = np.vstack([pixels, pixels.mean(axis=0)])
+        places, lonlat = one.to_system(pixels), one.unmasked_lonlat(pixels)
+    distinct = len(np.unique(one.pixels, axis=0)) == len(one.pixels)  # or Allmaps' splines fail
+    if distinct and (np.abs(lonlat[:, 1]) < _MOST_LATITUDE).all():
+        yield pixels, _running_on(one, places, lonlat), one.method
+    for across in _SPLINE_GRIDS:
+        grid = sample_pixels(one, size, across)
+        grid = grid[np.abs(one.unmasked_lonlat(grid)[:, 1]) < _MOST_LATITUDE]
+        lonlat = _running_on(one, one.to_system(grid), one.unmasked_lonlat(grid))
+        yield grid, lonlat, "polynomial"
+        yield grid, lonlat, "thinPlateSpline"
 
 
 def _body(form: Georeference) -> dict[str, Any]:
@@ -107,7 +121,7 @@ def _body(form: Georeference) -> dict[str, Any]:
     return {
         "type": "FeatureCollection",
         "transformation": {"type": form.method, **options},
-        **({"resourceCrs": {"definition": form.crs}} if form.crs != _WEB_MERCATOR else {}),
+        **({"resourceCrs": {"definition": form.crs}} if form.crs != WEB_MERCATOR else {}),
         "features": [
             {
                 "type": "Feature",

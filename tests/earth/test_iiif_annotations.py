@@ -44,6 +44,7 @@ def test_the_fit_is_made_in_the_projection(scan, crs, north):
     [
         ("polynomial", (7.0526290, 53.8755320)),
         ("polynomial2", (6.9025718, 53.9354961)),
+        ("projective", (6.8855460, 53.8025432)),
         ("helmert", (6.6616783, 53.5153427)),
         ("straight", (6.7156832, 53.5658153)),
         ("thinPlateSpline", (6.8217863, 53.8242778)),

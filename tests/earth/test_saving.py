@@ -91,6 +91,38 @@ def test_an_annotation_reads_back_and_suits_allmaps(scan, kind):
     assert all(abs(f["geometry"]["coordinates"][1]) < 90 for f in item["body"]["features"])
 
 
+@pytest.mark.parametrize(
+    ("crs", "centre", "named"),
+    [
+        ("EPSG:26715", (500_000, 4e6), "tmerc"),  # on a datum that needs a grid
+        ("EPSG:27572", (600_000, 2_200_000), "lcc"),  # from the meridian of Paris
+        ("EPSG:8441", (400_000, 800_000), None),  # Laborde, which Allmaps lacks
+        ("ESRI:54042", (0, 4e6), None),  # Winkel's, likewise
+    ],
+)
+def test_an_annotation_names_only_what_allmaps_knows(scan, crs, centre, named):
+    sheet = affine(crs, 9000, 0, centre[0] - 2.16e6, 0, -9000, centre[1] + 1.44e6)
+    path, _ = saved(sheet, scan, "out.json")
+    body = json.loads(path.read_text())["items"][0]["body"]
+    definition = body.get("resourceCrs", {}).get("definition", "")
+    assert not re.search("datum|grids|towgs84|pm=|labrd|wintri", definition)
+    assert named is None or definition.startswith(f"+proj={named} ")
+    assert pixels_off(found(scan.path, gcps=path)[0].to_lonlat(SPOTS), sheet) < 0.5
+
+
+def test_a_projective_annotation_leaves_a_viewers_solver_no_choice(scan):
+    path, _ = saved(SHEETS["projective"], scan, "out.json")
+    again = found(scan.path, gcps=path)[0]
+    assert again.method == "projective" and len(again.pixels) > 4
+    assert np.abs(again.misses_in_pixels()).max() < 0.01
+    assert (np.abs(again.places.mean(axis=0)) < 0.1 * np.ptp(again.places, axis=0)).all()
+
+
+def test_an_annotation_owns_up_to_a_sheet_that_allmaps_cannot_show(scan):
+    world = affine("ESRI:54012", 72_000, 0, -17_280_000, 0, -54_000, 8_640_000)
+    assert re.search(r"up to \d+ pixels off", saved(world, scan, "out.json")[1][-1])
+
+
 def test_masks_holes_and_insets(scan):
     inset = replace(SHEETS["pacific"], mask=((280, 180), (320, 180), (320, 220), (280, 220)))
     mask, hole = ((0, 0), (360, 0), (360, 320), (0, 320)), ((40, 40), (90, 40), (90, 90))
