@@ -45,12 +45,14 @@ def zipped(members):
     return data.getvalue()
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
     book, data = openpyxl.Workbook(), io.BytesIO()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(data)
     return data.getvalue()
 

@@ -78,6 +78,14 @@ def import_(
     crs: Annotated[
         str | None, Option(help="The system of coordinates that state none: EPSG:27700.")
     ] = None,
+    name_columns: Annotated[
+        list[str] | None,
+        Option(
+            "--name-column",
+            metavar="HEADER",
+            help="The column of names. Repeat it for columns of further names.",
+        ),
+    ] = None,
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Report bad rows and import the rest.")
     ] = False,
@@ -91,7 +99,12 @@ def import_(
             f"{report.places_added:,} places, {report.names_added:,} names", 0, 0
         )
         gazetteer.import_files(
-            *files, encoding=encoding, crs=crs, skip_bad_rows=skip_bad_rows, report=report
+            *files,
+            encoding=encoding,
+            crs=crs,
+            skip_bad_rows=skip_bad_rows,
+            report=report,
+            name_columns=name_columns or (),
         )
     for note in report.notes:
         say(note)
@@ -178,17 +191,12 @@ def edit(
         old, gone = gazetteer.get(place_id), set(map(clean_name, dropped or ()))
         for missing in gone - {*old.alternate_names, *old.historical_names}:
             raise MapglyphError(f"{gazetteer.path}: {old.name} has no other name {missing!r}")
-        _show(
-            gazetteer.edit(
-                place_id,
-                **{field: value for field, value in fields.items() if value is not None},
-                alternate_names=(*set(old.alternate_names) - gone, *(alternates or ())),
-                historical_names=(
-                    *set(old.historical_names) - gone - set(alternates or ()),
-                    *(historicals or ()),
-                ),
-            )
-        )
+        changes: dict[str, object] = {k: value for k, value in fields.items() if value is not None}
+        if alternates or historicals or gone:
+            kept = set(old.historical_names) - gone - set(alternates or ())
+            changes["alternate_names"] = (*set(old.alternate_names) - gone, *(alternates or ()))
+            changes["historical_names"] = (*kept, *(historicals or ()))
+        _show(gazetteer.edit(place_id, **changes) if changes else old)
 
 
 @app.command()

@@ -7,8 +7,8 @@ from sqlalchemy import Connection, func, select
 
 from mapglyph.gazetteer.importers import Entry, ImportReport, OtherName
 from mapglyph.gazetteer.keys import name_key
-from mapglyph.gazetteer.places import Place
-from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, LOOK_UP_INDEXES, MAIN, places
+from mapglyph.gazetteer.places import Place, slashed_names
+from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, LOOK_UP_INDEXES, MAIN, PART, places
 
 _BATCH = 5000
 _REINDEX_FROM = 20_000
@@ -99,22 +99,27 @@ def _names_of(place_id: int, place: Place, main_role: int) -> Iterator[NameRow]:
 
 
 def _insert_names(connection: Connection, rows: list[NameRow]) -> int:
+    added = _insert_keyed(connection, rows)
+    # A name that is there already may now have a more telling role. GeoNames lists a former name
+    # among the plain alternates first, and flags it in another file.
+    if added < len(rows) and (raised := [(r, i, name, r) for i, name, r in rows if r != MAIN]):
+        connection.exec_driver_sql(
+            "UPDATE names SET role = ? WHERE place_id = ? AND name = ? "
+            f"AND role IN ({ALTERNATE}, {PART}) AND role != ?",
+            raised,
+        )
+    _insert_keyed(connection, [(i, p, PART) for i, name, _ in rows for p in slashed_names(name)])
+    return added
+
+
+def _insert_keyed(connection: Connection, rows: list[NameRow]) -> int:
     if not rows:
         return 0
-    keyed = [(*row, len(key := name_key(row[1])), key, key[::-1]) for row in rows]
-    added = connection.exec_driver_sql(
+    return connection.exec_driver_sql(
         "INSERT OR IGNORE INTO names (place_id, name, role, size, key, reversed_key) "
         "VALUES (?, ?, ?, ?, ?, ?)",
-        keyed,
+        [(*row, len(key := name_key(row[1])), key, key[::-1]) for row in rows],
     ).rowcount
-    # GeoNames lists a former name among the plain alternates first, and flags it in another file.
-    if former := [row[:2] for row in rows if row[2] == HISTORICAL]:
-        connection.exec_driver_sql(
-            f"UPDATE names SET role = {HISTORICAL} "
-            f"WHERE place_id = ? AND name = ? AND role = {ALTERNATE}",
-            former,
-        )
-    return added
 
 
 def _known_places(connection: Connection, uids: set[str]) -> dict[str, Known]:

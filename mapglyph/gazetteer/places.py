@@ -13,6 +13,11 @@ LONGEST_NAME = 400
 _CONTROL = re.compile(
     "[\0-\x1f\ud800-\udfff]"
 )  # GeoNames has the controls above 127 in a few names
+_INITIAL = "[A-Za-zА-я]"
+# Beside a lone letter a slash is an abbreviation, and between digits a fraction.
+_SLASH_BETWEEN_NAMES = re.compile(
+    rf"(?<!\b{_INITIAL})(?<!\b{_INITIAL}\.)(?:(?<!\d)[/／]|[/／](?!\d))(?!{_INITIAL}\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,15 @@ def clean_name(text: str) -> str:
     if _CONTROL.search(name):
         raise MapglyphError(f"{name[:40]!r} holds a control character")
     return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def slashed_names(name: str) -> list[str]:
+    """Both names in "Biel/Bienne". None in "Frankfurt a/M", "1/2 Mile" or "Au (Sieg/Rhein)"."""
+    if "/" not in name and "／" not in name:
+        return []
+    parts = [part.strip() for part in _SLASH_BETWEEN_NAMES.split(name)]
+    whole = (p for p in parts if p.count("(") == p.count(")") and any(map(str.isalpha, p)))
+    return list(whole) if len(parts) > 1 else []
 
 
 def _distinct(names: tuple[str, ...], excluded: tuple[str, ...]) -> tuple[str, ...]:

@@ -18,7 +18,8 @@ places = Table(
     Column("source", Text, nullable=False),
 )
 
-MAIN, ALTERNATE, HISTORICAL = range(3)
+# A PART is one side of a name with a slash. It is searched, but is not among a place's names.
+MAIN, ALTERNATE, HISTORICAL, PART = range(4)
 
 names = Table(
     "names",

@@ -1,7 +1,7 @@
 """The gazetteer: places in a SQLite file."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -17,7 +17,7 @@ from mapglyph.gazetteer.finder import FORMAT, NameFinder
 from mapglyph.gazetteer.importers import ImportReport, read_entries
 from mapglyph.gazetteer.loading import insert_places, load
 from mapglyph.gazetteer.places import Place
-from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, metadata, names, places
+from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, PART, metadata, names, places
 from mapglyph.storage.transactions import Database
 
 
@@ -55,8 +55,9 @@ class Gazetteer(NameFinder):
             place = replace(old, **changes, id=old.id, uid=old.uid).cleaned()
             if place.country != old.country:
                 place = replace(place, country=stored_country(place.country, private_use=True))
-            _delete(connection, place_id)
-            insert_places(connection, [(place_id, place)])
+            if place != old:  # a batch reads its sheets again if the file changes at all
+                _delete(connection, place_id)
+                insert_places(connection, [(place_id, place)])
             return place
 
     def remove(self, place_id: int) -> Place:
@@ -78,14 +79,17 @@ class Gazetteer(NameFinder):
         crs: str | None = None,
         skip_bad_rows: bool = False,
         report: ImportReport | None = None,
+        name_columns: Sequence[str] = (),
     ) -> ImportReport:
         """Import all of the files or, after any error, none. `report` is filled as it goes.
 
-        `crs` is the system of coordinates that do not state their own.
+        `crs` is the system of coordinates that do not state their own. `name_columns` are the
+        headers of the main name and of further ones, if they are not among the usual ones.
         """
         report = report or ImportReport()
+        chosen = (name_columns,) if isinstance(name_columns, str) else tuple(name_columns)
         with self._database.writing() as connection:
-            entries = read_entries(map(Path, paths), encoding, crs, skip_bad_rows, report)
+            entries = read_entries(map(Path, paths), encoding, crs, skip_bad_rows, report, chosen)
             load(connection, entries, report)
         return report
 
@@ -97,7 +101,7 @@ class Gazetteer(NameFinder):
         by_source = select(places.c.source, func.count()).group_by(places.c.source)
         with self._database.reading() as connection:
             sources = {source: count for source, count in connection.execute(by_source)}  # noqa: C416
-            name_count = connection.scalar(select(func.count()).select_from(names))
+            name_count = connection.scalar(select(func.count()).where(names.c.role != PART))
         return {
             "path": str(self.path),
             "schema_version": FORMAT.version,

@@ -16,6 +16,7 @@ from mapglyph.errors import MapglyphError
 
 SAMPLE_LINES = 200  # from which the delimiter is told
 LONGEST_CELL = 2**25  # room for a detailed outline as WKT
+_SAMPLE_CHARACTERS = 2**24  # so that long lines do not pile up
 _DELIMITERS = "\t;,|"
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
@@ -24,6 +25,16 @@ class Record(NamedTuple):
     line: int
     cells: list[str]
     open_quote: bool = False  # if so, the cells are those of the first line alone
+
+
+def first_lines(lines: Iterator[str], count: int) -> list[str]:
+    """Take `count` lines, or fewer if they are very long."""
+    taken, size = [], 0
+    for line in islice(lines, count):
+        taken.append(line)
+        if (size := size + len(line)) > _SAMPLE_CHARACTERS:
+            break
+    return taken
 
 
 def split_rows(lines: Iterable[str], path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -38,7 +49,7 @@ def split_records(lines: Iterable[str]) -> Iterator[Record]:
     """As `split_rows`, but a stray quote spoils only its own line, and swallows no others."""
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     lines = (line or "\n" for line in lines)  # so that "" can mark the end
-    ahead = deque(islice(lines, SAMPLE_LINES))
+    ahead = deque(first_lines(lines, SAMPLE_LINES))
     declared = re.fullmatch(r"sep=(.)\s*", ahead[0]) if ahead else None
     delimiter = declared[1] if declared else max(_DELIMITERS, key=partial(_evenness, list(ahead)))
     number = 1

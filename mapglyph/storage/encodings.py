@@ -33,8 +33,11 @@ def decoded(stream: BinaryIO, encoding: str) -> TextIO:
     return io.TextIOWrapper(stream, encoding, newline="")
 
 
-def detect_encoding(stream: BinaryIO) -> str:
-    """Go by a byte-order mark, then UTF-8, then the code page that gives the likeliest text."""
+def detect_encoding(stream: BinaryIO, longest_line: int = TEXT_LIMIT) -> str:
+    """Go by a byte-order mark, then UTF-8, then the code page that gives the likeliest text.
+
+    It stops looking within a line that is longer than the caller would read.
+    """
     head = stream.read(_SAMPLE)
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -43,7 +46,9 @@ def detect_encoding(stream: BinaryIO) -> str:
     if even + odd > len(head) / 16:
         return "utf-16-le" if odd > even else "utf-16-be"
     # The first letter outside ASCII may come late in a long file.
-    while head and head.isascii():
+    line = 0
+    while head and head.isascii() and line <= longest_line:
+        line = 0 if b"\n" in head or b"\r" in head else line + len(head)
         head = stream.read(_SAMPLE)
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head, len(head) < _SAMPLE)
     # Mostly sound UTF-8 is damaged UTF-8, which must fail and not turn into another script.

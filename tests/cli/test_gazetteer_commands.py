@@ -82,3 +82,19 @@ def test_eastings_need_their_system_and_the_user_is_told(run, tmp_path):
     assert run("import", "a.csv", "--crs", "EPSG:0").refused("--crs")
     assert run("import", "a.csv", "--crs", "EPSG:27700").err == ""
     assert "York,53.96" in run("export").out
+
+
+def test_showing_a_place_or_changing_nothing_changes_no_byte(run, tmp_path):
+    run("add", "Durrow", "--lat", 52.8, "--lon", -7.4, "--alternate", "Darú")
+    path = tmp_path / "own.sqlite"
+    before = path.read_bytes(), path.stat().st_mtime_ns
+    for options in ((), ("--lat", 52.8, "--alternate", "Darú")):
+        assert "Darú" in run("edit", "Durrow", *options).out
+        assert (path.read_bytes(), path.stat().st_mtime_ns) == before
+
+
+def test_columns_of_names_can_be_chosen(run, tmp_path):
+    (tmp_path / "a.csv").write_text("pin,text,other\n1,Swansea,Abertawe\n")
+    assert run("import", "a.csv").refused("a.csv", "pin, text, other", "--name-column")
+    assert run("import", "a.csv", "--name-column", "text", "--name-column", "other").status == 0
+    assert json.loads(run("search", "Abertawe", "--json").out)[0]["name"] == "Swansea"

@@ -1,13 +1,19 @@
 """Shapefiles, GeoPackages, KML and workbooks, and the files that are refused."""
 
 import gzip
+import io
+import re
 import sqlite3
+import tracemalloc
+import zipfile
 from contextlib import closing
 
 import pytest
 from place_files import import_path, import_text, kml, layer, placemark, save, workbook, zipped
 
 from mapglyph import MapglyphError
+from mapglyph.gazetteer.importers import text_files
+from mapglyph.storage import delimited
 
 TOWNS = {"name": ["Saint-Étienne", "Windhoek"], "country": ["FR", "NA"]}
 POINTS = [(4.39, 45.43), (17.08, -22.56)]
@@ -51,6 +57,16 @@ def test_a_shapefile_cut_short_is_not_taken_for_whole(gazetteer, tmp_path):
     table.write_bytes(table.read_bytes()[:-100])
     with pytest.raises(MapglyphError, match=r"a\.shp: cannot be read"):
         gazetteer.import_files(shapes)
+
+
+@pytest.mark.parametrize(("kept", "zeros"), [(0, 0), (50, 0), (128, 0), (155, 0), (128, 28)])
+def test_shapes_that_are_cut_off_are_not_taken_for_empty_ones(gazetteer, tmp_path, kept, zeros):
+    shapes = layer(tmp_path / "a.shp", POINTS, TOWNS)
+    shapes.write_bytes(shapes.read_bytes()[:kept] + bytes(zeros))
+    with pytest.raises(MapglyphError, match=r"a\.shp: cut short or damaged"):
+        gazetteer.import_files(shapes)
+    places, _ = import_path(gazetteer, layer(tmp_path / "b.shp", [POINTS[0], None], TOWNS))
+    assert [place.lon for place in places] == [4.39, None]
 
 
 def test_every_layer_of_a_geopackage_in_its_own_system(gazetteer, tmp_path):
@@ -108,6 +124,60 @@ def test_every_sheet_of_a_workbook(gazetteer):
     assert rows(places) == ROWS and "sheet About" in notes
     with pytest.raises(MapglyphError, match="sheet Towns, row 3: latitude"):
         import_text(gazetteer, "b.xlsx", workbook(Towns=[header, [], ["Bad", "FR", 1, "x"]]))
+
+
+def test_a_merged_cell_gives_its_value_to_each_of_its_rows(gazetteer):
+    table = [
+        ["Towns of Ireland"],
+        ["Country", "Name", "Position", None, "Census"],
+        [None, None, "Lon", "Lat", 1901],
+        ["IE", "Tullow", -6.7, 52.8],
+        [None, "Naas", -6.6, 53.2],
+        [],
+        [None, "Nowhere"],
+    ]
+    merged = "A1:E1", "A2:A3", "B2:B3", "A4:A6"
+    places, _ = import_text(gazetteer, "a.xlsx", workbook(merged, Towns=table))
+    assert rows(places) == [
+        ("Tullow", "IE", -6.7, 52.8),
+        ("Naas", "IE", -6.6, 53.2),
+        ("Nowhere", "", None, None),
+    ]
+    table = [["Name", "Census"], [None, 1901], ["Athy", 3599]]
+    places, _ = import_text(gazetteer, "b.xlsx", workbook(["A1:A2"], Towns=table))
+    assert [place.name for place in places[3:]] == ["Athy"]
+
+
+def test_far_cells_and_rows_are_read_without_the_space_between(gazetteer):
+    table = [{1: "Name", 16_384: "Country"}, {1: "Naas", 16_384: "IE"}]
+    book = zipfile.ZipFile(io.BytesIO(workbook(Towns=table)))
+    far = {
+        name: re.sub(rb'( r="[A-Z]*)2"', rb'\g<1>2000000000"', book.read(name))
+        for name in book.namelist()
+    }
+    assert rows(import_text(gazetteer, "a.xlsx", zipped(far))[0]) == [("Naas", "IE", None, None)]
+
+
+def test_runs_of_spaces_are_no_burden(gazetteer):
+    spaces = " " * 1_500_000  # a pattern that is quadratic in them would never end
+    point = f"<Point{spaces}><coordinates>1{spaces},{spaces}2</coordinates></Point>"
+    import_text(gazetteer, "a.kml", spaces + kml(placemark("A", more=point)))
+    import_text(gazetteer, "b.csv", f"name,lon,lat\nB,1{spaces}E,2{spaces}N\n")
+    places, _ = import_text(gazetteer, "c.csv", f"name,location\nC,2{spaces}1\nD,POINT{spaces}?\n")
+    assert [(place.lon, place.lat) for place in places] == [(1, 2)] * 3 + [(None, None)]
+
+
+def test_a_long_line_is_refused_before_the_rest_of_it_is_held(gazetteer, tmp_path, monkeypatch):
+    monkeypatch.setattr(text_files, "LONGEST_CELL", 2**20)
+    monkeypatch.setattr(delimited, "_SAMPLE_CHARACTERS", 2**19)
+    path = save(tmp_path / "a.csv", b"name,lat,lon\n" + b"x" * 2**24)
+    tracemalloc.start()
+    try:
+        with pytest.raises(MapglyphError, match="line 2 is longer than 1 MB"):
+            gazetteer.import_files(path)
+        assert tracemalloc.get_traced_memory()[1] < 2**23
+    finally:
+        tracemalloc.stop()
 
 
 @pytest.mark.parametrize(

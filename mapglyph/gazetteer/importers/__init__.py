@@ -10,10 +10,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.importers.columns import header_key
 from mapglyph.gazetteer.importers.containers import file_rows, without_sidecars
 from mapglyph.gazetteer.importers.entries import Entry, ImportReport, OtherName
-from mapglyph.gazetteer.importers.positions import System
 from mapglyph.gazetteer.importers.source import Account, Source
+from mapglyph.gazetteer.importers.systems import System
 from mapglyph.storage.code_pages import AmbiguousEncoding
 
 __all__ = ["Entry", "ImportReport", "OtherName", "read_entries"]
@@ -27,6 +28,7 @@ def read_entries(
     crs: str | None,
     skip_bad_rows: bool,
     report: ImportReport,
+    name_columns: tuple[str, ...] = (),
 ) -> Iterator[Entry]:
     try:
         "".encode(codecs.lookup(encoding or "utf-8").name)
@@ -34,7 +36,7 @@ def read_entries(
         raise MapglyphError(f"--encoding {encoding}: unknown encoding") from error
     system = System(crs, "--crs") if crs else None
     for path in without_sidecars(list(paths)):
-        source = Source(path, encoding, system, Account())
+        source = Source(path, encoding, system, Account(), name_columns)
         try:
             yield from _entries(source, skip_bad_rows, report)
         except AmbiguousEncoding as error:
@@ -45,6 +47,9 @@ def read_entries(
             raise source.error(f"damaged or locked archive ({error})") from error
         except OSError as error:
             raise source.error((error.strerror or str(error)).lower()) from error
+        for column in name_columns:
+            if header_key(column) not in source.account.name_columns_found:
+                source.remark(f"--name-column {column} was not used for this file")
         report.notes += source.account.notes(path)
 
 

@@ -4,15 +4,20 @@ import functools
 import re
 from collections.abc import Sequence
 
+from mapglyph.gazetteer.importers.name_headers import (
+    MORE_NAME_WORDS,
+    NAME_WORDS,
+    is_name_header,
+    stem,
+)
 from mapglyph.gazetteer.keys import fold
 
 Columns = dict[str, tuple[int, ...]]  # for each field that is there, the columns that hold it
 
 # For each field, its headers from the most to the least telling.
 _SPELLINGS = {
-    "name": "name placename featurename toponym names placenames nom nombre nome naam nazwa nazev "
-    "ortsname название نام 名称 地名 place ort town city locality settlement label title "
-    "name1 fullname geoname townname cityname sitename locationname navn namn nimi 名前 지명",
+    "name": f"{NAME_WORDS} place ort town city locality settlement label title name1 fullname "
+    f"geoname townname cityname sitename locationname finaltext {MORE_NAME_WORDS}",
     "lat": "lat latitude latitud latitudine breite breitengrad primlatdec decimallatitude 纬度 "
     "широта 위도 primarylatitude y ycoord ycoordinate pointy coordy geometryy",
     "lon": "lon longitude long lng longitud longitudine lange laenge langengrad primlongdec "
@@ -33,9 +38,9 @@ _SPELLINGS = {
     "alternate_names": "alternatenames alternatename alternativenames alternativename altnames "
     "altname alternates alternate aliases alias variants variant variantnames variantname "
     "othernames othername namealt asciiname nameascii officialname shortname localname locname "
-    "intname natname regname varname names toponyms",
+    "intname natname regname varname names toponyms 别名 又名 別称",
     "historical_names": "historicalnames historicalname historicnames historicname historical "
-    "formernames formername oldnames oldname",
+    "formernames formername oldnames oldname 曾用名 旧名 旧称",
     "uid": "uid",
 }
 # A shapefile cuts its headers to ten characters.
@@ -44,26 +49,31 @@ _FIELD_OF_MANY = ("country", "alternate_names", "historical_names")
 _UNITS = re.compile(
     r"\(.*\)|\[.*\]|(?<=\w)[ _](?:wgs ?84|dd|dec|deg|decimal|degrees)\b", re.IGNORECASE
 )
-_IN_A_LANGUAGE = re.compile(r"(.+?)[:_ ]([a-z]{2,3})(?:[-_][a-z]{2,4})?", re.IGNORECASE)
-_NOT_LANGUAGES = ("id", "no", "nr")  # as suffixes, these more often mean a number
+_LONGEST_HEADER = 200  # characters that are looked at; the rows of a title are tried as headers too
 _LATITUDE_WITHIN = re.compile("(.*?)lat(?:itude)?(.*)")
 _NOT_THE_PLACE = re.compile("min|max|sec|dir|hem|source|bbox")
 _SEXAGESIMAL_PARTS = ("min minutes m", "sec seconds s", "dir direction hem hemisphere ns ew")
 
 
 @functools.lru_cache(256)
-def match_columns(headers: tuple[str, ...]) -> Columns:
+def match_columns(headers: tuple[str, ...], name_columns: tuple[str, ...] = ()) -> Columns:
+    """`name_columns` are those that the user named. Without one of them there is no "name"."""
+    headers = tuple(header[:_LONGEST_HEADER] for header in headers)
     keys = [fold(_UNITS.sub("", header)) for header in headers]
-    columns: Columns = {}
-    taken: set[int] = set()
+    chosen = _chosen(headers, name_columns)
+    columns: Columns = {"name": chosen} if chosen else {}
+    taken = set(chosen)
     for field in _SPELLINGS:
+        if field == "name" and name_columns:
+            continue
         found = [i for key in _keys(field) for i, k in enumerate(keys) if k == key]
         if field.endswith("_names"):  # alt_name_2, old_name:de
-            found += [i for i, header in enumerate(headers) if _stem(header) in _keys(field)]
+            found += [i for i, header in enumerate(headers) if stem(header) in _keys(field)]
         if found := [i for i in dict.fromkeys(found) if i not in taken]:
             columns[field] = tuple(found if field in _FIELD_OF_MANY else found[:1])
             taken.update(columns[field])
-    _match_further_names(columns, headers, keys, taken)
+    if chosen or not name_columns:
+        _match_further_names(columns, headers, keys, taken)
     if "lat" not in columns and "lon" not in columns:
         columns |= _qualified_pair(keys)
     for axis in ("lat", "lon"):
@@ -77,41 +87,36 @@ def _keys(field: str) -> tuple[str, ...]:
     return tuple(map(fold, f"{_SPELLINGS[field]} {_CUT_SHORT.get(field, '')}".split()))
 
 
-def _stem(header: str) -> str:
-    """A header without its number or its language."""
-    tagged = _IN_A_LANGUAGE.fullmatch(header.strip())
-    if tagged and (":" in header or _is_language(tagged[2].lower())):
-        return fold(tagged[1])
-    return fold(header).rstrip("0123456789")
+def header_key(header: str) -> str:
+    return fold(header[:_LONGEST_HEADER]) or header.strip()
 
 
-def _is_language(code: str) -> bool:
-    return code not in _NOT_LANGUAGES and code in _languages()
-
-
-@functools.cache
-def _languages() -> frozenset[str]:
-    """The codes of the major languages; nearly any three letters are a code of some language."""
-    import pycountry
-
-    major = [language for language in pycountry.languages if hasattr(language, "alpha_2")]
-    return frozenset(code for language in major for code in (language.alpha_2, language.alpha_3))
+def _chosen(headers: Sequence[str], name_columns: Sequence[str]) -> tuple[int, ...]:
+    """Each as it is spelt, or else without regard to case and punctuation."""
+    keys = [header_key(header) for header in headers] if name_columns else []
+    found = (
+        headers.index(name) if name in headers else keys.index(header_key(name))
+        for name in name_columns
+        if header_key(name) in keys
+    )
+    return tuple(dict.fromkeys(found))
 
 
 def _match_further_names(
     columns: Columns, headers: Sequence[str], keys: Sequence[str], taken: set[int]
 ) -> None:
-    """Names in other languages: name_de, name:zh-Hant, Name (Welsh), and NAME2 beside NAME1."""
+    """Names in other languages: name_de, Name (Welsh), 英文名称, and NAME2 beside NAME1."""
     main = columns.get("name", ())
-    stems = {"name", *(keys[i] for i in main)}
+    main_key = keys[main[0]] if main else ""
     further = [
         i
         for i, (header, key) in enumerate(zip(headers, keys, strict=True))
         if i not in taken
+        and key
         and (
-            key in stems
-            or (header.upper() == "NAME2" and "name1" in stems)
-            or (key.startswith("name") and key.isalpha() and _stem(header) == "name")
+            key == main_key
+            or (header.upper() == "NAME2" and main_key == "name1")
+            or is_name_header(header, key, main_key)
         )
     ]
     if not main:

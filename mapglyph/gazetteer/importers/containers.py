@@ -95,6 +95,8 @@ def _rows(
         with opener() as stream:
             yield from _zip_rows(stream, source, depth + 1)
         return
+    elif source.path.suffix.lower() == ".shp" and ".shx" in beside:
+        raise source.error("cut short or damaged: it does not start as a shapefile does")
     elif source.path.suffix.lower() in SHAPEFILE_PARTS:
         raise source.error(f"only a part of a shapefile; import the .shp, or {SAVE_AS}")
     else:

@@ -7,6 +7,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.storage.delimited import parse_number
 
 NO_VALUE = {"", "na", "n/a", "null", "none", "-", "?", "unknown", "\\n"}
+_LONGEST = 200  # characters; the patterns below would be slow on far more
 _NUMBER = r"\d+(?:[.,]\d*)?"
 _DEGREES = re.compile(
     rf"(?P<before>[NSEW])?\s*(?P<sign>[-+]?)\s*(?P<degrees>{_NUMBER})"
@@ -47,7 +48,7 @@ def coordinate(text: str, label: str) -> float | None:
 
 
 def _sexagesimal(text: str, label: str) -> float:
-    text = unicodedata.normalize("NFKC", text.translate(_MARKS)).strip()
+    text = unicodedata.normalize("NFKC", _squeezed(text))
     text = _UNIT_LETTERS.sub(lambda units: f"°{units[1]}'{units[2] or ''}", text)
     match = _DEGREES.fullmatch(_COMPASS_WORDS.sub("", text.upper()))
     if not match or (match["before"] and match["after"]):
@@ -64,6 +65,12 @@ def _sexagesimal(text: str, label: str) -> float:
         raise ValueError(text)
     degrees = sum(number / 60**place for place, number in enumerate(numbers))
     return -degrees if match["sign"] == "-" or side in ("S", "W") else degrees
+
+
+def _squeezed(text: str) -> str:
+    """With plain marks and single spaces. Empty if it is too long to be coordinates."""
+    text = " ".join(text.split(maxsplit=_LONGEST))
+    return text.translate(_MARKS) if len(text) <= _LONGEST else ""
 
 
 def _unpacked(number: str, label: str) -> list[str]:
@@ -88,7 +95,7 @@ def grid_coordinate(text: str, label: str) -> float | None:
 
 def two_coordinates(text: str) -> tuple[str, str]:
     """The halves of "53.96, -1.08", "(53,96; -1,08)" or "53°57′N 1°05′W", as they stand."""
-    inner = text.translate(_MARKS).strip().removeprefix("geo:").strip("()[] ")
+    inner = _squeezed(text).removeprefix("geo:").strip("()[] ")
     for separator in _WAYS_TO_PART:
         halves = separator.split(inner)
         if len(halves) == 2 and all(any(map(str.isdigit, half)) for half in halves):

@@ -9,11 +9,11 @@ from typing import Any
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes, unknown_country
-from mapglyph.gazetteer.importers.columns import match_columns
+from mapglyph.gazetteer.importers.columns import header_key
 from mapglyph.gazetteer.importers.coordinates import NO_VALUE
 from mapglyph.gazetteer.importers.position_columns import row_position
-from mapglyph.gazetteer.importers.positions import Point
 from mapglyph.gazetteer.importers.source import Source
+from mapglyph.gazetteer.importers.systems import Point
 from mapglyph.gazetteer.places import Place
 from mapglyph.storage.delimited import parse_number
 
@@ -31,14 +31,21 @@ _ROW_NUMBERS = ("id", "fid", "objectid", "ogc_fid", "gid", "uid")
 def place_from(
     headers: tuple[str, ...], values: Sequence[Any], source: Source, point: Point | None = None
 ) -> Place:
-    """`point` is the position of the row's own geometry. Columns left unused are accounted for."""
-    columns = match_columns(headers)
+    """`point` is the position of the row's own geometry. Columns left unused are accounted for.
+
+    `values` may stop after the last column that has a meaning.
+    """
+    columns = source.columns(headers)
     cells = [_text(value) for value in values]
 
     def text(field: str) -> str:
         return cells[columns[field][0]] if field in columns else ""
 
-    if "name" in columns and isinstance(values[columns["name"][0]], dict | list):
+    named = columns.get("name", ())  # several only by the user's choice; the first filled leads
+    if source.name_columns:
+        source.account.name_columns_found.update(header_key(headers[i]) for i in named)
+    named = tuple(i for i in named if cells[i].strip())
+    if named and isinstance(values[named[0]], dict | list):
         raise MapglyphError("the name is not a single value")
     used = {i for field in ("name", "kind", "population", "source") for i in columns.get(field, ())}
     if point is None:
@@ -48,8 +55,11 @@ def place_from(
     uid = text("uid") if ":" in text("uid") else ""
     separators = ";" if "title_source" in headers else ";,"  # that header marks Linked Places
     alternate, historical = (
-        tuple(name for i in columns.get(field, ()) for name in _names(values[i], uid, separators))
-        for field in ("alternate_names", "historical_names")
+        tuple(name for i in indexes for name in _names(values[i], uid, separators))
+        for indexes in (
+            (*named[1:], *columns.get("alternate_names", ())),
+            columns.get("historical_names", ()),
+        )
     )
     used.update(columns.get("alternate_names", ()), columns.get("historical_names", ()))
     kind = text("kind")
@@ -58,7 +68,7 @@ def place_from(
     countries = {i: cells[i] for i in columns.get("country", ())}
     lon, lat = point or (None, None)
     place = Place(
-        text("name"),
+        cells[named[0]] if named else "",
         lat,
         lon,
         kind,
@@ -71,7 +81,7 @@ def place_from(
     ).cleaned()
     country = _country(headers, countries, exported=bool(uid))
     used.update(countries if country else ())
-    for index, (header, cell) in enumerate(zip(headers, cells, strict=True)):
+    for index, (header, cell) in enumerate(zip(headers, cells, strict=False)):
         if cell and index not in used and header.lower() not in _ROW_NUMBERS:
             source.account.unused_columns[header or f"column {index + 1}"] = None
     return place if country == place.country else replace(place, country=country)

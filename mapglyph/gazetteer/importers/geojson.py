@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from mapglyph.errors import MapglyphError
-from mapglyph.gazetteer.importers.columns import match_columns
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
 from mapglyph.gazetteer.importers.linked_places import linked_properties
-from mapglyph.gazetteer.importers.positions import System, position_of
-from mapglyph.gazetteer.importers.source import SAVE_AS, Source, listed
+from mapglyph.gazetteer.importers.positions import position_of
+from mapglyph.gazetteer.importers.source import SAVE_AS, Source
+from mapglyph.gazetteer.importers.systems import System
 from mapglyph.gazetteer.importers.whos_on_first import is_whos_on_first, whos_on_first_place
 from mapglyph.gazetteer.places import Place
 
@@ -74,8 +74,8 @@ def _place(feature: Any, system: System | None, source: Source) -> Place | None:
         return whos_on_first_place(properties, feature.get("geometry"), source)
     properties = linked_properties(feature, properties)
     headers = tuple(properties)
-    if headers and "name" not in match_columns(headers):
-        raise MapglyphError(f"no property is called name (found: {listed(headers)})")
+    if headers and "name" not in source.columns(headers):
+        raise MapglyphError(f"no property is {source.lacks_names(headers)}")
     point = position_of(feature.get("geometry"), system, source)
     place = place_from(headers, list(properties.values()), source, point)
     uri = feature.get("@id")

@@ -10,16 +10,19 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from mapglyph.errors import MapglyphError
-from mapglyph.gazetteer.importers.columns import match_columns
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
 from mapglyph.gazetteer.importers.gns import gns_rows, is_gns_header
-from mapglyph.gazetteer.importers.positions import System, position_of
-from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source, listed
+from mapglyph.gazetteer.importers.positions import position_of
+from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source
+from mapglyph.gazetteer.importers.systems import System
 from mapglyph.gazetteer.importers.text_files import encoding_of
 from mapglyph.gazetteer.places import Place
 from mapglyph.storage.draft_folders import scratch_folder
@@ -31,6 +34,7 @@ SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 _LIMIT = 2 * 2**30  # bytes, of each part; a layer is read into memory whole
 _LANGUAGE_DRIVER = 29  # the byte of a .dbf that names its code page
 _VAGUE_DRIVERS = (b"\0", b"\x57")  # none, and "the code page of this computer"
+_SHAPE_HEADER, _RECORD_HEADER = 100, 8  # bytes
 _BYTES_AS_TEXT = "ISO-8859-1"
 
 
@@ -42,11 +46,30 @@ def shapefile_rows(parts: Mapping[str, Opener], source: Source) -> Iterator[Row]
         driver = table.read(_LANGUAGE_DRIVER + 1)[_LANGUAGE_DRIVER:]
     declared = not source.encoding and (".cpg" in parts or driver not in _VAGUE_DRIVERS)
     with _copied(parts, source) as stem:
+        _check_shapes(stem, source)
         layer = _read(stem.with_suffix(".shp"), None, None if declared else _BYTES_AS_TEXT, source)
     crs, headers, geometries, columns = layer
     if not declared:
         headers, *columns = _recoded([headers, *columns], source)
     yield from _layer_rows("", (crs, headers, geometries, columns), source)
+
+
+def _check_shapes(stem: Path, source: Source) -> None:
+    """GDAL takes a shape that is cut off, or that a download left as zeros, for an empty one."""
+    index = stem.with_suffix(".shx").read_bytes()[_SHAPE_HEADER:]
+    words = np.frombuffer(index, ">u4", len(index) // _RECORD_HEADER * 2)
+    starts, lengths = 2 * words.reshape(-1, 2).astype(np.int64).T  # counted in 16-bit words
+    starts, lengths = starts[starts > 0], lengths[starts > 0]
+    with (
+        stem.with_suffix(".shp").open("rb") as file,
+        mmap(file.fileno(), 0, access=ACCESS_READ) as shapes,
+    ):
+        lost = sum(
+            end > len(shapes) or not any(shapes[start : start + _RECORD_HEADER])
+            for start, end in zip(starts, starts + _RECORD_HEADER + lengths, strict=True)
+        )
+    if lost:
+        raise source.error(f"cut short or damaged: {lost} of its {len(starts)} shapes are missing")
 
 
 def geopackage_rows(parts: Mapping[str, Opener], source: Source) -> Iterator[Row]:
@@ -134,8 +157,8 @@ def _layer_rows(label: str, layer: Layer, source: Source) -> Iterator[Row]:
         texts = ((where, ["" if v is None else str(v) for v in row]) for where, row in rows)
         yield from gns_rows(headers, texts, source)
         return
-    if "name" not in match_columns(headers):
-        raise NoNames(f"{source.path}: {label}no column is called name (found: {listed(headers)})")
+    if "name" not in source.columns(headers):
+        raise NoNames(f"{source.path}: {label}no column is {source.lacks_names(headers)}")
     system = _system(crs, source)
     for index, (where, values) in enumerate(rows):
         geometry = None if geometries is None else geometries[index]

@@ -18,12 +18,13 @@ _POSITIONS = (
     ("prim_lat_dms", "prim_long_dms"),
     ("primary_lat_dms", "prim_long_dms"),
 )
+_LONGEST_HEADER = 2000  # characters
 _WHOLLY_QUOTED = re.compile(r'"([^"]*)"')  # any other quote mark is part of the name
 
 
 def is_gnis_header(line: str) -> bool:
     """Not so if the positions are in columns that GNIS never has: that is a user's own table."""
-    header = _cells(line.lower())
+    header = _cells(line[:_LONGEST_HEADER].lower())
     return header[:2] == ["feature_id", "feature_name"] and (
         _has_positions(header) or not {"lat", "position"} & match_columns(tuple(header)).keys()
     )

@@ -1,8 +1,9 @@
 """KML placemarks. GDAL is not used, so that nothing a file links to can ever be opened."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain, dropwhile
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -15,11 +16,11 @@ from mapglyph.gazetteer.importers.source import SAVE_AS, Source
 from mapglyph.gazetteer.places import Place
 
 _ROOTS = ("kml", "Document", "Folder", "Placemark")
-_SPACED_COMMA = re.compile(r"\s*,\s*")  # forbidden, but Google Earth reads it
+_PADDING = re.compile(r"(?<!\s)\s{256,}")  # more than any indentation, and not worth keeping
 
 
-def kml_rows(text: str, source: Source) -> Iterator[Row]:
-    root = _parse(text, source)
+def kml_rows(blocks: Iterable[str], source: Source) -> Iterator[Row]:
+    root = _parse(blocks, source)
     links = sum(1 for _ in root.iter("NetworkLink"))
     source.tally("network links, which are never followed", links)
     source.tally("picture overlays passed over", sum(1 for _ in root.iter("GroundOverlay")))
@@ -27,7 +28,7 @@ def kml_rows(text: str, source: Source) -> Iterator[Row]:
         yield f"placemark {number}", partial(_place, placemark, source)
 
 
-def _parse(text: str, source: Source) -> Element:
+def _parse(blocks: Iterable[str], source: Source) -> Element:
     """Prefixes are dropped, not resolved: many files use gx: or xsi: without declaring them."""
     builder, parser = TreeBuilder(), expat.ParserCreate()
     is_kml = False
@@ -42,12 +43,16 @@ def _parse(text: str, source: Source) -> Element:
     def refuse_entity(*_: object) -> None:
         raise source.error("declares XML entities, which are never read")
 
+    parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
     parser.CharacterDataHandler = builder.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:
-        parser.Parse(text.lstrip(), True)
+        blocks = dropwhile(str.isspace, blocks)
+        for block in chain([next(blocks, "").lstrip()], blocks):
+            parser.Parse(_PADDING.sub(" ", block))
+        parser.Parse("", True)
     except expat.ExpatError as error:
         cause = "not valid KML" if is_kml else f"markup, but not KML; {SAVE_AS}"
         raise source.error(f"{cause} ({error})") from error
@@ -91,7 +96,8 @@ def _geometries(placemark: Element) -> Iterator[dict[str, Any]]:
 
 
 def _points(element: Element) -> list[list[float]]:
-    tuples = _SPACED_COMMA.sub(",", element.findtext("coordinates", "")).split()
+    text = " ".join(element.findtext("coordinates", "").split())
+    tuples = text.replace(" ,", ",").replace(", ", ",").split()  # as Google Earth allows
     return [_point(numbers.rstrip(",").split(",")) for numbers in tuples]
 
 

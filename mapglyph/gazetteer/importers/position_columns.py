@@ -12,8 +12,9 @@ from mapglyph.gazetteer.importers.coordinates import (
     grid_coordinate,
     two_coordinates,
 )
-from mapglyph.gazetteer.importers.positions import Point, is_geometry, lonlat, position_of
+from mapglyph.gazetteer.importers.positions import is_geometry, lonlat, position_of
 from mapglyph.gazetteer.importers.source import Source
+from mapglyph.gazetteer.importers.systems import Point
 from mapglyph.gazetteer.keys import fold
 
 _X_HEADER = re.compile(r"x.*|(?:point|coord|geometry)x.*")

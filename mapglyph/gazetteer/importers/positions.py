@@ -1,4 +1,4 @@
-"""From geometries and other coordinate systems to one longitude and latitude."""
+"""From a geometry, in any coordinate system, to one longitude and latitude."""
 
 import functools
 import json
@@ -11,53 +11,17 @@ import shapely
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.source import Source
-from mapglyph.georeference import parse_crs
+from mapglyph.gazetteer.importers.systems import Point, System
 
-Point = tuple[float, float]  # x then y: longitude then latitude, or easting then northing
-
-# WGS84 itself, and NAD83 and ETRS89, which lie within two metres of it.
-_AS_GOOD_AS_WGS84 = {"EPSG:4326", "EPSG:4979", "EPSG:4269", "EPSG:4258", "OGC:CRS84"}
-_BEYOND_AREA_OF_USE = 10  # degrees; grids are often stretched over a whole country
 _WKT = re.compile(
     r"(?:SRID=(\d+);|<[^<>]*CRS84>)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
-    r"\s*(?:Z?M?\s*\(|Z?M?\s*EMPTY)",
+    r"\s*+Z?M?\s*+(?:\(|EMPTY)",
     re.IGNORECASE,
 )
 _JSON_OBJECT = re.compile(r'\{\s*"')
 _HEX_WKB = re.compile("0[01](?:[0-9A-Fa-f]{2}){20,}")
 _INVALID = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
 _INVALID_GEOMETRY = (*_INVALID, RecursionError, NotImplementedError, shapely.errors.ShapelyError)
-
-
-class System:
-    """A coordinate system, and the way from it to WGS84."""
-
-    def __init__(self, text: str, name: object) -> None:
-        self.projected, self._transformer = False, None
-        if text not in _AS_GOOD_AS_WGS84:
-            from pyproj import Transformer
-            from pyproj.exceptions import ProjError
-
-            crs = parse_crs(text, name)
-            self.projected, self._name, self._area = crs.is_projected, crs.name, crs.area_of_use
-            try:
-                self._transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-            except ProjError as error:
-                raise MapglyphError(f"{name}: {crs.name} cannot be converted to WGS84") from error
-
-    def to_lonlat(self, point: Point, source: Source) -> Point:
-        if not self._transformer:
-            return point
-        lon, lat = self._transformer.transform(*point)
-        if not math.isfinite(lon + lat):
-            raise MapglyphError(f"{point[0]}, {point[1]} is not a position in {self._name}")
-        if self._area:
-            west, south, east, north = self._area.bounds
-            margin, width = _BEYOND_AREA_OF_USE, east - west + 360 * (east < west)
-            across = (lon - west + margin) % 360 <= width + 2 * margin
-            if not (across and south - margin <= lat <= north + margin):
-                source.tally(f"places far outside the area that {self._name} is meant for")
-        return lon, lat
 
 
 @functools.lru_cache(16)
@@ -67,7 +31,10 @@ def epsg_system(code: str) -> System:
 
 def lonlat(point: Point, system: System | None, source: Source) -> Point:
     if system:
-        return system.to_lonlat(point, source)
+        point = system.to_lonlat(point)
+        if not system.is_meant_for(*point):
+            source.tally(f"places far outside the area that {system.name} is meant for")
+        return point
     if abs(point[0]) > 360 or abs(point[1]) > 360:
         raise MapglyphError(
             f"{point[0]}, {point[1]} is not a longitude and latitude; name its system with --crs"

@@ -4,13 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.importers.columns import Columns, match_columns
 from mapglyph.gazetteer.importers.entries import Row
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.importers.positions import System
+from mapglyph.gazetteer.importers.systems import System
 
 SAVE_AS = "save it as GeoJSON or CSV"
 _LISTED = 40  # columns or remarks; the rest are counted
@@ -27,6 +25,7 @@ class Account:
     places: int = 0
     without_position: int = 0
     unused_columns: dict[str, None] = field(default_factory=dict)
+    name_columns_found: set[str] = field(default_factory=set)
     tallies: Counter[str] = field(default_factory=Counter)
     remarks: dict[str, None] = field(default_factory=dict)
     nameless_tables: list[NoNames] = field(default_factory=list)
@@ -54,8 +53,9 @@ class Source:
 
     path: Path
     encoding: str | None
-    system: "System | None"
+    system: System | None
     account: Account
+    name_columns: tuple[str, ...] = ()
 
     @property
     def file_name(self) -> str:
@@ -64,6 +64,15 @@ class Source:
 
     def member(self, name: str) -> "Source":
         return replace(self, path=self.path / name.lstrip("/"))
+
+    def columns(self, headers: tuple[str, ...]) -> Columns:
+        return match_columns(headers, self.name_columns)
+
+    def lacks_names(self, headers: Iterable[str]) -> str:
+        """The end of a message that there is no column of names."""
+        if self.name_columns:
+            return f"called {' or '.join(self.name_columns)} (found: {listed(headers)})"
+        return f"called name (found: {listed(headers)}); choose one with --name-column"
 
     def remark(self, text: str) -> None:
         self.account.remarks[f"{self.path}: {text}"] = None
@@ -84,6 +93,6 @@ class Source:
 
 
 def listed(columns: Iterable[str]) -> str:
-    names = [" ".join(column.split())[:40] for column in columns]
+    names = [" ".join(column[:400].split())[:40] for column in columns]
     more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
     return ", ".join(names[:_LISTED]) + more

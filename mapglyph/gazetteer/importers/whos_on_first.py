@@ -5,8 +5,9 @@ from typing import Any
 from mapglyph.gazetteer.importers.coordinates import coordinate
 from mapglyph.gazetteer.importers.fields import published_country, whole_number
 from mapglyph.gazetteer.importers.geonames import CODES_LEFT_OUT, is_code
-from mapglyph.gazetteer.importers.positions import Point, position_of
+from mapglyph.gazetteer.importers.positions import position_of
 from mapglyph.gazetteer.importers.source import Source
+from mapglyph.gazetteer.importers.systems import Point
 from mapglyph.gazetteer.places import Place
 
 _NO_DATE = (None, "", "u", "uuuu")

@@ -6,19 +6,20 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
-from typing import IO, Any
+from typing import IO
+from xml.parsers.expat import ExpatError
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.source import Source
 from mapglyph.gazetteer.importers.tables import HEAD_ROWS, find_header, no_name_column, table_rows
+from mapglyph.gazetteer.importers.worksheets import Worksheet
 from mapglyph.gazetteer.places import Place
-from mapglyph.storage.delimited import Record
 
 _LIMIT = 2**30  # bytes, unpacked
 _PROLOGUE = 2**16  # bytes, in which a document type would be declared
 # What openpyxl lets out of a damaged file. XML's ParseError is a SyntaxError.
-_DAMAGED = (KeyError, ValueError, TypeError, IndexError, AttributeError, SyntaxError)
+_DAMAGED = (KeyError, ValueError, TypeError, IndexError, AttributeError, SyntaxError, ExpatError)
 
 
 def workbook_rows(stream: IO[bytes], source: Source) -> Iterator[Row]:
@@ -29,7 +30,7 @@ def workbook_rows(stream: IO[bytes], source: Source) -> Iterator[Row]:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
         with closing(book):
-            filled = [sheet for sheet in book.worksheets if any(_records(sheet))]
+            filled = [sheet for sheet in map(Worksheet, book.worksheets) if not sheet.is_empty()]
             for sheet in filled:
                 yield from source.unless_nameless(_sheet_rows(sheet, len(filled) == 1, source))
     except _DAMAGED as error:
@@ -47,32 +48,21 @@ def _check_parts(stream: IO[bytes], source: Source) -> None:
                         raise source.error("declares XML entities, which are never read")
 
 
-def _records(sheet: Any) -> Iterator[Record]:
-    sheet.reset_dimensions()  # some programs state too small a size, which would hide rows
-    rows = enumerate(sheet.iter_rows(values_only=True), 1)
-    while True:
-        with warnings.catch_warnings(action="ignore"):
-            number, values = next(rows, (0, ()))
-        if not number:
-            return
-        cells = ["" if value is None else " ".join(str(value).split()) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Record(number, cells)
-
-
-def _sheet_rows(sheet: Any, alone: bool, source: Source) -> Iterator[Row]:
-    records = _records(sheet)
+def _sheet_rows(sheet: Worksheet, alone: bool, source: Source) -> Iterator[Row]:
+    records = sheet.records()
     head = list(islice(records, HEAD_ROWS))
     unit = f"sheet {sheet.title}, row"
-    if header := find_header(head):
-        yield from table_rows(header, chain(head, records), source, unit)
-    elif alone and all(len(record.cells) == 1 for record in head):
+    if header := find_header(head, source):
+        # A header that is merged over several rows heads them all, and names no place.
+        names = source.columns(tuple(header.cells)).get("name", (0,))[0]
+        lower = range(header.line + 1, sheet.last_row_of(header, names) + 1)
+        rows = (record for record in chain(head, records) if record.line not in lower)
+        yield from table_rows(header, rows, source, unit)
+    elif alone and not source.name_columns and all(len(record.cells) == 1 for record in head):
         for record in chain(head, records):
             yield f"{unit} {record.line}", partial(_listed_place, record.cells, source)
     else:
-        raise no_name_column(f"{source.path}: sheet {sheet.title}", head[0].cells)
+        raise no_name_column(f"{source.path}: sheet {sheet.title}", head[0].cells, source)
 
 
 def _listed_place(cells: list[str], source: Source) -> Place:
