@@ -36,6 +36,7 @@ from mapglyph.pipeline.square_layout import in_sheet_layout
 from mapglyph.pipeline.word_route import read_words
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.scans import Scan
+from mapglyph.raster.square_pixels import with_square_pixels
 from mapglyph.recognition.ppocr import shared_ppocr
 from mapglyph.results import LEAST_CONFIDENCE, Label, Reading
 from mapglyph.storage.versioned_sqlite import SqliteFile
@@ -44,8 +45,9 @@ from mapglyph.storage.versioned_sqlite import SqliteFile
 def read_scan(
     scan: Scan, options: Options, workers: Workers, explain: Path | None = None
 ) -> Reading:
-    sheet = dark_on_light(scan.sheet)
     georeference, notes = find_georeference(scan, options.crs, options.gcps)
+    scan, georeference, in_own_pixels = with_square_pixels(scan, georeference)
+    sheet = dark_on_light(scan.sheet)
     where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
     networks = Networks(options.script_to_read, options.models)
     explainer = Explainer(explain, sheet)
@@ -62,7 +64,7 @@ def read_scan(
     all_notes = (*scan.notes, *reading.notes, *notes)
     reading = replace(reading, image=name, notes=all_notes, page=scan.page)
     explainer.reading("linked", reading)
-    return reading
+    return in_own_pixels(reading)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from typing import Any
 import pypdfium2 as pdfium
 from pypdfium2 import raw
 
+from mapglyph.raster.pdf_masks import Masks, masks_in
+
 _DRAWN_PAGE_SCALE = 300 / 72  # pixels to a point; 300 dpi shows the smallest printed lettering
 _LEAST_SCAN_SHARE = 0.05  # of the page; anything smaller is a logo or a symbol
 _SAME_SCAN = 0.98  # the pieces of one scan differ in resolution by rounding alone
@@ -30,6 +32,7 @@ _USER_UNIT = re.compile(rb"/UserUnit\s*\+?(\d*\.?\d+)(?![\d.]|\s+\d+\s+R)")
 
 @dataclass
 class _Content:
+    masks: Masks
     images: list[tuple[float, float]] = field(default_factory=list)  # pixels to a unit, and area
     type_sizes: list[float] = field(default_factory=list)
     outline_segments: int = 0
@@ -47,15 +50,18 @@ class _Content:
 
 def pixels_per_unit(page: pdfium.PdfPage, number: int) -> float:
     """The resolution of the page's scan, or a finer one if drawn lettering needs it."""
-    content, area = _Content(), math.prod(page.get_size())
+    user_unit, masks = _unreported(page.pdf, number)
+    content, area = _Content(masks), math.prod(page.get_size())
     for index in range(raw.FPDFPage_CountObjects(page)):
         _survey(raw.FPDFPage_GetObject(page, index), pdfium.PdfMatrix(), content)
     small_type = content.small_type
     drawn = content.has_outlines or small_type is not None
     scan = _scan_scale(content.images, area, drawn)
+    if scan:  # such a mask is at least as fine as it would be over the whole page
+        scan = max(scan, math.sqrt(masks.of_page / area))
     if scan and not drawn:
         return scan
-    usual = _DRAWN_PAGE_SCALE * _user_unit(page.pdf, number)
+    usual = _DRAWN_PAGE_SCALE * user_unit
     wanted = max(scan or usual, usual * content.has_outlines)
     if small_type:
         wanted = max(wanted, min(_LEAST_TYPE / small_type, _MOST_ENLARGEMENT * usual))
@@ -83,7 +89,8 @@ def _survey(item: Any, outer: pdfium.PdfMatrix, content: _Content) -> None:
     elif kind == raw.FPDF_PAGEOBJ_IMAGE:
         width, height = ctypes.c_uint(), ctypes.c_uint()
         if raw.FPDFImageObj_GetImagePixelSize(item, width, height) and width.value * height.value:
-            content.images.append((math.sqrt(width.value * height.value / area), area))
+            mask = content.masks.of_images.get((width.value, height.value), 0)
+            content.images.append((math.sqrt(max(width.value * height.value, mask) / area), area))
     # The text that OCR programs lay over a scan is invisible.
     elif raw.FPDFTextObj_GetTextRenderMode(item) != raw.FPDF_TEXTRENDERMODE_INVISIBLE:
         size = ctypes.c_float()
@@ -113,13 +120,14 @@ def _scan_scale(images: list[tuple[float, float]], page_area: float, drawn: bool
     return None
 
 
-def _user_unit(document: pdfium.PdfDocument, number: int) -> float:
-    """PDFium neither applies nor reports it, but writes it out plainly in a copy of the page."""
+def _unreported(document: pdfium.PdfDocument, number: int) -> tuple[float, Masks]:
+    """The UserUnit and masks, which PDFium writes out plainly in a copy of the page."""
     with closing(pdfium.PdfDocument.new()) as copy, tempfile.TemporaryFile() as file:
         if not raw.FPDF_ImportPages(copy, document, str(number).encode(), 0):
-            return 1
+            return 1, Masks()
         copy.save(file)
         file.flush()
         with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as written:
             units = _USER_UNIT.findall(written)
-    return (float(units[0]) if units else 0) or 1
+            masked = written.find(b"/Mask") >= 0 or written.find(b"/SMask") >= 0
+        return (float(units[0]) if units else 0) or 1, masks_in(file) if masked else Masks()

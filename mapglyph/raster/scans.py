@@ -14,6 +14,7 @@ from mapglyph.raster.formats import check_page, image_driver
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.origin import Origin, origin_from
+from mapglyph.raster.pixel_aspect import stated_aspect
 from mapglyph.raster.sheet import NewSheet, Sheet
 from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
@@ -34,6 +35,7 @@ class Scan:
     system: str = ""  # a coordinate system that the file names, perhaps without a position
     resolution_tags: tuple[tuple[str, str], ...] = ()  # a TIFF's; ArcGIS counts in its inches
     origin: Origin | None = None
+    pixel_aspect: float = 1  # a pixel's width over its height, as the file states it
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:
@@ -111,10 +113,12 @@ def _decode_with_gdal(path: Path, driver: str, page: int, new_sheet: NewSheet) -
             georeference, notes = chart_georeference(path, dataset, orientation)
             return Scan(sheet, orientation, georeference=georeference, notes=notes)
         origin = origin_from(dataset.tags(), path)
+        aspect = stated_aspect(path, driver, dataset.tags())
         return Scan(
             sheet,
             orientation,
             origin=origin,
+            pixel_aspect=1 / aspect if orientation.swap else aspect,
             notes=origin.notes(size) if origin else (),
             georeference=embedded_georeference(dataset, orientation),
             system=system_of(dataset.crs),

@@ -17,10 +17,10 @@ def stream(entries, data):
     return f"<<{entries}/Length {len(data)}>>stream\n".encode() + data + b"\nendstream"
 
 
-def image(pixels):
+def image(pixels, entries=""):
     about = "/Subtype/Image/ColorSpace/DeviceGray/BitsPerComponent 8/Filter/FlateDecode"
     size = f"/Width {pixels.shape[1]}/Height {pixels.shape[0]}"
-    return stream(about + size, zlib.compress(pixels.tobytes()))
+    return stream(about + size + entries, zlib.compress(pixels.tobytes()))
 
 
 def form(content, entries=""):
@@ -55,6 +55,43 @@ def pdf(tmp_path):
 def grey(path):
     sheet = open_scan(path).sheet
     return sheet.read(sheet.whole)[..., 0]
+
+
+INK = SCAN < 128
+STENCIL = stream("/Subtype/Image/ImageMask true/Width 160/Height 120", np.packbits(~INK).tobytes())
+BLACK, WHITE = np.zeros((40, 53), np.uint8), np.full((30, 40), 255, np.uint8)
+SOFT = image(INK.astype(np.uint8) * 255)
+MASKING = "/ExtGState<</G<</SMask<</S/Luminosity/G 8 0 R>>>>>>"
+
+
+def group(content, resources):
+    about = "/Subtype/Form/BBox[0 0 1 1]/Group<</S/Transparency/CS/DeviceGray>>"
+    return stream(f"{about}/Resources<<{resources}>>", content.encode())
+
+
+@pytest.mark.parametrize(
+    "layers",
+    [
+        [image(BLACK, "/Mask 7 0 R"), STENCIL],
+        [image(BLACK, "/SMask 7 0 R"), SOFT],
+        [image(BLACK[:1, :1], "/SMask 7 0 R"), SOFT],
+        [group("/I Do", "/XObject<</I 7 0 R>>"), image(BLACK, "/Mask 8 0 R"), STENCIL],
+        [
+            group("/G gs /I Do", f"/XObject<</I 7 0 R>>{MASKING}"),
+            *(image(BLACK), group("/I Do", "/XObject<</I 9 0 R>>"), SOFT),
+        ],
+    ],
+    ids=["mask", "soft mask", "one colour", "in a form", "graphics state"],
+)
+def test_a_layered_scan_has_the_resolution_of_its_mask(pdf, layers):
+    path = pdf(AT_72_DPI, "160 0 0 120 0 0 cm /X4 Do /X5 Do", image(WHITE), *layers)
+    assert grey(path).shape == INK.shape
+    assert ((grey(path) < 128) == INK).mean() > 0.99
+
+
+@pytest.mark.parametrize("mask", ["/Mask[0 0]", "/SMask 6 0 R", "/SMask 9 0 R"])
+def test_other_masks_leave_a_scan_its_resolution(pdf, mask):
+    assert grey(pdf(AT_72_DPI, WHOLE, image(SCAN, mask), image(WHITE))).shape == SCAN.shape
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(4, 160), (1, 160), (20, 20)])

@@ -5,11 +5,13 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
+from placed_scans import image
 
 from mapglyph import MapglyphError
 from mapglyph.earth.saving import save_georeference
 from mapglyph.georeference import ControlPoint, Georeference
 from mapglyph.raster.scans import open_scan
+from mapglyph.raster.tiff_writing import holds_every_tile
 from mapglyph.workspace.previews import Preview
 
 CORNERS = (0, 0, 10, 50), (1000, 0, 11, 50), (0, 500, 10, 49.5)
@@ -62,3 +64,11 @@ def test_a_preview_that_is_cut_is_not_kept(tmp_path, scan, share):
     with pytest.raises(MapglyphError, match=r"\.tif: cannot write"), room_for(size):
         preview.write(scan.sheet)
     assert not tiles.exists()
+
+
+@pytest.mark.parametrize("bigtiff", ["YES", "NO"])
+def test_the_tiles_of_either_kind_of_tiff_are_checked(tmp_path, bigtiff):
+    path = image(tmp_path / "map.tif", tiled=True, bigtiff=bigtiff)
+    assert holds_every_tile(path)
+    path.write_bytes(path.read_bytes()[:-1])
+    assert not holds_every_tile(path)
