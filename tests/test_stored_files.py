@@ -17,6 +17,8 @@ from mapglyph.recognition.word_reader import WordReader
 from mapglyph.review.journal import Journal
 from mapglyph.training import networks
 from mapglyph.training.export import load_weights
+from mapglyph.workspace.layout import Layout
+from mapglyph.workspace.removed import lots
 
 
 @pytest.fixture
@@ -61,6 +63,14 @@ def test_record_of_exports(first):
     with closing(Exports(first, icdar, pytest.fail)) as exports:
         assert exports.due(Done("village.png", "readings.geojson", "", "a", "b")) == []
         assert exports.due(Done("village.png", "readings.geojson", "", "new", "b")) == icdar
+
+
+def test_record_of_a_removed_scan(first):
+    layout = Layout(first)
+    (layout.removed / "removed").mkdir(parents=True)
+    shutil.move(first / "removed.json", layout.removed)
+    (lot,) = lots(layout)
+    assert (lot.file, lot.records[0].output) == ("north/village.png", "village.geojson")
 
 
 def test_a_fetched_scan(first):

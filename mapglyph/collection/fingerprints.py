@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import combinations
 from pathlib import Path
 
 from mapglyph import __version__
@@ -14,20 +16,53 @@ from mapglyph.models import SHIPPED
 from mapglyph.pipeline.options import Options
 from mapglyph.raster.origin import Origin
 
+_HASHES_KEPT = 4096  # of scans, which are large: an atlas is asked about for each of its pages
+
 
 def stamp_of(sheet: Path) -> str:
     """Equal stamps mean that the files are untouched. Copying a collection changes them."""
-    stats = [path.stat() for path in _files(sheet) if path.is_file()]
-    return " ".join(f"{stat.st_size}:{stat.st_mtime_ns}:{stat.st_ctime_ns}" for stat in stats)
+    return " ".join(_stamp(path) for path in (sheet, *sidecars(sheet).values()) if path.is_file())
+
+
+def scan_size(stamp: str) -> str:
+    return stamp.partition(":")[0]
+
+
+def is_untouched(stamp: str, scan: Path) -> bool:
+    """The scan itself, whatever has become of its sidecars."""
+    return scan.is_file() and stamp == restamped(stamp, scan)
+
+
+def restamped(stamp: str, scan: Path) -> str:
+    """With the scan as it is now, and its sidecars as they were."""
+    return " ".join([_stamp(scan), *stamp.split()[1:]])
 
 
 def digest_of(sheet: Path) -> str:
-    return _digest_as_stamped(sheet, stamp_of(sheet))
+    own = _hash_as_stamped(sheet, _stamp(sheet)) if sheet.is_file() else b""
+    return _digest(own + _hashes(sidecars(sheet).values()))
 
 
-@lru_cache(maxsize=1)  # the pages of an atlas come in a row, and it is large
-def _digest_as_stamped(sheet: Path, _stamp: str) -> str:
-    return _digest(_hashes(path for path in _files(sheet) if path.is_file()))
+def holds_scan(digest: str, scan: Path, former: Path) -> bool:
+    """Whether a digest is of this scan, though it has since gained sidecars or left them behind."""
+    with suppress(MapglyphError, OSError):
+        own = _hash_as_stamped(scan, _stamp(scan))
+        for name in {scan, former}:
+            beside = [_hashes([path]) for path in sidecars(name).values()]
+            choices = (some for n in range(len(beside) + 1) for some in combinations(beside, n))
+            if any(_digest(own + b"".join(some)) == digest for some in choices):
+                return True
+    return False
+
+
+def _stamp(path: Path) -> str:
+    stat = path.stat()
+    return f"{stat.st_size}:{stat.st_mtime_ns}:{stat.st_ctime_ns}"
+
+
+@lru_cache(_HASHES_KEPT)
+def _hash_as_stamped(scan: Path, _stamp: str) -> bytes:
+    return _hashes([scan])
 
 
 def digest_of_origin(origin: Origin) -> str:
@@ -47,11 +82,7 @@ def settings_digests(options: Options) -> Callable[[int], str]:
         files.append(default_gazetteer() if options.gazetteer is True else options.gazetteer)
     plain = replace(options, gazetteer=bool(options.gazetteer), models=None, max_pixels=0)
     hashes = _hashes(files)
-    return lambda page: _digest(hashes, f"{__version__} {replace(plain, page=page)}")
-
-
-def _files(sheet: Path) -> list[Path]:
-    return [sheet, *sidecars(sheet).values()]
+    return cache(lambda page: _digest(hashes, f"{__version__} {replace(plain, page=page)}"))
 
 
 def _digest(hashes: bytes, text: str = "") -> str:

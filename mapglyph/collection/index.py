@@ -95,6 +95,11 @@ class CollectionIndex(Database):
         with self.reading() as connection:
             return {row.sheet: Done(*row) for row in connection.execute(select(_sheets))}
 
+    def done_for(self, sheet: str) -> Done | None:
+        with self.reading() as connection:
+            row = connection.execute(select(_sheets).where(_sheets.c.sheet == sheet)).first()
+        return Done(*row) if row else None
+
     def restamp(self, sheet: str, stamp: str) -> None:
         with self.writing() as connection:
             connection.execute(update(_sheets).where(_sheets.c.sheet == sheet).values(stamp=stamp))

@@ -1,7 +1,7 @@
 """Which files under a folder are scans, and which pages they have."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -50,9 +50,18 @@ def survey_folder(folder: Path, out: Path) -> Survey:
     """Every page of every scan, and whatever else is there that is not mapglyph's own."""
     if not folder.is_dir():
         raise MapglyphError(f"{folder}: no such folder")
-    survey, top = Survey(), folder.resolve()
-    others, companions = dict[Path, str](), set[Path]()
-    for path in _files(top, out.resolve(), others):
+    paths, unentered = files_under(top := folder.resolve(), out.resolve())
+    survey = survey_files(paths, top)
+    survey.passed_over += unentered
+    if not survey.sheets:
+        found = "".join(f"; passed over {item}" for item in survey.passed_over[:_NAMED_IN_ERROR])
+        raise MapglyphError(f"{folder}: holds no scans ({' '.join(sorted(SUFFIXES))}){found}")
+    return survey
+
+
+def survey_files(paths: Iterable[Path], top: Path) -> Survey:
+    survey, others, companions = Survey(), dict[Path, str](), set[Path]()
+    for path in paths:
         if path.suffix.lower() not in SUFFIXES:
             if not _is_clutter(path):
                 others[path] = "not a kind of file that is read as a scan"
@@ -69,13 +78,13 @@ def survey_folder(folder: Path, out: Path) -> Survey:
     survey.passed_over = [
         f"{_name(path, top)}: {why}" for path, why in others.items() if path not in companions
     ]
-    if not survey.sheets:
-        found = "".join(f"; passed over {item}" for item in survey.passed_over[:_NAMED_IN_ERROR])
-        raise MapglyphError(f"{folder}: holds no scans ({' '.join(sorted(SUFFIXES))}){found}")
     return survey
 
 
-def _files(top: Path, out: Path, unentered: dict[Path, str]) -> Iterator[Path]:
+def files_under(top: Path, out: Path) -> tuple[list[Path], list[str]]:
+    """The files, and each folder that was not entered, with the reason."""
+    paths, unentered = list[Path](), dict[Path, str]()
+
     def unreadable(error: OSError) -> None:
         unentered[Path(error.filename)] = f"cannot list it ({error.strerror})"
 
@@ -92,7 +101,8 @@ def _files(top: Path, out: Path, unentered: dict[Path, str]) -> Iterator[Path]:
                 entered.append(path.name)
         subfolders[:] = entered
         # macOS keeps a file's attributes under its name after "._".
-        yield from (Path(parent, name) for name in sorted(files) if not name.startswith("._"))
+        paths += map(Path(parent).joinpath, sorted(f for f in files if not f.startswith("._")))
+    return paths, [f"{_name(path, top)}: {why}" for path, why in unentered.items()]
 
 
 def _pages(path: Path) -> int:

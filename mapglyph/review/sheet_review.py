@@ -50,7 +50,8 @@ class SheetReview:
         )
         self._legible, self._lock = dark_on_light(sheet), threading.Lock()
         # Tells a page that was left open from one of this picture: the ids of labels cannot.
-        first = sheet.width, sheet.height, [x.words[0].outline for x in journal.machine_labels()]
+        labels = [(label.text, label.words[0].outline) for label in journal.machine_labels()]
+        first = sheet.width, sheet.height, labels
         self.basis = hashlib.blake2b(repr(first).encode(), digest_size=8).hexdigest()
 
     def overview(self) -> dict[str, Any]:

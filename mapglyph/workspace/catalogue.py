@@ -1,24 +1,28 @@
 """The sheets in a workspace's folder, and how far each has come."""
 
 import hashlib
-import os
 import threading
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 
 from mapglyph.collection.fingerprints import digest_of, settings_digests, stamp_of
 from mapglyph.collection.index import CollectionIndex, Done
-from mapglyph.collection.outputs import OutputNames
-from mapglyph.collection.sheets import SheetFile, Survey, survey_folder
+from mapglyph.collection.sheets import SheetFile
 from mapglyph.errors import MapglyphError
-from mapglyph.export import load, save
+from mapglyph.export import load
 from mapglyph.pipeline.options import Options
 from mapglyph.raster.origin import origin_of
 from mapglyph.results import Reading
 from mapglyph.review.journal import journal_path, open_journal
+from mapglyph.workspace.filing import file_readings
 from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.previews import Preview
+from mapglyph.workspace.scan_folder import ScanFolder
+from mapglyph.workspace.strays import Strays
 from mapglyph.workspace.summaries import Summaries, Summary, summary_of
 
 
@@ -36,9 +40,14 @@ class Entry:
     step: str = ""  # while a process works on it
     progress: float = 0.0  # of that step
 
-    @property
+    @cached_property
     def id(self) -> str:
-        return hashlib.blake2b(self.sheet.name.encode(), digest_size=8).hexdigest()
+        return _id_of(self.sheet)
+
+    @cached_property
+    def order(self) -> tuple[str, str, int]:
+        folder, _, name = self.sheet.file.rpartition("/")
+        return folder, name, self.sheet.page
 
     @property
     def state(self) -> str:
@@ -55,15 +64,19 @@ class Catalogue:
         self.index = CollectionIndex(layout.readings, create=True)
         self.summaries = Summaries(layout.private / "summaries.sqlite")
         self.entries: dict[str, Entry] = {}  # replaced whole, so that it can be read unlocked
-        self.passed_over: list[str] = []
-        self.surveyed = False
+        self.folder, self.surveyed = ScanFolder(layout), False
+        self.strays = Strays(layout, self.index)
         self.lock = threading.RLock()  # held while the index or the folder changes
-        self._settings, self._listing = settings_digests(options), list[object]()
+        self._settings = settings_digests(options)
 
     def __getitem__(self, sheet_id: str) -> Entry:
         if entry := self.entries.get(sheet_id):
             return entry
         raise MapglyphError("that sheet is no longer in the folder")
+
+    @property
+    def files(self) -> set[str]:
+        return _files_of(self.entries)
 
     def is_current(self, entry: Entry) -> bool:
         return self.entries.get(entry.id) is entry
@@ -87,24 +100,49 @@ class Catalogue:
 
     def survey(self) -> None:
         """Take in files that have come, changed or gone."""
+        if (changed := self.folder.changed_files()) or not self.surveyed:
+            self.take_in(changed)
+
+    def take_in(self, paths: Iterable[Path]) -> None:
+        """Look at these files alone, and at those of the same stem."""
         with self.lock:
-            if (listing := _listing(self.layout)) == self._listing and self.surveyed:
-                return
-            try:
-                found = survey_folder(self.layout.scans, self.layout.readings)
-            except MapglyphError:  # no scans yet
-                found = Survey()
-            done, entries = self.index.done(), {}
-            for sheet in (s for s in found.sheets if self.all_pages or s.page == 1):
-                entry = Entry(sheet, self._page_of(sheet), stamp_of(sheet.path))
-                known = self.entries.get(entry.id)
-                if known and known.stamp == entry.stamp:
-                    entry = known
-                elif record := done.get(sheet.name):
-                    self._adopt(entry, record)
+            changes, entries = self.folder.surveyed(paths), dict(self.entries)
+            for was, _ in changes.values():
+                for sheet in was.found.sheets:
+                    entries.pop(_id_of(sheet), None)
+            sheets = (sheet for _, now in changes.values() for sheet in now.found.sheets)
+            for entry in (self._entry_of(s) for s in sheets if self.all_pages or s.page == 1):
                 entries[entry.id] = entry
-            self.entries, self.passed_over = entries, found.passed_over
-            self._listing, self.surveyed = listing, True
+            for sheet in self._follow_corrections(entries):
+                entries[_id_of(sheet)] = Entry(sheet, self._page_of(sheet), stamp_of(sheet.path))
+            fresh = [entry for entry in entries.values() if not self.is_current(entry)]
+            for entry in fresh:
+                if record := self.index.done_for(entry.sheet.name):
+                    self._adopt(entry, record)
+            self.entries = {e.id: e for e in sorted(entries.values(), key=attrgetter("order"))}
+            self.folder.settle(changes)
+            for entry in fresh if self.surveyed else ():  # at the start, the sheets are shown first
+                self.summarise(entry)
+            self.surveyed = True
+
+    def _entry_of(self, sheet: SheetFile) -> Entry:
+        known, stamp = self.entries.get(_id_of(sheet)), stamp_of(sheet.path)
+        return (
+            known if known and known.stamp == stamp else Entry(sheet, self._page_of(sheet), stamp)
+        )
+
+    def _follow_corrections(self, entries: dict[str, Entry]) -> list[SheetFile]:
+        """After renaming or replacing. Returns the sheets that have got their corrections back."""
+        left = [entry for entry in self.entries.values() if entries.get(entry.id) is not entry]
+        came = [entry for entry in entries.values() if not self.is_current(entry)]
+        for entry in left:
+            self.strays.close_reviews(entry.sheet.path)
+        replaced = [entry for entry in came if self.strays.set_aside_if_replaced(entry.sheet)]
+        back = {entry.sheet.file for entry in came} & {stray.file for stray in self.strays.listed}
+        if replaced or back or not self.surveyed or any(e.id not in entries for e in left):
+            self.strays.list_anew(_files_of(entries))
+            came = list(entries.values())
+        return self.strays.reunite({e.sheet: e.stamp for e in came}, _files_of(entries))
 
     def _adopt(self, entry: Entry, record: Done) -> None:
         """A reading from an earlier run or a batch stands if the scan is the same."""
@@ -125,14 +163,9 @@ class Catalogue:
         with self.lock:
             if not self.is_current(entry):
                 return
-            done = self.index.done()
-            files = (other.sheet.file for other in self.entries.values())
-            names = OutputNames(self.layout.readings, files, (d.output for d in done.values()))
-            earlier = done[sheet.name].output if sheet.name in done else None
-            output = names.claim(sheet.file, sheet.page, earlier, reading)[-1]
-            self.index.forget(sheet.name)  # the old record must not vouch for the new file
-            save(reading, self.layout.readings / output)
+            output = file_readings(self.index, sheet, reading, self.files)
             entry.done = Done(sheet.name, output, entry.stamp, digest, self._settings(reading.page))
+            self.strays.reunite_by_reading(reading, self.readings_of(entry), self.files)
             self.summarise(entry)
 
     def summarise(self, entry: Entry) -> None:
@@ -182,13 +215,9 @@ class Catalogue:
         return " ".join(f"{stat.st_size}:{stat.st_mtime_ns}" for stat in stats)
 
 
-def _listing(layout: Layout) -> list[object]:
-    """Cheap to make, unlike a survey, and different whenever a file has changed."""
-    files = list[object]()
-    for parent, folders, names in os.walk(layout.scans):
-        folders[:] = [n for n in folders if n[0] != "." and Path(parent, n) != layout.readings]
-        for name in names:
-            with suppress(OSError):  # a broken link, or a file that has just gone
-                stat = Path(parent, name).stat()
-                files.append((parent, name, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
-    return files
+def _id_of(sheet: SheetFile) -> str:
+    return hashlib.blake2b(sheet.name.encode(), digest_size=8).hexdigest()
+
+
+def _files_of(entries: dict[str, Entry]) -> set[str]:
+    return {entry.sheet.file for entry in entries.values()}

@@ -1,6 +1,7 @@
 """The few sheets that are open for review, each of which holds its decoded scan."""
 
 import threading
+from pathlib import Path
 
 from mapglyph.review.sheet_review import SheetReview, open_review
 from mapglyph.workspace.catalogue import Catalogue, Entry
@@ -12,6 +13,7 @@ class OpenReviews:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue, self._opening = catalogue, threading.Lock()
         self._open: dict[Entry, SheetReview] = {}  # replaced whole; the last opened comes last
+        catalogue.strays.close_reviews = self._close_file
 
     def __contains__(self, entry: Entry) -> bool:
         return entry in self._open
@@ -29,9 +31,9 @@ class OpenReviews:
                 self._open = dict([*kept, (entry, review)][-_KEPT_OPEN:])
             return self._open[entry]
 
-    def close_file(self, entry: Entry) -> None:
+    def _close_file(self, scan: Path) -> None:
         """Of every page. Windows cannot move a journal that is open."""
         with self._opening:
-            for other in [other for other in self._open if other.sheet.path == entry.sheet.path]:
+            for other in [other for other in self._open if other.sheet.path == scan]:
                 self._open[other].journal.close()
                 self._open = {key: value for key, value in self._open.items() if key is not other}

@@ -1,23 +1,29 @@
 """Reading sheets in a process apart, which reports its progress and may crash alone."""
 
 import multiprocessing
+import os
 import signal
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 
 from mapglyph.collection.fingerprints import digest_of
 from mapglyph.collection.runners import Job
+from mapglyph.earth.control_files import find_georeference
 from mapglyph.errors import MapglyphError
+from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
-from mapglyph.raster.scans import open_scan
+from mapglyph.raster.scans import Scan, open_scan
 from mapglyph.results import Reading
 from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.previews import Preview
+
+NOT_PLACED = "not placed: "  # starts the note of a sheet whose georeference is damaged
 
 
 @dataclass(frozen=True)
@@ -103,4 +109,18 @@ def _work(job: Job, preview_only: bool, layout: Layout, pipe: Connection) -> Fin
     if preview_only:
         return Finished()
     workers = Workers(job.threads, lambda step, done, of: pipe.send(Progress(step, done / of)))
-    return Finished(read_scan(scan, options, workers), digest)
+    return Finished(_read(scan, options, workers), digest)
+
+
+def _read(scan: Scan, options: Options, workers: Workers) -> Reading:
+    """A damaged sidecar costs a sheet its position, and not its labels."""
+    try:
+        find_georeference(scan, options.crs)
+    except MapglyphError as error:
+        path = scan.path or Path()
+        note = NOT_PLACED + str(error).replace(f"{path.parent}{os.sep}", "")
+        alone = replace(scan, path=None, georeference=None)
+        reading = read_scan(alone, replace(options, crs=None), workers)
+        name = path.name.encode(errors="replace").decode()
+        return replace(reading, image=name, notes=(note, *reading.notes))
+    return read_scan(scan, options, workers)

@@ -40,7 +40,13 @@ class ReadingQueue:
             reader.stop()
 
     def wake(self) -> None:
+        """Look through the folder now."""
         self._look_now.set()
+
+    def offer_work(self) -> None:
+        if any(map(_needs_work, self._catalogue.entries.values())):
+            with self._work_came:
+                self._work_came.notify_all()
 
     def _watch(self) -> None:
         last_failure = ""
@@ -48,9 +54,7 @@ class ReadingQueue:
             self._look_now.clear()
             try:
                 self._catalogue.survey()
-                if any(map(_needs_work, self._catalogue.entries.values())):
-                    with self._work_came:
-                        self._work_came.notify_all()
+                self.offer_work()
                 for entry in self._catalogue.entries.values():
                     if not self._in_review(entry):
                         self._catalogue.summarise(entry)

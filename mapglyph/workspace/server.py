@@ -6,11 +6,11 @@ from collections.abc import Awaitable, Callable
 from pathlib import Path
 from socket import socket
 from typing import Annotated, Any
+from urllib.parse import quote
 
 from fastapi import APIRouter, Body, FastAPI, Header, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, PlainTextResponse
-from pydantic import FiniteFloat
+from pydantic import FiniteFloat, NonNegativeInt
 from starlette.requests import ClientDisconnect
 
 from mapglyph.gazetteer.places import LONGEST_NAME
@@ -24,6 +24,7 @@ _STATIC = Path(__file__).with_name("static")
 _TOKEN_BYTES = 16
 _NO_TOKEN = "Open the whole address that `mapglyph serve` printed. It changes at each start."
 _LONGEST_ADDRESS = 8000
+_MOST_TOGETHER = 32  # files in one upload
 
 Address = Annotated[str, Body(embed=True, max_length=_LONGEST_ADDRESS)]
 
@@ -101,23 +102,37 @@ def _add_views(router: APIRouter, workspace: Workspace) -> None:
 
     @router.get("/export/{kind}")
     def export_all(kind: str) -> Response:
-        return downloads.response(lambda folder: workspace.write_all(kind, folder))
+        notes: list[str] = []
+        response = downloads.response(lambda into: workspace.write_all(kind, into, notes.append))
+        if notes:
+            response.headers["Left-Out"] = quote(" ".join(notes), errors="replace")
+        return response
 
 
 def _add_changes(router: APIRouter, workspace: Workspace) -> None:
     @router.put("/files")
     async def upload(
-        request: Request, name: str, content_length: Annotated[int, Header(ge=0)]
+        request: Request,
+        name: Annotated[list[str], Query(max_length=_MOST_TOGETHER)],
+        content_length: Annotated[int, Header(ge=0)],
+        size: Annotated[list[NonNegativeInt] | None, Query()] = None,
+        replace: bool = False,
     ) -> Response:
+        """One file, or several that belong together, each with a `name` and a `size`."""
         if "transfer-encoding" in request.headers:  # which would override the stated length
             return JSONResponse({"detail": "an upload must state its length"}, 411)
+        sizes = size or [content_length]
+        if len(sizes) != len(name) or sum(sizes) != content_length:
+            return JSONResponse({"detail": "the sizes must add up, with one for each name"}, 422)
+        files, limit = list(zip(name, sizes, strict=True)), workspace.largest_upload
         try:
-            catalogue, body, limit = workspace.catalogue, request.stream(), workspace.largest_upload
-            added = await scan_files.receive(catalogue, name, content_length, body, limit)
+            body = request.stream()
+            added = await scan_files.receive(workspace.catalogue, files, body, limit, replace)
         except ClientDisconnect:
             return Response(status_code=400)
-        await run_in_threadpool(catalogue.survey)  # so that the page's next look shows it
-        workspace.queue.wake()
+        except scan_files.SidecarInUseError as error:
+            return JSONResponse({"detail": str(error), "replaceable": True}, 409)
+        workspace.queue.offer_work()
         return JSONResponse({"added": added})
 
     @router.post("/fetches")
@@ -135,6 +150,10 @@ def _add_changes(router: APIRouter, workspace: Workspace) -> None:
     @router.post("/sheets/{sheet_id}/remove")
     def remove(sheet_id: str) -> dict[str, str]:
         return {"folder": workspace.remove(sheet_id)}
+
+    @router.post("/removed/{folder}/restore")
+    def restore(folder: str) -> None:
+        workspace.restore(folder)
 
 
 def _picture(content: bytes | None) -> Response:

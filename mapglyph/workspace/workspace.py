@@ -6,15 +6,22 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from mapglyph.errors import MapglyphError
+from mapglyph.raster.formats import SUFFIXES
 from mapglyph.review import downloads
-from mapglyph.workspace import scan_files
+from mapglyph.review.journal import journal_path
+from mapglyph.workspace import removal, scan_files
 from mapglyph.workspace.catalogue import Catalogue, Entry
 from mapglyph.workspace.fetches import Fetches
 from mapglyph.workspace.open_reviews import OpenReviews
+from mapglyph.workspace.reader_process import NOT_PLACED
 from mapglyph.workspace.reading_queue import ReadingQueue
 
 _HITS_AT_ONCE = 48
 _MOST_NAMED = 50  # of the files that are passed over, and of an address's failures
+_LEFT_OUT = "NOT INCLUDED.txt"  # in a ZIP file that lacks some sheets
+_NAMED_IN_BRIEF = 5
+
+Missing = dict[str, tuple[str, str]]  # by sheet or address: why, and any error
 
 
 class Workspace:
@@ -31,11 +38,13 @@ class Workspace:
             "folder": self.catalogue.layout.scans.name.encode(errors="replace").decode(),
             "formats": downloads.menu(),
             "largest_upload": self.largest_upload,
+            "scans": sorted(SUFFIXES),
             "sidecars": scan_files.SIDECARS,
         }
 
     def sheets(self) -> dict[str, Any]:
         self._take_in_corrections()
+        layout = self.catalogue.layout
         return {
             "fetches": [
                 vars(fetch) | {"errors": fetch.errors[:_MOST_NAMED], "failures": len(fetch.errors)}
@@ -43,11 +52,22 @@ class Workspace:
             ],
             "surveyed": self.catalogue.surveyed,
             "sheets": list(map(self._card, self.catalogue.entries.values())),
-            "passed_over": self.catalogue.passed_over[:_MOST_NAMED],
+            "passed_over": self.catalogue.folder.passed_over[:_MOST_NAMED],
+            "removed": [
+                {"folder": lot.folder.name, "file": lot.file}
+                for lot in self.catalogue.strays.lots
+                if lot.scan
+            ],
+            "strays": [
+                {"sheet": stray.record.sheet, "replaced": stray.folder != layout.readings}
+                | {"journal": journal_path(stray.readings).relative_to(layout.scans).as_posix()}
+                for stray in self.catalogue.strays.listed
+            ],
         }
 
     def _card(self, entry: Entry) -> dict[str, Any]:
         summary = entry.summary
+        notes = summary.notes if summary else []
         return {
             "id": entry.id,
             "file": entry.sheet.file,
@@ -60,13 +80,15 @@ class Workspace:
             "labels": summary.labels if summary else 0,
             "checked": summary.checked if summary else 0,
             "placed": bool(summary and summary.placed),
-            "notes": summary.notes if summary else [],
+            "damaged_georeference": any(note.startswith(NOT_PLACED) for note in notes),
+            "notes": notes,
             "read_otherwise": self.catalogue.was_read_otherwise(entry),
         }
 
     def search(self, text: str, start: int) -> dict[str, Any]:
         self._take_in_corrections()
-        read = {entry.sheet.name: entry for entry in self._read_sheets()}
+        sheets, missing = self._read_and_missing()
+        read = {entry.sheet.name: entry for entry in sheets}
         hits = [hit for hit in self.catalogue.index.find(text) if hit.sheet in read]
         shown = []
         for hit in hits[start : start + _HITS_AT_ONCE]:
@@ -74,7 +96,13 @@ class Workspace:
             label = self.catalogue.summaries.label_at(hit.sheet, hit.x, hit.y)
             sheet = {"id": entry.id, "file": entry.sheet.file, "page": entry.page}
             shown.append(vars(hit) | sheet | {"review": label[1] if label else ""})
-        return {"total": len(hits), "sheets": len({hit.sheet for hit in hits}), "hits": shown}
+        return {
+            "total": len(hits),
+            "sheets": len({hit.sheet for hit in hits}),
+            "hits": shown,
+            "searched": len(read),
+            "unsearched": _in_brief(missing),
+        }
 
     def picture(self, sheet_id: str, x: float, y: float) -> bytes | None:
         entry = self.catalogue[sheet_id]
@@ -84,7 +112,7 @@ class Workspace:
     def next_to_check(self, sheet_id: str) -> str | None:
         """The next sheet with labels to check, going round; or else simply the next."""
         self._take_in_corrections()
-        read = self._read_sheets()
+        read, _ = self._read_and_missing()
         at = next((index for index, entry in enumerate(read) if entry.id == sheet_id), -1)
         later = [*read[at + 1 :], *read[: max(at, 0)]]
         unfinished = [e for e in later if e.summary and e.summary.checked < e.summary.labels]
@@ -96,33 +124,65 @@ class Workspace:
         self.queue.wake()
 
     def remove(self, sheet_id: str) -> str:
-        entry = self.catalogue[sheet_id]
-        self.reviews.close_file(entry)
-        return scan_files.remove(self.catalogue, entry).as_posix()
+        return removal.remove(self.catalogue, self.catalogue[sheet_id]).as_posix()
+
+    def restore(self, folder: str) -> None:
+        removal.restore(self.catalogue, folder)
+        self.queue.wake()
 
     def write_sheet(self, sheet_id: str, kind: str, folder: Path) -> Path:
         entry = self.catalogue[sheet_id]
         return downloads.write(self.catalogue.reading_now(entry), entry.sheet.path, kind, folder)
 
-    def write_all(self, kind: str, folder: Path) -> Path:
+    def write_all(self, kind: str, folder: Path, tell: Callable[[str], None]) -> Path:
         """A ZIP file, in which each sheet's files are named as its readings are."""
-        if not (read := self._read_sheets()):
+        read, missing = self._read_and_missing()
+        if not read:
             raise MapglyphError("no sheet has been read yet")
-        path = folder / f"{self.about()['folder']}-{kind}.zip"
-        readings = self.catalogue.layout.readings
+        path, failures = folder / f"{self.about()['folder']}-{kind}.zip", []
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for entry in read:
-                reading, own = self.catalogue.reading_now(entry), folder / entry.id
-                output = self.catalogue.readings_of(entry).relative_to(readings)
-                downloads.write(reading, entry.sheet.path, kind, own, output.stem)
-                for written in sorted(own.iterdir()):
-                    archive.write(written, PurePosixPath(*output.parent.parts, written.name))
-                    written.unlink()
+                try:
+                    self._add_to(archive, entry, kind, folder / entry.id)
+                except MapglyphError as error:
+                    failures.append(error)
+                    missing[entry.sheet.name] = "could not be written", str(error)
+            if len(failures) == len(read):
+                raise failures[0]
+            if missing:
+                lines = (": ".join(filter(None, (name, *why))) for name, why in missing.items())
+                archive.writestr(_LEFT_OUT, "\n".join([*lines, ""]).encode(errors="replace"))
+                tell(f"Not in the download: {_in_brief(missing)}.")
         return path
 
-    def _read_sheets(self) -> list[Entry]:
-        return [entry for entry in self.catalogue.entries.values() if entry.state == "read"]
+    def _add_to(self, archive: zipfile.ZipFile, entry: Entry, kind: str, scratch: Path) -> None:
+        output = self.catalogue.readings_of(entry).relative_to(self.catalogue.layout.readings)
+        reading = self.catalogue.reading_now(entry)
+        downloads.write(reading, entry.sheet.path, kind, scratch, output.stem)
+        for written in sorted(scratch.iterdir()):
+            archive.write(written, PurePosixPath(*output.parent.parts, written.name))
+            written.unlink()
+
+    def _read_and_missing(self) -> tuple[list[Entry], Missing]:
+        read, missing = [], {}
+        for entry in self.catalogue.entries.values():
+            if (state := entry.state) == "read":
+                read.append(entry)
+            else:
+                why = "could not be read" if state == "failed" else "not read yet"
+                missing[entry.sheet.name] = why, entry.error
+        for fetch in self.fetches.listed.values():
+            missing[fetch.address] = "not fetched whole", "; ".join(fetch.errors[:1])
+        if not self.catalogue.surveyed:
+            missing["the folder"] = "not looked through yet", ""
+        return read, missing
 
     def _take_in_corrections(self) -> None:
         for entry in filter(self.reviews.__contains__, self.catalogue.entries.values()):
             self.catalogue.summarise(entry)
+
+
+def _in_brief(missing: Missing) -> str:
+    named = [f"{name} ({why})" for name, (why, _) in list(missing.items())[:_NAMED_IN_BRIEF]]
+    more = len(missing) - len(named)
+    return ", ".join(named) + f" and {more:,} more" * bool(more)

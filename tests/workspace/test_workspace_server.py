@@ -8,6 +8,7 @@ import psutil
 from iiif_server import HANG, running_library, until
 from served import serving
 from sheets import village
+from workspaces import world_file
 
 
 @contextmanager
@@ -50,10 +51,10 @@ def test_bad_requests_are_refused_and_leave_nothing(scan, gazetteer, cli, tmp_pa
         assert [path.name for path in folder.iterdir()] == ["readings"]
         assert not (tmp_path / "up.png").exists()
 
-        assert upload(client, "a.pgw", b"first").json() == {"added": True}
-        assert upload(client, "a.pgw", b"first").json() == {"added": False}
-        assert upload(client, "a.pgw", b"second").status_code == 409
-        assert (folder / "a.pgw").read_bytes() == b"first"
+        assert upload(client, "a.pgw", world_file(1)).json() == {"added": True}
+        assert upload(client, "a.pgw", world_file(1)).json() == {"added": False}
+        assert upload(client, "a.pgw", world_file(2)).status_code == 409
+        assert (folder / "a.pgw").read_bytes() == world_file(1)
         assert cli("serve", folder, "--no-browser").refused(folder, "another")
     assert cli("serve", scan, "--no-browser").refused(scan, "a folder is needed")
 
@@ -62,6 +63,7 @@ def test_it_carries_on_after_a_kill_and_keeps_to_its_folder(scan, gazetteer, cli
     folder, outside = tmp_path / "maps", tmp_path / "outside"
     folder.mkdir(), outside.mkdir()
     shutil.copy(scan, folder)
+    (folder / "village.pgw").write_text("damaged")  # which costs the sheet only its position
     users = Path(shutil.copy(gazetteer.path, outside / "gazetteer.sqlite"))
     places = {"MAPGLYPH_HOME": str(outside), "HOME": str(outside), "TMPDIR": str(outside)}
     options, before = {"env": os.environ | places, "cwd": outside}, outside.stat()
@@ -83,6 +85,7 @@ def test_it_carries_on_after_a_kill_and_keeps_to_its_folder(scan, gazetteer, cli
         with workspace(folder, **options) as client:
             sheets = settled(client)
             assert [sheet["state"] for sheet in sheets.values()] == ["failed", "read", "read"]
+            assert sheets["village.png"]["notes"][0].startswith("not placed: village.pgw: a world")
             assert (folder / "readings/village.geojson").stat().st_mtime_ns == written
             (hit,) = client.get("api/search", params={"text": "oakam"}).json()["hits"]
             assert (hit["file"], hit["review"]) == ("village.png", "corrected")
@@ -93,7 +96,7 @@ def test_it_carries_on_after_a_kill_and_keeps_to_its_folder(scan, gazetteer, cli
 
             aside = folder / client.post(f"api/sheets/{hit['id']}/remove").json()["folder"]
             assert sorted(path.name for path in aside.iterdir()) == [
-                *("village.geojson", "village.geojson.review", "village.png")
+                *("village.geojson", "village.geojson.review", "village.pgw", "village.png")
             ]
             assert client.get("api/search", params={"text": "oakham"}).json()["total"] == 0
     # A folder's time shows even a file that was made and removed again.

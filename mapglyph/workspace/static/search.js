@@ -1,6 +1,6 @@
 // The labels that a search has found, each in a picture of its surroundings.
 
-import { $, counted, element, get } from "./review/page.js";
+import { $, counted, element, get, warn } from "./review/page.js";
 import { titleOf } from "./sheets.js";
 
 const degrees = (value, sides) => `${Math.abs(value).toFixed(3)}° ${sides[Number(value < 0)]}`;
@@ -23,13 +23,17 @@ export async function search(text, start = 0) {
   const asked = (latest = get(`search?text=${encodeURIComponent(text)}&start=${start}`));
   if (!start) {
     $("found").textContent = "Searching…";
+    $("unsearched").hidden = true;
     for (const list of ["hits", "near-hits"]) $(list).replaceChildren();
   }
   $("more").hidden = true;
-  const { total, sheets, hits } = await asked;
+  const { total, sheets, hits, searched, unsearched } = await asked;
   if (asked !== latest) return;
   const name = `“\u2068${text}\u2069”`;
-  $("found").textContent = total ? `${name}: ${counted(total, "label")} on ${counted(sheets, "sheet")}` : `No sheet shows ${name}`;
+  const none = unsearched ? `${name} was not found on the ${counted(searched, "sheet")} that could be searched` : `No sheet shows ${name}`;
+  $("found").textContent = total ? `${name}: ${counted(total, "label")} on ${counted(sheets, "sheet")}` : none;
+  Object.assign($("unsearched"), { hidden: !unsearched }).firstChild.textContent = `Not searched: ${unsearched}.`;
+  $("unsearched").lastChild.onclick = () => search(text).catch((error) => warn(error.message));
   for (const hit of hits) $(hit.score === 1 ? "hits" : "near-hits").append(card(hit));
   $("near-hits").previousElementSibling.hidden = !$("near-hits").children.length;
   Object.assign($("more"), { hidden: start + hits.length >= total, onclick: () => search(text, start + hits.length) });

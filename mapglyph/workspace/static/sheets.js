@@ -13,6 +13,10 @@ const FILTERS = {
   Checked: isChecked,
   Failed: (sheet) => sheet.state === "failed",
 };
+const BADGES = {
+  placed: { className: "badge", textContent: "Georeferenced", title: "Its labels have positions on the earth" },
+  damaged: { className: "badge wrong", textContent: "Not placed", title: "Its georeference is damaged; see the note" },
+};
 const sum = (sheets, key) => sheets.reduce((total, sheet) => total + sheet[key], 0);
 
 function stateOf(sheet) {
@@ -71,7 +75,7 @@ export class Sheets {
   // A card is changed in place, so that its picture and an open menu stay.
   #newCard({ id }) {
     const picture = element("img", { loading: "lazy", alt: "" });
-    const badge = element("span", { className: "badge", title: "Its labels have positions on the earth" }, "Georeferenced");
+    const badge = element("span");
     const [title, state, bar] = [element("strong"), element("small", { className: "state" }), element("progress")];
     const link = element("a", {}, element("figure", {}, picture, badge), title, state, bar);
     const notes = element("details", { className: "notes" });
@@ -87,7 +91,7 @@ export class Sheets {
       else link.removeAttribute("href");
       if (sheet.preview && sheet.preview !== shown.preview) picture.src = `api/sheets/${id}/thumbnail?of=${sheet.preview}`;
       picture.hidden = !sheet.preview;
-      badge.hidden = !sheet.placed;
+      Object.assign(badge, BADGES[sheet.placed ? "placed" : "damaged"], { hidden: !sheet.placed && !sheet.damaged_georeference });
       title.textContent = title.title = titleOf(sheet);
       state.textContent = stateOf(sheet);
       bar.hidden = !read && sheet.state !== "reading";
@@ -118,7 +122,7 @@ export class Sheets {
     }
     if (!isPending(sheet) && !sheet.checked) list.append(action("Read again", () => this.#change("sheets/read", [sheet.id])));
     list.append(action("Remove…", async () => {
-      const text = `${sheet.file} is moved to the folder readings/removed, with the readings and corrections of all its pages. Nothing is deleted.`;
+      const text = `${sheet.file} is moved to the folder readings/removed, with the readings and corrections of all its pages. It can be restored from the foot of this page.`;
       if (await ask("Remove this scan from the workspace?", text, "Keep it", "Remove it")) await this.#change(`sheets/${sheet.id}/remove`);
     }));
     list.style.right = `${Math.min(menu.getBoundingClientRect().right - list.offsetWidth - 8, 0)}px`; // within the window

@@ -1,41 +1,66 @@
-// Sending dropped and chosen files, one at a time.
+// Sending dropped and chosen files, one scan at a time.
 
-import { $, element, refusal, warn } from "./review/page.js";
+import { $, ask, element, refusal, warn } from "./review/page.js";
 
-function send(file, onProgress) {
+const LOOK_PAUSE = 2000; // milliseconds between looks at all the sheets, while many are added
+
+// As one request, so that the files are taken or refused together.
+function send(files, replace, onProgress) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest(); // unlike fetch, it tells how far it has come
-    request.open("PUT", `api/files?name=${encodeURIComponent(file.name)}`);
+    const query = new URLSearchParams([...files.flatMap(({ name, size }) => [["name", name], ["size", size]]), ["replace", replace]]);
+    request.open("PUT", `api/files?${query}`);
     request.responseType = "json";
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / (total || 1));
     request.onload = () => (request.status === 200 ? resolve(request.response) : reject(refusal(request.response, request.status)));
-    request.onerror = () => reject(new Error(`${file.name}: could not be sent; is mapglyph still running?`));
-    request.send(file);
+    request.onerror = () => reject(new Error(`${files[0].name}: could not be sent; is mapglyph still running?`));
+    request.send(new Blob(files));
   });
 }
 
-export function listenForFiles({ largest_upload: largest, sidecars }, onAdded) {
+// Files of one stem go together if any is a sidecar. The scan comes first.
+function inGroups(files, isSidecar) {
+  const stems = new Map();
+  for (const file of files.sort((a, b) => isSidecar(a) - isSidecar(b))) {
+    const stem = file.name.normalize().toLowerCase().replace(/\.[^.]*(\.aux\.xml)?$/, "");
+    stems.set(stem, [...(stems.get(stem) ?? []), file]);
+  }
+  return [...stems.values()].flatMap((group) => (group.some(isSidecar) ? [group] : group.map((file) => [file])));
+}
+
+export function listenForFiles({ largest_upload: largest, scans, sidecars }, onAdded) {
   const waiting = [];
   const [text, bar] = [element("span"), element("progress", { value: 0 })];
   const row = element("li", {}, text, bar);
   const isSidecar = (file) => sidecars.some((ending) => file.name.toLowerCase().endsWith(ending));
+  const isKnown = (file) => isSidecar(file) || scans.some((ending) => file.name.toLowerCase().endsWith(ending));
+
+  async function addGroup(group, replace = false) {
+    const [first, ...others] = group.map(({ name }) => name);
+    try {
+      const large = group.find(({ size }) => size > largest);
+      if (large) throw new Error(`${large.name}: larger than the limit of ${largest / 1e6} MB`);
+      const { added } = await send(group, replace, (share) => (bar.value = share));
+      if (!added) warn(`${first}: is here already`);
+    } catch (error) {
+      const question = `${error.message}. That one would move to the folder readings/removed. Corrections are kept.`;
+      if (!error.replaceable) warn(error.message + (others.length ? `. Not added: ${[first, ...others].join(", ")}` : ""));
+      else if (await ask("Replace the sheet’s position?", question, "Keep it", "Replace it")) await addGroup(group, true);
+    }
+  }
 
   async function add(files) {
-    // World files go first, so that a scan is read once and with its position.
-    waiting.push(...[...files].sort((a, b) => isSidecar(b) - isSidecar(a)));
+    // A file of another kind is refused alone, whatever its stem.
+    waiting.push(...[...files].filter((file) => !isKnown(file)).map((file) => [file]), ...inGroups([...files].filter(isKnown), isSidecar));
     if (row.isConnected) return;
     $("transfers").append(row);
-    while (waiting.length) {
-      const file = waiting.shift();
-      text.textContent = `Adding ${file.name}${waiting.length ? `, and ${waiting.length} more` : ""}`;
-      try {
-        if (file.size > largest) throw new Error(`${file.name}: larger than the limit of ${largest / 1e6} MB`);
-        const { added } = await send(file, (share) => (bar.value = share));
-        if (!added) warn(`${file.name}: is here already`);
-        onAdded();
-      } catch (error) {
-        warn(error.message);
-      }
+    for (let looked = -Infinity; waiting.length;) {
+      const group = waiting.shift();
+      text.textContent = `Adding ${group[0].name}${waiting.length ? `, and ${waiting.length} more` : ""}`;
+      await addGroup(group);
+      if (waiting.length && performance.now() - looked < LOOK_PAUSE) continue;
+      looked = performance.now();
+      onAdded();
     }
     row.remove();
   }

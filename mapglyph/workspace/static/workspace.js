@@ -1,8 +1,9 @@
 // The workspace's page: the sheets, or the results of a search, as the address says.
 
 import { listenForAddresses, showFetches } from "./fetches.js";
-import { $, counted, element, fillDownloads, get, warn } from "./review/page.js";
+import { $, element, fillDownloads, get, warn } from "./review/page.js";
 import { search } from "./search.js";
+import { showSetAside } from "./set_aside.js";
 import { Sheets, isPending } from "./sheets.js";
 import { listenForFiles } from "./uploads.js";
 
@@ -26,14 +27,13 @@ async function look() {
   timer = setTimeout(look, answer && isBusy(answer) ? BUSY_PAUSE : IDLE_PAUSE);
 }
 
-function show({ surveyed, fetches, sheets: all, passed_over: passedOver }) {
+function show({ surveyed, fetches, sheets: all, removed, strays, passed_over: passedOver }) {
   sheets.show(all);
   showFetches(fetches, look);
   if (!surveyed) $("totals").textContent = "Looking through the folder…";
   $("shelf").classList.toggle("empty", surveyed && !all.length);
   $("export").hidden = $("search-form").hidden = !all.some((sheet) => sheet.state === "read");
-  const pending = all.filter(isPending).length;
-  $("unsearched").textContent = pending ? `Not searched, as they are still being read: ${counted(pending, "sheet")}.` : "";
+  showSetAside(removed, strays, look);
   $("passed-over").hidden = !passedOver.length;
   $("passed-over").querySelector("ul").replaceChildren(...passedOver.map((item) => element("li", {}, item)));
 }
