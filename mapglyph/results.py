@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from mapglyph.quantities import quantity_in
+
 if TYPE_CHECKING:
     from mapglyph.georeference import Georeference
 
@@ -23,6 +25,7 @@ LEAST_CONFIDENCE = 0.25
 HYPHENATION = "hyphenation"  # the stage of a word that runs on into the next with no space
 ESTIMATED = "estimated"  # the stage of a word that was typed in, whose outline is a guess
 OUTLINE_HEIGHT = 1.32  # of a word's outline, in heights of its capitals
+FEATURES = ("settlement", "water", "relief", "region", "route", "height", "depth", "other")
 
 # Degrees, or minutes with seconds. Minutes alone look like feet.
 _COORDINATE = re.compile(r"""[NSEW-]? ?\d[\d.,]* ?(°|['′] ?\d[\d.,]*["″])[\d.,'"′″ ]*[NSEW]?\.?""")
@@ -77,6 +80,8 @@ class Label:
     plot that holds the label; `review` is "accepted", "corrected" or "added" once a person saw it.
     `zone` is "map" or "margin", and `ink_colour` is as in "#1a1614"; both are empty if unknown.
     `on_graticule` says that it is one of the coordinates that the sheet's graticule explains.
+    `feature` is what it names, one of `FEATURES`, or empty if unsure; `anchor` is the middle of the
+    symbol that it belongs to, such as a town's dot.
     """
 
     words: tuple[Word, ...]
@@ -87,6 +92,8 @@ class Label:
     zone: str = ""
     ink_colour: str = ""
     on_graticule: bool = False
+    feature: str = ""
+    anchor: Point | None = None
 
     @property
     def text(self) -> str:
@@ -111,6 +118,11 @@ class Label:
         return sum(xs) / len(xs), sum(ys) / len(ys)
 
     @property
+    def position(self) -> Point:
+        """Where the thing that it names is: its anchor, or else its centre."""
+        return self.anchor or self.centre
+
+    @property
     def kind(self) -> str:
         """One of "coordinate", "number" and "name"."""
         text = self.text
@@ -118,6 +130,12 @@ class Label:
         if figures and (self.on_graticule or _COORDINATE.fullmatch(text)):
             return "coordinate"
         return "number" if figures and figures >= letters else "name"
+
+    @property
+    def value(self) -> float | None:
+        """What a number, height or depth amounts to, in the sheet's own units."""
+        is_measure = self.feature in ("height", "depth")
+        return quantity_in(self.text, is_measure) if is_measure or self.kind == "number" else None
 
     @property
     def angle(self) -> float:

@@ -35,6 +35,12 @@ def test_readings(first, name):
     assert reading.georeference.to_lonlat(np.zeros((1, 2)))[0] == pytest.approx((0.85, 51.16))
 
 
+def test_readings_with_features_and_anchors(first):
+    (old,), (new,) = (mapglyph.load(first / f"{name}.geojson") for name in ("readings", "anchored"))
+    assert (old[0].feature, old[0].anchor, old[0].position) == ("", None, old[0].centre)
+    assert (new[0].feature, new[0].anchor) == ("settlement", (20.5, 30))
+
+
 def test_gazetteer(first):
     with mapglyph.Gazetteer(first / "gazetteer.sqlite") as gazetteer:
         assert gazetteer.get(1).historical_names == ("Essetesford",)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from mapglyph.geometry import as_shape
-from mapglyph.results import Label, Reading
+from mapglyph.results import Label, Point, Reading
 
 # QGIS shows an image without georeferencing with its top-left corner at (0, 0) and y upward.
 PIXEL_CRS = (
@@ -37,6 +37,12 @@ COLUMNS: dict[str, type] = {
     "sheet_title": str,
     "sheet_scale": float,
     "sheet_year": float,
+    "feature": str,
+    "anchor_x": float,
+    "anchor_y": float,
+    "anchor_lon": float,
+    "anchor_lat": float,
+    "value": float,
 }
 
 
@@ -44,21 +50,31 @@ def coordinates_of(reading: Reading) -> str:
     return "WGS84" if reading.georeference else "pixels"
 
 
+def lonlat_of(point: Point | None, reading: Reading) -> Point | tuple[None, None]:
+    if point is None or reading.georeference is None:
+        return None, None
+    lon, lat = np.round(reading.georeference.to_lonlat(np.array([point]))[0], 7).tolist()
+    return (lon, lat) if np.isfinite([lon, lat]).all() else (None, None)
+
+
+def anchor_on_earth(label: Label, reading: Reading) -> dict[str, float | None]:
+    lon, lat = lonlat_of(label.anchor, reading)
+    return {"anchor_lon": lon, "anchor_lat": lat}
+
+
 def attributes(label: Label, reading: Reading) -> dict[str, Any]:
     place, (x, y) = label.place, label.centre
-    lon = lat = None
-    if reading.georeference:
-        lon, lat = np.round(reading.georeference.to_lonlat(np.array([(x, y)]))[0], 7).tolist()
-        lon, lat = (lon, lat) if np.isfinite([lon, lat]).all() else (None, None)
     values = (
         *(label.text, label.raw_text, label.confidence, reading.image, coordinates_of(reading)),
-        *(round(x, 1), round(y, 1), lon, lat),
+        *(round(x, 1), round(y, 1), *lonlat_of((x, y), reading)),
         *((place.name, place.lon, place.lat) if place else ("", None, None)),
         "; ".join(dict.fromkeys(suggestion.name for suggestion in label.suggestions)),
         " ".join(label.stages),
         label.review,
         *(label.zone, label.kind, round(label.angle, 1) + 0.0, round(label.letter_height, 1)),
         *(label.ink_colour, reading.title, reading.scale, reading.year),
+        *(label.feature, *(label.anchor or (None, None)), *lonlat_of(label.anchor, reading)),
+        label.value,
     )
     return dict(zip(COLUMNS, values, strict=True))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import shapely
 
 from mapglyph.errors import MapglyphError
+from mapglyph.export.features import anchor_on_earth
 from mapglyph.export.records import (
     Record,
     about_label,
@@ -28,7 +29,7 @@ def to_maptext(readings: Sequence[Reading]) -> str:
         {
             **about_sheet(reading),
             "groups": [[word_record(w) | _SCORED for w in label.words] for label in reading.labels],
-            "labels": [about_label(label) for label in reading.labels],
+            "labels": [about_label(x) | anchor_on_earth(x, reading) for x in reading.labels],
         }
         for reading in readings
     ]

@@ -1,4 +1,4 @@
-"""A picture of the sheet with each word's outline and reading."""
+"""A picture of the sheet with each word's outline and reading, and each label's anchor."""
 
 import functools
 import math
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import shapely
 from PIL import Image, ImageDraw, ImageFont
 
 from mapglyph.export.caption_places import FAR, NEAR, Place, Room
@@ -17,6 +18,7 @@ from mapglyph.scripts import mirror_order, writing_of
 
 _FONTS = Path(__file__).with_name("fonts")
 _SURE, _DOUBTFUL = (0, 90, 200), (215, 70, 0)  # blue and orange stay apart for colour-blind eyes
+_ANCHOR, _RING = (200, 0, 160), 6  # the colour, and the radius in pixels
 _SURE_CONFIDENCE = 0.8
 _CROWDED = 0.7  # of its size, for a caption that finds no room at first
 
@@ -35,6 +37,8 @@ def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> int:
             gaps = np.linalg.norm(a[:, None] - b, axis=2)
             i, j = np.unravel_index(gaps.argmin(), gaps.shape)
             _outline(pixels, np.array([a[i], b[j]]), _SURE, False)
+        if label.anchor:
+            _draw_anchor(pixels, np.array(label.anchor) / factor, outlines)
     words = [word for word in reading.words if word.text.strip()]
     captions = list(_captions(words, scan, factor))
     for word, _, place in captions:
@@ -57,6 +61,17 @@ def _outline(
     pixels: np.ndarray, points: np.ndarray, colour: tuple[int, int, int], closed: bool
 ) -> None:
     cv2.polylines(pixels, [np.rint(points).astype(np.int32)], closed, colour, 1, cv2.LINE_AA)
+
+
+def _draw_anchor(pixels: np.ndarray, anchor: np.ndarray, outlines: list[np.ndarray]) -> None:
+    """A ring that leaves the symbol visible, tied to the nearest point of its label."""
+    cv2.circle(pixels, np.rint(anchor).astype(int).tolist(), _RING, _ANCHOR, 1, cv2.LINE_AA)
+    edges = shapely.MultiLineString([np.vstack([outline, outline[:1]]) for outline in outlines])
+    tie = shapely.shortest_line(shapely.Point(anchor), edges)
+    if tie.length > _RING:
+        _outline(
+            pixels, np.array([tie.interpolate(_RING).coords[0], tie.coords[1]]), _ANCHOR, False
+        )
 
 
 def _captions(

@@ -10,7 +10,7 @@ from mapglyph.export.georeference_records import (
     georeference_record,
     residuals_record,
 )
-from mapglyph.results import Character, Label, Outline, Reading, Suggestion, Word
+from mapglyph.results import Character, Label, Outline, Point, Reading, Suggestion, Word
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
@@ -51,6 +51,7 @@ def word_from(record: Record) -> Word:
 
 def about_label(label: Label) -> Record:
     """All of a label but its words."""
+    anchor_x, anchor_y = label.anchor or (None, None)
     return {
         "suggestions": [asdict(suggestion) for suggestion in label.suggestions],
         "place": label.place and asdict(label.place),
@@ -62,6 +63,10 @@ def about_label(label: Label) -> Record:
         "letter_height": round(label.letter_height, 1),
         "ink_colour": label.ink_colour,
         **({"on_graticule": True} if label.on_graticule else {}),
+        "feature": label.feature,
+        "anchor_x": anchor_x,
+        "anchor_y": anchor_y,
+        "value": label.value,
     }
 
 
@@ -81,6 +86,8 @@ def label_from(record: Record) -> Label:
         _text(record.get("zone") or ""),
         _text(record.get("ink_colour") or ""),
         bool(record.get("on_graticule")),
+        _text(record.get("feature") or ""),
+        _anchor(record.get("anchor_x"), record.get("anchor_y")),
     )
 
 
@@ -125,6 +132,14 @@ def _text(value: Any) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{value!r} is not text")
     return value
+
+
+def _anchor(x: Any, y: Any) -> Point | None:
+    if x is None or y is None:
+        return None
+    if not math.isfinite(float(x) + float(y)):
+        raise ValueError("an anchor needs two numbers")
+    return float(x), float(y)
 
 
 def _outline(vertices: Any) -> Outline:

@@ -115,7 +115,9 @@ def _scaled(outline: Outline, scale: np.ndarray) -> Outline:
 
 def _scaled_label(label: Label, scale: np.ndarray) -> Label:
     words = tuple(_scaled_word(word, scale) for word in label.words)
-    return replace(label, words=words, block=label.block and _scaled(label.block, scale))
+    block = label.block and _scaled(label.block, scale)
+    anchor = label.anchor and _scaled((label.anchor,), scale)[0]
+    return replace(label, words=words, block=block, anchor=anchor)
 
 
 def _scaled_word(word: Word, scale: np.ndarray) -> Word:

@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 from dataclasses import replace
 
 import pyogrio
@@ -111,6 +112,8 @@ def test_readings_load_back_whole_and_newer_ones_are_refused(tmp_path, suffix):
         suggestions=(place,),
         block=reading.words[0].outline,
         review="accepted",
+        feature="settlement",
+        anchor=(4.25, 25.0),
     )
     reading = replace(reading, labels=(first, reading[1]), notes=("a note",))
     mapglyph.save(reading, path)
@@ -118,3 +121,18 @@ def test_readings_load_back_whole_and_newer_ones_are_refused(tmp_path, suffix):
     path.write_text(path.read_text().replace('"format_version": 1', '"format_version": 2'))
     with pytest.raises(mapglyph.MapglyphError, match="newer"):
         mapglyph.load(path)
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".gpkg", ".csv", ".json"])
+def test_features_anchors_and_values_are_attributes(tmp_path, suffix):
+    reading, path = sheet("1,250", "Dover", west=20), tmp_path / f"a{suffix}"
+    height = replace(reading[0], feature="height", anchor=(5.0, 25.0))
+    mapglyph.save(replace(reading, labels=(height, reading[1])), path)
+    names = ["feature", "anchor_x", "anchor_y", "anchor_lon", "anchor_lat", "value"]
+    if suffix == ".json":
+        rows = [[x[name] for name in names] for x in json.loads(path.read_text())[0]["labels"]]
+    else:
+        rows = list(zip(*map(by_gdal(path)[2].get, names), strict=True))
+    assert list(rows[0]) == ["height", 5, 25, 20.05, 49.75, 1250]
+    assert not rows[1][0]
+    assert all(cell is None or math.isnan(cell) for cell in rows[1][1:])

@@ -58,3 +58,10 @@ def test_captions_keep_off_words_each_other_and_the_edge(outlines):
         assert (caption & lettering).area < 2
         assert shapely.box(-1, -1, 301, 201).contains(caption)
     assert all((a & b).area < 2 for a, b in combinations(captions, 2))
+
+
+def test_an_anchor_is_ringed_and_tied_to_its_label(tmp_path):
+    label = Label((Word("", as_outline(box((150, 100), 0, 80, 20)), ""),), anchor=(60, 100))
+    write_overlay(Reading((label,)), Sheet.of(DARK), tmp_path / "a.png")
+    red = cv2.imread(str(tmp_path / "a.png"))[100, :, 2] > 120
+    assert (red[54], red[56:65].any(), red[66:109].all()) == (True, False, True)

@@ -12,7 +12,7 @@ from sheets import NAMES, texts, village
 import mapglyph
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.square_pixels import with_square_pixels
-from mapglyph.results import Reading
+from mapglyph.results import Label, Reading, Word
 
 PAPER = village().image
 
@@ -74,7 +74,9 @@ def test_tiles_join_and_a_position_found_in_square_pixels_is_brought_back(tmp_pa
     right = np.array(wide.resize(pixels.shape[1::-1], Image.Resampling.BICUBIC), float)
     assert np.abs(pixels - right).max() < 12
     located = replace(square, source="place names", mask=((0, 0), (2400, 0), (2400, 800)))
-    reading = in_own_pixels(Reading((), georeference=located, neatline=located.mask))
+    label = Label((Word("Dover", located.mask, ""),), anchor=(100, 100))
+    reading = in_own_pixels(Reading((label,), georeference=located, neatline=located.mask))
+    assert reading[0].anchor == pytest.approx((100, 50), abs=1)
     assert reading.georeference.pixels == pytest.approx(scan.georeference.pixels)
     for outline in (reading.neatline, reading.georeference.mask):
         assert np.array(outline) == pytest.approx(np.array([(0, 0), (2400, 0), (2400, 400)]), abs=2)
