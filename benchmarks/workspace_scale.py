@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from statistics import median
 
 import httpx
 import psutil
@@ -24,7 +23,7 @@ from mapglyph.raster.scans import open_scan
 from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.previews import Preview
 
-SIZES, REPEATS, IDLE_SECONDS = (100, 1000), 30, 12
+SIZES, REPEATS, IDLE_SECONDS = (100, 1000), 50, 12
 WORD = mapglyph.Word("Ashford", ((0, 0), (40, 0), (40, 13), (0, 13)), "Ashford")
 
 
@@ -44,12 +43,15 @@ def fill(layout: Layout, sheets: int) -> None:
     Preview(layout.previews, digest_of(scan), 1).write(open_scan(scan).sheet)
 
 
-def milliseconds(request: Callable[[int], httpx.Response]) -> str:
-    times = [request(turn).raise_for_status().elapsed.total_seconds() for turn in range(REPEATS)]
-    return f"{1000 * median(times):.0f}"
-
-
 def row(client: httpx.Client, server: psutil.Process, sheets: int) -> list[object]:
+    def milliseconds(request: Callable[[int], httpx.Response]) -> str:
+        """Of the server's processor time, which other programs on the machine hardly change."""
+        request(REPEATS)  # the first loads libraries
+        before = sum(server.cpu_times()[:2])
+        for turn in range(REPEATS):
+            request(turn).raise_for_status()
+        return f"{1000 * (sum(server.cpu_times()[:2]) - before) / REPEATS:.0f}"
+
     while [s["state"] for s in client.get("api/sheets").json()["sheets"]] != ["read"] * sheets:
         time.sleep(1)
     server.cpu_percent()

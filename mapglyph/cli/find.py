@@ -20,7 +20,7 @@ def find(
     from mapglyph.collection.index import CollectionIndex
 
     with closing(CollectionIndex(folder)) as index:
-        hits = index.find(text)
+        hits, searched = index.find(text), len(index.done())
     if as_json:
         print_json([asdict(hit) for hit in hits[:limit]])
     elif hits:
@@ -30,6 +30,6 @@ def find(
         ]
         print_table(["sheet", "label", "score", "x", "y", "lon", "lat"], rows)
     else:
-        say("no sheet shows that name")
+        say(f"no sheet shows that name, of the {searched:,} that have been read")
     if len(hits) > limit:
         say(f"{len(hits) - limit} more; raise --limit to see them")

@@ -78,12 +78,9 @@ class Journal(Database):
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
             same = tuple(first.values()) == reading.labels
-            about, edited = json.dumps(about_sheet(reading)), _last_edit(connection)
-            if edited and not _same_size(was := self.about(), reading):
-                raise MapglyphError(
-                    f"{self.path}: holds corrections to another picture, of "
-                    f"{was.width} x {was.height} pixels; move it away to start anew"
-                )
+            if edited := _last_edit(connection):
+                reading = self._sized_as_before(reading)
+            about = json.dumps(about_sheet(reading))
             if connection.scalar(select(_sheet.c.about)) != about:  # or the file stays untouched
                 connection.execute(delete(_sheet))
                 connection.execute(insert(_sheet), {"about": about})
@@ -92,6 +89,17 @@ class Journal(Database):
                 if rows := [_row(label, 0) for label in reading]:
                     connection.execute(insert(_labels), rows)
         return same or not edited
+
+    def _sized_as_before(self, reading: Reading) -> Reading:
+        was = self.about()
+        if not reading.width:  # some formats do not state it
+            return replace(reading, width=was.width, height=was.height)
+        if was.width and (was.width, was.height) != (reading.width, reading.height):
+            raise MapglyphError(
+                f"{self.path}: holds corrections to another picture, of "
+                f"{was.width} x {was.height} pixels; move it away to start anew"
+            )
+        return reading
 
     def machine_labels(self) -> list[Label]:
         with self.reading() as connection:
@@ -217,10 +225,6 @@ def _note_place(connection: Connection, label_id: int, key: PlaceKey) -> None:
     record = json.loads(connection.scalars(select(_labels.c.record).where(own)).one())
     noted = json.dumps(record | {_GAZETTEER_ENTRY: key})
     connection.execute(update(_labels).where(own).values(record=noted))
-
-
-def _same_size(a: Reading, b: Reading) -> bool:
-    return not (a.width and b.width) or (a.width, a.height) == (b.width, b.height)
 
 
 def _among(ids: Sequence[int]) -> ColumnElement[bool]:

@@ -29,9 +29,12 @@ _PARTING_SECONDS = 2  # that a request may take after Ctrl-C
 
 def listen(port: int) -> socket.socket:
     try:
-        return socket.create_server((_HOST, port))
+        listener = socket.create_server((_HOST, port))
     except OSError as error:
         raise MapglyphError(f"--port {port}: {error.strerror}") from error
+    # Or each answer's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def run(app: FastAPI, listener: socket.socket, browser: bool, home: str = "/") -> None:
