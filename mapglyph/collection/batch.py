@@ -1,6 +1,5 @@
 """Reading every sheet under a folder or at an address, carrying on where an earlier run stopped."""
 
-import shutil
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -21,7 +20,7 @@ from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import check_options
 from mapglyph.pipeline.workers import usable_cores
 from mapglyph.results import Reading
-from mapglyph.storage.files import DRAFT_PREFIX
+from mapglyph.storage.draft_folders import clear_abandoned_below
 
 
 @dataclass
@@ -71,8 +70,7 @@ def read_collection(
         closing(CollectionIndex(out, create=True)) as index,
         closing(Exports(out, kinds, tell)) as exports,
     ):
-        for leftover in list(out.rglob(f"{DRAFT_PREFIX}*")):  # of a run that was killed
-            shutil.rmtree(leftover, ignore_errors=True)
+        clear_abandoned_below(out)
         batch = _Batch(out, sheets, index, exports, settings_digests(options), report, tell)
         batch.run(survey, processes or usable_cores(), scheduler)
     return batch.summary

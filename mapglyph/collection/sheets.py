@@ -12,7 +12,7 @@ from mapglyph.export.sheet_names import sheet_name
 from mapglyph.iiif import RemoteSheet, find_sheets
 from mapglyph.raster.formats import SUFFIXES, NoScanError
 from mapglyph.raster.scans import count_pages
-from mapglyph.storage.files import DRAFT_PREFIX
+from mapglyph.storage.draft_folders import DRAFT_PREFIX
 
 _NAMED_IN_ERROR = 5
 

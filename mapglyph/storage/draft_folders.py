@@ -23,7 +23,7 @@ _crowded_folders: set[Path] = set()
 @contextmanager
 def draft_folder(parent: Path, mode: int = 0o777) -> Iterator[Path]:
     """A new folder in `parent`, which goes when the block ends."""
-    _clear_abandoned(parent)
+    clear_abandoned(parent)
     while True:
         folder = parent / f"{DRAFT_PREFIX}{os.urandom(6).hex()}-{_HOST}"
         folder.mkdir(mode, parents=True)
@@ -40,7 +40,13 @@ def scratch_folder() -> AbstractContextManager[Path]:
     return draft_folder(Path(tempfile.gettempdir()), 0o700)
 
 
-def _clear_abandoned(parent: Path) -> None:
+def clear_abandoned_below(top: Path) -> None:
+    """In `top` and in every folder within it."""
+    for parent in {draft.parent for draft in top.rglob(f"{DRAFT_PREFIX}*")}:
+        clear_abandoned(parent)
+
+
+def clear_abandoned(parent: Path) -> None:
     if parent in _crowded_folders:
         return
     try:

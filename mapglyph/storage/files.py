@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mapglyph.errors import MapglyphError
-from mapglyph.storage.draft_folders import DRAFT_PREFIX as DRAFT_PREFIX
 from mapglyph.storage.draft_folders import draft_folder
 
 _SQLITE_SIGNATURE = b"SQLite format 3\0"

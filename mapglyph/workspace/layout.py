@@ -11,7 +11,8 @@ from pathlib import Path
 
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_path
-from mapglyph.storage.files import DRAFT_PREFIX, replacing
+from mapglyph.storage.draft_folders import clear_abandoned, clear_abandoned_below
+from mapglyph.storage.files import replacing
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,9 @@ def occupying(folder: Path, own_gazetteer: bool) -> Iterator[Layout]:
     except OSError as error:
         raise MapglyphError(f"{folder}: cannot write there ({error.strerror})") from error
     with _locked(layout.private / "lock", folder):
-        drafts = f"{DRAFT_PREFIX}*"  # of a run that was killed
-        for leftover in [layout.scratch, *folder.glob(drafts), *layout.readings.rglob(drafts)]:
-            shutil.rmtree(leftover, ignore_errors=True)
+        clear_abandoned(layout.scans)
+        clear_abandoned_below(layout.readings)
+        shutil.rmtree(layout.scratch, ignore_errors=True)
         layout.scratch.mkdir(exist_ok=True)
         tempfile.tempdir = str(layout.scratch)  # not TMPDIR, which the browser would inherit
         users = default_path()

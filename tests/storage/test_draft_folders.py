@@ -3,10 +3,14 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from mapglyph.storage.files import replacing, write_text
 
 WRITER = """
 import sys, pathlib
+import pytest
+
 from mapglyph.storage.files import replacing
 with replacing(pathlib.Path(sys.argv[1])) as draft:
     draft.write_text("half")
@@ -49,3 +53,16 @@ def test_writers_in_one_folder_leave_each_others_drafts_alone(tmp_path):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(write, range(200)))
     assert names(tmp_path) == set(map(str, range(200)))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there only a draft's age tells")
+def test_a_batch_clears_dead_drafts_and_leaves_live_ones(cli, tmp_path):
+    dead = tmp_path / "out/north/.mapglyph-0123456789ab"
+    (tmp_path / "scans").mkdir()
+    (tmp_path / "scans/broken.png").write_bytes(b"\x89PNG nonsense")
+    with replacing(tmp_path / "out/north/theirs") as draft:
+        dead.mkdir()
+        draft.write_text("whole")
+        cli("batch", "scans", "-o", "out", "--no-gazetteer")
+        assert not dead.exists()
+    assert (tmp_path / "out/north/theirs").read_text() == "whole"
