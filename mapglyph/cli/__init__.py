@@ -25,8 +25,7 @@ from mapglyph.cli import (
 from mapglyph.cli.console import say
 from mapglyph.cli.help_pages import use_plain_help
 from mapglyph.errors import MapglyphError
-
-_YOUNG_OBJECTS = 50_000  # imports make so many that collecting at the usual 700 slows the start
+from mapglyph.processes import YOUNG_OBJECTS
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(read.read)
@@ -66,7 +65,7 @@ def main() -> None:
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin at start-up
-    gc.set_threshold(_YOUNG_OBJECTS)
+    gc.set_threshold(YOUNG_OBJECTS)
     atexit.register(gc.freeze)  # spares the searches for cycles as the interpreter ends
     try:
         _run()

@@ -1,18 +1,8 @@
 """Where sheets are read: in processes on this machine, or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-    wait,
-)
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -24,7 +14,8 @@ from mapglyph.errors import MapglyphError, needing_extra
 from mapglyph.export.sheet_names import sheet_name
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
-from mapglyph.pipeline.workers import Workers
+from mapglyph.pipeline.workers import Workers, started_helpers
+from mapglyph.processes import Process, ProcessDiedError, share
 from mapglyph.raster.scans import open_scan
 from mapglyph.results import Reading
 
@@ -62,87 +53,56 @@ def run_job(job: Job) -> Outcome:
         # Taken first, so that a file which changes while it is being read is read again.
         stamp, digest = stamp_of(job.path), digest_of(job.path)
         return Outcome(job, read_job(job), "", stamp, digest)
-    except MapglyphError as error:
-        cause = str(error).removeprefix(f"{job.path}: ")
-        return Outcome(job, error=f"{job}: {cause}")
     except Exception as error:  # whatever one sheet does, the rest must be read
-        return Outcome(job, error=f"{job}: {type(error).__name__}: {error}".splitlines()[0])
+        return Outcome(job, error=f"{job}: {cause_of(error, job)}")
+
+
+def cause_of(error: Exception, job: Job) -> str:
+    """In one line, without the sheet's name."""
+    if isinstance(error, MapglyphError):
+        return str(error).removeprefix(f"{job.path}: ")
+    return f"{type(error).__name__}: {error}".splitlines()[0]
 
 
 def run_locally(jobs: Iterable[Job], processes: int) -> Generator[Outcome, None, None]:
-    """Each process has a pool of its own, so that a crash fails only the sheet that caused it.
+    """A crash fails only the sheet that caused it.
 
     A job is taken only when a process is free, since taking one may fetch its scan.
     """
-    waiting, running = iter(jobs), dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]]()
-    idle = [_new_pool() for _ in range(processes)]
+    waiting, running = iter(jobs), dict[Future[Outcome], tuple[Job, Process]]()
+    idle, callers = list[Process](), ThreadPoolExecutor(max(processes, 1))
     try:
-        while (taken := next(waiting, None) if idle else None) or running:
+        while (taken := next(waiting, None) if len(running) < processes else None) or running:
             if taken:
-                process = idle.pop()
-                running[process.submit(run_job, taken)] = taken, process
+                process = Process.living(idle.pop() if idle else None)
+                running[callers.submit(process.call, run_job, taken)] = taken, process
             for future in wait(running, 0 if taken else None, FIRST_COMPLETED).done:
                 job, process = running.pop(future)
-                if isinstance(future.exception(), BrokenProcessPool):
-                    idle.append(_new_pool())
-                    yield Outcome(job, error=f"{job}: its process died (out of memory?)")
-                else:
-                    idle.append(process)
+                idle.append(process)
+                try:
                     yield future.result()
+                except ProcessDiedError as error:
+                    yield Outcome(job, error=f"{job}: {error}")
     finally:
-        for child in multiprocessing.active_children() if running else ():
-            child.kill()
         for process in (*idle, *(process for _, process in running.values())):
-            process.shutdown(cancel_futures=True)
+            process.stop()
+        callers.shutdown()
 
 
 def run_here_and_beside(
     jobs: list[Job], sizes: list[int], helpers: int, run_here: Callable[[Job], Reading]
 ) -> list[Reading]:
     """This process reads too, while its helpers start. The first failure ends them all."""
-    pool = _new_pool(helpers)
-    strangers = set(multiprocessing.active_children())
 
-    def run_beside(job: Job) -> Reading:
-        try:
-            return pool.submit(read_job, job).result()
-        except BrokenProcessPool as error:
-            raise MapglyphError(f"{job}: its process died (out of memory?)") from error
+    def fail(job: Job, error: Exception) -> Reading:
+        raise MapglyphError(f"{job}: {error}") if isinstance(error, ProcessDiedError) else error
 
     # Large sheets first, so that no core is left alone with one at the end.
-    first, *others = sorted(range(len(jobs)), key=lambda index: -sizes[index])
-    # A process pool claims jobs ahead of time; threads hand it one only when it is free.
-    feeders = ThreadPoolExecutor(helpers)
-    try:
-        futures = {index: feeders.submit(run_beside, jobs[index]) for index in others}
-        here = {first: run_here(jobs[first])}
-        for index, future in futures.items():
-            if future.cancel():
-                here[index] = run_here(jobs[index])
-            elif future.done():
-                future.result()
-        return [here[i] if i in here else futures[i].result() for i in range(len(jobs))]
-    finally:
-        feeders.shutdown(wait=False, cancel_futures=True)
-        for child in set(multiprocessing.active_children()) - strangers:
-            child.kill()
-        pool.shutdown(cancel_futures=True)
-
-
-def _new_pool(processes: int = 1) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _serve_parent)
-
-
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    order = sorted(range(len(jobs)), key=lambda index: -sizes[index])
+    with started_helpers(helpers) as processes:
+        results = share(processes, read_job, [jobs[index] for index in order], run_here, fail)
+        readings = {order[rank]: reading for rank, reading in results}
+    return [readings[index] for index in range(len(jobs))]
 
 
 def run_on_cluster(

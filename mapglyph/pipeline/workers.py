@@ -1,18 +1,18 @@
 """Spreading one sheet's work over the cores, with the same result on any number of them."""
 
 import os
-import pickle
-import queue
-import threading
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar, cast
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
 
-from mapglyph.pipeline.helpers import Helper, start_helpers
-from mapglyph.pipeline.memory import return_freed_memory
+from mapglyph.pipeline.library_threads import libraries_on_one_thread
+from mapglyph.processes import Process, return_freed_memory, share
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,32 +22,47 @@ _CHUNK = 48  # items: enough to fill a network's batches, and few enough to shar
 _MANY = 1000  # items: from so many, a step is long enough to clear up before it
 _MOST_THREADS = 8  # each holds a tile's worth of memory
 _PIXELS_PER_HELPER = 4_000_000  # of sheet: less is read before a helper has started
+_while_helping = ExitStack()  # never closed
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def started_helpers(count: int) -> Iterator[list[Process]]:
+    """None inside a program that embeds Python, such as QGIS, whose executable is its own."""
+    embedded = not Path(sys.executable or "").name.lower().startswith("python")
+    with ExitStack() as stack:
+        helpers = []
+        with suppress(OSError):
+            for _ in range(0 if embedded else count):
+                helpers.append(Process(_load_stages))
+                stack.callback(helpers[-1].stop)
+        yield helpers
+
+
+def _load_stages() -> None:
+    import_module("mapglyph.pipeline.reading")
+    _while_helping.enter_context(libraries_on_one_thread())
+
+
 def _called(work: Callable[..., Result], arguments: tuple[Any, ...], _: None) -> Result:
     return work(*arguments)
 
 
-def _offered(
-    helpers: tuple[Helper, ...], work: Callable[[Item], Any], items: list[Item]
-) -> tuple[Iterator[tuple[int, Item]], queue.SimpleQueue[Any]]:
-    """The numbered items that no helper has taken yet, and the pickled answers as they come."""
-    waiting, answers = iter(list(enumerate(items))), queue.SimpleQueue[Any]()
-    arguments = pickle.dumps(work), lambda: next(waiting, None), lambda *got: answers.put(got)
-    for helper in helpers:
-        threading.Thread(target=helper.serve, args=arguments, daemon=True).start()
-    return waiting, answers
+def _shared(
+    helpers: tuple[Process, ...], work: Callable[[Item], Result], items: list[Item]
+) -> Iterator[tuple[int, Result]]:
+    """What a helper fails at, in whatever way, is done here."""
+    return share(helpers, work, items, work, lambda item, _: work(item))
 
 
 @dataclass(frozen=True)
 class Workers:
     threads: int = min(usable_cores(), _MOST_THREADS)
     progress: ProgressCallback | None = None
-    helpers: tuple[Helper, ...] = ()
+    helpers: tuple[Process, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Workers, (1,)  # a helper works alone
@@ -56,25 +71,15 @@ class Workers:
     def helped(self, pixels: int) -> Iterator["Workers"]:
         """These workers with as many helper processes as a sheet of that size is worth."""
         wanted = min(self.threads - 1, pixels // _PIXELS_PER_HELPER)
-        helpers = start_helpers(wanted - len(self.helpers))
-        try:
+        with started_helpers(wanted - len(self.helpers)) as helpers:
             yield replace(self, helpers=(*self.helpers, *helpers))
-        finally:
-            for helper in helpers:
-                helper.stop()
 
     def beside(self, work: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
         """Start one piece of work, and give the function that waits for its result."""
         if not self.helpers:
             return partial(work, *arguments)
-        job = partial(_called, work, arguments)
-        waiting, answers = _offered(self.helpers[-1:], job, [None])
-
-        def result() -> Result:
-            answer = None if next(waiting, None) else answers.get()[1]
-            return work(*arguments) if answer is None else cast(Result, pickle.loads(answer))
-
-        return result
+        results = _shared(self.helpers[-1:], partial(_called, work, arguments), [None])
+        return lambda: next(results)[1]
 
     def map(
         self, step: str, work: Callable[[Item], Result], items: Iterable[Item]
@@ -104,18 +109,11 @@ class Workers:
         if len(items) > _MANY:
             return_freed_memory()
         chunks = [items[start : start + size] for start in range(0, len(items), size)]
-        share = self._among_helpers if self.helpers and len(chunks) > 1 else self.map
-        return [result for results in share(step, work, chunks) for result in results]
-
-    def _among_helpers(
-        self, step: str, work: Callable[[Item], Result], items: list[Item]
-    ) -> list[Result]:
-        waiting, answers = _offered(self.helpers, work, items)
-        results: dict[int, Result] = {}
-        while len(results) < len(items):
-            taken = next(waiting, None) if answers.empty() else None
-            index, answer = (taken[0], None) if taken else answers.get()
-            results[index] = work(items[index]) if answer is None else pickle.loads(answer)
+        if not self.helpers or len(chunks) < 2:
+            return [result for results in self.map(step, work, chunks) for result in results]
+        done: dict[int, list[Result]] = {}
+        for index, results in _shared(self.helpers, work, chunks):
+            done[index] = results
             if self.progress:
-                self.progress(step, len(results), len(items))
-        return [results[index] for index in range(len(items))]
+                self.progress(step, len(done), len(chunks))
+        return [result for index in sorted(done) for result in done[index]]

@@ -1,23 +1,19 @@
 """Reading sheets in a process apart, which reports its progress and may crash alone."""
 
-import multiprocessing
 import os
-import signal
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from multiprocessing.connection import Connection
-from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from mapglyph.collection.fingerprints import digest_of
-from mapglyph.collection.runners import Job
+from mapglyph.collection.runners import Job, cause_of
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.errors import MapglyphError
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
+from mapglyph.processes import Process, ProcessDiedError, report
 from mapglyph.raster.scans import Scan, open_scan
 from mapglyph.results import Reading
 from mapglyph.workspace.layout import Layout
@@ -52,63 +48,39 @@ class ReaderProcess:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._running: tuple[BaseProcess, Connection] | None = None
+        self._process: Process | None = None
 
     def work(self, job: Job, preview_only: bool) -> Iterator[Report]:
         """The last report is `Finished`. To give up before that, call `stop`."""
-        pipe = self._started()
+        self._process = Process.living(self._process)
         try:
-            pipe.send((job, preview_only))
-            while not isinstance(report := pipe.recv(), Finished):
-                yield report
-        except (EOFError, OSError):
-            self.stop()
-            report = Finished(error="its process died (out of memory?)")
-        yield report
+            yield from self._process.reports(_attempt, job, preview_only, self._layout)
+        except ProcessDiedError as error:
+            yield Finished(error=str(error))
 
     def stop(self) -> None:
-        running, self._running = self._running, None
-        if running:
-            running[0].kill()
-            running[0].join()
-
-    def _started(self) -> Connection:
-        if not self._running or not self._running[0].is_alive():
-            context = multiprocessing.get_context("spawn")
-            ours, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs, self._layout), daemon=True)
-            process.start()
-            theirs.close()
-            self._running = process, ours
-        return self._running[1]
+        if self._process:
+            self._process.stop()
 
 
-def _serve(pipe: Connection, layout: Layout) -> None:
-    """Ends when the pipe breaks, so it does not outlive a server that is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _attempt(job: Job, preview_only: bool, layout: Layout) -> Finished:
     tempfile.tempdir = str(layout.scratch)
-    with suppress(EOFError, OSError):
-        while True:
-            job, preview_only = pipe.recv()
-            try:
-                finished = _work(job, preview_only, layout, pipe)
-            except MapglyphError as error:
-                finished = Finished(error=str(error).removeprefix(f"{job.path}: "))
-            except Exception as error:  # whatever one sheet does, the rest must be read
-                finished = Finished(error=f"{type(error).__name__}: {error}".splitlines()[0])
-            pipe.send(finished)
+    try:
+        return _work(job, preview_only, layout)
+    except Exception as error:  # whatever one sheet does, the rest must be read
+        return Finished(error=cause_of(error, job))
 
 
-def _work(job: Job, preview_only: bool, layout: Layout, pipe: Connection) -> Finished:
+def _work(job: Job, preview_only: bool, layout: Layout) -> Finished:
     digest, options = digest_of(job.path), job.options
     scan = open_scan(job.path, options.page, options.max_pixels)
     preview = Preview(layout.previews, digest, options.page)
     if not preview.exists():
         preview.write(scan.sheet)
-    pipe.send(Previewed(digest))
+    report(Previewed(digest))
     if preview_only:
         return Finished()
-    workers = Workers(job.threads, lambda step, done, of: pipe.send(Progress(step, done / of)))
+    workers = Workers(job.threads, lambda step, done, of: report(Progress(step, done / of)))
     return Finished(_read(scan, options, workers), digest)
 
 

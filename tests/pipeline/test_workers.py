@@ -1,14 +1,15 @@
 import os
 import pickle
+import shutil
+import sys
 import time
 
 import numpy as np
 import pytest
 from sheets import NAMES, Paper, read, texts, village
 
-from mapglyph import MapglyphError
+from mapglyph import MapglyphError, processes
 from mapglyph.pipeline import workers as workers_module
-from mapglyph.pipeline.helpers import Helper
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
@@ -21,7 +22,7 @@ from mapglyph.raster.sheet import Sheet, Window
 def helped(monkeypatch):
     monkeypatch.setattr(workers_module, "_PIXELS_PER_HELPER", 1)
     with Workers(2).helped(1) as workers:
-        workers.helpers[0].serve(b"", lambda: None, print)  # returns once it has started
+        workers.helpers[0].call(int)  # returns once it has started
         yield workers
 
 
@@ -37,6 +38,11 @@ class Slowly:
 
     def __reduce__(self):
         return getattr, self.theirs
+
+
+class Fatal(Slowly):
+    def __reduce__(self):
+        return os._exit, (1,)
 
 
 def test_a_helper_takes_a_share_and_results_keep_their_order(helped):
@@ -59,22 +65,29 @@ def test_the_work_of_a_helper_that_fails_is_done_here(helped):
         assert helped.in_chunks("", Slowly((str, "upper")), [2, 1] * 4, 2) == [1, 2] * 4
 
 
+def test_the_work_of_a_helper_that_dies_is_done_here(helped):
+    for _ in range(2):
+        assert helped.in_chunks("", Fatal(None), [2, 1] * 4, 2) == [1, 2] * 4
+    assert not helped.helpers[0].alive
+
+
 def test_a_sheet_reads_the_same_on_any_number_of_cores(helped, monkeypatch):
     paper, answered = Paper(1200, 900), []
     for index in range(160):
         place = 75 + index % 8 * 150, 25 + index // 8 * 44
         paper.text(NAMES[index % 3][: 4 + index % 5], place, 9 + index % 7, index % 9 - 4)
-    serve = Helper.serve
-
-    def watched(helper, work, take, give):
-        serve(helper, work, take, lambda *got: (answered.append(got[1]), give(*got)))
-
-    monkeypatch.setattr(Helper, "serve", watched)
-    monkeypatch.setattr(workers_module, "start_helpers", lambda count: helped.helpers[:count])
+    value_of = processes._value_of
+    monkeypatch.setattr(processes, "_value_of", lambda got: answered.append(got) or value_of(got))
     scan = open_scan(paper.pixels, 1, 10**9)
-    together, alone = (read_scan(scan, Options(), Workers(count)) for count in (2, 1))
+    together, alone = (read_scan(scan, Options(), workers) for workers in (helped, Workers(1)))
     assert together == alone and len(alone.words) > 140
-    assert answered and None not in answered
+    assert {kind for kind, _ in answered} == {processes._RETURNED}
+
+
+def test_a_program_that_embeds_python_gets_no_helpers(monkeypatch):
+    monkeypatch.setattr(sys, "executable", shutil.which("sleep") or "qgis-bin.exe")
+    with Workers(2).helped(10**9) as workers:
+        assert not workers.helpers
 
 
 @pytest.mark.parametrize("listed", [False, os.path.isdir("/proc/self/fd")])  # noqa: PTH112
