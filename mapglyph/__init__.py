@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from mapglyph.api import read, separate
     from mapglyph.evaluation import Score, evaluate
     from mapglyph.export import load, save
-    from mapglyph.gazetteer import Area, Gazetteer, Place
+    from mapglyph.gazetteer import Area, Place
     from mapglyph.georeference import Georeference
+    from mapglyph.harvest import Gazetteer
 
 # ONNX Runtime reads this once, as it loads. This file runs before any module that imports it, in
 # every worker too, and child processes inherit the setting.
@@ -46,8 +47,9 @@ _HOMES = {
     "api": ("read", "separate"),
     "evaluation": ("Score", "evaluate"),
     "export": ("load", "save"),
-    "gazetteer": ("Area", "Gazetteer", "Place"),
+    "gazetteer": ("Area", "Place"),
     "georeference": ("Georeference",),
+    "harvest": ("Gazetteer",),
 }
 
 

@@ -173,6 +173,7 @@ class Reading:
     # What it was read as. Files do not keep these, so they take no part in comparisons.
     script: str | None = field(default=None, compare=False)
     language: str | None = field(default=None, compare=False)
+    fingerprint: str = field(default="", compare=False)  # of the pixels, whatever their file's name
 
     @property
     def words(self) -> tuple[Word, ...]:

@@ -52,6 +52,15 @@ def test_gazetteer(first):
             assert gazetteer.search(typed)[0].name == name
 
 
+def test_gazetteer_with_attestations(tmp_path):
+    stored = Path(__file__).with_name("stored") / "version-2" / "gazetteer.sqlite"
+    with mapglyph.Gazetteer(shutil.copy(stored, tmp_path)) as gazetteer:
+        attested = [(one.name, one.sheet, one.year) for one in gazetteer.get(2).attestations]
+        assert attested == [("Daltonganj", "old.tif", 1918), ("Daltongunj", "new.tif", 1955)]
+        gazetteer.remove_sheet("new.tif")
+        assert [place.names for place in gazetteer.places()] == [("Semra",), ("Daltonganj",)]
+
+
 def test_review_journal(first):
     with closing(Journal(first / "readings.geojson.review")) as journal:
         assert journal.reading_now()[1].text == "Bellmont"

@@ -7,16 +7,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, BadParameter, Option, Typer
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import print_json, print_table, printable, progress_bar, say
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes, unknown_country
-from mapglyph.gazetteer.places import Place, clean_name
+from mapglyph.gazetteer.places import CONFIDENT, Place, clean_name
 
 if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
+    from mapglyph.harvest import Gazetteer
 
 app = Typer(no_args_is_help=True, help="Maintain and search the gazetteer of place names.")
 _chosen: dict[str, Path | None] = {}
@@ -26,12 +26,9 @@ Db = Annotated[
     Option("--db", help="The gazetteer file. Default: your own, which starts with GeoNames."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
-PlaceId = Annotated[
-    str,
-    Argument(
-        metavar="PLACE", help="An id, as `search` shows it, or a name that only one place has."
-    ),
-]
+_PLACE = Argument(
+    metavar="PLACE", help="An id, as `search` shows it, or a name that only one place has."
+)
 Latitude = Annotated[float | None, Option(help="Degrees north.")]
 Longitude = Annotated[float | None, Option(help="Degrees east.")]
 Kind = Annotated[str | None, Option(help="Such as town or river.")]
@@ -51,7 +48,7 @@ def _group(db: Db = None) -> None:
 def _opened(db: Path | None, create: bool = False) -> Iterator["Gazetteer"]:
     """A gazetteer that is made for a change which then fails is not left behind."""
     from mapglyph.gazetteer.default import default_gazetteer
-    from mapglyph.gazetteer.store import Gazetteer
+    from mapglyph.harvest import Gazetteer
     from mapglyph.storage.files import replacing
 
     path = db or _chosen.get("db") or default_gazetteer(say)
@@ -69,7 +66,8 @@ def import_(
         list[Path],
         Argument(
             metavar="FILE...",
-            help="CSV, Excel, GeoJSON, shapefile, GeoPackage, KML, a list of names, or a file from "
+            help="Readings, or a batch's or workspace's folder; CSV, Excel, GeoJSON, shapefile, "
+            "GeoPackage, KML or a list of names; or a file from "
             "GeoNames, GNIS, GNS, OSMNames, Who's On First or in Linked Places format.",
         ),
     ],
@@ -89,8 +87,12 @@ def import_(
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Report bad rows and import the rest.")
     ] = False,
+    min_confidence: Annotated[
+        float, Option(help="From which a reading's labels are taken without a review.")
+    ] = CONFIDENT,
+    year: Annotated[int | None, Option(help="Of the sheets. Default: as it was read.")] = None,
 ) -> None:
-    """Add places from files, zipped or not. After an error, nothing is changed."""
+    """Add places from files or readings, zipped or not. After an error, nothing is changed."""
     from mapglyph.gazetteer.importers import ImportReport
 
     with _opened(db, create=True) as gazetteer, progress_bar() as show:
@@ -105,6 +107,8 @@ def import_(
             skip_bad_rows=skip_bad_rows,
             report=report,
             name_columns=name_columns or (),
+            min_confidence=min_confidence,
+            year=year,
         )
     for note in report.notes:
         say(note)
@@ -114,6 +118,11 @@ def import_(
         f"added {report.places_added} places and {report.names_added} names; "
         f"{report.places_known} places were there already; {report.bad_rows} bad rows"
     )
+    if report.sheets:
+        print(
+            f"{report.sheets} sheets: added {report.attestations_added} attestations; removed "
+            f"{report.attestations_removed}, and {report.places_removed} places with them"
+        )
 
 
 @app.command()
@@ -167,7 +176,7 @@ def add(
 
 @app.command()
 def edit(
-    place: PlaceId,
+    place: Annotated[str, _PLACE],
     db: Db = None,
     name: Annotated[str | None, Option(help="A new main name.")] = None,
     lat: Latitude = None,
@@ -200,8 +209,21 @@ def edit(
 
 
 @app.command()
-def remove(place: PlaceId, db: Db = None) -> None:
-    """Remove a place with all of its names."""
+def remove(
+    place: Annotated[str | None, _PLACE] = None,
+    db: Db = None,
+    sheet: Annotated[
+        str | None, Option(help="Instead, a sheet's attestations, and what only it attests.")
+    ] = None,
+) -> None:
+    """Remove a place with all of its names, or a sheet."""
+    if sheet is not None and place is None:
+        with _opened(db) as gazetteer:
+            count = gazetteer.remove_sheet(sheet)
+        print(f"removed {printable(sheet)}, and {count} places that only it attested")
+        return
+    if place is None or sheet is not None:
+        raise BadParameter("give either a PLACE or --sheet")
     with _opened(db) as gazetteer:
         removed = gazetteer.remove(_identify(gazetteer, place))
     print(f"removed {printable(removed.name)} from {printable(str(gazetteer.path))}:")
@@ -211,7 +233,8 @@ def remove(place: PlaceId, db: Db = None) -> None:
 @app.command()
 def export(
     file: Annotated[
-        Path | None, Argument(help=".csv, .tsv or .geojson. Default: print CSV.")
+        Path | None,
+        Argument(help=".csv, .tsv, .geojson, or .jsonld for Linked Places. Default: print CSV."),
     ] = None,
     db: Db = None,
 ) -> None:
@@ -234,12 +257,14 @@ def info(db: Db = None, as_json: Json = False) -> None:
     if as_json:
         print_json(facts)
         return
-    sources = facts.pop("sources")
+    sources, sheets = facts.pop("sources"), facts.pop("sheets")
     rows = [
         *facts.items(),
         *((f"places from {source}", count) for source, count in sources.items()),
     ]
     print_table(["gazetteer", ""], rows)
+    if sheets:
+        print_table(list(sheets[0]), [list(sheet.values()) for sheet in sheets])
     if "GeoNames" in sources:
         print("Includes data from GeoNames (geonames.org), licensed CC BY 4.0.")
 
@@ -268,8 +293,14 @@ def _identify(gazetteer: "Gazetteer", text: str) -> int:
 def _show(place: Place) -> None:
     rows = [
         (k.replace("_", " "), "; ".join(v) if isinstance(v, tuple) else v)
-        for k, v in asdict(place).items()
+        for k, v in vars(place).items()
+        if k != "attestations"
     ]
     print_table(
         ["id", str(place.id)], [row for row in rows if row[0] != "id" and row[1] not in (None, "")]
     )
+    if place.attestations:
+        print_table(
+            ["attested as", "sheet", "year", "lat", "lon"],
+            [(one.name, one.sheet, one.year, one.lat, one.lon) for one in place.attestations],
+        )

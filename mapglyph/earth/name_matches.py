@@ -38,11 +38,12 @@ class Matches:
 
     @cached_property
     def rings(self) -> np.ndarray:
-        """Round each pairing's label, the line on which its town's symbol may lie."""
+        """Where each pairing's symbol may lie: at its label's anchor, or on a line round it."""
         named, first, back = np.unique(self.owners, return_index=True, return_inverse=True)
         shapes = [label_shape(self.labels[index]) for index in named]
         grown = shapely.buffer(shapes, _TO_SYMBOL * self.heights[first], quad_segs=2)
-        return np.asarray(shapely.boundary(grown)[back])
+        anchored = [self.labels[index].anchor is not None for index in named]
+        return np.where(anchored, shapely.points(self.pixels[first]), shapely.boundary(grown))[back]
 
     def plane(self, centre: int) -> np.ndarray:
         """The places in a stereographic projection about one of them, with y to the south."""
@@ -77,6 +78,6 @@ def matches_of(labels: list[Label], gazetteer: NameFinder, where: Surroundings) 
         if place.lat is not None and place.score >= _LEAST_SCORE
     ]
     owners = np.array([index for index, _ in pairs], int)
-    pixels = np.array([labels[index].centre for index in owners]).reshape(-1, 2)
+    pixels = np.array([labels[index].position for index in owners]).reshape(-1, 2)
     lonlat = np.array([(place.lon, place.lat) for _, place in pairs], float).reshape(-1, 2)
     return Matches(labels, owners, [place for _, place in pairs], pixels, lonlat)

@@ -7,6 +7,7 @@ from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.kinds import suits
 from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
 from mapglyph.gazetteer.word_lists import common_words, generic_terms
@@ -91,7 +92,8 @@ def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> lis
     return [
         place
         for place in found
-        if (
+        if suits(place.kind, label.feature)
+        and (
             area.holds(place.lon, place.lat)
             if place.lon is not None and place.lat is not None
             else vouched or not place.country

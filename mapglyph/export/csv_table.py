@@ -8,7 +8,7 @@ from pathlib import Path
 import shapely
 
 from mapglyph.errors import MapglyphError
-from mapglyph.export.features import COLUMNS, attributes, feature_shape
+from mapglyph.export.features import COLUMNS, attribute_rows, feature_shape
 from mapglyph.georeference import parse_crs, refuse_references
 from mapglyph.results import Reading
 from mapglyph.storage.delimited import as_cell
@@ -29,10 +29,8 @@ def write_csv(reading: Reading, path: Path) -> list[str]:
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow([*COLUMNS, "WKT"])
-        for label in reading.labels:
-            cells = [
-                as_cell(v) if isinstance(v, str) else v for v in attributes(label, reading).values()
-            ]
+        for label, row in zip(reading, attribute_rows(reading), strict=True):
+            cells = [as_cell(v) if isinstance(v, str) else v for v in row.values()]
             writer.writerow([*cells, shapely.to_wkt(feature_shape(label, reading), 8)])
     kinds = ["String" if kind is str else "Real" for kind in COLUMNS.values()]
     write_text(path.with_suffix(".csvt"), ",".join([*kinds, "String"]) + "\n")

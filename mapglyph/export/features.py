@@ -1,10 +1,13 @@
 """Labels as GIS features: one outline and a flat row of attributes each."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
+from mapglyph.export.sheet_names import sheet_name
 from mapglyph.geometry import as_shape
 from mapglyph.results import Label, Point, Reading
 
@@ -43,6 +46,8 @@ COLUMNS: dict[str, type] = {
     "anchor_lon": float,
     "anchor_lat": float,
     "value": float,
+    "sheet_name": str,
+    "sheet_fingerprint": str,
 }
 
 
@@ -50,31 +55,40 @@ def coordinates_of(reading: Reading) -> str:
     return "WGS84" if reading.georeference else "pixels"
 
 
-def lonlat_of(point: Point | None, reading: Reading) -> Point | tuple[None, None]:
-    if point is None or reading.georeference is None:
-        return None, None
-    lon, lat = np.round(reading.georeference.to_lonlat(np.array([point]))[0], 7).tolist()
-    return (lon, lat) if np.isfinite([lon, lat]).all() else (None, None)
+def lonlats_of(points: Sequence[Point | None], reading: Reading) -> list[Point | tuple[None, None]]:
+    lonlats, given = np.full((len(points), 2), np.nan), [point is not None for point in points]
+    if reading.georeference and any(given):
+        lonlats[given] = reading.georeference.to_lonlat(np.array(list(filter(None, points))))
+    return [
+        (lon, lat) if math.isfinite(lon + lat) else (None, None)
+        for lon, lat in np.round(lonlats, 7).tolist()
+    ]
 
 
-def anchor_on_earth(label: Label, reading: Reading) -> dict[str, float | None]:
-    lon, lat = lonlat_of(label.anchor, reading)
-    return {"anchor_lon": lon, "anchor_lat": lat}
+def attribute_rows(reading: Reading) -> list[dict[str, Any]]:
+    """The `COLUMNS` of each label."""
+    centres = lonlats_of([label.centre for label in reading], reading)
+    anchors = lonlats_of([label.anchor for label in reading], reading)
+    return [_row(reading, *about) for about in zip(reading, centres, anchors, strict=True)]
 
 
 def attributes(label: Label, reading: Reading) -> dict[str, Any]:
+    return _row(reading, label, *lonlats_of([label.centre, label.anchor], reading))
+
+
+def _row(reading: Reading, label: Label, lonlat: tuple, anchor_lonlat: tuple) -> dict[str, Any]:
     place, (x, y) = label.place, label.centre
     values = (
         *(label.text, label.raw_text, label.confidence, reading.image, coordinates_of(reading)),
-        *(round(x, 1), round(y, 1), *lonlat_of((x, y), reading)),
+        *(round(x, 1), round(y, 1), *lonlat),
         *((place.name, place.lon, place.lat) if place else ("", None, None)),
         "; ".join(dict.fromkeys(suggestion.name for suggestion in label.suggestions)),
         " ".join(label.stages),
         label.review,
         *(label.zone, label.kind, round(label.angle, 1) + 0.0, round(label.letter_height, 1)),
         *(label.ink_colour, reading.title, reading.scale, reading.year),
-        *(label.feature, *(label.anchor or (None, None)), *lonlat_of(label.anchor, reading)),
-        label.value,
+        *(label.feature, *(label.anchor or (None, None)), *anchor_lonlat, label.value),
+        *(sheet_name(reading.image, reading.page), reading.fingerprint),
     )
     return dict(zip(COLUMNS, values, strict=True))
 

@@ -4,7 +4,7 @@ import json
 
 import shapely
 
-from mapglyph.export.features import PIXEL_CRS, attributes, coordinates_of, feature_shape
+from mapglyph.export.features import PIXEL_CRS, attribute_rows, coordinates_of, feature_shape
 from mapglyph.export.records import Record, about_sheet, label_from, label_record, reading_from
 from mapglyph.results import Reading
 
@@ -15,12 +15,12 @@ def to_geojson(reading: Reading) -> str:
         head["crs"] = {"type": "name", "properties": {"name": PIXEL_CRS}}
     head["mapglyph"] = {**about_sheet(reading), "coordinates": coordinates_of(reading)}
     features = []
-    for label in reading.labels:
+    for label, row in zip(reading, attribute_rows(reading), strict=True):
         shape = feature_shape(label, reading)
         feature = {
             "type": "Feature",
             "geometry": None if shape is None else shapely.geometry.mapping(shape),
-            "properties": attributes(label, reading) | label_record(label),
+            "properties": row | label_record(label),
         }
         features.append(json.dumps(feature, ensure_ascii=False))
     opening = json.dumps(head, ensure_ascii=False).removesuffix("}")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import shapely
 
 from mapglyph.errors import MapglyphError
-from mapglyph.export.features import anchor_on_earth
+from mapglyph.export.features import lonlats_of
 from mapglyph.export.records import (
     Record,
     about_label,
@@ -29,11 +29,19 @@ def to_maptext(readings: Sequence[Reading]) -> str:
         {
             **about_sheet(reading),
             "groups": [[word_record(w) | _SCORED for w in label.words] for label in reading.labels],
-            "labels": [about_label(x) | anchor_on_earth(x, reading) for x in reading.labels],
+            "labels": _about_labels(reading),
         }
         for reading in readings
     ]
     return json.dumps(entries, ensure_ascii=False) + "\n"
+
+
+def _about_labels(reading: Reading) -> list[Record]:
+    anchors = lonlats_of([label.anchor for label in reading], reading)
+    return [
+        about_label(label) | {"anchor_lon": lon, "anchor_lat": lat}
+        for label, (lon, lat) in zip(reading, anchors, strict=True)
+    ]
 
 
 def to_icdar(readings: Sequence[Reading]) -> str:

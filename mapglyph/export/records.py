@@ -105,6 +105,7 @@ def about_sheet(reading: Reading) -> Record:
         "title": reading.title,
         "scale": reading.scale,
         "year": reading.year,
+        **({"fingerprint": reading.fingerprint} if reading.fingerprint else {}),
     }
 
 
@@ -125,6 +126,7 @@ def reading_from(about: Record, labels: list[Label], name: object) -> Reading:
         title=_text(about.get("title") or ""),
         scale=int(about["scale"]) if about.get("scale") else None,
         year=int(about["year"]) if about.get("year") else None,
+        fingerprint=_text(about.get("fingerprint") or ""),
     )
 
 

@@ -2,17 +2,16 @@
 
 from typing import TYPE_CHECKING, Any
 
+import mapglyph
 from mapglyph.gazetteer.places import Area, Place
 
 if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
+    from mapglyph import Gazetteer
 
 __all__ = ["Area", "Gazetteer", "Place"]
 
 
 def __getattr__(name: str) -> Any:
     if name == "Gazetteer":  # SQLAlchemy is slow to import, and not every caller needs it
-        from mapglyph.gazetteer.store import Gazetteer
-
-        return Gazetteer
+        return mapglyph.Gazetteer
     raise AttributeError(name)

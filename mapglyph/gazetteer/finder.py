@@ -8,7 +8,7 @@ from mapglyph.gazetteer.places import Area
 from mapglyph.results import Suggestion
 from mapglyph.storage.versioned_sqlite import Format, SqliteFile
 
-FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=1)
+FORMAT = Format("gazetteer", application_id=0x4D47_477A, version=2)
 _ANYWHERE = Area()
 _SAMPLE = 500  # places, spread evenly through the file
 _LOCAL_DEGREES = 10

@@ -1,14 +1,33 @@
 """Writing a stream of entries into the tables, a batch at a time."""
 
+import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
+from operator import attrgetter
 
 from sqlalchemy import Connection, func, select
 
+from mapglyph.gazetteer.attestations import (
+    AMONG,
+    OF_THE_LABEL,
+    holds_attestations,
+    listed_names,
+    stored_places,
+    with_listed,
+)
 from mapglyph.gazetteer.importers import Entry, ImportReport, OtherName
 from mapglyph.gazetteer.keys import name_key
-from mapglyph.gazetteer.places import Place, slashed_names
-from mapglyph.gazetteer.schema import ALTERNATE, HISTORICAL, LOOK_UP_INDEXES, MAIN, PART, places
+from mapglyph.gazetteer.places import (
+    ALTERNATE,
+    HISTORICAL,
+    MAIN,
+    PART,
+    Attestation,
+    Place,
+    slashed_names,
+)
+from mapglyph.gazetteer.schema import LOOK_UP_INDEXES, places, upgrade
 
 _BATCH = 5000
 _REINDEX_FROM = 20_000
@@ -29,6 +48,7 @@ def load(connection: Connection, entries: Iterable[Entry], report: ImportReport)
     entries, elsewhere = iter(entries), 0
     while batch := list(islice(entries, _BATCH)):
         known = _known_places(connection, {entry.uid for entry in batch})
+        _merge_attestations(connection, [(known[x.uid][0], x) for x in batch if x.uid in known])
         new, further_names, now_located = [], list[NameRow](), []
         for entry in batch:
             place = entry.fallback if isinstance(entry, OtherName) else entry
@@ -57,9 +77,8 @@ def load(connection: Connection, entries: Iterable[Entry], report: ImportReport)
             else:
                 elsewhere += max(abs(lat - place.lat), abs(lon - place.lon)) > _SAME_POSITION
         report.places_added += len(new)
-        report.names_added += insert_places(connection, new) + _insert_names(
-            connection, further_names
-        )
+        report.names_added += insert_places(connection, new)
+        report.names_added += insert_names(connection, further_names)
         if now_located:
             connection.exec_driver_sql(
                 "UPDATE places SET lat = ?, lon = ? WHERE id = ?", now_located
@@ -87,9 +106,61 @@ def insert_places(connection: Connection, numbered: list[tuple[int, Place]]) -> 
                 for i, p in numbered
             ],
         )
-    return _insert_names(
+    insert_attestations(connection, [(i, x) for i, place in numbered for x in place.attestations])
+    return insert_names(
         connection, [row for i, place in numbered for row in _names_of(i, place, MAIN)]
     )
+
+
+def delete_places(connection: Connection, ids: Iterable[int], attestations: bool = True) -> None:
+    execute, wanted = connection.exec_driver_sql, (json.dumps(list(ids)),)
+    execute(f"DELETE FROM names WHERE place_id {AMONG}", wanted)
+    execute(f"DELETE FROM places WHERE id {AMONG}", wanted)
+    if attestations and holds_attestations(execute):
+        execute(f"DELETE FROM attestations WHERE place_id {AMONG}", wanted)
+
+
+def insert_attestations(connection: Connection, rows: list[tuple[int, Attestation]]) -> int:
+    """Each with the id of its place. A sheet that is new is added too."""
+    if not rows:
+        return 0
+    upgrade(connection)
+    sheets = {one.sheet: (one.sheet, one.year, one.fingerprint) for _, one in rows}
+    connection.exec_driver_sql(
+        "INSERT OR IGNORE INTO sheets (sheet, year, fingerprint) VALUES (?, ?, ?)",
+        list(sheets.values()),
+    )
+    values = attrgetter("sheet", *OF_THE_LABEL)
+    connection.exec_driver_sql(
+        f"INSERT INTO attestations (place_id, sheet_id, {', '.join(OF_THE_LABEL)}) "
+        f"VALUES (?, (SELECT id FROM sheets WHERE sheet = ?){', ?' * len(OF_THE_LABEL)})",
+        [(place_id, *values(one)) for place_id, one in rows],
+    )
+    return len(rows)
+
+
+def _merge_attestations(connection: Connection, entries: list[tuple[int, Entry]]) -> None:
+    """Of places that are there already. A name that a file lists no longer depends on a sheet."""
+    execute = connection.exec_driver_sql
+    ids = {i for i, entry in entries if isinstance(entry, Place) and entry.attestations}
+    if entries and holds_attestations(execute):
+        query = f"SELECT DISTINCT place_id FROM attestations WHERE place_id {AMONG}"
+        ids.update(execute(query, (json.dumps([i for i, _ in entries]),)).scalars())
+    stored, changed = stored_places(execute, ids) if ids else {}, {}
+    for place_id, entry in entries:
+        if old := stored.get(place_id):
+            given = entry if isinstance(entry, Place) else Place(entry.name)
+            labels = {(one.sheet, one.x, one.y) for one in old.attestations}
+            new = [one for one in given.attestations if (one.sheet, one.x, one.y) not in labels]
+            merged = with_listed((*old.attestations, *new), listed_names(old) | listed_names(given))
+            if merged != old.attestations:
+                stored[place_id] = changed[place_id] = replace(old, attestations=merged)
+    if changed:
+        upgrade(connection)
+        execute(f"DELETE FROM attestations WHERE place_id {AMONG}", (json.dumps(list(changed)),))
+        insert_attestations(
+            connection, [(i, one) for i, place in changed.items() for one in place.attestations]
+        )
 
 
 def _names_of(place_id: int, place: Place, main_role: int) -> Iterator[NameRow]:
@@ -98,7 +169,7 @@ def _names_of(place_id: int, place: Place, main_role: int) -> Iterator[NameRow]:
     yield from ((place_id, name, HISTORICAL) for name in place.historical_names)
 
 
-def _insert_names(connection: Connection, rows: list[NameRow]) -> int:
+def insert_names(connection: Connection, rows: list[NameRow]) -> int:
     added = _insert_keyed(connection, rows)
     # A name that is there already may now have a more telling role. GeoNames lists a former name
     # among the plain alternates first, and flags it in another file.

@@ -10,6 +10,11 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes
 
 LONGEST_NAME = 400
+CONFIDENT = 0.7  # from which a label that nobody has reviewed is taken into a gazetteer
+# The roles of names. A PART is one side of a name with a slash: it is searched, but not listed.
+MAIN, ALTERNATE, HISTORICAL, PART = range(4)
+FLAGS = ("anchored", "reviewed", "repaired", "harvested")  # the last fields of an attestation
+_ATTESTED_TEXTS = ("sheet", "fingerprint", "name", "feature")
 _CONTROL = re.compile(
     "[\0-\x1f\ud800-\udfff]"
 )  # GeoNames has the controls above 127 in a few names
@@ -18,6 +23,42 @@ _INITIAL = "[A-Za-zА-я]"
 _SLASH_BETWEEN_NAMES = re.compile(
     rf"(?<!\b{_INITIAL})(?<!\b{_INITIAL}\.)(?:(?<!\d)[/／]|[/／](?!\d))(?!{_INITIAL}\b)"
 )
+
+
+@dataclass(frozen=True)
+class Attestation:
+    """A label that names a place: its sheet, its spelling, and where it puts the place.
+
+    `x` and `y` are the label's centre in pixels. Another sheet may draw the place `reach` metres
+    away. `repaired` says that a gazetteer may have suggested the spelling, and `harvested` that
+    this gazetteer has it from sheets alone.
+    """
+
+    sheet: str
+    year: int | None
+    fingerprint: str
+    name: str
+    lat: float
+    lon: float
+    feature: str
+    x: float
+    y: float
+    confidence: float
+    reach: float
+    anchored: bool = False
+    reviewed: bool = False
+    repaired: bool = False
+    harvested: bool = True
+
+    def checked(self) -> "Attestation":
+        """As it is stored. Raises TypeError or ValueError if a field cannot be right."""
+        numbers = self.lat, self.lon, self.x, self.y, self.confidence, self.reach
+        on_earth = abs(self.lat) <= 90 and abs(self.lon) <= 180 and 0 <= (self.year or 0) <= 9999
+        if not (on_earth and math.isfinite(sum(numbers)) and self.reach > 0):
+            raise ValueError(self)
+        texts = {x: clean_name(str(getattr(self, x))) for x in _ATTESTED_TEXTS}
+        flags = {x: bool(getattr(self, x)) for x in FLAGS}
+        return replace(self, **texts, **flags)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -35,6 +76,11 @@ class Place:
     historical_names: tuple[str, ...] = ()
     uid: str = ""
     id: int | None = None
+    attestations: tuple[Attestation, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.alternate_names, *self.historical_names)
 
     def cleaned(self) -> "Place":
         """The place as it is stored, or an error if a value cannot be right."""
@@ -69,6 +115,7 @@ class Place:
             historical,
             uid,
             self.id,
+            self.attestations,
         )
 
 

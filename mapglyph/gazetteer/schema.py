@@ -1,6 +1,20 @@
 """The gazetteer's tables."""
 
-from sqlalchemy import BigInteger, Column, Float, Index, Integer, MetaData, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Connection,
+    Float,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+)
+
+from mapglyph.gazetteer.attestations import FIRST_VERSION, holds_attestations
+from mapglyph.gazetteer.places import FLAGS
 
 metadata = MetaData()
 
@@ -18,9 +32,6 @@ places = Table(
     Column("source", Text, nullable=False),
 )
 
-# A PART is one side of a name with a slash. It is searched, but is not among a place's names.
-MAIN, ALTERNATE, HISTORICAL, PART = range(4)
-
 names = Table(
     "names",
     metadata,
@@ -37,3 +48,31 @@ LOOK_UP_INDEXES = (
     Index("names_by_start", names.c.size, names.c.key),
     Index("names_by_end", names.c.size, names.c.reversed_key),
 )
+
+sheets = Table(
+    "sheets",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("sheet", Text, nullable=False, unique=True),
+    Column("year", Integer),
+    Column("fingerprint", Text, nullable=False),
+)
+
+attestations = Table(
+    "attestations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("place_id", Integer, nullable=False),
+    Column("sheet_id", Integer, nullable=False, index=True),
+    *(Column(name, Text, nullable=False) for name in ("name", "feature")),
+    *(Column(x, Float, nullable=False) for x in ("lat", "lon", "x", "y", "confidence", "reach")),
+    *(Column(name, Boolean, nullable=False) for name in FLAGS),
+    Index("attestations_by_place", "place_id", "reach"),
+)
+
+
+def upgrade(connection: Connection) -> None:
+    """Within the transaction that first needs it. Until then an earlier file is used as it is."""
+    if not holds_attestations(connection.exec_driver_sql):
+        metadata.create_all(connection, [sheets, attestations])
+        connection.exec_driver_sql(f"PRAGMA user_version = {FIRST_VERSION}")

@@ -8,9 +8,11 @@ from pathlib import Path
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.margins import Margins
 from mapglyph.earth.place_links import Surroundings
+from mapglyph.export.sheet_names import sheet_name
 from mapglyph.extraction.tracks import Track
 from mapglyph.gazetteer.default import default_gazetteer
-from mapglyph.gazetteer.finder import FORMAT, NameFinder
+from mapglyph.gazetteer.finder import NameFinder
+from mapglyph.gazetteer.hiding import without_sheet
 from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
 from mapglyph.pipeline.assembly import assemble_labels
@@ -39,13 +41,14 @@ from mapglyph.raster.scans import Scan
 from mapglyph.raster.square_pixels import with_square_pixels
 from mapglyph.recognition.ppocr import shared_ppocr
 from mapglyph.results import LEAST_CONFIDENCE, Label, Reading
-from mapglyph.storage.versioned_sqlite import SqliteFile
 
 
 def read_scan(
     scan: Scan, options: Options, workers: Workers, explain: Path | None = None
 ) -> Reading:
     georeference, notes = find_georeference(scan, options.crs, options.gcps)
+    name = scan.path.name.encode(errors="replace").decode() if scan.path else scan.name
+    marks = sheet_name(name, scan.page), scan.sheet.fingerprint()
     scan, georeference, in_own_pixels = with_square_pixels(scan, georeference)
     sheet = dark_on_light(scan.sheet)
     where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
@@ -53,16 +56,15 @@ def read_scan(
     explainer = Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
         workers = stack.enter_context(workers.helped(sheet.width * sheet.height))
-        gazetteer = _open_gazetteer(options, stack)
+        gazetteer = _open_gazetteer(options, stack, *marks)
         language, effort = options.language_code, EFFORTS[options.effort]
         context = Context(sheet, networks, workers, gazetteer, explainer, language, effort)
         reading, margins = _run_stages(context, options, where)
         reading = described(reading, scan.sheet, margins, workers)
     if options.locate and not georeference:  # its note replaces advice on the lack of one
         notes = []
-    name = scan.path.name.encode(errors="replace").decode() if scan.path else ""
     all_notes = (*scan.notes, *reading.notes, *notes)
-    reading = replace(reading, image=name, notes=all_notes, page=scan.page)
+    reading = replace(reading, image=name, notes=all_notes, page=scan.page, fingerprint=marks[1])
     explainer.reading("linked", reading)
     return in_own_pixels(reading)
 
@@ -130,8 +132,8 @@ def check_options(options: Options, tell: Callable[[str], None] = lambda _: None
         _open_gazetteer(options, stack)
 
 
-def _open_gazetteer(options: Options, stack: ExitStack) -> NameFinder | None:
+def _open_gazetteer(options: Options, stack: ExitStack, *marks: str) -> NameFinder | None:
     if options.gazetteer is False:
         return None
     path = default_gazetteer() if options.gazetteer is True else options.gazetteer
-    return stack.enter_context(NameFinder(SqliteFile(path, FORMAT)))
+    return stack.enter_context(NameFinder(without_sheet(path, *marks)))

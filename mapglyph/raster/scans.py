@@ -36,6 +36,7 @@ class Scan:
     resolution_tags: tuple[tuple[str, str], ...] = ()  # a TIFF's; ArcGIS counts in its inches
     origin: Origin | None = None
     pixel_aspect: float = 1  # a pixel's width over its height, as the file states it
+    name: str = ""  # of a picture that has no file
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:

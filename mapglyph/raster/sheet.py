@@ -1,5 +1,6 @@
 """A decoded picture of any size, read a window at a time."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from mapglyph.raster.spilled import SpilledPixels
 
 _IN_MEMORY_BYTES = 24 * 2**20
+_HASHED_ROWS = 64  # at a time
 
 
 class Window(NamedTuple):
@@ -104,6 +106,14 @@ class Sheet:
 
     def tiles(self, side: int, multiple: int = 1) -> Iterator[Window]:
         return self.whole.tiles(side, multiple)
+
+    def fingerprint(self) -> str:
+        """Equal for equal pixels. It starts with a letter, or a spreadsheet might see a number."""
+        digest = hashlib.sha256(f"{self.width}x{self.height}".encode())
+        for top in range(0, self.height, _HASHED_ROWS):
+            rows = Window(0, top, self.width, top + _HASHED_ROWS).within(self.whole)
+            digest.update(np.ascontiguousarray(self.read(rows)).data)
+        return f"p{digest.hexdigest()[:16]}"
 
     def enlarged(self, factor: int) -> "Sheet":
         large, edge = Sheet(self.width * factor, self.height * factor, self._channels), 2 * factor

@@ -43,7 +43,7 @@ def test_a_newer_or_foreign_file_is_refused_untouched(run, tmp_path):
     path = tmp_path / "own.sqlite"
     run("add", "Dover")
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     before = path.read_bytes()
     assert run("add", "Salem").refused("own.sqlite", "newer")
     assert path.read_bytes() == before

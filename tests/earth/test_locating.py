@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -209,3 +210,29 @@ def test_the_command_saves_points_that_place_the_sheet_again(cli, world, tmp_pat
     )
     assert first["Kendal"]["lon"] == pytest.approx(again["Kendal"]["lon"], abs=1e-3)
     assert first["Kendal"]["place_lon"] == pytest.approx(lonlat(spots(0))[10, 0])
+
+
+def test_anchors_are_the_control_points(world):
+    towns = [tuple(point) for point in spots(0).round(2).tolist()]
+    labels = [replace(x, anchor=at) for x, at in zip(labels_at(spots(0)), towns, strict=True)]
+    found, _ = locate(labels, world, SHEET)
+    assert {(point.x, point.y) for point in found.control_points} == set(towns)
+
+
+@pytest.mark.parametrize(
+    ("feature", "kinds", "linked"),
+    [
+        ("region", ["town"], None),
+        ("region", ["town", "country"], "country"),
+        ("water", ["populated place", "Streams"], "Streams"),
+        ("settlement", ["Weiler"], "Weiler"),
+        ("other", ["town"], None),
+        ("", ["town"], "town"),
+    ],
+)
+def test_a_link_suits_the_feature(gazetteer, feature, kinds, linked):
+    gazetteer.add_all(Place("Arden", 50, 20, kind) for kind in kinds)
+    label = replace(labels_at(spots(0))[0], feature=feature)
+    where = replace(SHEET, area=Area(bbox=(19, 49, 21, 51)))
+    place = with_places(label, gazetteer, where).place
+    assert (place and place.kind) == linked

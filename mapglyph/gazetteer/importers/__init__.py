@@ -13,6 +13,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.columns import header_key
 from mapglyph.gazetteer.importers.containers import file_rows, without_sidecars
 from mapglyph.gazetteer.importers.entries import Entry, ImportReport, OtherName
+from mapglyph.gazetteer.importers.labels import LabelRow
 from mapglyph.gazetteer.importers.source import Account, Source
 from mapglyph.gazetteer.importers.systems import System
 from mapglyph.storage.code_pages import AmbiguousEncoding
@@ -28,8 +29,10 @@ def read_entries(
     crs: str | None,
     skip_bad_rows: bool,
     report: ImportReport,
-    name_columns: tuple[str, ...] = (),
+    name_columns: tuple[str, ...],
+    labels: list[LabelRow],
 ) -> Iterator[Entry]:
+    """The rows of any readings among the files collect in `labels`."""
     try:
         "".encode(codecs.lookup(encoding or "utf-8").name)
     except LookupError as error:
@@ -38,7 +41,7 @@ def read_entries(
     for path in without_sidecars(list(paths)):
         source = Source(path, encoding, system, Account(), name_columns)
         try:
-            yield from _entries(source, skip_bad_rows, report)
+            yield from _entries(source, skip_bad_rows, report, labels)
         except AmbiguousEncoding as error:
             raise source.error(f"{error}; name the encoding with --encoding") from error
         except UnicodeError as error:
@@ -53,7 +56,9 @@ def read_entries(
         report.notes += source.account.notes(path)
 
 
-def _entries(source: Source, skip_bad_rows: bool, report: ImportReport) -> Iterator[Entry]:
+def _entries(
+    source: Source, skip_bad_rows: bool, report: ImportReport, labels: list[LabelRow]
+) -> Iterator[Entry]:
     account, rows = source.account, 0
     for where, parse in file_rows(source):
         rows += 1
@@ -64,6 +69,9 @@ def _entries(source: Source, skip_bad_rows: bool, report: ImportReport) -> Itera
             continue
         except RecursionError:
             _bad_row(f"{where}: its values are nested too deeply", skip_bad_rows, report)
+            continue
+        if isinstance(entry, LabelRow):
+            labels.append(entry)
             continue
         if place := entry.fallback if isinstance(entry, OtherName) else entry:
             account.places += 1

@@ -42,6 +42,7 @@ _SPELLINGS = {
     "historical_names": "historicalnames historicalname historicnames historicname historical "
     "formernames formername oldnames oldname 曾用名 旧名 旧称",
     "uid": "uid",
+    "attestations": "attestations",
 }
 # A shapefile cuts its headers to ten characters.
 _CUT_SHORT = {"alternate_names": "alternaten alternativ", "historical_names": "historicn formernam"}

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from mapglyph.gazetteer.importers.labels import LabelRow
 from mapglyph.gazetteer.places import Place
 
 
@@ -18,7 +19,7 @@ class OtherName:
 
 Entry = Place | OtherName
 # Where a row is ("line 7"), and how to parse it. Parsing is put off so one bad row can be skipped.
-Row = tuple[str, Callable[[], Entry | None]]
+Row = tuple[str, Callable[[], Entry | LabelRow | None]]
 
 
 @dataclass
@@ -30,3 +31,7 @@ class ImportReport:
     bad_rows: int = 0
     notes: list[str] = field(default_factory=list)
     changed: Callable[[], None] = field(default=lambda: None, repr=False, compare=False)
+    sheets: int = 0
+    attestations_added: int = 0
+    attestations_removed: int = 0  # of sheets that were there already, and have changed
+    places_removed: int = 0  # that only those attested

@@ -14,7 +14,7 @@ from mapglyph.gazetteer.importers.coordinates import NO_VALUE
 from mapglyph.gazetteer.importers.position_columns import row_position
 from mapglyph.gazetteer.importers.source import Source
 from mapglyph.gazetteer.importers.systems import Point
-from mapglyph.gazetteer.places import Place
+from mapglyph.gazetteer.places import Attestation, Place
 from mapglyph.storage.delimited import parse_number
 
 # The feature classes of GeoNames, which NGA's GNS and Linked Places share.
@@ -79,12 +79,22 @@ def place_from(
         historical,
         uid,
     ).cleaned()
+    if uid and text("attestations"):  # as a gazetteer exports them
+        place = replace(place, attestations=_attestations(text("attestations")))
+        used.update(columns["attestations"])
     country = _country(headers, countries, exported=bool(uid))
     used.update(countries if country else ())
     for index, (header, cell) in enumerate(zip(headers, cells, strict=False)):
         if cell and index not in used and header.lower() not in _ROW_NUMBERS:
             source.account.unused_columns[header or f"column {index + 1}"] = None
     return place if country == place.country else replace(place, country=country)
+
+
+def _attestations(text: str) -> tuple[Attestation, ...]:
+    try:
+        return tuple(Attestation(**record).checked() for record in json.loads(text))
+    except (TypeError, ValueError) as error:
+        raise MapglyphError("its attestations are not as a gazetteer exports them") from error
 
 
 def _text(value: Any) -> str:

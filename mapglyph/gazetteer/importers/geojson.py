@@ -10,6 +10,7 @@ from typing import Any
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
+from mapglyph.gazetteer.importers.labels import LabelRow, label_row
 from mapglyph.gazetteer.importers.linked_places import linked_properties
 from mapglyph.gazetteer.importers.positions import position_of
 from mapglyph.gazetteer.importers.source import SAVE_AS, Source
@@ -30,7 +31,8 @@ def geojson_rows(text: str, source: Source) -> Iterator[Row]:
             features = [content] if content.get("type") == "Feature" else content.get("features")
         if not isinstance(features, list):
             raise source.error(f"not a GeoJSON feature collection; {SAVE_AS}")
-        system = _declared_system(content, source) or source.system
+        are_labels = any(_is_label(feature, source) for feature in features[:1])
+        system = None if are_labels else _declared_system(content, source) or source.system
         for feature in features:
             number += 1
             yield f"feature {number}", partial(_place, feature, system, source)
@@ -66,7 +68,14 @@ def _declared_system(content: Any, source: Source) -> System | None:
     return None
 
 
-def _place(feature: Any, system: System | None, source: Source) -> Place | None:
+def _is_label(feature: Any, source: Source) -> bool:
+    properties = feature.get("properties") if isinstance(feature, dict) else None
+    return isinstance(properties, dict) and source.holds_labels(tuple(properties))
+
+
+def _place(feature: Any, system: System | None, source: Source) -> Place | LabelRow | None:
+    if _is_label(feature, source):
+        return label_row(source.path, feature["properties"])
     if not isinstance(feature, dict) or not isinstance(feature.get("properties", 0), dict | None):
         raise MapglyphError("not a GeoJSON feature with properties")
     properties = feature["properties"] or {}

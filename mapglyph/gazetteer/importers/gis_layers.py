@@ -20,6 +20,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
 from mapglyph.gazetteer.importers.gns import gns_rows, is_gns_header
+from mapglyph.gazetteer.importers.labels import are_labels, label_row
 from mapglyph.gazetteer.importers.positions import position_of
 from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source
 from mapglyph.gazetteer.importers.systems import System
@@ -35,6 +36,7 @@ _LIMIT = 2 * 2**30  # bytes, of each part; a layer is read into memory whole
 _LANGUAGE_DRIVER = 29  # the byte of a .dbf that names its code page
 _VAGUE_DRIVERS = (b"\0", b"\x57")  # none, and "the code page of this computer"
 _SHAPE_HEADER, _RECORD_HEADER = 100, 8  # bytes
+_REPEAT_LABELS = ("points", "baselines")  # layers of a reading
 _BYTES_AS_TEXT = "ISO-8859-1"
 
 
@@ -75,8 +77,11 @@ def _check_shapes(stem: Path, source: Source) -> None:
 def geopackage_rows(parts: Mapping[str, Opener], source: Source) -> Iterator[Row]:
     with _copied(parts, source) as stem:
         path = stem.with_suffix(".gpkg")
-        for name in _stored_layers(path, source):
+        names = list(_stored_layers(path, source))
+        for name in names:
             layer = _read(path, name, None, source)
+            if "labels" in names and name in _REPEAT_LABELS and are_labels(tuple(layer[1])):
+                continue
             yield from source.unless_nameless(_layer_rows(f"layer {name}: ", layer, source))
 
 
@@ -156,6 +161,10 @@ def _layer_rows(label: str, layer: Layer, source: Source) -> Iterator[Row]:
     if is_gns_header(headers):
         texts = ((where, ["" if v is None else str(v) for v in row]) for where, row in rows)
         yield from gns_rows(headers, texts, source)
+        return
+    if source.holds_labels(headers):
+        for where, values in rows:
+            yield where, partial(label_row, source.path, dict(zip(headers, values, strict=True)))
         return
     if "name" not in source.columns(headers):
         raise NoNames(f"{source.path}: {label}no column is {source.lacks_names(headers)}")

@@ -8,6 +8,7 @@ from pathlib import Path
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.columns import Columns, match_columns
 from mapglyph.gazetteer.importers.entries import Row
+from mapglyph.gazetteer.importers.labels import are_labels
 from mapglyph.gazetteer.importers.systems import System
 
 SAVE_AS = "save it as GeoJSON or CSV"
@@ -67,6 +68,10 @@ class Source:
 
     def columns(self, headers: tuple[str, ...]) -> Columns:
         return match_columns(headers, self.name_columns)
+
+    def holds_labels(self, headers: tuple[str, ...]) -> bool:
+        """Whether it is a reading, unless the user has asked for it as a plain table."""
+        return not self.name_columns and are_labels(headers)
 
     def lacks_names(self, headers: Iterable[str]) -> str:
         """The end of a message that there is no column of names."""

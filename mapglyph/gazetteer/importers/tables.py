@@ -9,6 +9,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.importers.entries import Row
 from mapglyph.gazetteer.importers.fields import place_from
 from mapglyph.gazetteer.importers.gns import gns_rows, is_gns_header
+from mapglyph.gazetteer.importers.labels import LabelRow, label_row
 from mapglyph.gazetteer.importers.positions import is_geometry
 from mapglyph.gazetteer.importers.source import SAVE_AS, NoNames, Source
 from mapglyph.gazetteer.places import Place
@@ -54,7 +55,7 @@ def find_header(head: list[Record], source: Source) -> Record | None:
     for record in head:
         if len(record.cells) > _MOST_COLUMNS:
             raise source.error(f"line {record.line} has more than {_MOST_COLUMNS:,} columns")
-        if is_gns_header(record.cells):
+        if is_gns_header(record.cells) or source.holds_labels(tuple(record.cells)):
             return record
         columns = source.columns(tuple(record.cells))
         if "name" not in columns or len(columns) <= most:
@@ -80,6 +81,9 @@ def table_rows(
     if is_gns_header(headers):
         yield from gns_rows(headers, ((f"{unit} {r.line}", r.cells) for r in body), source)
         return
+    if source.holds_labels(headers):
+        yield from ((f"{unit} {r.line}", partial(_label, headers, r, source)) for r in body)
+        return
     columns = source.columns(headers)
     if ("lat" in columns) != ("lon" in columns) and "position" not in columns:
         raise source.error(f"{unit} {header.line}: needs both a lat and a lon column, or neither")
@@ -103,6 +107,12 @@ def _below(header: Record, records: Iterable[Record], source: Source) -> Iterato
 def _tell_of_doubtful_header(text: str, source: Source) -> None:
     if "name" not in text.lower():
         source.remark(f"{text!r} was taken for a header, not for a place")
+
+
+def _label(headers: tuple[str, ...], record: Record, source: Source) -> LabelRow:
+    if record.open_quote or any(record.cells[len(headers) :]):
+        raise MapglyphError("its cells do not fit the header; is a quote left open?")
+    return label_row(source.path, dict(zip(headers, map(from_cell, record.cells), strict=False)))
 
 
 def _place(headers: tuple[str, ...], needed: int, record: Record, source: Source) -> Place:
