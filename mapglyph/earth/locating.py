@@ -13,6 +13,7 @@ from mapglyph.georeference import ControlPoint, Georeference, Polynomial, best_o
 
 SOURCE = "place names"
 _ANCHORS, _PARTNERS = 200, 60
+_ERRORS_AT_ONCE = 8000  # stay in the cache; a large sheet has tens of thousands of pairings
 _FURTHEST = 0.8  # from the anchor, on its plane: further places are not on one sheet
 _LEAST_PLACES = 6
 _ROUGH = 0.035  # of the sheet's diagonal: how far a town may be from its label before fitting
@@ -89,8 +90,9 @@ def _positions(matches: Matches, diagonal: float) -> list[np.ndarray]:
                 break
         else:
             positions.append(agreed)
-        taken = np.union1d(rough, agreed)
-        proposals = [p for p in proposals if np.isin(p, taken).mean() < _SAME_POSITION]
+        taken = np.zeros(len(matches.owners), bool)
+        taken[rough] = taken[agreed] = True
+        proposals = [p for p in proposals if taken[p].mean() < _SAME_POSITION]
     return sorted(positions, key=len, reverse=True)
 
 
@@ -99,6 +101,7 @@ def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
     namesakes = matches.namesakes
     by_rarity, says = np.argsort(namesakes, kind="stable"), namesakes**-0.5
     pixels, proposals = matches.pixels @ (1, 1j), []
+    at_once = max(_ERRORS_AT_ONCE // len(pixels), 1)
     for anchor in by_rarity[:_ANCHORS].tolist():
         ground, sheet = matches.plane(anchor) @ (1, 1j), pixels - pixels[anchor]
         usable = (
@@ -106,10 +109,12 @@ def _proposals(matches: Matches, tolerance: float) -> list[np.ndarray]:
         )
         partners = by_rarity[usable[by_rarity]][:_PARTNERS]
         if len(partners):
-            # One partner at a time, as a large sheet has tens of thousands of pairings.
-            errors = (np.abs(ground * (sheet[at] / ground[at]) - sheet) for at in partners)
-            best = max(errors, key=lambda error: says[error < tolerance].sum())
-            proposals.append(matches.one_each(best, tolerance))
+            turns, scores = sheet[partners] / ground[partners], []
+            for start in range(0, len(turns), at_once):
+                errors = np.abs(ground * turns[start : start + at_once, None] - sheet)
+                scores += ((errors < tolerance) @ says).tolist()
+            best = turns[np.round(scores, 9).argmax()]  # so that the first of equals wins
+            proposals.append(matches.one_each(np.abs(ground * best - sheet), tolerance))
     return sorted(proposals, key=len, reverse=True)
 
 
@@ -119,12 +124,18 @@ def _refine(matches: Matches, agreed: np.ndarray, diagonal: float) -> tuple[np.n
     A town's symbol lies beside its name, on a side that only the fit can tell.
     """
     rings, heights = matches.rings, matches.heights
+    low, high = np.hsplit(shapely.bounds(rings), 2)
     plane, towns = matches.plane(int(agreed[0])), matches.pixels
     for tolerance in np.geomspace(_ROUGH, _ROUGH / 4, 12) * diagonal:
         fit = Polynomial(plane[agreed], towns[agreed], best_order(plane[agreed], towns[agreed]))
         guesses = np.clip(fit(plane), -1e7, 1e7)
-        towns = shapely.get_coordinates(shapely.shortest_line(rings, shapely.points(guesses)))[::2]
-        again = matches.one_each(np.hypot(*(towns - guesses).T), np.maximum(tolerance, heights))
+        reach = np.maximum(tolerance, heights)
+        near = np.maximum(low - guesses, guesses - high).max(axis=1) < reach
+        near[agreed] = True
+        lines = shapely.shortest_line(rings[near], shapely.points(guesses[near]))
+        towns = np.full_like(guesses, np.inf)
+        towns[near] = shapely.get_coordinates(lines)[::2]
+        again = matches.one_each(np.hypot(*(towns - guesses).T), reach)
         if len(again) < 3:
             break
         agreed = again

@@ -45,6 +45,13 @@ class Matches:
         anchored = [self.labels[index].anchor is not None for index in named]
         return np.where(anchored, shapely.points(self.pixels[first]), shapely.boundary(grown))[back]
 
+    @cached_property
+    def _marks(self) -> list[tuple[str, tuple[float, ...]]]:
+        """Each pairing's name and place, as far as they tell it from others."""
+        names = [fold(label.text) for label in self.labels]
+        spots = self.lonlat.round(2).tolist()
+        return [(names[i], tuple(spot)) for i, spot in zip(self.owners, spots, strict=True)]
+
     def plane(self, centre: int) -> np.ndarray:
         """The places in a stereographic projection about one of them, with y to the south."""
         lon, lat = np.radians(self.lonlat - (self.lonlat[centre, 0], 0)).T
@@ -58,8 +65,7 @@ class Matches:
         chosen, used = [], set[object]()
         near = np.flatnonzero(errors < tolerance)
         for index in near[np.argsort(errors[near])].tolist():
-            marks = fold(self.labels[self.owners[index]].text), tuple(self.lonlat[index].round(2))
-            if used.isdisjoint(marks):
+            if used.isdisjoint(marks := self._marks[index]):
                 used.update(marks)
                 chosen.append(index)
         return np.array(chosen, int)

@@ -1,6 +1,7 @@
 """From the detector's bands to smooth centre lines."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from mapglyph.geometry import distances_along, downward, points_along
 _LEAST_CELLS = 4
 _LEAST_PEAK = 0.3  # low, as the readers and the judge see it next
 _MOST_STRANDS = 24
+_DEGREE_SPANS = 1.6, 4.5, 11, 22  # text heights of length, past each of which a curve gains a term
 _STRAIGHT = 0.06  # text heights from its chord
 _LOOSE_FIT = 0.2  # text heights: a band that strays further from its curve holds several labels
 
@@ -30,7 +32,8 @@ def centre_lines(cells: np.ndarray) -> Iterator[Track]:
         path, taken = _trace(cells)
         if taken.sum() >= 3 * _LEAST_CELLS:
             track, looseness = _fit(cells[taken])
-            yield track if looseness < _LOOSE_FIT or len(path) < 4 else _track(cells[taken], path)
+            fits = looseness < _LOOSE_FIT or len(path) < 4
+            yield track if fits else _track(cells[taken], path, track.height)
         cells = cells[~taken]
 
 
@@ -48,29 +51,33 @@ def _height(cells: np.ndarray) -> float:
 def _fit(cells: np.ndarray) -> tuple[Track, float]:
     """A polynomial through the cells, and how loosely they follow it."""
     points, weights = cells[:, :2].astype(float), cells[:, column.BAND].astype(float)
-    centre, along, height = weights @ points / weights.sum(), _axis(cells), _height(cells)
-    u, v = (points - centre) @ along, (points - centre) @ downward(along)
-    span = (np.ptp(u) + 2) / height
-    degree = int(np.searchsorted((1.6, 4.5, 11, 22), span))
+    total, along, height = weights.sum(), _axis(cells), _height(cells)
+    centre, down = weights @ points / total, downward(along)
+    points -= centre
+    u, v = points @ along, points @ down
+    first, last = u.min(), u.max()
+    span = (last - first + 2) / height
+    degree = bisect_left(_DEGREE_SPANS, span)
     terms = np.vander(u / (span * height), degree + 1)
     curve = np.linalg.lstsq(terms * weights[:, None], v * weights, rcond=None)[0]
-    stray = math.sqrt((terms @ curve - v) ** 2 @ weights / weights.sum())
-    steps = np.linspace(u.min() - 1, u.max() + 1, 2 if degree < 2 else int(span) + 2)
+    stray = math.sqrt((terms @ curve - v) ** 2 @ weights / total)
+    ends = np.array([first - 1, last + 1])
+    steps = ends if degree < 2 else np.linspace(*ends, int(span) + 2)
     across = np.polyval(curve, steps / (span * height))
-    chord = across[0] + (across[-1] - across[0]) * (steps - steps[0]) / (steps[-1] - steps[0])
-    if np.ptp(across - chord) < _STRAIGHT * height:  # all that follows is quicker for a line
-        steps, across = steps[[0, -1]], across[[0, -1]] + (across - chord).mean()
-    path = centre + steps[:, None] * along + across[:, None] * downward(along)
-    return _track(cells, path), float(stray / max(height, 10))
+    bow = across - (across[0] + (across[-1] - across[0]) * (steps - ends[0]) / (ends[1] - ends[0]))
+    if bow.max() - bow.min() < _STRAIGHT * height:  # all that follows is quicker for a line
+        steps, across = ends, across[:: len(across) - 1] + bow.sum() / len(bow)
+    path = centre + steps[:, None] * along + across[:, None] * down
+    return _track(cells, path, height), float(stray / max(height, 10))
 
 
-def _track(cells: np.ndarray, path: np.ndarray) -> Track:
+def _track(cells: np.ndarray, path: np.ndarray, height: float) -> Track:
     means = np.ones(len(cells), np.float32) @ cells / len(cells)
     ink, grey = (cells[:, tone] - means[tone] for tone in (column.INK, column.GREY))
     peaks = cells[cells[:, column.PEAK] > 0, :2].astype(float)
     return Track(
         path,
-        _height(cells),
+        height,
         "detector",
         float(means[column.BAND]),
         bool(ink @ grey > 0.25 * math.sqrt(float(ink @ ink) * float(grey @ grey))),

@@ -11,6 +11,7 @@ from mapglyph.raster.spilled import SpilledPixels
 
 _IN_MEMORY_BYTES = 24 * 2**20
 _HASHED_ROWS = 64  # at a time
+_REDUCED_AT_ONCE = 1024  # pixels across: a tile that stays in the processor's cache
 
 
 class Window(NamedTuple):
@@ -89,15 +90,15 @@ class Sheet:
 
     def read(self, window: Window) -> np.ndarray:
         """The window's pixels, not to be changed. Past the sheet, its edge repeats."""
-        left, top = (
-            min(max(window.left, 0), self.width - 1),
-            min(max(window.top, 0), self.height - 1),
+        left, top, right, bottom = window
+        if 0 <= left < right <= self.width and 0 <= top < bottom <= self.height:
+            return self._pixels[top:bottom, left:right]
+        left, top = min(max(left, 0), self.width - 1), min(max(top, 0), self.height - 1)
+        right, bottom = (
+            max(min(right, self.width), left + 1),
+            max(min(bottom, self.height), top + 1),
         )
-        right = max(min(window.right, self.width), left + 1)
-        bottom = max(min(window.bottom, self.height), top + 1)
         block = self._pixels[top:bottom, left:right]
-        if (left, top, right, bottom) == window:
-            return block
         height, width = window.bottom - window.top, window.right - window.left
         above = min(max(top - window.top, 0), height - len(block))
         before = min(max(left - window.left, 0), width - block.shape[1])
@@ -126,7 +127,7 @@ class Sheet:
 
     def reduced(self, factor: int) -> "Sheet":
         small = Sheet(-(-self.width // factor), -(-self.height // factor), self._channels)
-        for tile in small.tiles(max(2048 // factor, 1)):
+        for tile in small.tiles(max(_REDUCED_AT_ONCE // factor, 1)):
             block = self.read(tile.scaled(factor))
             size = tile.right - tile.left, tile.bottom - tile.top
             small.put(tile.left, tile.top, cv2.resize(block, size, interpolation=cv2.INTER_AREA))

@@ -64,7 +64,7 @@ def find_neatlines(sheet: Sheet, words: Sequence[Word]) -> list[Neatline]:
     lettered = np.zeros_like(grey)
     for word in words:
         cv2.fillPoly(lettered, [(np.array(word.outline) / factor).astype(np.int32)], 1)
-    level, upright = level_rules(grey, lettered), level_rules(grey.T, lettered.T)
+    level, upright = level_rules(grey, lettered), level_rules(cv2.transpose(grey), lettered.T)
     if min(len(level), len(upright)) < 2:
         return []
     lattice = _Lattice(level, upright, small.width)

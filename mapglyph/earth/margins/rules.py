@@ -77,8 +77,9 @@ def _crossings(grey: np.ndarray, lettered: np.ndarray) -> Iterator[list[np.ndarr
     grey = np.ascontiguousarray(grey[:, : count * BAND])
     ridges = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, np.ones((_THICKEST, 1), np.uint8))
     # Where another line crosses, the ridge is lost for that line's width.
-    thick = cv2.morphologyEx(cv2.dilate(ridges, np.ones((3, 1))), cv2.MORPH_CLOSE, np.ones((1, 3)))
-    unbroken = cv2.erode(thick, np.ones((1, BAND - 3)))[:, BAND // 2 :: BAND].T > _FAINTEST
+    cv2.dilate(ridges, np.ones((3, 3), np.uint8), dst=ridges)
+    cv2.erode(ridges, np.ones((1, BAND - 1), np.uint8), dst=ridges)
+    unbroken = ridges[:, BAND // 2 :: BAND].T > _FAINTEST
     unbroken &= lettered[:, BAND // 2 : count * BAND : BAND].T == 0
     mean = cv2.resize(grey, (count, len(grey)), interpolation=cv2.INTER_AREA).T.astype(np.float32)
     sharp = cv2.morphologyEx(mean, cv2.MORPH_BLACKHAT, np.ones((1, _THICKEST))) * unbroken
@@ -86,33 +87,31 @@ def _crossings(grey: np.ndarray, lettered: np.ndarray) -> Iterator[list[np.ndarr
         # A thick line has a flat top, whose middle is wanted and not its darkest speck.
         crest = depth > np.maximum(0.6 * cv2.dilate(depth, np.ones((1, 5))), _FAINTEST)
         edges = np.diff(crest.astype(np.int8), axis=1, prepend=0, append=0)
-        yield [(np.flatnonzero(row > 0) + np.flatnonzero(row < 0)) / 2 for row in edges]
+        bands, heights = np.divmod(np.flatnonzero(edges).reshape(-1, 2), edges.shape[1])
+        yield np.split(heights.mean(axis=1), bands[:, 0].searchsorted(np.arange(1, count)))
 
 
 def _chains(crossings: list[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
     """Crossings linked from band to band: the bands and heights of each long chain."""
-    chains: list[list[tuple[int, float]]] = []
-    growing: list[list[tuple[int, float]]] = []
-    for band, heights in enumerate(crossings):
-        growing = [
-            chain for chain in growing if band - chain[-1][0] <= min(len(chain), _LONGEST_GAP)
-        ]
-        free = np.ones(len(heights), bool)
-        if growing and len(heights):
-            expected = np.array([_onward(chain, band) for chain in growing])
-            misses = np.abs(expected[:, None] - heights)
-            nearest = misses.argmin(axis=1)
-            for index in np.flatnonzero(misses.min(axis=1) <= _STRAY).tolist():  # oldest first
-                if free[nearest[index]]:
-                    free[nearest[index]] = False
-                    growing[index].append((band, float(heights[nearest[index]])))
-        started = [[(band, height)] for height in heights[free].tolist()]
-        chains += started
-        growing += started
-    long = (np.array(chain) for chain in chains if len(chain) >= max(_SHORTEST * len(crossings), 4))
-    return [(chain[:, 0].astype(int), chain[:, 1]) for chain in long]
-
-
-def _onward(chain: list[tuple[int, float]], band: int) -> float:
-    (earlier, start), (last, end) = chain[max(len(chain) - _LONGEST_GAP, 0)], chain[-1]
-    return end + (end - start) / (last - earlier + 1) * (band - last)
+    heights = np.concatenate(crossings)
+    bands = np.repeat(np.arange(len(crossings)), [len(found) for found in crossings])
+    # A chain has the number of its first crossing. Its latest ones give its slope.
+    chain_of, lengths = np.arange(len(heights)), np.ones(len(heights), int)
+    latest = np.repeat(chain_of[:, None], _LONGEST_GAP, axis=1)
+    growing, start = chain_of[:0], 0
+    for band, found in enumerate(crossings):
+        gaps = band - bands[latest[growing, -1]]
+        growing = growing[gaps <= np.minimum(lengths[growing], _LONGEST_GAP)]
+        fresh = np.arange(start, start := start + len(found))
+        if len(growing) and len(found):
+            earlier, last = latest[growing, 0], latest[growing, -1]
+            slopes = (heights[last] - heights[earlier]) / (bands[last] - bands[earlier] + 1)
+            misses = np.abs((heights[last] + slopes * (band - bands[last]))[:, None] - found)
+            near = np.flatnonzero(misses.min(axis=1) <= _STRAY)
+            taken, oldest = np.unique(misses[near].argmin(axis=1), return_index=True)
+            grown = chain_of[fresh[taken]] = growing[near[oldest]]
+            latest[grown] = np.column_stack([latest[grown, 1:], fresh[taken]])
+            lengths[grown] += 1
+        growing = np.concatenate([growing, fresh[chain_of[fresh] == fresh]])
+    long = np.flatnonzero(lengths >= max(_SHORTEST * len(crossings), 4))
+    return [(bands[chain_of == chain], heights[chain_of == chain]) for chain in long]
