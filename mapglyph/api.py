@@ -14,7 +14,7 @@ from mapglyph.pipeline.separation import separate_sheet
 from mapglyph.pipeline.workers import ProgressCallback, Workers
 from mapglyph.raster.formats import check_page, is_address
 from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.raster.scans import Scan, Source, open_scan
+from mapglyph.raster.scans import Source, check_header, open_scan
 from mapglyph.results import LEAST_CONFIDENCE, Reading
 
 FilePath = str | os.PathLike[str]
@@ -61,12 +61,14 @@ def read(
         min_confidence=min_confidence,
         effort=effort,
     )
+    pages, number = 0, page
     if is_address(source):
-        scan, pages = _fetch(source, page, max_pixels, progress)
-    else:
-        scan = open_scan(source, page, max_pixels)
-        pages = scan.pages
-    reading = read_scan(scan, options, Workers(progress=progress), _path(explain))
+        (source, pages), number = _fetch(source, page, max_pixels, progress), 1
+    pixels = 0 if isinstance(source, np.ndarray) else check_header(Path(source), number, max_pixels)
+    with Workers(progress=progress).helped(pixels) as workers:  # they start during the decoding
+        scan = open_scan(source, number, max_pixels)
+        reading = read_scan(scan, options, workers, _path(explain))
+    pages = pages or scan.pages
     if pages > 1 and page == 1:
         note = f"has {pages} pages, and only the first was read; `page` chooses another"
         return replace(reading, notes=(*reading.notes, note))
@@ -93,14 +95,13 @@ def separate(
 
 def _fetch(
     address: str, page: int, max_pixels: int, progress: ProgressCallback | None
-) -> tuple[Scan, int]:
+) -> tuple[Path, int]:
     """One of the sheets at an address, and how many there are."""
     from mapglyph.iiif import fetch_scan, find_sheets
 
     sheets = find_sheets(address)
     check_page(address, page, len(sheets))
-    path = fetch_scan(sheets[page - 1], None, max_pixels, progress)
-    return open_scan(path, 1, max_pixels), len(sheets)
+    return fetch_scan(sheets[page - 1], None, max_pixels, progress), len(sheets)
 
 
 def _path(value: FilePath | None) -> Path | None:

@@ -86,12 +86,12 @@ def read(
     from mapglyph.cli.destination import check_destination, deliver
     from mapglyph.cli.inputs import fetch_inputs, list_inputs
     from mapglyph.cli.located import check_georeference_targets, report_location, save_copies
-    from mapglyph.collection.runners import Job, run_here_and_beside
+    from mapglyph.collection.runners import Job, opened, run_here_and_beside
     from mapglyph.export.pictures import check_picture
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
-    from mapglyph.raster.scans import check_header, count_pages, open_scan
+    from mapglyph.raster.scans import check_header, count_pages
     from mapglyph.storage.files import replacing
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
@@ -138,11 +138,8 @@ def read(
 
         def read_here(job: Job, name: str = "", picture: Path | None = None) -> Reading:
             show(f"{job.path.name}: opening", 0, 0)
-            threads = Workers(job.threads, partial(_show_step, show, job.path.name))
             stages = explain and (explain / name if count > 1 else explain)
-            # Helpers start up while the scan is decoded.
-            with threads.helped(check_header(job.path, job.options.page, max_pixels)) as workers:
-                scan = open_scan(job.path, job.options.page, max_pixels)
+            with opened(job, partial(_show_step, show, job.path.name)) as (scan, workers):
                 reading = read_scan(scan, options, workers, stages)
             if picture:
                 from mapglyph.export.overlay import write_overlay

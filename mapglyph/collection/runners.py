@@ -14,9 +14,9 @@ from mapglyph.errors import MapglyphError, needing_extra
 from mapglyph.export.sheet_names import sheet_name
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
-from mapglyph.pipeline.workers import Workers, started_helpers
+from mapglyph.pipeline.workers import ProgressCallback, Workers, started_helpers
 from mapglyph.processes import Process, ProcessDiedError, share
-from mapglyph.raster.scans import open_scan
+from mapglyph.raster.scans import Scan, check_header, open_scan
 from mapglyph.results import Reading
 
 _CONNECT_SECONDS = 10
@@ -43,9 +43,17 @@ class Outcome:
     digest: str = ""
 
 
+@contextmanager
+def opened(job: Job, progress: ProgressCallback | None = None) -> Iterator[tuple[Scan, Workers]]:
+    """The job's scan and its workers, whose helpers start up while the scan is decoded."""
+    source = job.path, job.options.page, job.options.max_pixels
+    with Workers(job.threads, progress).helped(check_header(*source)) as workers:
+        yield open_scan(*source), workers
+
+
 def read_job(job: Job) -> Reading:
-    scan = open_scan(job.path, job.options.page, job.options.max_pixels)
-    return read_scan(scan, job.options, Workers(job.threads))
+    with opened(job) as (scan, workers):
+        return read_scan(scan, job.options, workers)
 
 
 def run_job(job: Job) -> Outcome:

@@ -106,8 +106,7 @@ def _decode_with_gdal(path: Path, driver: str, page: int, new_sheet: NewSheet) -
         size = dataset.width, dataset.height
         orientation = Orientation.of(path, driver, directory_of(dataset), size)
         sheet = new_sheet(*orientation.size)
-        for block in blocks(path, dataset):
-            sheet.put(*orientation.place(*block))
+        sheet.fill(orientation.place(*block) for block in blocks(path, dataset))
         if driver == "BSB":
             from mapglyph.raster.chart_georeference import chart_georeference
 

@@ -1,7 +1,8 @@
 """A decoded picture of any size, read a window at a time."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import cv2
@@ -87,6 +88,17 @@ class Sheet:
     def put(self, left: int, top: int, block: np.ndarray) -> None:
         block = block[: self.height - top, : self.width - left]
         self._pixels[top : top + block.shape[0], left : left + block.shape[1]] = block
+
+    def fill(self, blocks: Iterable[tuple[int, int, np.ndarray]]) -> None:
+        """`put` each block while the next is made, as writing can take as long as decoding."""
+        with ThreadPoolExecutor(1) as writer:
+            written = None
+            for block in blocks:
+                if written:
+                    written.result()
+                written = writer.submit(self.put, *block)
+            if written:
+                written.result()
 
     def read(self, window: Window) -> np.ndarray:
         """The window's pixels, not to be changed. Past the sheet, its edge repeats."""

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mapglyph.collection.fingerprints import digest_of
-from mapglyph.collection.runners import Job, cause_of
+from mapglyph.collection.runners import Job, cause_of, opened
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.errors import MapglyphError
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.workers import Workers
 from mapglyph.processes import Process, ProcessDiedError, report
-from mapglyph.raster.scans import Scan, open_scan
+from mapglyph.raster.scans import Scan
 from mapglyph.results import Reading
 from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.previews import Preview
@@ -72,16 +72,14 @@ def _attempt(job: Job, preview_only: bool, layout: Layout) -> Finished:
 
 
 def _work(job: Job, preview_only: bool, layout: Layout) -> Finished:
-    digest, options = digest_of(job.path), job.options
-    scan = open_scan(job.path, options.page, options.max_pixels)
-    preview = Preview(layout.previews, digest, options.page)
-    if not preview.exists():
-        preview.write(scan.sheet)
-    report(Previewed(digest))
-    if preview_only:
-        return Finished()
-    workers = Workers(job.threads, lambda step, done, of: report(Progress(step, done / of)))
-    return Finished(_read(scan, options, workers), digest)
+    digest = digest_of(job.path)
+    job = replace(job, threads=1) if preview_only else job
+    with opened(job, lambda step, done, of: report(Progress(step, done / of))) as (scan, workers):
+        preview = Preview(layout.previews, digest, job.options.page)
+        if not preview.exists():
+            preview.write(scan.sheet)
+        report(Previewed(digest))
+        return Finished() if preview_only else Finished(_read(scan, job.options, workers), digest)
 
 
 def _read(scan: Scan, options: Options, workers: Workers) -> Reading:

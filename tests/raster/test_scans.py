@@ -8,6 +8,7 @@ from PIL import Image, ImageOps
 from sheets import NAMES, texts, village
 
 import mapglyph
+from mapglyph.errors import MapglyphError
 from mapglyph.raster import sheet as sheets
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet, Window
@@ -181,3 +182,14 @@ def test_the_edge_repeats_past_the_sheet():
         assert np.array_equal(
             Sheet.of(pixels).read(window), padded[top : top + height, left : left + width]
         )
+
+
+@pytest.mark.parametrize("failing", [0, 2])
+def test_a_block_that_cannot_be_written_fails_the_sheet(monkeypatch, failing):
+    def put(_sheet, left, _top, _block):
+        if left == failing:
+            raise MapglyphError("no room")
+
+    monkeypatch.setattr(Sheet, "put", put)
+    with pytest.raises(MapglyphError, match="no room"):
+        Sheet(3, 1).fill((left, 0, np.zeros((1, 1, 3), np.uint8)) for left in range(3))

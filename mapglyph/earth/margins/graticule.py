@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyproj
 
 from mapglyph.earth.margins.evidence import Evidence
+
+if TYPE_CHECKING:
+    import pyproj
 
 _NUDGE = 1e-5  # of the sheet's diagonal, for derivatives
 _STEPS = 2
@@ -33,7 +36,9 @@ class Projection:
         return f"+proj={self.kind} +lon_0={self.meridian:.4f}{standard}{origin}"
 
     @cached_property
-    def function(self) -> pyproj.Proj:
+    def function(self) -> "pyproj.Proj":
+        import pyproj  # slow to load, and many sheets never need it
+
         return pyproj.Proj(f"{self.definition} +ellps=WGS84")
 
     def moved(self, east: float, inverted: bool) -> "Projection":

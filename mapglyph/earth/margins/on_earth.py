@@ -1,11 +1,12 @@
 """From a margin's graticule to a georeference, with the place names as a check."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyproj
-from pyproj.crs import ProjectedCRS
 
 from mapglyph.earth.margins.fitting import MarginFit
 from mapglyph.earth.margins.graticule import Graticule
@@ -17,6 +18,9 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.places import Area
 from mapglyph.georeference import ControlPoint, Georeference, metres_between, parse_crs
 from mapglyph.results import SURE, Word
+
+if TYPE_CHECKING:
+    import pyproj
 
 SOURCE = "margin coordinates"
 _NEAR, _NEAR_METRES = 0.03, 3000  # a town from its name: of the diagonal, and at least
@@ -133,6 +137,8 @@ def _misses_its_towns(corners: np.ndarray, matches: Matches, gazetteer: NameFind
 
 def _georeference(fit: MarginFit, origin: _Origin, datum: pyproj.CRS | None) -> Georeference:
     """In the sheet's own projection, in which an affine fit is all that it needs."""
+    import pyproj
+
     datum = datum or parse_crs("EPSG:4326")
     shift = _Origin(origin.meridian, origin.longitude - _prime_longitude(datum), origin.south_up)
     projection = fit.graticule.projection.moved(shift.longitude, origin.south_up)
@@ -149,7 +155,7 @@ def _georeference(fit: MarginFit, origin: _Origin, datum: pyproj.CRS | None) -> 
         for (x, y), (east, north), text, close in rows
         if close
     )
-    system = ProjectedCRS(
+    system = pyproj.crs.ProjectedCRS(
         plane.crs.coordinate_operation, "The sheet's projection", geodetic_crs=datum
     )
     return Georeference(points, system.to_wkt(), SOURCE)

@@ -76,7 +76,7 @@ def _crossings(grey: np.ndarray, lettered: np.ndarray) -> Iterator[list[np.ndarr
     count = grey.shape[1] // BAND
     grey = np.ascontiguousarray(grey[:, : count * BAND])
     ridges = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, np.ones((_THICKEST, 1), np.uint8))
-    # Where another line crosses, the ridge is lost for that line's width.
+    # Where another line crosses, the ridge is lost for that line's width, so it is thickened.
     cv2.dilate(ridges, np.ones((3, 3), np.uint8), dst=ridges)
     cv2.erode(ridges, np.ones((1, BAND - 1), np.uint8), dst=ridges)
     unbroken = ridges[:, BAND // 2 :: BAND].T > _FAINTEST
