@@ -62,7 +62,7 @@ def _fit(cells: np.ndarray) -> tuple[Track, float]:
     curve = np.linalg.lstsq(terms * weights[:, None], v * weights, rcond=None)[0]
     stray = math.sqrt((terms @ curve - v) ** 2 @ weights / total)
     ends = np.array([first - 1, last + 1])
-    steps = ends if degree < 2 else np.linspace(*ends, int(span) + 2)
+    steps = ends if degree < 2 else np.linspace(ends[0], ends[1], int(span) + 2)
     across = np.polyval(curve, steps / (span * height))
     bow = across - (across[0] + (across[-1] - across[0]) * (steps - ends[0]) / (ends[1] - ends[0]))
     if bow.max() - bow.min() < _STRAIGHT * height:  # all that follows is quicker for a line
