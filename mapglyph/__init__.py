@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from mapglyph.api import read, separate
     from mapglyph.evaluation import Score, evaluate
     from mapglyph.export import load, save
-    from mapglyph.gazetteer import Area, Place
+    from mapglyph.gazetteer import Area, Attestation, Place
     from mapglyph.georeference import Georeference
     from mapglyph.harvest import Gazetteer
 
@@ -25,6 +25,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 __version__ = "0.1.0"
 __all__ = [
     "Area",
+    "Attestation",
     "Character",
     "Gazetteer",
     "Georeference",
@@ -47,10 +48,14 @@ _HOMES = {
     "api": ("read", "separate"),
     "evaluation": ("Score", "evaluate"),
     "export": ("load", "save"),
-    "gazetteer": ("Area", "Place"),
+    "gazetteer": ("Area", "Attestation", "Place"),
     "georeference": ("Georeference",),
     "harvest": ("Gazetteer",),
 }
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *(name for name in globals() if name.startswith("__"))])
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 import shapely
 
+from mapglyph.arguments import checked
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load, load_truth
 from mapglyph.geometry import as_shape
@@ -57,6 +58,7 @@ class Score:
         return 2 * self.found_words / max(self.true_words + self.claimed_words, 1)
 
 
+@checked
 def evaluate(truth: str | os.PathLike[str], readings: str | os.PathLike[str]) -> list[Score]:
     """A score for each sheet of a truth file. Sheets are paired by file name and page."""
     true_sheets, read_sheets = load_truth(Path(truth)), load(readings)

@@ -1,7 +1,6 @@
 """The gazetteer as programs and commands get it: it also imports folders, and corrections."""
 
 import json
-import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -38,10 +37,6 @@ class Gazetteer(store.Gazetteer):
                 if not source.image:
                     raise MapglyphError("a reading needs a name to be imported; give `read` one")
                 sheets.append([_labels_of(source, Path(source.image))])
-            elif not isinstance(source, str | os.PathLike):
-                raise MapglyphError(
-                    f"cannot import {type(source).__name__}: give paths or readings"
-                )
             elif (path := Path(source)).is_dir():
                 sheets.append(_sheets_under(path, report))
             elif not as_tables and _is_saved_reading(path):

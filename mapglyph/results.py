@@ -11,7 +11,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mapglyph.quantities import quantity_in
 
@@ -71,6 +71,9 @@ class Word:
     stages: tuple[str, ...] = ()
     suggestions: tuple[Suggestion, ...] = ()
 
+    def __repr__(self) -> str:
+        return f"<Word {self.text!r} {self.confidence:.2f}>"
+
 
 @dataclass(frozen=True)
 class Label:
@@ -94,6 +97,13 @@ class Label:
     on_graticule: bool = False
     feature: str = ""
     anchor: Point | None = None
+
+    def __repr__(self) -> str:
+        if not self.words:
+            return "<Label>"
+        x, y = self.position
+        about = f"{self.confidence:.2f} {self.feature}".strip()
+        return f"<Label {self.text!r} {about} at {x:.0f}, {y:.0f}>"
 
     @property
     def text(self) -> str:
@@ -187,3 +197,25 @@ class Reading:
 
     def __getitem__(self, index: int) -> Label:
         return self.labels[index]
+
+    def __repr__(self) -> str:
+        size, placed = f"{self.width} x {self.height}", ", placed" * bool(self.georeference)
+        return f"<Reading {self.image!r}, {size}, {len(self)} labels{placed}>"
+
+    def records(self) -> list[dict[str, Any]]:
+        """Each label's flat attributes, as in a CSV file: `pandas.DataFrame(reading.records())`."""
+        from mapglyph.export import notebook
+
+        return notebook.records(self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The records with their outlines: in WGS84 if placed, or in pixels with y negative."""
+        from mapglyph.export import notebook
+
+        return notebook.feature_collection(self)
+
+    def _repr_png_(self) -> bytes | None:
+        from mapglyph.export import notebook
+
+        return notebook.overlay_png(self)

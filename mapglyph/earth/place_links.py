@@ -18,6 +18,7 @@ _SUGGESTIONS = 5
 _LEAST_SCORE = 0.7
 _NEARBY = 0.12  # of the sheet's diagonal
 _BESIDE_ITS_NAME = 0.025  # of the diagonal; further off, it is a county's or a river's namesake
+_AT_LABEL, _MUCH_FURTHER = 3, 4  # letter heights beyond its ends; times as far
 _NEARBY_METRES = 5000  # at least: on a town plan, the town's own point may be off the sheet
 _MISPRINT_LETTERS = 8
 
@@ -89,7 +90,7 @@ def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> lis
         return []
     # A state or a country has no position, so only the user can vouch for its being near.
     vouched = area == where.area or (where.georeference is not None and not where.inferred)
-    return [
+    linkable = [
         place
         for place in found
         if suits(place.kind, label.feature)
@@ -99,6 +100,24 @@ def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> lis
             else vouched or not place.country
         )
     ]
+    return _without_far_namesakes(linkable, where.georeference, label)
+
+
+def _without_far_namesakes(
+    places: list[Suggestion], georeference: Georeference | None, label: Label
+) -> list[Suggestion]:
+    """If the best of them lies at the label, those that are much further off are no rivals."""
+    if georeference is None or len(places) < 2:
+        return places
+    start = label.words[0].outline[0]
+    spots = np.array([label.position, label.centre, start, np.add(start, (0, label.letter_height))])
+    here, centre, start_there, below = georeference.to_lonlat(spots)
+    reach = metres_between(centre, start_there) + _AT_LABEL * metres_between(start_there, below)
+    metres = metres_between(here, np.array([(place.lon, place.lat) for place in places], float))
+    if not metres[0] <= reach:
+        return places
+    far = metres > _MUCH_FURTHER * metres[0]
+    return [place for place, is_far in zip(places, far, strict=True) if not is_far]
 
 
 def _without_misprint(label: Label, near: list[Suggestion]) -> Label:

@@ -5,8 +5,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
+from mapglyph.arguments import checked
 from mapglyph.errors import MapglyphError
 from mapglyph.export.formats import FORMATS, Format, format_of
 from mapglyph.export.geojson import from_geojson
@@ -31,6 +30,7 @@ def check_output(path: Path, sheets: int, format: str | None = None) -> Format:
     return kind
 
 
+@checked
 def save(
     readings: Reading | Sequence[Reading],
     path: str | os.PathLike[str],
@@ -40,19 +40,20 @@ def save(
 ) -> list[str]:
     """Write the format that is named, or else that of the suffix. Returns notes for the user.
 
-    `scan` is the file or array that was read, or a list with one for each sheet. A PDF needs it,
+    `scan` is what was read, or a list with one for each sheet. A PDF needs it,
     and ALTO and IIIF annotations take the addresses of a fetched sheet from it.
     """
     sheets, path = [readings] if isinstance(readings, Reading) else readings, Path(path)
     kind = check_output(path, len(sheets), format)
     scans: Sequence[Source | None]
-    if scan is None or isinstance(scan, str | os.PathLike | np.ndarray):
+    if not isinstance(scan, Sequence) or isinstance(scan, str | bytes | bytearray | memoryview):
         scans = [scan] * len(sheets)
     elif len(scans := scan) != len(sheets):
         raise MapglyphError(f"{path}: {len(scans)} scans were given for {len(sheets)} sheets")
     return kind.write(sheets, scans, path) or []
 
 
+@checked
 def load(path: str | os.PathLike[str]) -> list[Reading]:
     """The sheets of a MapText .json file, or the one sheet of a .geojson that mapglyph wrote."""
     return [reading for reading, _ in load_truth(Path(path))]

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from mapglyph.export.sheet_names import sheet_name
+from mapglyph.export.text_lines import baseline, is_right_to_left, lines_of
 from mapglyph.geometry import as_shape
 from mapglyph.results import Label, Point, Reading
 
@@ -118,6 +119,39 @@ def feature_shape(label: Label, reading: Reading) -> shapely.Geometry | None:
         return None
     if np.ptp(ring[:, 0]) <= 180:
         return shapely.orient_polygons(as_shape(ring))
-    ring[:, 0] %= 360  # RFC 7946 asks for a cut at the antimeridian
-    west, east = (as_shape(ring) & shapely.box(start, -90, start + 180, 90) for start in (0, 180))
-    return shapely.orient_polygons(west | shapely.transform(east, lambda points: points - (360, 0)))
+    ring[:, 0] %= 360
+    return shapely.orient_polygons(_cut_at_the_antimeridian(as_shape(ring)))
+
+
+def feature_points(reading: Reading) -> list[shapely.Point | None]:
+    """At each label's anchor, or else at its centre."""
+    if reading.georeference is None:
+        return [shapely.Point(np.round(label.position, 2) * (1, -1)) for label in reading]
+    lonlats = lonlats_of([label.position for label in reading], reading)
+    return [None if lon is None else shapely.Point(lon, lat) for lon, lat in lonlats]
+
+
+def feature_baseline(label: Label, reading: Reading) -> shapely.Geometry | None:
+    """Under each line of its words, from left to right as printed."""
+    step = -1 if is_right_to_left(label) else 1
+    lines = [np.vstack([baseline(word) for word in words[::step]]) for words in lines_of(label)]
+    if not lines:
+        return None
+    if reading.georeference is None:
+        return shapely.MultiLineString([np.round(line, 2) * (1, -1) for line in lines])
+    if (its_map := reading.georeference.map_at(label.centre)) is None:
+        return None
+    lines = [np.round(its_map.unmasked_lonlat(line), 8) for line in lines]
+    if not np.isfinite(points := np.vstack(lines)).all():
+        return None
+    if np.ptp(points[:, 0]) <= 180:
+        return shapely.MultiLineString(lines)
+    return _cut_at_the_antimeridian(
+        shapely.MultiLineString([x + (x[:, :1] < 0) * (360, 0) for x in lines])
+    )
+
+
+def _cut_at_the_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+    """As RFC 7946 asks. Its longitudes run from 0 to 360."""
+    west, east = (shape & shapely.box(start, -90, start + 180, 90) for start in (0, 180))
+    return west | shapely.transform(east, lambda points: points - (360, 0))

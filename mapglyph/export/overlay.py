@@ -25,7 +25,13 @@ _CROWDED = 0.7  # of its size, for a caption that finds no room at first
 
 def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> int:
     """Returns how many words have no caption, for lack of room near them."""
-    scan, factor = picture_of(sheet)
+    pixels, left_out = draw_overlay(reading, *picture_of(sheet))
+    write_picture(pixels, path)
+    return left_out
+
+
+def draw_overlay(reading: Reading, scan: np.ndarray, factor: int) -> tuple[np.ndarray, int]:
+    """On a picture of the sheet that is `factor` times smaller."""
     pixels = cv2.convertScaleAbs(scan, alpha=0.7, beta=76)
     for label in reading.labels:
         if label.block:
@@ -49,8 +55,7 @@ def write_overlay(reading: Reading, sheet: Sheet, path: Path) -> int:
         tag = tag.rotate(-place.angle, Image.Resampling.BICUBIC, expand=True)
         left, top = np.rint(place.centre - np.divide(tag.size, 2)).astype(int).tolist()
         picture.paste(tag, (left, top), tag)
-    write_picture(np.asarray(picture), path)
-    return len(words) - len(captions)
+    return np.asarray(picture), len(words) - len(captions)
 
 
 def _colour(word: Word) -> tuple[int, int, int]:

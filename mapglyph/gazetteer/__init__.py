@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 import mapglyph
-from mapglyph.gazetteer.places import Area, Place
+from mapglyph.gazetteer.places import Area, Attestation, Place
 
 if TYPE_CHECKING:
     from mapglyph import Gazetteer
 
-__all__ = ["Area", "Gazetteer", "Place"]
+__all__ = ["Area", "Attestation", "Gazetteer", "Place"]
 
 
 def __getattr__(name: str) -> Any:

@@ -4,8 +4,11 @@ import hashlib
 import math
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from numbers import Real
 
+from mapglyph.arguments import check_types
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes
 
@@ -149,6 +152,13 @@ def _content_uid(name: str, kind: str, country: str, lat: float | None, lon: flo
     return "place:" + hashlib.blake2b(content.encode(), digest_size=10).hexdigest()
 
 
+def _are_numbers(values: object, count: int) -> bool:
+    """Or none at all."""
+    if not isinstance(values, Collection) or len(values) not in (0, count):
+        return False
+    return all(isinstance(value, Real) for value in values)
+
+
 def _parts(countries: str) -> list[str]:
     parts = filter(None, map(str.strip, countries.split(",")))
     return [code for part in parts for code in country_codes(part) or (part,)]
@@ -167,6 +177,16 @@ class Area:
     near: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
+        for name, count in (("bbox", 4), ("near", 2)):
+            numbers = getattr(self, name)
+            if numbers is not None and not _are_numbers(numbers, count):
+                raise MapglyphError(f"{name}: must be {count} numbers in degrees, not {numbers!r}")
+            # As plain numbers, since GeoPandas gives bounds as an array.
+            object.__setattr__(
+                self, name, None if numbers is None else (*map(float, numbers),) or None
+            )
+        if not isinstance(self.countries, str | None):
+            check_types(Area, {"countries": self.countries})
         given = (self.countries,) if isinstance(self.countries, str) else self.countries
         # One that is unknown here may still be a gazetteer's own; that is checked when it is open.
         codes = [c for text in given or () for c in country_codes(text) or _parts(text)]

@@ -1,6 +1,5 @@
 """The gazetteer: places in a SQLite file."""
 
-import operator
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
@@ -10,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
+from mapglyph.arguments import check_types, checked
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.attestations import as_edited, holds_attestations, scan_key, stored_places
 from mapglyph.gazetteer.countries import country_codes, stored_country
@@ -32,6 +32,7 @@ _BATCH = 2000  # places that are fetched at once
 class Gazetteer(NameFinder):
     """Open the gazetteer at `path`, or the default one, which is built on first use."""
 
+    @checked
     def __init__(self, path: str | os.PathLike[str] | None = None, create: bool = False) -> None:
         self.path = default_gazetteer() if path is None else Path(path)
         self._database = Database(self.path, FORMAT, metadata, create)
@@ -41,6 +42,9 @@ class Gazetteer(NameFinder):
         """So that it can be passed wherever a gazetteer's path can."""
         return str(self.path)
 
+    search = checked(NameFinder.search)
+
+    @checked
     def get(self, place_id: int) -> Place:
         with self._database.reading() as connection:
             return self._get(connection, place_id)
@@ -50,6 +54,7 @@ class Gazetteer(NameFinder):
             for ids in connection.scalars(select(places.c.id).order_by("id")).partitions(_BATCH):
                 yield from stored_places(connection.exec_driver_sql, ids).values()
 
+    @checked
     def add(self, place: Place) -> Place:
         """Store a place and return it with its `id`. One that is there already gains its names."""
         place = _checked(place)
@@ -58,12 +63,14 @@ class Gazetteer(NameFinder):
             same = select(places.c.id).where(places.c.uid == place.uid)
             return self._get(connection, connection.scalars(same).one())
 
+    @checked
     def edit(self, place_id: int, **changes: Any) -> Place:
         """Change any fields of a `Place` other than `id`, `uid` and `attestations`."""
         with self._database.writing() as connection:
             old = self._get(connection, place_id)
             if fixed := changes.keys() - _EDITABLE:
                 raise MapglyphError(f"{min(fixed)}: not a field of a place that can be edited")
+            check_types(Place, changes)
             place = replace(old, **changes).cleaned()
             if place.country != old.country:
                 place = replace(place, country=stored_country(place.country, private_use=True))
@@ -73,18 +80,21 @@ class Gazetteer(NameFinder):
                 insert_places(connection, [(place_id, place)])
             return place
 
+    @checked
     def remove(self, place_id: int) -> Place:
         with self._database.writing() as connection:
             place = self._get(connection, place_id)
             delete_places(connection, [place_id])
             return place
 
+    @checked
     def add_all(self, entries: Iterable[Place]) -> ImportReport:
         report = ImportReport()
         with self._database.writing() as connection:
             load(connection, map(_checked, entries), report)
         return report
 
+    @checked
     def import_files(
         self,
         *paths: str | os.PathLike[str] | Reading,
@@ -92,7 +102,7 @@ class Gazetteer(NameFinder):
         crs: str | None = None,
         skip_bad_rows: bool = False,
         report: ImportReport | None = None,
-        name_columns: Sequence[str] = (),
+        name_columns: str | Sequence[str] = (),
         min_confidence: float = CONFIDENT,
         year: int | None = None,
     ) -> ImportReport:
@@ -125,7 +135,8 @@ class Gazetteer(NameFinder):
                 return []
             return [row._asdict() for row in connection.execute(query)]
 
-    def remove_sheet(self, sheet: str) -> int:
+    @checked
+    def remove_sheet(self, sheet: str | os.PathLike[str]) -> int:
         """Remove its attestations, and the names and places that only it gave. Returns how many
         places. Its folder and suffix may be left out of its name, if only one sheet then fits."""
         known, wanted = [row["sheet"] for row in self.sheets()], os.fspath(sheet)
@@ -136,6 +147,7 @@ class Gazetteer(NameFinder):
         with self._database.writing() as connection:
             return remove_sheet(connection, alike[0])
 
+    @checked
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write every place as .csv, .tsv or .geojson, or as Linked Places in .jsonld."""
         export_places(self.places(), Path(path))
@@ -162,7 +174,7 @@ class Gazetteer(NameFinder):
         return list(map(Path, sources)), ()
 
     def _get(self, connection: Connection, place_id: int) -> Place:
-        found = stored_places(connection.exec_driver_sql, [operator.index(place_id)])
+        found = stored_places(connection.exec_driver_sql, [int(place_id)])
         if not found:
             raise MapglyphError(f"{self.path}: no place has the id {place_id}")
         return found[place_id]
@@ -170,6 +182,9 @@ class Gazetteer(NameFinder):
 
 def _checked(place: Place) -> Place:
     """With its country as a code. A place that comes out of a gazetteer keeps whatever it has."""
+    if not isinstance(place, Place):
+        raise MapglyphError(f"entries: each must be a Place, not {type(place).__name__}")
+    check_types(Place, vars(place))
     place = place.cleaned()
     if place.id is not None and not country_codes(place.country):
         return place

@@ -11,6 +11,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference
 from mapglyph.raster.control_points import embedded_georeference, system_of
 from mapglyph.raster.formats import check_page, image_driver
+from mapglyph.raster.in_memory import Picture, Readable, as_file, name_of, pixels_of
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.raster.orientation import Orientation
 from mapglyph.raster.origin import Origin, origin_from
@@ -20,7 +21,7 @@ from mapglyph.raster.tones import known, on_white, to_bytes, tone_range
 
 _CONTAINERS = ("PDF", "HEIC", "KMZ")  # the formats that GDAL is not asked to open
 
-Source = str | os.PathLike[str] | np.ndarray
+Source = str | os.PathLike[str] | np.ndarray | Picture | bytes | bytearray | memoryview | Readable
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,16 @@ class Scan:
 
 
 def open_scan(source: Source, page: int = 1, max_pixels: int = MAX_PIXELS) -> Scan:
+    if isinstance(source, np.ndarray | Picture):
+        check_page(name_of(source) or "the image", page, 1)
     if isinstance(source, np.ndarray):
         return _upright(Sheet.of(as_rgb(source)))
+    if isinstance(source, Picture):
+        check_size(name_of(source) or "the image", *source.size, max_pixels)
+        return open_scan(pixels_of(source))
+    if not isinstance(source, str | os.PathLike):
+        with as_file(source) as copy:
+            return replace(open_scan(copy, page, max_pixels), path=None)
     path = Path(source)
     scan = _decode(path, page, partial(_new_sheet, path, max_pixels))
     return replace(scan, path=path, page=page, pages=count_pages(path))

@@ -8,6 +8,7 @@ from sheets import SANS, Paper
 
 import mapglyph
 from mapglyph import Area, Label, Place, Word
+from mapglyph.earth.given import given_georeference
 from mapglyph.earth.margins import Margins
 from mapglyph.earth.place_links import Surroundings, with_places
 from mapglyph.earth.siting import find_site
@@ -236,3 +237,12 @@ def test_a_link_suits_the_feature(gazetteer, feature, kinds, linked):
     where = replace(SHEET, area=Area(bbox=(19, 49, 21, 51)))
     place = with_places(label, gazetteer, where).place
     assert (place and place.kind) == linked
+
+
+@pytest.mark.parametrize(("rows", "linked"), [((102, 160), 1), ((104, 110), None), ((170, 100), 2)])
+def test_of_two_namesakes_the_one_at_the_label_is_linked(gazetteer, rows, linked):
+    gazetteer.add_all(Place("Arden", 1 - y / 1000, 0.1) for y in rows)
+    where = replace(SHEET, georeference=given_georeference((0, 0.2, 1, 1), None, SHEET.size))
+    label = replace(labels_at(np.array([(100, 100)]))[0], anchor=(100, 100))
+    place = with_places(label, gazetteer, where).place
+    assert (place and place.place_id) == linked

@@ -45,7 +45,7 @@ def sheet(*texts, west=None):
 
 
 def by_gdal(path):
-    meta, _, shapes, columns = pyogrio.raw.read(path)
+    meta, _, shapes, columns = pyogrio.raw.read(path, layer=0)
     return (
         meta,
         shapely.from_wkb(shapes),

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pyogrio
@@ -9,6 +10,7 @@ import shapely
 
 import mapglyph
 from mapglyph import Label, MapglyphError, Reading, Word
+from mapglyph.earth.given import given_georeference
 
 
 def sheet(*texts):
@@ -36,6 +38,38 @@ def test_only_the_layer_of_labels_is_replaced(tmp_path):
     assert texts(path) == ["Marlow"]
     assert texts(path, "wells") == texts(path, "roads") == ["mine"]
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_points_lie_at_anchors_and_baselines_under_words(tmp_path):
+    reading, path = sheet("125", "Dover"), tmp_path / "a.gpkg"
+    mapglyph.save(sheet("Marlow"), path)
+    mapglyph.save(replace(reading, labels=(replace(reading[0], anchor=(50, 7)), reading[1])), path)
+    about, _, points, columns = pyogrio.raw.read(path, layer="points")
+    assert shapely.to_wkt(shapely.from_wkb(points)).tolist() == ["POINT (50 -7)", "POINT (20 -5)"]
+    assert columns[list(about["fields"]).index("value")][0] == 125
+    line = shapely.from_wkb(pyogrio.raw.read(path, layer="baselines")[2][1])
+    assert line.wkt == "MULTILINESTRING ((0 -8.5, 40 -8.5))"
+
+
+def test_a_baseline_is_cut_at_the_antimeridian(tmp_path):
+    placed = given_georeference((179.9, -17, -179.7, -16.9), None, (40, 10))
+    mapglyph.save(replace(sheet("Taveuni"), georeference=placed), path := tmp_path / "a.gpkg")
+    (line,), (point,) = (
+        shapely.from_wkb(pyogrio.raw.read(path, layer=x)[2]) for x in ("baselines", "points")
+    )
+    assert (len(line.geoms), line.length, point.x) == pytest.approx((2, 0.4, -179.9))
+
+
+@pytest.mark.parametrize(("own", "over_ours"), [("Baselines", False), ("points", True)])
+def test_a_users_layer_of_points_or_baselines_is_kept(tmp_path, own, over_ours):
+    path = tmp_path / "project.gpkg"
+    if over_ours:
+        mapglyph.save(sheet("Salem"), path)
+    add_layer(path, own)
+    (note,) = mapglyph.save(sheet("Dover"), path)
+    assert own.lower() in note
+    assert (texts(path), texts(path, own)) == (["Dover"], ["mine"])
+    assert len(pyogrio.list_layers(path)) == 3
 
 
 def test_a_raster_in_the_file_is_kept(tmp_path):
@@ -83,7 +117,7 @@ def test_a_gis_that_has_the_file_open_keeps_its_edits_and_sees_the_new_labels(tm
 def test_a_full_disk_gives_a_plain_message_or_a_whole_file(tmp_path, earlier):
     resource = pytest.importorskip("resource")
     usual, failures = resource.getrlimit(resource.RLIMIT_FSIZE), 0
-    for room in range(4096, 170_000, 12_288):
+    for room in range(4096, 340_000, 24_576):
         path = tmp_path / f"{room}.gpkg"
         if earlier:
             add_layer(path, "wells")

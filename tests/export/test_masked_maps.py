@@ -56,5 +56,5 @@ def test_a_label_outside_every_mask_has_no_position(tmp_path):
     assert content["mapglyph"]["residuals"] == [0] * 8
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["lon"], row["WKT"]) for row in rows[2:]] == [("", "")] * 2
-    shapes = pyogrio.raw.read(tmp_path / "out.gpkg")[2]
+    shapes = pyogrio.raw.read(tmp_path / "out.gpkg", layer="labels")[2]
     assert [shape is None for shape in shapes] == [False, False, True, True]
