@@ -103,6 +103,12 @@ def as_excel_saves_it(folder):
     return folder / "b.csv"
 
 
+def as_r_saves_it(folder):
+    text = saved(MIXED, folder / "a.csv").read_text(encoding="utf-8-sig")
+    (folder / "b.csv").write_text(text.replace('""', "NA").replace("water", "Water"), "utf-8")
+    return folder / "b.csv"
+
+
 def as_a_gis_saves_it(folder, name):
     about, _, shapes, columns = pyogrio.raw.read(saved(MIXED, folder / "a.gpkg"), layer="labels")
     options = {"crs": about["crs"], "geometry_type": "MultiPolygon"}
@@ -121,6 +127,7 @@ def zipped(folder):
     "make",
     [
         as_excel_saves_it,
+        as_r_saves_it,
         zipped,
         lambda folder: as_a_gis_saves_it(folder, "b.geojson"),
         lambda folder: as_a_gis_saves_it(folder, "b.shp"),

@@ -20,6 +20,7 @@ from mapglyph.languages import LANGUAGES
 from mapglyph.storage.delimited import parse_number
 
 _CUT = 10  # characters of a header, which is all that a shapefile keeps
+_EMPTY = NO_VALUE | {"nan"}
 _TELLING = frozenset(("text", "raw_text", "confidence", "image", "pixel_x", "pixel_y"))
 _REACH = 4  # letter heights from an anchor, within which another sheet draws the same place
 _HALF_A_LETTER = 0.35  # of its height; a label without an anchor may end at its place
@@ -73,9 +74,13 @@ def label_row(file: Path, attributes: Mapping[str, Any]) -> LabelRow:
     def text(name: str) -> str:
         return "" if (value := row.get(name[:_CUT])) is None else str(value).strip()
 
+    def filled(name: str) -> str:
+        """R and pandas write a word into an empty cell."""
+        return "" if text(name).lower() in _EMPTY else text(name)
+
     def number(name: str) -> float | None:
         try:
-            return None if text(name).lower() in NO_VALUE else parse_number(text(name))
+            return parse_number(text(name)) if filled(name) else None
         except ValueError:
             raise MapglyphError(f"{name} {text(name)[:40]!r} is not a number") from None
 
@@ -89,19 +94,19 @@ def label_row(file: Path, attributes: Mapping[str, Any]) -> LabelRow:
 
     if not 0 <= (year := int(number("sheet_year") or 0)) <= 9999:
         raise MapglyphError(f"sheet_year {year} is not a year")
-    reviewed = bool(text("review"))
+    reviewed = bool(filled("review"))
     changed = not reviewed and name_key(text("text")) != name_key(text("raw_text"))
     return LabelRow(
         file,
-        clean_name(text("sheet_name") or text("image")),
+        clean_name(filled("sheet_name") or filled("image")),
         year or None,
-        clean_name(text("sheet_fingerprint")),
+        clean_name(filled("sheet_fingerprint")),
         clean_name(text("text")),
-        changed and bool(text("suggested") or text("place_name")),
+        changed and bool(filled("suggested") or filled("place_name")),
         number("confidence") or 0,
         reviewed,
-        text("zone") != "margin" and text("kind") in ("", "name"),
-        text("feature").lower(),
+        fold(text("zone")) != "margin" and fold(filled("kind")) in ("", "name"),
+        fold(filled("feature")),
         (number("pixel_x") or 0, number("pixel_y") or 0),
         abs(number("letter_height") or _USUAL_HEIGHT),
         position(""),
