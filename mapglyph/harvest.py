@@ -2,12 +2,11 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from mapglyph.errors import MapglyphError
@@ -56,22 +55,9 @@ def _is_saved_reading(path: Path) -> bool:
 
 
 def _sheets_under(folder: Path, report: ImportReport) -> Iterator[SheetLabels]:
-    """A batch's index says which files are its readings, and the folder of each one's scan."""
-    from mapglyph.collection.index import CollectionIndex
-    from mapglyph.collection.outputs import INDEX_NAME, is_readings
-    from mapglyph.collection.sheets import files_under
-    from mapglyph.workspace.layout import Layout
+    from mapglyph.collection.saved import saved_readings
 
-    readings = Layout(folder).readings
-    top = readings if (readings / INDEX_NAME).is_file() else folder
-    if (top / INDEX_NAME).is_file():
-        with closing(CollectionIndex(top)) as index:
-            found = {top / done.output: name for name, done in sorted(index.done().items())}
-    else:
-        found = dict.fromkeys(filter(is_readings, files_under(top, Layout(top).removed)[0]), "")
-    if not found:
-        raise MapglyphError(f"{folder}: holds no readings; name a batch's or a workspace's folder")
-    for path, name in found.items():
+    for path, name in saved_readings(folder).items():
         if path.is_file():
             yield from (replace(x, name=name or x.name) for x in _sheets_in(path, report))
         else:
@@ -80,21 +66,13 @@ def _sheets_under(folder: Path, report: ImportReport) -> Iterator[SheetLabels]:
 
 def _sheets_in(path: Path, report: ImportReport) -> Iterator[SheetLabels]:
     """With the corrections that `review` keeps beside the file."""
-    from mapglyph.export import load
-    from mapglyph.review.journal import journal_path, open_journal
+    from mapglyph.review.corrected import load_corrected
+    from mapglyph.review.journal import journal_path
 
     if not journal_path(path).is_file() and (sheet := _by_attributes(path)):
         yield sheet
         return
-    readings = load(path)
-    scans = [PureWindowsPath(reading.image).name for reading in readings]
-    pages = Counter(scans)
-    for reading, scan in zip(readings, scans, strict=True):
-        own = scan + f".page-{reading.page}" * (pages[scan] > 1 and reading.page > 1)
-        if journal_path(path, own if len(readings) > 1 else None).is_file():
-            journal = open_journal(Path(scan), path, report.notes.append, page=reading.page)
-            with closing(journal):
-                reading = replace(reading, labels=journal.reading_now().labels)
+    for reading in load_corrected(path, report.notes.append):
         yield _labels_of(reading, path)
 
 

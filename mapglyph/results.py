@@ -180,7 +180,7 @@ class Reading:
     title: str = ""
     scale: int | None = None  # 25000 for 1:25,000
     year: int | None = None
-    # What it was read as. Files do not keep these, so they take no part in comparisons.
+    # What it was read as. Older files do not keep these, so they take no part in comparisons.
     script: str | None = field(default=None, compare=False)
     language: str | None = field(default=None, compare=False)
     fingerprint: str = field(default="", compare=False)  # of the pixels, whatever their file's name

@@ -73,6 +73,17 @@ def test_batch_index(first):
         assert [hit.sheet for hit in index.find("Kingsly")] == ["village.png"]
 
 
+def test_a_journal_with_amendments_and_an_index_with_romanisations(tmp_path):
+    second = shutil.copytree(Path(__file__).with_name("stored") / "version-2", tmp_path / "copy")
+    with closing(Journal(second / "placed.geojson.review")) as journal:
+        sheet = journal.reading_now()
+    assert (sheet.title, sheet.year, sheet.scale, len(sheet)) == ("Midlands", 1918, 63360, 8)
+    corner = sheet.georeference.to_lonlat(np.zeros((1, 2)))[0]
+    assert corner == pytest.approx((-2.0014, 52.5978), abs=1e-4)
+    with closing(CollectionIndex(second)) as index:
+        assert [index.find(name)[0].text for name in ("Kharkiv", "Chania")] == ["Харків", "Χανιά"]
+
+
 def test_record_of_exports(first):
     icdar = [FORMATS["icdar"]]
     with closing(Exports(first, icdar, pytest.fail)) as exports:

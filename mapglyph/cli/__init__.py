@@ -12,6 +12,8 @@ import typer
 from mapglyph import __version__
 from mapglyph.cli import (
     batch,
+    catalogue,
+    convert,
     evaluate,
     find,
     gazetteer,
@@ -32,6 +34,8 @@ app.command()(read.read)
 app.command()(separate.separate)
 app.command()(batch.batch)
 app.command()(find.find)
+app.command()(catalogue.catalogue)
+app.command()(convert.convert)
 app.command()(review.review)
 app.command()(serve.serve)
 app.command()(evaluate.evaluate)

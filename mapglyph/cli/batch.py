@@ -24,7 +24,11 @@ def batch(
     ],
     formats: Annotated[
         list[str] | None,
-        Option("--format", metavar="NAME", help=f"Also write {shared.FORMAT_NAMES}; repeatable."),
+        Option(
+            "--format",
+            metavar="NAME",
+            help=f"Also write {shared.FORMAT_NAMES}; {shared.PLACED_FORMAT_NAMES}. Repeatable.",
+        ),
     ] = None,
     jobs: Annotated[
         int | None, Option(min=1, help="Sheets to read at once. Default: one a core.")
@@ -54,6 +58,8 @@ def batch(
     from mapglyph.collection.batch import Summary, read_collection
     from mapglyph.collection.runners import Outcome
     from mapglyph.pipeline.options import Options
+    from mapglyph.review.corrected import load_corrected
+    from mapglyph.review.edits import without_unread
 
     places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     number = shared.page_number(page)
@@ -101,15 +107,18 @@ def batch(
                 all_pages=number is None,
                 formats=formats or (),
                 keep_scans=keep_scans,
+                corrected=lambda path: without_unread(load_corrected(path, say)[0]),
             )
     except KeyboardInterrupt:
         say("stopped; run the same command to carry on")
         raise Exit(_INTERRUPTED) from None
     passed_over = f"{summary.passed_over} passed over, " * bool(summary.passed_over)
+    not_placed = f"{summary.not_placed} not placed, " * bool(summary.not_placed)
     print(
         f"{summary.total} sheet{'s' * (summary.total != 1)}: "
         f"{summary.read} read ({summary.labels} labels), "
         f"{summary.up_to_date} up to date, "
-        f"{len(summary.failures)} failed, {passed_over}in {time.monotonic() - started:.0f} s"
+        f"{len(summary.failures)} failed, {passed_over}{not_placed}"
+        f"in {time.monotonic() - started:.0f} s"
     )
     raise Exit(1 if summary.failures else 0)

@@ -11,7 +11,7 @@ from mapglyph.cli.console import print_json, print_table, say
 
 
 def find(
-    text: Annotated[str, Argument(help="A name, or part of one.")],
+    text: Annotated[str, Argument(help="A name, a word of it, or its beginning.")],
     folder: Annotated[Path, Argument(metavar="OUTDIR", help="The output folder of a batch.")],
     limit: Annotated[int, Option(min=1, help="The most labels to list.")] = 200,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,

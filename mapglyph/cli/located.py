@@ -1,13 +1,13 @@
 """Telling the user how `read --locate` placed a sheet, and saving where a sheet lies."""
 
 from contextlib import ExitStack
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from mapglyph.cli.console import say
 from mapglyph.cli.shared import check_targets
 from mapglyph.earth.control_files import scan_grid
+from mapglyph.earth.coverage import within_neatline
 from mapglyph.earth.point_tables import qgis_points
 from mapglyph.earth.saving import check_georeference_target, save_georeference
 from mapglyph.earth.sidecars import sidecars
@@ -47,11 +47,8 @@ def check_georeference_targets(targets: list[Path], maps: list[Path]) -> None:
 
 def save_copies(reading: Reading, scan: Scan, targets: list[Path], drafts: ExitStack) -> None:
     for target in targets:
-        if reading.georeference is None:
+        if (found := within_neatline(reading)) is None:  # so that sheet joins sheet
             say(f"{target}: not written, as the sheet has no georeference")
             continue
-        found = reading.georeference
-        if found.source in SOURCES and reading.neatline and target.suffix.lower() == ".json":
-            found = replace(found, mask=reading.neatline)  # so that Allmaps joins sheet to sheet
         for note in save_georeference(found, scan, target, drafts):
             say(f"{target}: {note}")

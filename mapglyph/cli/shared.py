@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mapglyph.pipeline.options import Options
 
 FORMAT_NAMES = "geojson, gpkg, csv, json, alto, pdf, iiif or icdar"  # the table is slow to import
+PLACED_FORMAT_NAMES = "for a placed sheet, geotiff, world, points or georef"
 
 
 def _set_request_rate(per_second: float | None) -> None:

@@ -11,6 +11,7 @@ from mapglyph.collection.index import CollectionIndex, Done
 from mapglyph.collection.outputs import OutputNames
 from mapglyph.collection.runners import Job, Outcome, run_locally, run_on_cluster
 from mapglyph.collection.sheets import SheetFile, Survey, survey_address, survey_folder
+from mapglyph.earth.placed_formats import PLACED_FORMATS
 from mapglyph.errors import MapglyphError
 from mapglyph.export import save
 from mapglyph.export.sheet_names import file_and_page
@@ -30,6 +31,7 @@ class Summary:
     passed_over: int = 0
     read: int = 0
     labels: int = 0
+    not_placed: int = 0  # of those that are read or up to date
     failures: list[str] = field(default_factory=list)
 
 
@@ -44,10 +46,12 @@ def read_collection(
     all_pages: bool = True,
     formats: Sequence[str] = (),
     keep_scans: Path | None = None,
+    corrected: Callable[[Path], Reading] | None = None,
 ) -> Summary:
     """Read a folder or a IIIF address into GeoJSON, with a copy in each of `formats`.
 
     Without `all_pages`, the page that the options name stands for the whole of each file.
+    `corrected` opens a file of readings with what was done to it in review, for the copies.
     """
     kinds = further_formats(formats, folder, out)
     if is_address(folder):
@@ -68,7 +72,7 @@ def read_collection(
     }
     with (
         closing(CollectionIndex(out, create=True)) as index,
-        closing(Exports(out, kinds, tell)) as exports,
+        closing(Exports(out, kinds, tell, corrected)) as exports,
     ):
         clear_abandoned_below(out)
         batch = _Batch(out, sheets, index, exports, settings_digests(options), report, tell)
@@ -164,7 +168,12 @@ class _Batch:
 
     def _export(self, job: Job, done: Done) -> bool:
         """Whether the sheet's further formats are now up to date."""
-        if not (due := self.exports.due(done)):
+        is_placed = self.exports.is_placed(done)
+        self.summary.not_placed += not is_placed
+        due = [
+            kind for kind in self.exports.due(done) if is_placed or kind.name not in PLACED_FORMATS
+        ]
+        if not due:
             return True
         if not self._fetch(job):
             return False

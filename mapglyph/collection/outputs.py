@@ -11,6 +11,7 @@ from mapglyph.export import load
 from mapglyph.results import Reading
 
 INDEX_NAME = "index.sqlite"
+JOURNAL_ENDING = "review"  # of the corrections that lie beside a file of readings
 _SUFFIX = ".geojson"
 # Exactly as mapglyph writes it, so a file that a GIS has saved since counts as the user's.
 _OPENING = re.compile(rb'\{"type": "FeatureCollection", ("crs": .*?\}\}, )?"mapglyph": \{')

@@ -21,36 +21,36 @@ from mapglyph.storage.files import replacing
 from mapglyph.transformations import affine_matrix
 
 _FORMATS = {
-    "GeoTIFF": r"\.tiff?",
-    "annotation": r"\.json",
+    "geotiff": r"\.tiff?",
+    "georef": r"\.json",
     "points": r"\.points",
-    "world file": r"\.(wld|(tf|jg|jp|pg|j2|bp|gf|wp|tiff?|jpe?g|png|jp2|bmp|gif|webp)w)",
+    "world": r"\.(wld|(tf|jg|jp|pg|j2|bp|gf|wp|tiff?|jpe?g|png|jp2|bmp|gif|webp)w)",
 }
 _SAMPLES = 17  # across the sheet
 _NOTICEABLE = 1  # pixels
 
 
 def check_georeference_target(path: Path) -> None:
-    if _format(path) == "world file":
+    if _format(path) == "world":
         _system_beside(path)
 
 
 def save_georeference(
-    georeference: Georeference, scan: Scan, path: Path, drafts: ExitStack
+    georeference: Georeference, scan: Scan, path: Path, drafts: ExitStack, kind: str = ""
 ) -> list[str]:
     """Write it, to take its place when `drafts` closes. Returns notes on what it could not hold."""
-    kind, notes = _format(path), []
+    kind, notes = kind or _format(path), []
     if len(sample_pixels(georeference, scan.orientation.size, _SAMPLES)) < 3:
         raise MapglyphError(f"{path}: no part of the sheet lies on the earth")
     draft = drafts.enter_context(replacing(path, f"draft{path.suffix}"))
-    if georeference.other_maps and kind != "annotation":
+    if georeference.other_maps and kind != "georef":
         notes.append(f"holds only the first of {len(georeference.maps)} maps; .json holds all")
-    if kind == "GeoTIFF":
+    if kind == "geotiff":
         from mapglyph.export.cloud_geotiff import write_cloud_geotiff
 
         write_cloud_geotiff(scan.sheet, georeference, draft)
         return notes
-    if kind == "annotation":
+    if kind == "georef":
         service = {
             "id": f"urn:image:{quote(scan.path.name if scan.path else '', errors='replace')}",
             "type": "ImageService2",
@@ -70,10 +70,14 @@ def save_georeference(
     return notes
 
 
+def georeference_format(path: Path) -> str | None:
+    suffix = path.suffix.lower()
+    return next((kind for kind, own in _FORMATS.items() if re.fullmatch(own, suffix)), None)
+
+
 def _format(path: Path) -> str:
-    for kind, suffixes in _FORMATS.items():
-        if re.fullmatch(suffixes, path.suffix.lower()):
-            return kind
+    if kind := georeference_format(path):
+        return kind
     raise MapglyphError(
         f"{path}: the suffix picks the format; use .tif, .json, .points, or a world file's, as .wld"
     )

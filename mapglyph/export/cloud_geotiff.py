@@ -13,6 +13,7 @@ import shapely
 
 from mapglyph.errors import MapglyphError
 from mapglyph.export.footprints import footprint, sample_pixels
+from mapglyph.export.inversion import EXACT, solved
 from mapglyph.georeference import Georeference, parse_crs
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.raster.tiff_writing import writing_tiff
@@ -23,8 +24,6 @@ from mapglyph.transformations import affine_matrix
 _TILE = 512
 _STEP = 16  # pixels between the points where a curved fit is inverted; the rest are interpolated
 _SAMPLES = 65
-_NEWTON_STEPS = 12
-_EXACT = 0.05  # pixels
 _MOST_GROWTH = 4  # in pixels, when warped; a turn by 45 degrees alone doubles them
 
 Tiles = Iterator[tuple[Window, np.ndarray]]  # with their RGBA pixels
@@ -38,7 +37,7 @@ def write_cloud_geotiff(sheet: Sheet, georeference: Georeference, path: Path) ->
         raise MapglyphError(f"{path}: no part of the sheet lies on the earth")
     places = georeference.to_system(pixels)
     matrix = affine_matrix(pixels, places)
-    if np.abs(_by_inverse(matrix, places) - pixels).max() < _EXACT:
+    if np.abs(_by_inverse(matrix, places) - pixels).max() < EXACT:
         bands = 3 if shape.area == sheet.width * sheet.height else 4
         tiles: Tiles = ((tile, _masked(sheet, tile, shape)) for tile in _tiles(size))
     else:
@@ -133,19 +132,7 @@ def _between(nodes: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _pixels_of(places: np.ndarray, georeference: Georeference, rough: np.ndarray) -> np.ndarray:
-    """The fit's inverse, by Newton's method from an affine guess. NaN where there is none."""
-    pixels = _by_inverse(rough, places)
-    with np.errstate(all="ignore"):
-        for _ in range(_NEWTON_STEPS):
-            here = georeference.to_system(pixels)
-            (a, c), (b, d) = ((georeference.to_system(pixels + s) - here).T for s in np.eye(2))
-            east, north = (places - here).T
-            step = np.column_stack([d * east - b * north, a * north - c * east])
-            step /= (a * d - b * c)[:, None]
-            pixels = pixels + step
-            if not (np.abs(step) > _EXACT).any():
-                break
-    return np.where(np.abs(step).max(axis=1, keepdims=True) <= _EXACT, pixels, np.nan)
+    return solved(lambda at: georeference.to_system(at) - places, _by_inverse(rough, places))
 
 
 def _by_inverse(matrix: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -53,12 +53,20 @@ class NameFinder:
         return bool(one_country) or (degrees or 0) < _LOCAL_DEGREES
 
     def count_within(self, bbox: tuple[float, float, float, float]) -> int:
-        west, south, east, north = bbox
+        return int(self._within(bbox, "count(*)")[0][0])
+
+    def largest_within(self, bbox: tuple[float, ...] | None, limit: int) -> list[Suggestion]:
+        order = f"ORDER BY population DESC LIMIT {limit:d}"
+        rows = self._within(bbox, "name, 1.0, kind, lat, lon, country, id", order)
+        return [Suggestion(*row) for row in rows]
+
+    def _within(self, bbox: tuple[float, ...] | None, columns: str, order: str = "") -> list[tuple]:
+        west, south, east, north = bbox or (-180, -90, 180, 90)
         across = "AND" if west <= east else "OR"
         within = f"lat BETWEEN ? AND ? AND (lon >= ? {across} lon <= ?)"
-        query = f"SELECT count(*) FROM places WHERE {within}"
+        query = f"SELECT {columns} FROM places WHERE {within} {order}"
         with self._file.querying() as connection:
-            return int(connection.execute(query, (south, north, west, east)).fetchone()[0])
+            return connection.execute(query, (south, north, west, east)).fetchall()
 
     def search(
         self, text: str, area: Area = _ANYWHERE, limit: int = 10, fuzzy: bool = True

@@ -1,4 +1,4 @@
-"""A sheet's labels as a file for the browser to save."""
+"""A sheet's labels, or the placed sheet, as a file for the browser to save."""
 
 import shutil
 import tempfile
@@ -10,6 +10,7 @@ from fastapi import HTTPException, Response
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
+from mapglyph.earth.placed_formats import PLACED_FORMATS
 from mapglyph.export import FORMATS, save
 from mapglyph.export.maptext import to_truth
 from mapglyph.results import Reading
@@ -19,9 +20,18 @@ from mapglyph.storage.files import write_text
 _TRUTH = "truth"
 
 
-def menu() -> list[dict[str, str]]:
-    kinds = [{"kind": f.name, "title": f.title, "suffix": f.suffix} for f in FORMATS.values()]
-    return [*kinds, {"kind": _TRUTH, "title": "Checked labels as truth", "suffix": ".json"}]
+def menus() -> dict[str, list[dict[str, str]]]:
+    """The formats for any sheet, and for one that is placed. A world file needs a second file."""
+    labels, placed = (
+        [
+            {"kind": f.name, "title": f.title, "suffix": f.suffix}
+            for f in table.values()
+            if f.name != "world"
+        ]
+        for table in (FORMATS, PLACED_FORMATS)
+    )
+    truth = {"kind": _TRUTH, "title": "Checked labels as truth", "suffix": ".json"}
+    return {"formats": [*labels, truth], "placed_formats": placed}
 
 
 def write(reading: Reading, scan: Path, kind: str, folder: Path, stem: str | None = None) -> Path:
@@ -32,8 +42,12 @@ def write(reading: Reading, scan: Path, kind: str, folder: Path, stem: str | Non
     elif kind in FORMATS:
         path = folder / ((stem or f"{own}-reviewed") + FORMATS[kind].suffix)
         save(without_unread(reading), path, format=kind, scan=scan)
+    elif kind in PLACED_FORMATS:
+        path = folder / ((stem or f"{own}-placed") + PLACED_FORMATS[kind].suffix)
+        PLACED_FORMATS[kind].write([reading], [scan], path)
     else:
-        raise HTTPException(422, f"choose a format from {', '.join(FORMATS)}, {_TRUTH}")
+        names = ", ".join([*FORMATS, _TRUTH, *PLACED_FORMATS])
+        raise HTTPException(422, f"choose a format from {names}")
     return path
 
 

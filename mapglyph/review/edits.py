@@ -1,5 +1,6 @@
 """What each kind of correction makes of a label."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.places import clean_name
 from mapglyph.geometry import as_outline
-from mapglyph.results import ESTIMATED, Label, Point, Reading, Suggestion
+from mapglyph.results import ESTIMATED, FEATURES, Label, Point, Reading, Suggestion
 from mapglyph.review.retyping import Size, retyped_words, running_on
 
 _LEAST_AREA = 9  # square pixels: no smaller outline holds a character
@@ -44,17 +45,28 @@ def joined(labels: list[Label]) -> Label:
         raise MapglyphError("choose two labels to join")
     words = tuple(w for x in labels for w in (*x.words[:-1], running_on(x.words[-1], False)))
     review = "corrected" * all(label.review for label in labels)
-    return replace(labels[0], words=words, suggestions=(), place=None, review=review)
+    anchor = next((label.anchor for label in labels if label.anchor), None)
+    feature = next((label.feature for label in labels if label.feature), "")
+    whole = replace(labels[0], words=words, suggestions=(), place=None, review=review)
+    return replace(whole, anchor=anchor, feature=feature)
 
 
 def split(label: Label, at: int) -> list[Label]:
-    """Two labels, the second starting at word number `at`."""
+    """Two labels, the second starting at word number `at`. The nearer keeps the anchor."""
     if not 0 < at < len(label.words):
         raise MapglyphError("a label is split between two of its words")
-    return [
+    parts = [
         replace(label, words=words, suggestions=(), place=None)
         for words in (label.words[:at], label.words[at:])
     ]
+    nearer = min(parts, key=lambda part: math.dist(part.centre, label.position))
+    return [part if part is nearer else replace(part, anchor=None) for part in parts]
+
+
+def classified(label: Label, feature: str) -> Label:
+    if feature and feature not in FEATURES:
+        raise MapglyphError(f"choose a feature from {', '.join(FEATURES)}")
+    return replace(label, feature=feature)
 
 
 def reshaped(label: Label, at: int, outline: list[Point]) -> Label:
@@ -91,5 +103,9 @@ def describe(old: list[Label], new: list[Label]) -> str:
         return f"Accepted {len(old)} labels"
     if before != after:
         return f"Corrected {before} to {after}" if old[0].text.strip() else f"Typed {after}"
+    if old[0].anchor != new[0].anchor:
+        return f"{'Moved' if new[0].anchor else 'Removed'} the anchor of {after}"
+    if old[0].feature != new[0].feature:
+        return f"Marked {after} as {new[0].feature or 'unknown'}"
     was, now = ([word.outline for word in label.words] for label in (old[0], new[0]))
     return f"Accepted {after}" if was == now else f"Reshaped {after}"

@@ -1,7 +1,7 @@
 """The corrections of one sheet, in a SQLite file beside its readings.
 
 Labels are never changed or deleted. An edit retires some and adds others, so the machine's reading
-is always there, and undo only has to drop an edit.
+is always there, and undo only has to drop an edit. Amendments to the whole sheet stand apart.
 """
 
 import json
@@ -21,14 +21,23 @@ from sqlalchemy import (
     delete,
     func,
     insert,
+    inspect,
     select,
     update,
 )
 
+from mapglyph.collection.outputs import JOURNAL_ENDING
 from mapglyph.errors import MapglyphError
 from mapglyph.export import load
 from mapglyph.export.records import about_sheet, label_from, label_record, reading_from
 from mapglyph.results import Label, Reading
+from mapglyph.review.amendments import (
+    PLACING,
+    Amendments,
+    amended,
+    current_placing,
+    given_positions,
+)
 from mapglyph.storage.transactions import Database
 from mapglyph.storage.versioned_sqlite import Format
 
@@ -43,7 +52,14 @@ _labels = Table(
     Column("retired_by", Integer, index=True),
     sqlite_autoincrement=True,
 )
-FORMAT = Format("review journal", application_id=0x4D47_7276, version=1)
+_amendments = Table(
+    "amendments",
+    _metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+# Version 2 added the amendments. An older file gains their table with its first one.
+FORMAT = Format("review journal", application_id=0x4D47_7276, version=2)
 _GAZETTEER_ENTRY = "gazetteer_entry"  # in a record: the id and uid of the place made from it
 _CHANGED_ELSEWHERE = "that label has changed in another window"
 
@@ -69,16 +85,21 @@ class Journal(Database):
     def __init__(self, path: Path) -> None:
         super().__init__(path, FORMAT, _metadata, create=True)
         self._parsed: dict[int, Label] = {}  # an id always stands for the same label
+        self.given: list[str] = []  # as `start` was told
 
-    def start(self, reading: Reading) -> bool:
+    def start(self, reading: Reading, given: Sequence[str] = ()) -> bool:
         """Take the machine's labels, unless there are edits. False if those belong to others.
 
-        All else, such as where the sheet lies, is always the reading's.
+        All else is the reading's, unless it was amended. A position that is newly among those
+        `given` with the scan outdates one that was set in review.
         """
+        self.given = list(given)
+        if (placing := current_placing(self.amendments())) and {*given} - {*placing["given"]}:
+            self.amend({PLACING: placing | {"outdated": True}})
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
             same = tuple(first.values()) == reading.labels
-            if edited := _last_edit(connection):
+            if (edited := _last_edit(connection)) or _amended(connection):
                 reading = self._sized_as_before(reading)
             about = json.dumps(about_sheet(reading))
             if connection.scalar(select(_sheet.c.about)) != about:  # or the file stays untouched
@@ -91,7 +112,7 @@ class Journal(Database):
         return same or not edited
 
     def _sized_as_before(self, reading: Reading) -> Reading:
-        was = self.about()
+        was = self._about_as_read()
         if not reading.width:  # some formats do not state it
             return replace(reading, width=was.width, height=was.height)
         if was.width and (was.width, was.height) != (reading.width, reading.height):
@@ -101,13 +122,26 @@ class Journal(Database):
             )
         return reading
 
-    def machine_labels(self) -> list[Label]:
+    def machine_reading(self) -> Reading:
         with self.reading() as connection:
-            return list(self._where(connection, _labels.c.added_by == 0).values())
+            labels = self._where(connection, _labels.c.added_by == 0).values()
+        return replace(self._about_as_read(), labels=tuple(labels))
 
     def has_edits(self) -> bool:
         with self.reading() as connection:
-            return bool(_last_edit(connection))
+            return bool(_last_edit(connection) or _amended(connection))
+
+    def amendments(self) -> Amendments:
+        with self.reading() as connection:
+            return _amended(connection)
+
+    def amend(self, changes: Amendments) -> None:
+        rows = [{"name": name, "value": json.dumps(value)} for name, value in changes.items()]
+        with self.writing() as connection:
+            _amendments.create(connection, checkfirst=True)
+            connection.exec_driver_sql(f"PRAGMA user_version = {FORMAT.version}")
+            for row in rows:
+                connection.execute(insert(_amendments).prefix_with("OR REPLACE"), row)
 
     def labels(self, ids: Sequence[int] | None = None) -> dict[int, Label]:
         """The labels as they stand, or those of them with the given ids."""
@@ -116,6 +150,9 @@ class Journal(Database):
 
     def about(self) -> Reading:
         """The sheet, without its labels."""
+        return amended(self._about_as_read(), self.amendments())
+
+    def _about_as_read(self) -> Reading:
         with self.reading() as connection:
             return reading_from(
                 json.loads(connection.scalars(select(_sheet.c.about)).one()), [], self.path
@@ -209,6 +246,12 @@ class Journal(Database):
         raise ConflictError("that edit has been undone in another window")
 
 
+def _amended(connection: Connection) -> Amendments:
+    if not inspect(connection).has_table(_amendments.name):
+        return {}
+    return {name: json.loads(value) for name, value in connection.execute(select(_amendments))}
+
+
 def _row(label: Label, edit: int) -> dict[str, str | int]:
     return {"record": json.dumps(label_record(label)), "added_by": edit}
 
@@ -239,7 +282,17 @@ def _last_edit(connection: Connection) -> int:
 
 def journal_path(readings: Path, sheet: str | None = None) -> Path:
     """`sheet` tells apart the sheets of one file."""
-    return readings.with_name(".".join(filter(None, (readings.name, sheet, "review"))))
+    return readings.with_name(".".join(filter(None, (readings.name, sheet, JOURNAL_ENDING))))
+
+
+def journal_of(readings: Path, sheets: list[Reading], scan: str, page: int) -> Path:
+    """For one of the `sheets` that a file holds."""
+    name = scan + f".page-{page}" * (len(_sheets_of(scan, sheets)) > 1 and page > 1)
+    return journal_path(readings, name if len(sheets) > 1 else None)
+
+
+def _sheets_of(scan: str, sheets: list[Reading]) -> list[Reading]:
+    return [sheet for sheet in sheets if PureWindowsPath(sheet.image).name == scan] or sheets
 
 
 def open_journal(
@@ -250,8 +303,7 @@ def open_journal(
     page: int = 1,
 ) -> Journal:
     sheets = load(readings)
-    own = [sheet for sheet in sheets if PureWindowsPath(sheet.image).name == scan.name] or sheets
-    name = scan.name + f".page-{page}" * (len(own) > 1 and page > 1)
+    own = _sheets_of(scan.name, sheets)
     own = [sheet for sheet in own if sheet.page == page or len(own) == 1]
     if len(own) != 1:
         raise MapglyphError(f"{readings}: does not hold exactly one sheet called {scan.name}")
@@ -263,9 +315,9 @@ def open_journal(
         )
     if size:
         reading = replace(reading, width=size[0], height=size[1])
-    journal = Journal(journal_path(readings, name if len(sheets) > 1 else None))
+    journal = Journal(journal_of(readings, sheets, scan.name, page))
     try:
-        fits = journal.start(reading)
+        fits = journal.start(reading, given_positions(scan, reading))
     except MapglyphError:
         journal.close()
         raise

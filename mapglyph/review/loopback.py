@@ -12,6 +12,7 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from mapglyph.errors import MapglyphError
+from mapglyph.review.messages import for_the_page
 
 _HOST = "127.0.0.1"
 _LARGEST_REQUEST = 2**20  # bytes, of all but an upload
@@ -71,7 +72,7 @@ def guarded_app(port: int, home: str = "/", uploads: str | None = None) -> FastA
 
     @app.exception_handler(MapglyphError)
     def refuse(_: Request, error: MapglyphError) -> Response:
-        return JSONResponse({"detail": str(error)}, 409)
+        return JSONResponse({"detail": for_the_page(str(error)) or "that could not be done"}, 409)
 
     return app
 

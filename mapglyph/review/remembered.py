@@ -50,7 +50,7 @@ class NameChanges:
     def _place_of(self, label: Label) -> Place:
         lon = lat = None
         if self.sheet.georeference:
-            position = self.sheet.georeference.to_lonlat(np.array([label.centre]))[0]
+            position = self.sheet.georeference.to_lonlat(np.array([label.position]))[0]
             if np.isfinite(position).all():
                 lon, lat = np.round(position, _DEGREE_DECIMALS).tolist()
         return Place(label.text, lat, lon, source=self.sheet.image)

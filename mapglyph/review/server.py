@@ -9,11 +9,13 @@ from fastapi import Path as InPath
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field, FiniteFloat
 
+from mapglyph.collection.romanisation import loose_spellings
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.keys import fold
 from mapglyph.results import Suggestion
 from mapglyph.review import downloads, edits, loopback
 from mapglyph.review.journal import ConflictError, Edit
+from mapglyph.review.placing_routes import add_placing
 from mapglyph.review.remembered import NameChanges
 from mapglyph.review.sheet_review import SheetReview, summaries
 
@@ -58,13 +60,14 @@ def review_routes(find_review: Callable[..., SheetReview]) -> APIRouter:
     _add_views(router, found)
     _add_edits(router, found)
     _add_undo(router, found)
+    add_placing(router, found)
     return router
 
 
 def _add_views(router: APIRouter, found: Any) -> None:
     @router.get("/sheet")
     def sheet(review: SheetReview = found) -> Response:
-        return JSONResponse(review.overview() | {"formats": downloads.menu()})
+        return JSONResponse(review.overview() | downloads.menus())
 
     @router.get("/ids")
     def ids(review: SheetReview = found) -> Response:
@@ -74,6 +77,11 @@ def _add_views(router: APIRouter, found: Any) -> None:
     @router.get("/key")
     def key(text: str) -> str:
         return fold(text)
+
+    @router.get("/keys")
+    def keys(text: str) -> list[str]:
+        """A label is found if its own key holds any of these."""
+        return list(filter(None, [fold(text), *loose_spellings(fold(text))]))
 
     @router.get("/tiles/{level}/{column}/{row}")
     def tile(level: int, column: int, row: int, review: SheetReview = found) -> Response:
@@ -132,6 +140,20 @@ def _add_edits(router: APIRouter, found: Any) -> None:
         review: SheetReview = found,
     ) -> Response:
         return _made(*review.reshape(label_id, word, outline))
+
+    @router.post("/labels/{label_id}/anchor")
+    def anchor(
+        label_id: LabelId,
+        point: Annotated[tuple[FiniteFloat, FiniteFloat] | None, Body(embed=True)] = None,
+        review: SheetReview = found,
+    ) -> Response:
+        return _made(*review.anchor(label_id, point))
+
+    @router.post("/labels/{label_id}/feature")
+    def classify(
+        label_id: LabelId, feature: Annotated[str, Body(embed=True)], review: SheetReview = found
+    ) -> Response:
+        return _made(*review.edit([label_id], lambda old: [edits.classified(old[0], feature)]))
 
     @router.post("/labels/{label_id}/gazetteer")
     def remember(label_id: LabelId, review: SheetReview = found) -> dict[str, str]:

@@ -10,22 +10,35 @@ from typing import Any
 
 import numpy as np
 
+from mapglyph.collection.romanisation import romanised
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.errors import MapglyphError
+from mapglyph.export.sheet_names import sheet_name
 from mapglyph.extraction.tracks import Track
 from mapglyph.gazetteer import Area
+from mapglyph.gazetteer.finder import NameFinder
+from mapglyph.gazetteer.hiding import without_sheet
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.store import Gazetteer
 from mapglyph.pipeline.drawn_line import read_along
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.raster.scans import open_scan
-from mapglyph.raster.sheet import Sheet
-from mapglyph.results import ESTIMATED, HYPHENATION, Label, Point, Suggestion, Word
+from mapglyph.raster.scans import Scan, open_scan
+from mapglyph.results import (
+    ESTIMATED,
+    FEATURES,
+    HYPHENATION,
+    Label,
+    Point,
+    Reading,
+    Suggestion,
+    Word,
+)
 from mapglyph.review import edits
 from mapglyph.review.journal import Change, Edit, EditIds, Journal, open_journal
 from mapglyph.review.pictures import TILE, Pyramid, label_crop
+from mapglyph.review.placing import Placing
 from mapglyph.review.remembered import NameChanges
 from mapglyph.review.retyping import outline_along
 from mapglyph.review.suggestions import choices_for
@@ -39,25 +52,40 @@ Outcome = tuple[Edit, NameChanges]
 
 
 class SheetReview:
-    def __init__(
-        self, scan: Path, sheet: Sheet, journal: Journal, networks: Networks, gazetteer: Path | None
-    ) -> None:
-        self.scan, self.sheet, self.journal, self._networks = scan, sheet, journal, networks
-        self.about = replace(journal.about(), width=sheet.width, height=sheet.height)
+    def __init__(self, scan: Scan, journal: Journal, networks: Networks, options: Options) -> None:
+        self.scan, self.journal, self._networks = scan.path or Path(), journal, networks
+        self.sheet = sheet = scan.sheet
+        gazetteer = options.gazetteer if isinstance(options.gazetteer, Path) else None
         self.gazetteer, self.pyramid = Gazetteer(gazetteer), Pyramid(sheet)
-        self._surroundings = Surroundings(
-            Area(), self.about.georeference, (sheet.width, sheet.height)
+        about = journal.about()
+        # Names that were taken from this sheet would only confirm its old position.
+        others = without_sheet(
+            self.gazetteer.path, sheet_name(about.image, about.page), about.fingerprint
         )
+        self.placing = Placing(scan, journal, NameFinder(others), options)
         self._legible, self._lock = dark_on_light(sheet), threading.Lock()
         # Tells a page that was left open from one of this picture: the ids of labels cannot.
-        labels = [(label.text, label.words[0].outline) for label in journal.machine_labels()]
+        labels = [(label.text, label.words[0].outline) for label in journal.machine_reading()]
         first = sheet.width, sheet.height, labels
         self.basis = hashlib.blake2b(repr(first).encode(), digest_size=8).hexdigest()
 
+    @property
+    def about(self) -> Reading:
+        return replace(self.journal.about(), width=self.sheet.width, height=self.sheet.height)
+
+    @property
+    def _surroundings(self) -> Surroundings:
+        return Surroundings(Area(), self.about.georeference, self.placing.size)
+
     def overview(self) -> dict[str, Any]:
-        sheet = {"image": self.about.image, "width": self.about.width, "height": self.about.height}
-        return sheet | {
-            "page": self.about.page,
+        about = self.about
+        return {
+            "image": about.image,
+            "width": about.width,
+            "height": about.height,
+            "page": about.page,
+            "placed": about.georeference is not None,
+            "features": FEATURES,
             "basis": self.basis,
             "tile": TILE,
             "levels": len(self.pyramid.levels),
@@ -110,6 +138,12 @@ class SheetReview:
             raise MapglyphError("keep the outline on the sheet")
         return self.edit([label_id], lambda old: [edits.reshaped(old[0], word, outline)])
 
+    def anchor(self, label_id: int, point: Point | None) -> Outcome:
+        if point and not self.sheet.whole.holds(np.array(point)):
+            raise MapglyphError("keep the anchor on the sheet")
+        spot = (round(point[0], 1), round(point[1], 1)) if point else None
+        return self.edit([label_id], lambda old: [replace(old[0], anchor=spot)])
+
     def add_to_gazetteer(self, label_id: int) -> str:
         label = self.journal.labels([label_id])[label_id]
         if not label.review:
@@ -124,25 +158,19 @@ class SheetReview:
 def open_review(
     scan: Path, readings: Path, options: Options, tell: Callable[[str], None]
 ) -> SheetReview:
-    sheet = open_scan(scan, options.page, options.max_pixels).sheet
+    opened = open_scan(scan, options.page, options.max_pixels)
     networks = Networks(options.script_to_read, options.models)
-    journal = open_journal(scan, readings, tell, (sheet.width, sheet.height), options.page)
+    journal = open_journal(scan, readings, tell, opened.orientation.size, options.page)
     if networks.script == AUTO:
         read = "".join(label.text for label in journal.reading_now())
         networks = Networks(script_of(read), options.models, guessed=True)
-    gazetteer = options.gazetteer if isinstance(options.gazetteer, Path) else None
-    return SheetReview(scan, sheet, journal, networks, gazetteer)
-
-
-def kind_of(label: Label) -> str:
-    if not label.text.strip():
-        return "unread"
-    letters, digits = (sum(map(test, label.text)) for test in (str.isalpha, str.isdecimal))
-    return "name" if letters > digits else "number"
+    return SheetReview(opened, journal, networks, options)
 
 
 def _is_scrap(label: Label) -> bool:
     """As symbols and hatching are misread."""
+    if label.kind == "coordinate":
+        return False
     weight = 2 if writing_of(label.text) == "square" else 1
     return bool(label.text.strip()) and weight * sum(map(str.isalnum, label.text)) <= _LONGEST_SCRAP
 
@@ -158,8 +186,10 @@ def summaries(labels: dict[int, Label]) -> list[dict[str, Any]]:
             "id": number,
             "text": label.text.strip(),
             "raw": label.raw_text,
-            "key": f"{fold(label.text)} {fold(label.raw_text)}",
-            "kind": kind_of(label),
+            "key": " ".join([fold(label.text), fold(label.raw_text), romanised(fold(label.text))]),
+            "kind": label.kind if label.text.strip() else "unread",
+            "feature": label.feature,
+            "anchor": label.anchor,
             "scrap": _is_scrap(label),
             "confidence": label.confidence if math.isfinite(label.confidence) else 0,
             "review": label.review,

@@ -9,6 +9,7 @@ from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 
+from mapglyph.collection.catalogue import record_of
 from mapglyph.collection.fingerprints import digest_of, settings_digests, stamp_of
 from mapglyph.collection.index import CollectionIndex, Done
 from mapglyph.collection.sheets import SheetFile
@@ -23,7 +24,7 @@ from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.previews import Preview
 from mapglyph.workspace.scan_folder import ScanFolder
 from mapglyph.workspace.strays import Strays
-from mapglyph.workspace.summaries import Summaries, Summary, summary_of
+from mapglyph.workspace.summaries import Summaries, Summary
 
 
 @dataclass(eq=False)
@@ -94,7 +95,7 @@ class Catalogue:
     def was_read_otherwise(self, entry: Entry) -> bool:
         """With other options, models or gazetteer, and holding no corrections."""
         done, summary = entry.done, entry.summary
-        if not done or not summary or summary.checked:
+        if not done or not summary or summary.record.checked:
             return False
         return done.settings != self._settings(entry.page)
 
@@ -184,7 +185,7 @@ class Catalogue:
     def _summarise(self, entry: Entry, done: Done) -> None:
         stamp, notes = self._stamp_of_labels(entry), list[str]()
         reading = self.reading_now(entry, notes)
-        summary = summary_of(reading, stamp, notes)
+        summary = Summary(stamp, record_of(done.sheet, reading), [*reading.notes, *notes])
         self.index.record(done, reading)
         self.summaries.put(done.sheet, summary, reading)
         entry.summary = summary

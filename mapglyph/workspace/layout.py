@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from mapglyph.collection.saved import WORKSPACE_READINGS
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import default_path
 from mapglyph.storage.draft_folders import clear_abandoned, clear_abandoned_below
@@ -22,7 +23,7 @@ class Layout:
     @property
     def readings(self) -> Path:
         """As `batch` writes it, with the corrections and the gazetteer."""
-        return self.scans / "readings"
+        return self.scans / WORKSPACE_READINGS
 
     @property
     def removed(self) -> Path:

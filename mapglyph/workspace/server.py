@@ -16,6 +16,7 @@ from starlette.requests import ClientDisconnect
 from mapglyph.gazetteer.places import LONGEST_NAME
 from mapglyph.review import downloads, loopback
 from mapglyph.review import server as review_server
+from mapglyph.review.placing_routes import Edges
 from mapglyph.review.sheet_review import SheetReview
 from mapglyph.workspace import scan_files
 from mapglyph.workspace.workspace import Workspace
@@ -77,6 +78,18 @@ def _add_views(router: APIRouter, workspace: Workspace) -> None:
         # As ASCII, since a message may quote a file name that is no valid text.
         return Response(json.dumps(workspace.sheets()), media_type="application/json")
 
+    @router.get("/catalogue")
+    def catalogue() -> Response:
+        return Response(json.dumps(workspace.records()), media_type="application/json")
+
+    @router.get("/catalogue/{kind}")
+    def export_catalogue(kind: str) -> Response:
+        return downloads.response(lambda folder: workspace.write_catalogue(kind, folder))
+
+    @router.get("/towns")
+    def towns(edges: Edges) -> list[dict[str, Any]]:
+        return workspace.towns(edges)
+
     @router.get("/search")
     def search(
         text: Annotated[str, Query(max_length=LONGEST_NAME)], start: Annotated[int, Query(ge=0)] = 0
@@ -93,8 +106,8 @@ def _add_views(router: APIRouter, workspace: Workspace) -> None:
         return _picture(workspace.picture(sheet_id, x, y))
 
     @router.get("/sheets/{sheet_id}/next")
-    def next_to_check(sheet_id: str) -> str | None:
-        return workspace.next_to_check(sheet_id)
+    def next_to_check(sheet_id: str, to_place: bool = False) -> str | None:
+        return workspace.next_to_check(sheet_id, to_place)
 
     @router.get("/sheets/{sheet_id}/export/{kind}")
     def export(sheet_id: str, kind: str) -> Response:

@@ -49,7 +49,7 @@ class Stray:
         if is_readings(self.readings) or not journal_path(self.readings).is_file():
             return load(self.readings)[0]
         with closing(Journal(journal_path(self.readings))) as journal:
-            return replace(journal.about(), labels=tuple(journal.machine_labels()))
+            return journal.machine_reading()
 
 
 class Strays:

@@ -1,4 +1,4 @@
-"""What the workspace shows of each sheet's labels, kept so that no reading need be opened for it.
+"""What the workspace shows of each sheet, kept so that no reading need be opened for it.
 
 All of it can be worked out again, so a file that cannot be used is simply replaced.
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Column, Float, MetaData, Table, Text, delete, func, insert, select
 
+from mapglyph.collection.catalogue import SheetRecord
 from mapglyph.errors import MapglyphError
 from mapglyph.results import Label, Reading
 from mapglyph.storage.transactions import Database
@@ -30,29 +31,23 @@ _labels = Table(
     Column("review", Text, nullable=False),
     *(Column(name, Float, nullable=False) for name in ("x", "y", "left", "top", "right", "bottom")),
 )
-FORMAT = Format("workspace cache", application_id=0x4D47_7773, version=1)
+FORMAT = Format("workspace cache", application_id=0x4D47_7773, version=2)
 
 
 @dataclass(frozen=True)
 class Summary:
     stamp: str  # of the files that it was made from
-    labels: int
-    checked: int
-    placed: bool
+    record: SheetRecord
     notes: list[str]
-
-
-def summary_of(reading: Reading, stamp: str, notes: list[str]) -> Summary:
-    legible = [label for label in reading if label.text.strip()]
-    checked = sum(bool(label.review) for label in legible)
-    placed = reading.georeference is not None
-    return Summary(stamp, len(legible), checked, placed, [*reading.notes, *notes])
 
 
 class Summaries(Database):
     def __init__(self, path: Path) -> None:
         try:
             super().__init__(path, FORMAT, _metadata, create=True)
+            if self._pragma("user_version") < FORMAT.version:
+                self.close()
+                raise MapglyphError(f"{path}: is out of date")
         except MapglyphError:
             path.unlink(missing_ok=True)
             super().__init__(path, FORMAT, _metadata, create=True)
@@ -60,7 +55,10 @@ class Summaries(Database):
     def get(self, sheet: str) -> Summary | None:
         with self.reading() as connection:
             text = connection.scalar(select(_sheets.c.summary).where(_sheets.c.sheet == sheet))
-        return Summary(**json.loads(text)) if text else None
+        if not text:
+            return None
+        stored = json.loads(text)
+        return Summary(stored["stamp"], SheetRecord(**stored["record"]), stored["notes"])
 
     def put(self, sheet: str, summary: Summary, reading: Reading) -> None:
         rows = [_row(sheet, label) for label in reading]

@@ -5,10 +5,16 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from mapglyph.collection.catalogue import NOT_READ, SheetRecord
+from mapglyph.collection.catalogue_files import CATALOGUE_FORMATS
+from mapglyph.earth.placed_formats import PLACED_FORMATS
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.store import Gazetteer
 from mapglyph.raster.formats import SUFFIXES
 from mapglyph.review import downloads
 from mapglyph.review.journal import journal_path
+from mapglyph.review.messages import all_for_the_page, for_the_page
+from mapglyph.review.placing_views import towns_in_view
 from mapglyph.workspace import removal, scan_files
 from mapglyph.workspace.catalogue import Catalogue, Entry
 from mapglyph.workspace.fetches import Fetches
@@ -36,7 +42,11 @@ class Workspace:
     def about(self) -> dict[str, Any]:
         return {
             "folder": self.catalogue.layout.scans.name.encode(errors="replace").decode(),
-            "formats": downloads.menu(),
+            **downloads.menus(),
+            "catalogue_formats": [
+                {"kind": name, "title": kind.title, "suffix": kind.suffix}
+                for name, kind in CATALOGUE_FORMATS.items()
+            ],
             "largest_upload": self.largest_upload,
             "scans": sorted(SUFFIXES),
             "sidecars": scan_files.SIDECARS,
@@ -47,12 +57,14 @@ class Workspace:
         layout = self.catalogue.layout
         return {
             "fetches": [
-                vars(fetch) | {"errors": fetch.errors[:_MOST_NAMED], "failures": len(fetch.errors)}
+                vars(fetch)
+                | {"errors": all_for_the_page(fetch.errors[:_MOST_NAMED])}
+                | {"notes": all_for_the_page(fetch.notes), "failures": len(fetch.errors)}
                 for fetch in self.fetches.listed.values()
             ],
             "surveyed": self.catalogue.surveyed,
             "sheets": list(map(self._card, self.catalogue.entries.values())),
-            "passed_over": self.catalogue.folder.passed_over[:_MOST_NAMED],
+            "passed_over": all_for_the_page(self.catalogue.folder.passed_over[:_MOST_NAMED]),
             "removed": [
                 {"folder": lot.folder.name, "file": lot.file}
                 for lot in self.catalogue.strays.lots
@@ -75,15 +87,44 @@ class Workspace:
             "state": entry.state,
             "step": entry.step,
             "progress": round(entry.progress, 2),
-            "error": entry.error,
+            "error": for_the_page(entry.error),
             "preview": entry.preview and entry.preview.name,
-            "labels": summary.labels if summary else 0,
-            "checked": summary.checked if summary else 0,
-            "placed": bool(summary and summary.placed),
+            "labels": summary.record.labels if summary else 0,
+            "checked": summary.record.checked if summary else 0,
+            "placed": bool(summary and summary.record.placed_by),
             "damaged_georeference": any(note.startswith(NOT_PLACED) for note in notes),
-            "notes": notes,
+            "notes": all_for_the_page(notes),
+            "needs": _record_of(entry).needs,
+            "stamp": summary and summary.stamp,
             "read_otherwise": self.catalogue.was_read_otherwise(entry),
         }
+
+    def records(self) -> list[dict[str, Any]]:
+        """Of the sheets that are read, or could not be."""
+        return [
+            vars(record)
+            | {"id": entry.id, "file": entry.sheet.file, "page": entry.page}
+            | {"language_name": record.language_name, "marc_034": record.marc_034}
+            for entry, record in self._records().items()
+        ]
+
+    def write_catalogue(self, kind: str, folder: Path) -> Path:
+        if kind not in CATALOGUE_FORMATS:
+            raise MapglyphError(f"choose a format from {', '.join(CATALOGUE_FORMATS)}")
+        path = folder / f"{self.about()['folder']}-catalogue{CATALOGUE_FORMATS[kind].suffix}"
+        CATALOGUE_FORMATS[kind].write(list(self._records().values()), path)
+        return path
+
+    def _records(self) -> dict[Entry, SheetRecord]:
+        self._take_in_corrections()
+        entries = self.catalogue.entries.values()
+        return {entry: _record_of(entry) for entry in entries if entry.state in ("read", "failed")}
+
+    def towns(self, edges: list[float]) -> list[dict[str, Any]]:
+        if not (chosen := self.catalogue.options.gazetteer):
+            return []
+        with Gazetteer(None if chosen is True else chosen) as gazetteer:
+            return towns_in_view(gazetteer, edges)
 
     def search(self, text: str, start: int) -> dict[str, Any]:
         self._take_in_corrections()
@@ -109,13 +150,17 @@ class Workspace:
         label = self.catalogue.summaries.label_at(entry.sheet.name, x, y)
         return entry.preview.around(label[0]) if entry.preview and label else None
 
-    def next_to_check(self, sheet_id: str) -> str | None:
-        """The next sheet with labels to check, going round; or else simply the next."""
+    def next_to_check(self, sheet_id: str, to_place: bool = False) -> str | None:
+        """The next sheet with labels to check, or to place, going round; or simply the next."""
         self._take_in_corrections()
         read, _ = self._read_and_missing()
         at = next((index for index, entry in enumerate(read) if entry.id == sheet_id), -1)
         later = [*read[at + 1 :], *read[: max(at, 0)]]
-        unfinished = [e for e in later if e.summary and e.summary.checked < e.summary.labels]
+        unfinished = [
+            entry
+            for entry, record in zip(later, map(_record_of, later), strict=True)
+            if (not record.placed_by if to_place else record.checked < record.labels)
+        ]
         return next((entry.id for entry in (*unfinished, *read[at + 1 :])), None)
 
     def read_again(self, sheet_ids: list[str]) -> None:
@@ -146,11 +191,15 @@ class Workspace:
                     self._add_to(archive, entry, kind, folder / entry.id)
                 except MapglyphError as error:
                     failures.append(error)
-                    missing[entry.sheet.name] = "could not be written", str(error)
+                    unplaced = kind in PLACED_FORMATS and not _record_of(entry).placed_by
+                    why = ("not placed", "") if unplaced else ("could not be written", str(error))
+                    missing[entry.sheet.name] = why
             if len(failures) == len(read):
                 raise failures[0]
             if missing:
-                lines = (": ".join(filter(None, (name, *why))) for name, why in missing.items())
+                lines = (
+                    ": ".join([name, *all_for_the_page([*why])]) for name, why in missing.items()
+                )
                 archive.writestr(_LEFT_OUT, "\n".join([*lines, ""]).encode(errors="replace"))
                 tell(f"Not in the download: {_in_brief(missing)}.")
         return path
@@ -180,6 +229,12 @@ class Workspace:
     def _take_in_corrections(self) -> None:
         for entry in filter(self.reviews.__contains__, self.catalogue.entries.values()):
             self.catalogue.summarise(entry)
+
+
+def _record_of(entry: Entry) -> SheetRecord:
+    if entry.summary:
+        return entry.summary.record
+    return SheetRecord(entry.sheet.name, needs=[NOT_READ] * bool(entry.error))
 
 
 def _in_brief(missing: Missing) -> str:

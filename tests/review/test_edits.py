@@ -8,7 +8,8 @@ from served import label
 from mapglyph import MapglyphError, Place, Reading, Suggestion
 from mapglyph.gazetteer import Area
 from mapglyph.pipeline.networks import Networks
-from mapglyph.raster.sheet import Sheet
+from mapglyph.pipeline.options import Options
+from mapglyph.raster.scans import open_scan
 from mapglyph.review import edits
 from mapglyph.review.journal import Journal
 from mapglyph.review.sheet_review import SheetReview
@@ -54,8 +55,11 @@ def test_an_edit_is_undone_only_while_it_stands_as_it_was_made(journal):
 @pytest.fixture
 def opened(journal, gazetteer):
     """Opens the review anew, as after a restart."""
-    sheet = Sheet.of(np.full((99, 99, 3), 255, np.uint8))
-    return lambda: SheetReview(None, sheet, journal, Networks("latin"), gazetteer.path)
+    scan, options = (
+        open_scan(np.full((99, 99, 3), 255, np.uint8)),
+        Options(gazetteer=gazetteer.path),
+    )
+    return lambda: SheetReview(scan, journal, Networks("latin"), options)
 
 
 def test_undo_after_a_restart_takes_out_only_the_names_that_were_new(opened, journal, gazetteer):

@@ -48,6 +48,9 @@ export class Card {
     this.#keepDraft();
     Object.assign($("crop"), { src: `api/labels/${label.id}/crop`, hidden: false });
     $("facts").textContent = factsOf(label);
+    $("feature").value = label.feature;
+    $("anchor").firstChild.textContent = label.anchor ? "Move anchor" : "Set anchor";
+    $("unanchor").hidden = !label.anchor;
     this.#showWords(label);
     this.#showChoices([]);
     get(`labels/${label.id}/choices`).then((found) => label === this.#label && this.#showChoices(found), () => {});

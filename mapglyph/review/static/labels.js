@@ -1,7 +1,7 @@
 // The sheet's labels as the server last told them, and the changes that are on their way to it.
 
 import { passOnDrafts } from "./drafts.js";
-import { get, post } from "./page.js";
+import { Turns, get, post } from "./page.js";
 
 const DOUBTFUL_BELOW = 0.8;
 
@@ -17,17 +17,16 @@ export const boundsOf = (label) => (label.bounds ??= L.bounds(label.words.flatMa
 // Beside what the server sends, a label may have `draft`, text that was typed and not yet saved,
 // and `saving`, while a change to it is on its way.
 export class Labels extends Map {
-  #turn = Promise.resolve();
+  #turns = new Turns();
   #history = []; // this window's own edits
-  waiting = 0;
   failures = 0; // of edits and undos
 
-  // Requests go one at a time, in the order that they were made.
   inTurn(work) {
-    this.waiting += 1;
-    const result = this.#turn.then(work).finally(() => (this.waiting -= 1));
-    this.#turn = result.catch(() => {});
-    return result;
+    return this.#turns.take(work);
+  }
+
+  get waiting() {
+    return this.#turns.waiting;
   }
 
   async edit(path, body) {

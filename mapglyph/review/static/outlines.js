@@ -12,7 +12,7 @@ const PROBE_STEP = 8;
 
 export const heightOf = ({ outline }) => L.point(outline[0]).distanceTo(outline.at(-1));
 
-export function trace(outline) {
+function trace(outline) {
   const path = new Path2D();
   for (const point of outline) path.lineTo(...point);
   path.closePath();
@@ -20,7 +20,14 @@ export function trace(outline) {
 }
 
 const probe = document.createElement("canvas").getContext("2d");
-export const holds = (path, point) => probe.isPointInPath(path, ...point);
+const holds = (path, point) => probe.isPointInPath(path, ...point);
+
+// The narrowest of those that hold the point.
+export function labelAt(labels, point) {
+  const isHit = (word) => holds(trace(word.outline), point);
+  const hits = [...labels].filter((label) => boundsOf(label).contains(L.point(point)) && label.words.some(isHit));
+  return hits.sort((a, b) => boundsOf(a).getSize().x - boundsOf(b).getSize().x)[0];
+}
 
 export function paint(canvas, side, { x, y, z }, labels) {
   const scale = 2 ** z;

@@ -10,6 +10,23 @@ export function element(tag, properties = {}, ...children) {
 
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
+export function tell(message) {
+  $("status").textContent = $("status").title = message;
+}
+
+// Requests go one at a time, in the order that they were made.
+export class Turns {
+  #last = Promise.resolve();
+  waiting = 0;
+
+  take(work) {
+    this.waiting += 1;
+    const result = this.#last.then(work).finally(() => (this.waiting -= 1));
+    this.#last = result.catch(() => {});
+    return result;
+  }
+}
+
 export const everyRequest = {}; // headers
 
 // `path` is within the page's own api/.

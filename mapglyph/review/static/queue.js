@@ -15,7 +15,7 @@ const inOrder = (a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) || a.con
 
 export class Queue {
   #kind = "all";
-  #query = "";
+  #query = []; // keys, any of which a label may hold
   #rows = new WeakMap();
   #shown = PAGE;
   #current = null;
@@ -42,21 +42,21 @@ export class Queue {
 
   // The server folds the query as it folds names: case, accents, and variants such as ك and ک.
   async #search(text) {
-    const key = text && (await get(`key?text=${encodeURIComponent(text)}`));
+    const keys = text ? await get(`keys?text=${encodeURIComponent(text)}`) : [];
     if (text !== $("search").value) return;
-    this.#query = key;
+    this.#query = keys;
     this.#shown = PAGE;
     $("state").disabled = $("confidence").disabled = this.searching;
     this.show(this.#current);
   }
 
   get searching() {
-    return this.#query !== "";
+    return this.#query.length > 0;
   }
 
   #ofAnyKind() {
     const all = [...this.labels.values()].filter((label) => !label.saving);
-    if (this.searching) return all.filter((label) => label.key.includes(this.#query));
+    if (this.searching) return all.filter((label) => this.#query.some((key) => label.key.includes(key)));
     const [least, below] = $("confidence").value.split(" ").map(Number);
     const state = $("state").value;
     return all.filter((label) => label.confidence >= least && label.confidence < below

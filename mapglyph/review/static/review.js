@@ -3,14 +3,15 @@
 import { Card } from "./card.js";
 import { shortcutName, shortcutOf, typesText } from "./keys.js";
 import { Labels, boundsOf, nearest } from "./labels.js";
-import { $, ask, counted, element, everyRequest, fillDownloads, get, named, post, warn } from "./page.js";
+import { $, ask, counted, element, fillDownloads, get, named, post, tell, warn } from "./page.js";
 import { Queue, needsChecking } from "./queue.js";
-import { Viewer } from "./viewer.js";
+import { Viewer, openSheet } from "./viewer.js";
 import { linkToWorkspace } from "./workspace_links.js";
 
 const HINTS = {
   draw: "Drag along the middle of the label. Esc cancels.",
   join: "Click the label that comes next. Esc cancels.",
+  anchor: "Click the symbol that the label belongs to. Esc cancels.",
   reshape: "Drag a corner or an end. Each move is saved. Esc ends.",
 };
 const labels = new Labels();
@@ -28,10 +29,6 @@ let current = null;
 let mode = null; // a key of HINTS
 let tabbed = false; // whether the focus was put where it is with Tab
 let held = null; // while the next label is not known: what has been typed and pressed since
-
-function tell(message) {
-  $("status").textContent = $("status").title = message;
-}
 
 function showProgress() {
   const counting = [...labels.values()].filter(needsChecking);
@@ -203,6 +200,11 @@ function setMode(wanted) {
   viewer?.setMode(mode);
 }
 
+function setAnchor(point) {
+  setMode(null);
+  if (current) editInPlace(`labels/${current.id}/anchor`, { point }, { keepTyping: true });
+}
+
 function step(by) {
   const list = queue.listed();
   if (list.length) select(list.at((list.indexOf(current) + by) % list.length));
@@ -224,6 +226,8 @@ const BUTTONS = {
   draw: () => setMode("draw"),
   join: () => current && setMode("join"),
   reshape: () => current && setMode("reshape"),
+  anchor: () => current && setMode("anchor"),
+  unanchor: () => setAnchor(null),
   hide: () => $("hide").setAttribute("aria-pressed", $("map").classList.toggle("bare")),
 };
 const PLAIN_KEYS = { Enter: BUTTONS.accept, Escape: cancel, ArrowDown: () => step(1), ArrowUp: () => step(-1) };
@@ -298,6 +302,7 @@ const VIEWER_EVENTS = {
     setMode(null);
     editInPlace("lines", points, { message: "Reading…" });
   }),
+  onAnchor: (point) => act(() => setAnchor(point)),
   onOutline: (word, outline) => act(() => editInPlace(`labels/${current.id}/outline/${word}`, outline, { keepTyping: true })),
 };
 
@@ -316,6 +321,11 @@ function listen() {
       $(id).append(" ", element("kbd", {}, shortcutName(key)));
     }
   }
+  $("feature").onchange = ({ target: { value: feature } }) => act(() => current && editInPlace(`labels/${current.id}/feature`, { feature }, { keepTyping: true }));
+  $("to-placing").onclick = (event) => {
+    event.preventDefault();
+    allSaved().then(() => location.assign($("to-placing").href));
+  };
   $("form").onsubmit = (event) => event.preventDefault();
   document.addEventListener("keydown", onKey);
   document.addEventListener("pointerdown", () => (tabbed = false));
@@ -351,18 +361,17 @@ async function readyToDownload() {
   return labels.failures === failures;
 }
 
-async function openSheet() {
-  const sheet = await get("sheet");
-  everyRequest["Sheet-Basis"] = sheet.basis;
-  document.title = `${sheet.image} – mapglyph review`;
-  $("title").textContent = sheet.page > 1 ? `${sheet.image}, page ${sheet.page}` : sheet.image;
+async function start() {
+  const sheet = await openSheet();
+  $("feature").append(...sheet.features.map((name) => new Option(name[0].toUpperCase() + name.slice(1), name)));
+  $("to-placing").classList.toggle("placed", sheet.placed);
   labels.apply({ removed: [], added: sheet.labels });
   viewer = new Viewer($("map"), sheet, labels, VIEWER_EVENTS);
-  fillDownloads($("export"), sheet.formats, (kind) => `export/${kind}`, readyToDownload);
+  fillDownloads($("export"), [...sheet.formats, ...(sheet.placed ? sheet.placed_formats : [])], (kind) => `export/${kind}`, readyToDownload);
   const spot = /^#at=([-\d.]+),([-\d.]+)$/.exec(location.hash);
   return spot ? nearest(labels.values(), L.point(Number(spot[1]), Number(spot[2]))) : queue.listed()[0];
 }
 
 listen();
 linkToWorkspace(allSaved);
-goToResultOf(openSheet);
+goToResultOf(start);

@@ -1,29 +1,41 @@
 // The sheet and its labels. Zoom 0 is one screen pixel to a sheet pixel.
 
 import { boundsOf } from "./labels.js";
-import { heightOf, holds, paint, trace } from "./outlines.js";
+import { heightOf, labelAt, paint } from "./outlines.js";
+import { $, everyRequest, get } from "./page.js";
 
 const CLOSEST_ZOOM = 3;
 const LEGIBLE_HEIGHT = 36; // screen pixels of outline, to which a chosen label is zoomed
 const LABEL_TILE = 512;
 const HIGHLIGHT = "#e6007e";
 
-const toLatLng = ([x, y]) => L.latLng(-y, x);
-const toPixel = (latlng) => [latlng.lng, -latlng.lat];
+export const toLatLng = ([x, y]) => L.latLng(-y, x);
+export const toPixel = (latlng) => [latlng.lng, -latlng.lat];
+const extentOf = (sheet) => ({ bounds: L.latLngBounds(toLatLng([0, 0]), toLatLng([sheet.width, sheet.height])), minZoom: -sheet.levels, maxZoom: CLOSEST_ZOOM });
+
+export async function openSheet() {
+  const sheet = await get("sheet");
+  everyRequest["Sheet-Basis"] = sheet.basis;
+  document.title = `${sheet.image} – mapglyph review`;
+  $("title").textContent = sheet.page > 1 ? `${sheet.image}, page ${sheet.page}` : sheet.image;
+  return sheet;
+}
+
+export function sheetMap(element, sheet, zoomSnap = 0.25) {
+  const extent = extentOf(sheet);
+  const map = L.map(element, { crs: L.CRS.Simple, ...extent, zoomSnap, attributionControl: false, keyboard: false, boxZoom: false });
+  L.tileLayer("api/tiles/{level}/{x}/{y}", {
+    ...extent, tileSize: sheet.tile, minNativeZoom: 1 - sheet.levels, maxNativeZoom: 0, level: ({ z }) => -z,
+  }).addTo(map.fitBounds(extent.bounds));
+  return map;
+}
 
 export class Viewer {
-  constructor(element, sheet, labels, { onPick, onLine, onOutline }) {
-    Object.assign(this, { labels, onOutline });
-    const bounds = L.latLngBounds(toLatLng([0, 0]), toLatLng([sheet.width, sheet.height]));
-    const zooms = { minZoom: -sheet.levels, maxZoom: CLOSEST_ZOOM };
-    this.map = L.map(element, {
-      crs: L.CRS.Simple, ...zooms, zoomSnap: 0.5, attributionControl: false, keyboard: false, boxZoom: false,
-    }).fitBounds(bounds);
-    L.tileLayer("api/tiles/{level}/{x}/{y}", {
-      ...zooms, bounds, tileSize: sheet.tile, minNativeZoom: 1 - sheet.levels, maxNativeZoom: 0, level: ({ z }) => -z,
-    }).addTo(this.map);
+  constructor(element, sheet, labels, { onPick, onLine, onOutline, onAnchor }) {
+    Object.assign(this, { labels, onOutline, onAnchor });
+    this.map = sheetMap(element, sheet, 0.5);
     // Labels are drawn into tiles too, so that panning costs the same for ten or ten thousand.
-    this.layer = L.gridLayer({ ...zooms, bounds, tileSize: LABEL_TILE, className: "labels", zIndex: 2 });
+    this.layer = L.gridLayer({ ...extentOf(sheet), tileSize: LABEL_TILE, className: "labels", zIndex: 2 });
     this.layer.createTile = (tile) => paint(document.createElement("canvas"), LABEL_TILE, tile, labels);
     this.painted = new Map();
     this.layer.on("tileloadstart", ({ tile, coords }) => this.painted.set(tile, coords));
@@ -31,7 +43,8 @@ export class Viewer {
     this.highlight = L.polygon([], { color: HIGHLIGHT, weight: 3, fill: false, interactive: false }).addTo(this.map);
     this.handles = L.layerGroup().addTo(this.map);
     this.map.on("click", (event) => {
-      const label = this.mode !== "draw" && !this.justDrew && this.#labelAt(toPixel(event.latlng));
+      if (this.mode === "anchor") return void onAnchor(toPixel(event.latlng));
+      const label = this.mode !== "draw" && !this.justDrew && labelAt(labels.values(), toPixel(event.latlng));
       if (label) onPick(label, event.originalEvent.shiftKey);
     });
     this.#listenForLines(element, onLine);
@@ -48,13 +61,14 @@ export class Viewer {
     if (!label || !move) return;
     const box = this.highlight.getBounds();
     const legible = Math.min(Math.round(Math.log2(LEGIBLE_HEIGHT / Math.max(heightOf(label.words[0]), 1))), 2);
+    if (label.anchor) box.extend(toLatLng(label.anchor));
     this.map.setView(box.getCenter(), Math.min(legible, this.map.getBoundsZoom(box.pad(0.1))), { animate: false });
   }
 
   setMode(mode) {
     this.mode = mode;
     this.map.dragging[mode === "draw" ? "disable" : "enable"]();
-    this.map.getContainer().classList.toggle("picking", mode === "draw" || mode === "join");
+    this.map.getContainer().classList.toggle("picking", ["draw", "join", "anchor"].includes(mode));
     this.#showHandles();
   }
 
@@ -65,12 +79,25 @@ export class Viewer {
   // A handle on each corner, and one on each end that moves both of its corners.
   #showHandles() {
     this.handles.clearLayers();
+    if (this.selected?.anchor) this.#addAnchor(this.selected);
     if (this.mode !== "reshape") return;
     for (const [word, { outline }] of this.selected?.words.entries() ?? []) {
       const half = outline.length >> 1;
       for (const corner of outline.keys()) this.#addHandle(word, [corner]);
       for (const corners of [[0, outline.length - 1], [half - 1, half]]) this.#addHandle(word, corners);
     }
+  }
+
+  // A ring, so that the symbol shows through it, on a line from its label.
+  #addAnchor(label) {
+    const { min, max } = boundsOf(label);
+    const nearest = ([x, y]) => [Math.min(Math.max(x, min.x), max.x), Math.min(Math.max(y, min.y), max.y)];
+    const ends = (at) => [nearest(at), at].map(toLatLng);
+    const line = L.polyline(ends(label.anchor), { color: HIGHLIGHT, weight: 1.5, dashArray: "3 4", interactive: false }).addTo(this.handles);
+    const icon = L.divIcon({ className: "anchor", iconSize: [22, 22] });
+    const ring = L.marker(toLatLng(label.anchor), { icon, draggable: true, keyboard: false, title: "Drag the anchor onto the symbol" }).addTo(this.handles);
+    ring.on("drag", () => line.setLatLngs(ends(toPixel(ring.getLatLng()))));
+    ring.on("dragend", () => this.onAnchor(toPixel(ring.getLatLng())));
   }
 
   #addHandle(word, corners) {
@@ -105,11 +132,5 @@ export class Viewer {
       this.justDrew = true;
       if (points.length > 1) onLine(points.filter((_, i) => i % Math.ceil(points.length / 1000) === 0));
     });
-  }
-
-  #labelAt(point) {
-    const isHit = (word) => holds(trace(word.outline), point);
-    const hits = [...this.labels.values()].filter((label) => boundsOf(label).contains(L.point(point)) && label.words.some(isHit));
-    return hits.sort((a, b) => boundsOf(a).getSize().x - boundsOf(b).getSize().x)[0];
   }
 }

@@ -2,8 +2,9 @@
 
 import { $, get, warn } from "./page.js";
 
-export function linkToWorkspace(allSaved) {
-  const id = /\/sheets\/(\w+)\/$/.exec(location.pathname)?.[1];
+// `page` is the one of a sheet's pages that this is.
+export function linkToWorkspace(allSaved, page = "") {
+  const id = /\/sheets\/(\w+)\/[^/]*$/.exec(location.pathname)?.[1];
   if (!id) return;
   const leaveFor = (find) => async (event) => {
     event.preventDefault();
@@ -11,10 +12,10 @@ export function linkToWorkspace(allSaved) {
     await find().then((address) => location.assign(address), (error) => warn(error.message));
   };
   const next = async () => {
-    const other = await get(`../../../api/sheets/${id}/next`);
-    return other ? `../${other}/` : $("home").href;
+    const other = await get(`../../../api/sheets/${id}/next${page && "?to_place=true"}`);
+    return other ? `../${other}/${page}` : $("home").href;
   };
   $("home").onclick = leaveFor(async () => $("home").href);
-  $("next-sheet").onclick = $("go-on").onclick = leaveFor(next);
-  for (const link of ["home", "next-sheet", "go-on"]) $(link).hidden = false;
+  $("home").hidden = false;
+  for (const button of document.querySelectorAll("#next-sheet, #go-on")) Object.assign(button, { hidden: false, onclick: leaveFor(next) });
 }

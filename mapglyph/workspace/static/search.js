@@ -1,16 +1,16 @@
 // The labels that a search has found, each in a picture of its surroundings.
 
+import { position } from "./review/earth_map.js";
 import { $, counted, element, get, warn } from "./review/page.js";
 import { titleOf } from "./sheets.js";
 
-const degrees = (value, sides) => `${Math.abs(value).toFixed(3)}° ${sides[Number(value < 0)]}`;
 let latest = null;
 
 function card(hit) {
   const picture = element("img", { loading: "lazy", alt: "", src: `api/sheets/${hit.id}/picture?x=${hit.x}&y=${hit.y}` });
   const facts = [
     hit.review || `${Math.floor(hit.confidence * 100)}% sure`,
-    hit.lat !== null && `${degrees(hit.lat, "NS")}, ${degrees(hit.lon, "EW")}`,
+    hit.lat !== null && position(hit.lon, hit.lat),
   ];
   return element("li", {}, element("a", { href: `sheets/${hit.id}/#at=${hit.x},${hit.y}` },
     element("figure", {}, picture),
@@ -34,7 +34,7 @@ export async function search(text, start = 0) {
   $("found").textContent = total ? `${name}: ${counted(total, "label")} on ${counted(sheets, "sheet")}` : none;
   Object.assign($("unsearched"), { hidden: !unsearched }).firstChild.textContent = `Not searched: ${unsearched}.`;
   $("unsearched").lastChild.onclick = () => search(text).catch((error) => warn(error.message));
-  for (const hit of hits) $(hit.score === 1 ? "hits" : "near-hits").append(card(hit));
+  for (const hit of hits) $(hit.match === "alike" ? "near-hits" : "hits").append(card(hit));
   $("near-hits").previousElementSibling.hidden = !$("near-hits").children.length;
   Object.assign($("more"), { hidden: start + hits.length >= total, onclick: () => search(text, start + hits.length) });
 }

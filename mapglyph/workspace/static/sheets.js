@@ -11,16 +11,20 @@ const FILTERS = {
   "Being read": isPending,
   "To check": (sheet) => sheet.state === "read" && !isChecked(sheet),
   Checked: isChecked,
+  "To place": (sheet) => sheet.state === "read" && !sheet.placed,
   Failed: (sheet) => sheet.state === "failed",
 };
 const BADGES = {
-  placed: { className: "badge", textContent: "Georeferenced", title: "Its labels have positions on the earth" },
-  damaged: { className: "badge wrong", textContent: "Not placed", title: "Its georeference is damaged; see the note" },
+  placed: { className: "placing placed", textContent: "Georeferenced", title: "Check where it lies on the earth" },
+  damaged: { className: "placing wrong", textContent: "Not placed", title: "Its georeference is damaged; see the note" },
+  unnamed: { className: "placing", textContent: "Finish placing", title: "Its world file names no coordinate system" },
+  unplaced: { className: "placing", textContent: "Place on the earth", title: "It is not placed yet" },
 };
+const badgeOf = (sheet) => (sheet.placed ? "placed" : sheet.damaged_georeference ? "damaged" : sheet.needs.includes("no coordinate system") ? "unnamed" : "unplaced");
 const sum = (sheets, key) => sheets.reduce((total, sheet) => total + sheet[key], 0);
 
 function stateOf(sheet) {
-  if (sheet.state === "failed") return `Not read: ${sheet.error.split(" (")[0]}`; // the rest is a note
+  if (sheet.state === "failed") return `Not read: ${sheet.error}`;
   if (sheet.state === "waiting") return "Waiting to be read";
   if (sheet.state === "reading") return `${sheet.step}…`;
   if (!sheet.labels) return "No text was found";
@@ -32,8 +36,8 @@ export class Sheets {
   #filter = "All";
   all = [];
 
-  constructor(formats, onChange) {
-    Object.assign(this, { formats, onChange });
+  constructor({ formats, placed_formats: placedFormats }, onChange) {
+    Object.assign(this, { formats, placedFormats, onChange });
     $("states").append(...Object.keys(FILTERS).map((value) => {
       const onclick = () => {
         this.#filter = value;
@@ -75,12 +79,12 @@ export class Sheets {
   // A card is changed in place, so that its picture and an open menu stay.
   #newCard({ id }) {
     const picture = element("img", { loading: "lazy", alt: "" });
-    const badge = element("span");
+    const badge = element("a", { href: `sheets/${id}/place.html` });
     const [title, state, bar] = [element("strong"), element("small", { className: "state" }), element("progress")];
-    const link = element("a", {}, element("figure", {}, picture, badge), title, state, bar);
+    const link = element("a", {}, element("figure", {}, picture), title, state, bar);
     const notes = element("details", { className: "notes" });
     const menu = element("details", { className: "menu" }, element("summary", {}, "More"), element("nav"));
-    const item = element("li", {}, link, notes, menu);
+    const item = element("li", {}, link, badge, notes, menu);
     let shown = {};
     menu.ontoggle = () => menu.open && this.#fillMenu(menu, shown);
     const update = (sheet) => {
@@ -91,14 +95,13 @@ export class Sheets {
       else link.removeAttribute("href");
       if (sheet.preview && sheet.preview !== shown.preview) picture.src = `api/sheets/${id}/thumbnail?of=${sheet.preview}`;
       picture.hidden = !sheet.preview;
-      Object.assign(badge, BADGES[sheet.placed ? "placed" : "damaged"], { hidden: !sheet.placed && !sheet.damaged_georeference });
+      Object.assign(badge, BADGES[badgeOf(sheet)], { hidden: !read });
       title.textContent = title.title = titleOf(sheet);
       state.textContent = stateOf(sheet);
       bar.hidden = !read && sheet.state !== "reading";
       bar.value = read ? sheet.checked / (sheet.labels || 1) : sheet.progress;
-      const remarks = [...sheet.notes, ...(sheet.error.includes(" (") ? [sheet.error] : [])];
-      notes.hidden = !remarks.length;
-      notes.replaceChildren(element("summary", {}, counted(remarks.length, "note")), ...remarks.map((note) => element("p", {}, note)));
+      notes.hidden = !sheet.notes.length;
+      notes.replaceChildren(element("summary", {}, counted(sheet.notes.length, "note")), ...sheet.notes.map((note) => element("p", {}, note)));
       shown = sheet;
     };
     return { item, update };
@@ -115,7 +118,7 @@ export class Sheets {
     }, text);
     const read = sheet.state === "read";
     const list = menu.querySelector("nav");
-    fillDownloads(menu, read ? this.formats : [], (kind) => `sheets/${sheet.id}/export/${kind}`);
+    fillDownloads(menu, read ? [...this.formats, ...(sheet.placed ? this.placedFormats : [])] : [], (kind) => `sheets/${sheet.id}/export/${kind}`);
     if (read) {
       list.prepend(element("small", { className: "heading" }, "Download as"));
       list.append(element("hr"));

@@ -1,5 +1,6 @@
-// The workspace's page: the sheets, or the results of a search, as the address says.
+// The workspace's page: the sheets, their catalogue or the results of a search, as the address says.
 
+import { Catalogue } from "./catalogue.js";
 import { listenForAddresses, showFetches } from "./fetches.js";
 import { $, element, fillDownloads, get, warn } from "./review/page.js";
 import { search } from "./search.js";
@@ -11,7 +12,8 @@ const BUSY_PAUSE = 500; // milliseconds between looks at the sheets, while any i
 const IDLE_PAUSE = 2500;
 
 const about = await get("workspace");
-const sheets = new Sheets(about.formats, look);
+const sheets = new Sheets(about, look);
+const catalogue = new Catalogue();
 let timer;
 let asked = 0;
 
@@ -29,10 +31,11 @@ async function look() {
 
 function show({ surveyed, fetches, sheets: all, removed, strays, passed_over: passedOver }) {
   sheets.show(all);
+  catalogue.show(all);
   showFetches(fetches, look);
   if (!surveyed) $("totals").textContent = "Looking through the folder…";
   $("shelf").classList.toggle("empty", surveyed && !all.length);
-  $("export").hidden = $("search-form").hidden = !all.some((sheet) => sheet.state === "read");
+  $("views").hidden = $("export").hidden = $("search-form").hidden = !all.some((sheet) => sheet.state === "read");
   showSetAside(removed, strays, look);
   $("passed-over").hidden = !passedOver.length;
   $("passed-over").querySelector("ul").replaceChildren(...passedOver.map((item) => element("li", {}, item)));
@@ -42,8 +45,10 @@ function show({ surveyed, fetches, sheets: all, removed, strays, passed_over: pa
 function showView() {
   const text = new URLSearchParams(location.hash.slice(1)).get("find") ?? "";
   $("search").value = text;
-  $("shelf").hidden = Boolean(text);
-  $("results").hidden = !text;
+  const view = text ? "results" : location.hash === "#catalogue" ? "catalogue" : "shelf";
+  for (const main of document.querySelectorAll("main")) main.hidden = main.id !== view;
+  for (const [at, name] of ["shelf", "catalogue"].entries()) $("views").children[at].ariaCurrent = name === view ? "page" : null;
+  catalogue.show(sheets.all);
   if (text) search(text).catch((error) => warn(error.message));
 }
 
@@ -56,7 +61,8 @@ function find(text) {
 document.title = `${about.folder} – mapglyph`;
 $("folder").textContent = about.folder;
 $("accepted").textContent = `JPEG, PNG, TIFF, JPEG 2000, PDF and more, up to ${about.largest_upload / 1e6} MB each. Drop a world file together with its scan.`;
-fillDownloads($("export"), about.formats, (kind) => `export/${kind}`);
+fillDownloads($("export"), [...about.formats, ...about.placed_formats], (kind) => `export/${kind}`);
+fillDownloads($("export-catalogue"), about.catalogue_formats, (kind) => `catalogue/${kind}`);
 listenForFiles(about, look);
 listenForAddresses(look);
 $("search-form").onsubmit = (event) => {

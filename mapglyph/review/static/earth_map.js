@@ -1,0 +1,54 @@
+// An outline map of the world, with towns from the gazetteer. It needs no network.
+
+import { element, get } from "./page.js";
+
+const CLOSEST_ZOOM = 13;
+const COARSE_FROM = 8; // the zoom from which the coast is too rough to be shown as a line
+const LETTER_WIDTH = 7; // screen pixels, roughly
+const LINE_HEIGHT = 22; // with its dot
+const TOWN_ROOM = 22;
+
+export const degrees = (value, sides, decimals = 3) => `${Math.abs(value).toFixed(decimals)}° ${sides[Number(value < 0)]}`;
+export const position = (lon, lat, decimals) => `${degrees(lat, "NS", decimals)}, ${degrees(lon, "EW", decimals)}`;
+export const distance = (metres) => (metres < 999.5 ? `${Math.round(metres)}\u00a0m` : `${Number((metres / 1000).toFixed(metres < 1e5 ? 1 : 0)).toLocaleString("en")}\u00a0km`);
+
+// Of towns, each `{ name, latlng }`, the first that have `room` screen pixels round their names.
+export function drawTowns(map, layer, towns, room) {
+  layer.clearLayers();
+  const [taken, view] = [[], map.getBounds()];
+  for (const { name, latlng } of towns.filter((town) => view.contains(town.latlng))) {
+    const at = map.latLngToLayerPoint(latlng);
+    const reach = [(LETTER_WIDTH * name.length + room) / 2, (LINE_HEIGHT + room) / 2];
+    const box = L.bounds(at.subtract(reach), at.add(reach));
+    if (taken.some((other) => other.intersects(box))) continue;
+    taken.push(box);
+    const icon = L.divIcon({ className: "town", iconSize: null, html: element("span", {}, name) });
+    L.marker(latlng, { icon, interactive: false, keyboard: false }).addTo(layer);
+  }
+}
+
+export function earthMap(container) {
+  const map = L.map(container, { attributionControl: false, maxZoom: CLOSEST_ZOOM, zoomSnap: 0.5 }).setView([20, 0], 0);
+  map.createPane("land").style.zIndex = 300;
+  const coasts = L.featureGroup().addTo(map);
+  const showCoasts = () => coasts.setStyle({ stroke: map.getZoom() < COARSE_FROM });
+  fetch(new URL("vendor/land.json", import.meta.url)).then((response) => response.json()).then((land) => {
+    for (const turn of [-360, 0, 360]) {
+      const shifted = land.map((rings) => rings.map((ring) => ring.map(([lat, lon]) => [lat, lon + turn])));
+      L.polygon(shifted, { pane: "land", color: "#a9bccb", weight: 1, fillColor: "#f7f4ec", fillOpacity: 1, interactive: false }).addTo(coasts);
+    }
+    showCoasts();
+  }, () => {});
+  const towns = L.layerGroup().addTo(map);
+  let latest;
+  map.on("moveend", async () => {
+    showCoasts();
+    const view = map.getBounds();
+    const edges = [view.getWest(), view.getSouth(), view.getEast(), view.getNorth()];
+    const asked = (latest = map.getZoom() < 2 ? [] : get(`towns?${edges.map((edge) => `edges=${edge}`).join("&")}`).catch(() => []));
+    const found = await asked;
+    if (asked !== latest) return;
+    drawTowns(map, towns, found.map(({ name, lon, lat }) => ({ name, latlng: [lat, lon] })), TOWN_ROOM);
+  });
+  return map;
+}
