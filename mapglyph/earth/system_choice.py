@@ -17,6 +17,7 @@ from mapglyph.georeference import metres_between, parse_crs, refuse_references
 _USUAL = {"EPSG:4326": "WGS 84", "EPSG:3857": "WGS 84 / Pseudo-Mercator"}
 _RARE_NAMES = 8  # whose places say which systems to try
 _MOST_TRIED = 120
+_ROUGHLY = 5  # times as far
 _NEAR_METRES, _NEAR = 5000, 0.1  # a place from its label: at least, and as a share of the sheet
 
 
@@ -55,9 +56,10 @@ def likely_systems(matches: Matches, places: np.ndarray, limit: int) -> dict[str
         with suppress(pyproj.exceptions.ProjError), np.errstate(invalid="ignore"):
             lonlat = np.column_stack(pyproj.Proj(_code(info))(east, north, inverse=True))
             misses = np.nan_to_num(metres_between(lonlat, matches.lonlat), nan=np.inf)
-            if agreed := len(matches.one_each(misses, reach)):
-                ranked.append((-agreed, _code(info), info.name))
-    return {code: name for _, code, name in sorted(ranked)[:limit]} | _USUAL
+            closely, roughly = (len(matches.one_each(misses, n * reach)) for n in (1, _ROUGHLY))
+            if roughly:
+                ranked.append((-closely, -roughly, _code(info), info.name))
+    return {code: name for *_, code, name in sorted(ranked)[:limit]} | _USUAL
 
 
 @cache

@@ -91,10 +91,12 @@ class Journal(Database):
         """Take the machine's labels, unless there are edits. False if those belong to others.
 
         All else is the reading's, unless it was amended. A position that is newly among those
-        `given` with the scan outdates one that was set in review.
+        `given` with the scan outdates one that was set in review, and so does another picture.
         """
         self.given = list(given)
-        if (placing := current_placing(self.amendments())) and {*given} - {*placing["given"]}:
+        if (placing := current_placing(self.amendments())) and (
+            {*given} - {*placing["given"]} or self._is_another_picture(reading)
+        ):
             self.amend({PLACING: placing | {"outdated": True}})
         with self.writing() as connection:
             first = self._where(connection, _labels.c.added_by == 0)
@@ -110,6 +112,14 @@ class Journal(Database):
                 if rows := [_row(label, 0) for label in reading]:
                     connection.execute(insert(_labels), rows)
         return same or not edited
+
+    def _is_another_picture(self, reading: Reading) -> bool:
+        """One that was only saved anew has other pixels too, but mostly the same labels."""
+        marks = {self._about_as_read().fingerprint, reading.fingerprint}
+        if len(marks - {""}) < 2:
+            return False
+        was, now = ({label.text for label in one} for one in (self.machine_reading(), reading))
+        return 2 * len(was & now) <= len(was)
 
     def _sized_as_before(self, reading: Reading) -> Reading:
         was = self._about_as_read()

@@ -6,7 +6,10 @@ _REWORDED = [
     (re.compile(pattern), words)
     for pattern, words in (
         (r"""(?<![^\s("'“])(?:/|[A-Za-z]:\\|\\\\)(?:[^/\\\n:;]*[^/\\\s:;][/\\])+""", ""),  # folders
-        (r"\b\w*(?:Error|Exception)\b(?::.*)?$", "an unexpected fault, which is worth reporting"),
+        (
+            r"(?:\b\w+(?:Error|Exception)\b|^error(?=:))(?::.*)?$",
+            "an unexpected fault, which is worth reporting",
+        ),
         # What a library said. The system's own causes, such as a full disk, are worth showing.
         (
             r"((?:damaged|unusable|ignored a|cannot (?:unpack|connect|use|add)|not valid"

@@ -83,7 +83,8 @@ class Placing:
         if found and old:
             found = replace(found, mask=old.mask, holes=old.holes, other_maps=old.other_maps)
         record = self._record(found, _doubts(found) if found else [])
-        self._store(record | {"points": list(map(asdict, points)), "system": system}, revision)
+        kept = {"points": list(map(asdict, points)), "system": system if points else ""}
+        self._store(record | kept, revision)
 
     def try_alone(self) -> list[str]:
         """Place it as `read` would, from the labels as they stand. Returns why not, if not."""

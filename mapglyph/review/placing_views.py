@@ -1,6 +1,5 @@
 """What the placing page offers and draws: names to pick, places to choose, and the check view."""
 
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -22,13 +21,14 @@ from mapglyph.gazetteer.importers.coordinates import (
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.places import Area
 from mapglyph.georeference import metres_between, parse_crs, refuse_references, to_wgs84
-from mapglyph.results import Point
+from mapglyph.results import Point, Suggestion
 from mapglyph.review.placing import Placing
 
 _NAMES_LISTED = 200
 _PLACES_OFFERED = 12
 _PLACES_DRAWN = 1000
 _TOWNS_FOR_CONTEXT = 60
+_CITIES = 5000  # the largest places of the gazetteer
 _MAJOR_TOWN_METRES = 100_000  # within which a larger town says which namesake a place is
 
 
@@ -54,9 +54,10 @@ def positions_for(placing: Placing, text: str, at: Point, system: str) -> list[d
                 raise
     expected = _expected(placing, at)
     found = placing.gazetteer.search(text, Area(near=expected), _PLACES_OFFERED)
+    cities = placing.gazetteer.largest_within(None, _CITIES)
     return [
         asdict(place)
-        | {"near": _larger_town(placing.gazetteer, place.name, place.lon, place.lat)}
+        | {"near": _larger_town(cities, place.name, lonlat)}
         | {"metres": expected and float(metres_between(np.array(expected), np.array(lonlat)))}
         for place in found
         if place.lon is not None and place.lat is not None
@@ -123,12 +124,10 @@ def _expected(placing: Placing, at: Point) -> Point | None:
     if found := placing.journal.about().georeference:
         lon, lat = found.unmasked_lonlat(np.array([at]))[0].tolist()
         return (lon, lat) if np.isfinite(lon) else None
-    with suppress(IndexError):
-        first = placing.state()["points"][0]
-        return first["east"], first["north"]
-    return None
+    return next(((point["east"], point["north"]) for point in placing.state()["points"]), None)
 
 
-def _larger_town(gazetteer: NameFinder, name: str, lon: float, lat: float) -> str:
-    towns = gazetteer.largest_within(Area().around(lon, lat, _MAJOR_TOWN_METRES).bbox, 1)
-    return next((town.name for town in towns if town.name != name), "")
+def _larger_town(cities: list[Suggestion], name: str, lonlat: Point) -> str:
+    area = Area().around(*lonlat, _MAJOR_TOWN_METRES)
+    largest = next((x.name for x in cities if area.holds(x.lon or 0, x.lat or 0)), name)
+    return largest if largest != name else ""

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from placeable import SIZE, TOWNS, add_towns, lonlat, metres_off, point, unplaced
+from served import label
 
 import mapglyph
-from mapglyph import MapglyphError
+from mapglyph import MapglyphError, Reading
 from mapglyph.earth.hand_fitting import doubts, fit_by_hand, left_out_error
 from mapglyph.export.inversion import pixels_at
 from mapglyph.georeference import ControlPoint, metres_between
@@ -109,9 +110,9 @@ def test_a_stale_window_and_a_point_off_the_sheet_change_nothing(reopen):
 
 def test_a_sixth_name_that_is_corrected_lets_the_sheet_place_itself(reopen):
     review = reopen()
-    for number, label in review.journal.labels().items():
-        if label.text.endswith("xx"):
-            review.retype(number, label.text.removesuffix("xx"))
+    for number, one in review.journal.labels().items():
+        if one.text.endswith("xx"):
+            review.retype(number, one.text.removesuffix("xx"))
     assert review.placing.try_alone() == []
     assert reopen().about.georeference.source == "place names"
     assert metres_off(reopen().about.georeference) < 3000
@@ -145,19 +146,29 @@ def test_a_world_file_gets_its_system_and_a_later_one_outdates_it(reopen, tmp_pa
     assert len(reopen().placing.state()["outdated_points"]) >= 3
 
 
+def test_a_position_is_not_carried_over_to_another_picture(reopen, tmp_path):
+    unplaced(tmp_path, fingerprint="first")
+    reopen().placing.set_points([point(*at) for at in CORNERS])
+    unplaced(tmp_path, fingerprint="saved anew")
+    assert reopen().about.georeference
+    other = Reading((label("Dover"),), "sheet.png", *SIZE, fingerprint="another")
+    mapglyph.save(other, tmp_path / "sheet.geojson")
+    assert reopen().about.georeference is None
+
+
 def test_anchors_and_features_are_edits_like_any_other(reopen):
     review = reopen()
     first = next(iter(review.journal.labels()))
     (moved,) = review.anchor(first, (33.04, 44))[0].added
     review.edit([moved], lambda old: [edits.classified(old[0], "water")])
-    (label,) = (x for x in reopen().journal.labels().values() if x.anchor == (33, 44))
-    assert (label.feature, label.review) == ("water", "")
-    for wrong in (lambda: review.anchor(2, (-9, 0)), lambda: edits.classified(label, "pond")):
+    (town,) = (x for x in reopen().journal.labels().values() if x.anchor == (33, 44))
+    assert (town.feature, town.review) == ("water", "")
+    for wrong in (lambda: review.anchor(2, (-9, 0)), lambda: edits.classified(town, "pond")):
         with pytest.raises(MapglyphError):
             wrong()
-    phrase = edits.retyped(label, "Arden Water")
+    phrase = edits.retyped(town, "Arden Water")
     assert [part.anchor for part in edits.split(phrase, 1)] == [(33, 44), None]
-    assert summaries({1: edits.retyped(label, "52°30′")})[0]["kind"] == "coordinate"
+    assert summaries({1: edits.retyped(town, "52°30′")})[0]["kind"] == "coordinate"
 
 
 def test_a_journal_of_the_first_version_takes_amendments(tmp_path):
@@ -190,7 +201,7 @@ def test_a_journal_of_the_first_version_takes_amendments(tmp_path):
         ("no datum shift was applied (see --crs)", "no datum shift was applied"),
         ("--crs has no effect: there is no world file", ""),
         ("ValueError: shapes (2,) differ", "an unexpected fault, which is worth reporting"),
-        ("Error Creek.tif: is empty", "Error Creek.tif: is empty"),
+        ("Error Creek: 500 Internal Server Error", "Error Creek: 500 Internal Server Error"),
     ],
 )
 def test_the_pages_name_no_option_library_or_folder(message, shown):

@@ -2,11 +2,12 @@
 
 import csv
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
 import rasterio
-from placeable import NEATLINE, TOWNS, add_towns, draw, lonlat, reading_of
+from placeable import NEATLINE, TOWNS, add_towns, draw, lonlat, point, reading_of
 from playwright.sync_api import expect
 from rasterio.warp import transform
 from served import HOSTILE, chromium, serving, window
@@ -32,6 +33,15 @@ def folder(tmp_path, gazetteer):
         catalogue.file_reading(entry_of(workspace, name), reading_of(name), digest)
     correct(workspace, "declined.png", "ARDEN")
     return folder
+
+
+def test_a_download_of_all_names_the_sheets_that_are_not_placed(folder, gazetteer, tmp_path):
+    workspace, told = opened(folder, gazetteer), []
+    review = workspace.reviews.of(entry_of(workspace, "declined.png"))
+    review.placing.set_points([point(*corner) for corner in NEATLINE])
+    with zipfile.ZipFile(workspace.write_all("geotiff", tmp_path, told.append)) as archive:
+        assert archive.namelist() == ["declined.tif", "NOT INCLUDED.txt"]
+    assert told == ["Not in the download: gridded.png (not placed)."]
 
 
 def on_screen(page, x, y):

@@ -3,7 +3,7 @@
 import { element, get } from "./page.js";
 
 const CLOSEST_ZOOM = 13;
-const COARSE_FROM = 8; // the zoom from which the coast is too rough to be shown as a line
+const COARSE_FROM = 9; // the zoom from which the coast is too rough to be shown as a line
 const LETTER_WIDTH = 7; // screen pixels, roughly
 const LINE_HEIGHT = 22; // with its dot
 const TOWN_ROOM = 22;
@@ -30,12 +30,13 @@ export function drawTowns(map, layer, towns, room) {
 export function earthMap(container) {
   const map = L.map(container, { attributionControl: false, maxZoom: CLOSEST_ZOOM, zoomSnap: 0.5 }).setView([20, 0], 0);
   map.createPane("land").style.zIndex = 300;
+  const renderer = L.canvas({ pane: "land" });
   const coasts = L.featureGroup().addTo(map);
   const showCoasts = () => coasts.setStyle({ stroke: map.getZoom() < COARSE_FROM });
   fetch(new URL("vendor/land.json", import.meta.url)).then((response) => response.json()).then((land) => {
     for (const turn of [-360, 0, 360]) {
       const shifted = land.map((rings) => rings.map((ring) => ring.map(([lat, lon]) => [lat, lon + turn])));
-      L.polygon(shifted, { pane: "land", color: "#a9bccb", weight: 1, fillColor: "#f7f4ec", fillOpacity: 1, interactive: false }).addTo(coasts);
+      L.polygon(shifted, { renderer, color: "#a9bccb", weight: 1, fillColor: "#f7f4ec", fillOpacity: 1, interactive: false }).addTo(coasts);
     }
     showCoasts();
   }, () => {});

@@ -322,10 +322,6 @@ function listen() {
     }
   }
   $("feature").onchange = ({ target: { value: feature } }) => act(() => current && editInPlace(`labels/${current.id}/feature`, { feature }, { keepTyping: true }));
-  $("to-placing").onclick = (event) => {
-    event.preventDefault();
-    allSaved().then(() => location.assign($("to-placing").href));
-  };
   $("form").onsubmit = (event) => event.preventDefault();
   document.addEventListener("keydown", onKey);
   document.addEventListener("pointerdown", () => (tabbed = false));

@@ -12,10 +12,10 @@ const lettering = ({ script, language_name: language }) => language || capital(s
 
 // For each list: its first choice, and the choices that a sheet comes under.
 const FACETS = {
-  need: ["Any need", ({ needs }) => (needs.length ? ["Needs a person", ...needs.map(capital)] : ["Needs nobody"])],
-  placed: ["Placed or not", ({ placed_by: by }) => (by ? ["Placed", `By ${by}`] : ["Not placed"])],
-  lettering: ["Any language", (record) => [lettering(record)].filter(Boolean)],
-  scale: ["Any scale", ({ scale }) => (scale ? [`1:${scale.toLocaleString("en")}`] : [])],
+  need: ["Needs a person?", ({ needs }) => (needs.length ? ["Needs a person", ...needs.map(capital)] : ["Needs nobody"])],
+  placed: ["Placed?", ({ placed_by: by }) => (by ? ["Placed", `By ${by}`] : ["Not placed"])],
+  lettering: ["Language", (record) => [lettering(record)].filter(Boolean)],
+  scale: ["Scale", ({ scale }) => (scale ? [`1:${scale.toLocaleString("en")}`] : [])],
 };
 const SORTS = {
   sheet: (record) => record.title || record.sheet,
