@@ -23,11 +23,12 @@ READERS = ["mapglyph", "fast", "best", "second-opinion", "rapidocr"]
 RIGHT_REACH, WRONG_REACH = 25, 8
 SKIP_SLACK, EDGE = 4, 3  # pixels
 SURE = 0.9
+UNSPACED = ("chinese", "japanese")  # scored by whole labels
 
 
 def outcomes(crop: dict[str, Any], reading: mapglyph.Reading) -> list[tuple[bool, float]]:
     """Whether each reading that counts is right, with its confidence."""
-    unspaced = crop["script"] == "japanese"
+    unspaced = crop["script"] in UNSPACED
     labels = reading.labels if unspaced else [mapglyph.Label((word,)) for word in reading.words]
     labels = [label for label in labels if any(map(str.isalnum, label.text))]
     shapes = [shapely.union_all([as_shape(w.outline) for w in label.words]) for label in labels]
@@ -61,8 +62,8 @@ def read_f1(crop: dict[str, Any], counted: list[tuple[bool, float]]) -> float:
 if __name__ == "__main__":
     folder, readers = Path(sys.argv[1]), sys.argv[2:] or READERS
     crops = json.loads((folder / "spots.json").read_text(encoding="utf-8"))
-    crops.sort(key=lambda crop: crop["script"] == "japanese")
-    alphabetic = sum(crop["script"] != "japanese" for crop in crops)
+    crops.sort(key=lambda crop: crop["script"] in UNSPACED)
+    alphabetic = sum(crop["script"] not in UNSPACED for crop in crops)
     results = {}
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out.json")

@@ -49,12 +49,22 @@ def train(
         Option(metavar="DIR", help="Start from the model in this folder, or from `shipped`."),
     ] = None,
     labelled: Annotated[
-        Path | None, Option(metavar="TRUTH.json", help="Also learn from these MapText words.")
+        Path | None, Option(metavar="PATH", help="Also learn from a MapText file or a corpus.")
+    ] = None,
+    scans: Annotated[
+        Path | None, Option(metavar="DIR", help="The labelled images, if they are kept apart.")
+    ] = None,
+    hold_aside: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A further labelled sheet or series not to learn from."),
     ] = None,
     rate: Annotated[float | None, Option(min=1e-6, max=0.1, help="The peak learning rate.")] = None,
     large: Annotated[bool, Option("--large", help="Train the second, larger word reader.")] = False,
+    alone: Annotated[
+        bool, Option("--alone", help="With --labelled: the small word reader and nothing else.")
+    ] = False,
 ) -> None:
-    """Train a network on synthetic maps. Run the same command again to resume."""
+    """Train a network on synthetic and labelled maps. Run the same command again to resume."""
     with needing_extra("train", "mapglyph train"):
         from mapglyph.training import recipe
         from mapglyph.training.synth.scripts import Material
@@ -67,7 +77,19 @@ def train(
         words,
     )
     plan = recipe.Recipe(
-        kind.value, out, material, seed, minutes, steps, rate, from_models, labelled, large
+        kind.value,
+        out,
+        material,
+        seed,
+        minutes,
+        steps,
+        rate,
+        from_models,
+        labelled,
+        large,
+        scans,
+        tuple(hold_aside or ()),
+        alone,
     )
     try:
         with progress_bar() as show:

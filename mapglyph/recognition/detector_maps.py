@@ -11,3 +11,4 @@ COS, SIN = 2, 3  # of twice the text's angle
 LOG_HEIGHT = 4
 WRITING = slice(5, 8)  # logits, in the order of mapglyph.scripts.WRITINGS
 INK = slice(8, 12)  # logits: each of the cell's pixels, row by row, is text ink
+SYMBOL = 12  # logit: at the centre of a point symbol, such as a town's; older detectors lack it

@@ -46,9 +46,20 @@ class WordReader(Network):
 
     def frames(self, strips: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Probabilities (width / 4, classes) for RGB strips that are 32 pixels high."""
-        found: dict[int, np.ndarray] = {}
-        for indices, chances, _ in self._batches(strips):
-            found.update(zip(indices, chances, strict=True))
+        return [frames for frames, _ in self.frames_and_framing(strips)]
+
+    def frames_and_framing(
+        self, strips: Sequence[np.ndarray], alphabet: str | None = None
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Those, held to an alphabet if one is given, and the framing that each frame sees."""
+        found: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        for indices, chances, framing in self._batches(strips):
+            if self.alphabets and alphabet in self.alphabets.scripts:
+                flat = chances.reshape(-1, chances.shape[2])
+                chances = self.alphabets.settled(flat, [len(flat)], [{alphabet: 0}]).reshape(
+                    chances.shape
+                )
+            found.update(zip(indices, zip(chances, framing, strict=True), strict=True))
         return [found[index] for index in range(len(strips))]
 
     def read(

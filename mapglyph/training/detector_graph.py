@@ -14,8 +14,8 @@ from onnx import helper, numpy_helper
 from mapglyph.recognition import detector_maps as maps
 
 _STEP = 1 / 14  # of a logit, so that a byte spans -9 to 9
-_MAPS, _PADDED = maps.INK.stop, 16  # the fast kernel needs a multiple of 16 outputs
-_GAINS = np.ones(_MAPS, np.float32)  # maps with a small range get finer steps
+_PADDED = 16  # the fast kernel needs a multiple of 16 outputs
+_GAINS = np.ones(_PADDED, np.float32)  # maps with a small range get finer steps
 _GAINS[[maps.COS, maps.SIN, maps.LOG_HEIGHT]] = 7, 7, 4
 
 
@@ -56,8 +56,8 @@ def spread_outputs(graph: onnx.GraphProto) -> dict[str, list[dict[str, Any]]]:
     first, *_, last = (node for node in graph.node if node.op_type == "Conv")
     for tensor in graph.initializer:
         if tensor.name in last.input[1:]:
-            values = (numpy_helper.to_array(tensor).T * _GAINS).T
-            values = np.concatenate([values, values[: _PADDED - _MAPS]])
+            values = numpy_helper.to_array(tensor)
+            values = (np.concatenate([values, values[: _PADDED - len(values)]]).T * _GAINS).T
             tensor.CopyFrom(numpy_helper.from_array(values, tensor.name))
     graph.output[0].type.tensor_type.shape.dim[1].dim_value = _PADDED
     graph.ClearField("value_info")
@@ -68,7 +68,7 @@ def spread_outputs(graph: onnx.GraphProto) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def keep_to_bytes(graph: onnx.GraphProto) -> None:
+def keep_to_bytes(graph: onnx.GraphProto, channels: int) -> None:
     """After quantising: take bytes, enlarge them by copying, and undo the gains."""
     makers = {node.output[0]: node for node in graph.node}
     takers = {node.input[0]: node for node in graph.node}
@@ -87,13 +87,13 @@ def keep_to_bytes(graph: onnx.GraphProto) -> None:
     last = makers["scores"]
     nodes.insert(-1, helper.make_node("Slice", [last.input[0], "zero", "maps", "one"], ["wanted"]))
     last.input[:] = "wanted", "map_steps", "map_zeros"
-    graph.output[0].type.tensor_type.shape.dim[1].dim_value = _MAPS
+    graph.output[0].type.tensor_type.shape.dim[1].dim_value = channels
     constants = {
-        "map_steps": np.float32(_STEP) / _GAINS,
-        "map_zeros": np.full(_MAPS, 128, np.uint8),
+        "map_steps": np.float32(_STEP) / _GAINS[:channels],
+        "map_zeros": np.full(channels, 128, np.uint8),
         "zero": np.array([0]),
         "one": np.array([1]),
-        "maps": np.array([_MAPS]),
+        "maps": np.array([channels]),
         "twice_both_ways": np.array([1, 2, 2, 1]),
     }
     graph.initializer.extend(numpy_helper.from_array(v, name) for name, v in constants.items())

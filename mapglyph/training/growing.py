@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from mapglyph.training.networks import READER_ROWS, Classifier, Residual
+from mapglyph.training.networks import READER_ROWS, Attention, Classifier, Residual
 
 # What is new starts this faint, so that the network first answers nearly as its parent did.
 _FAINT = 0.1
@@ -17,7 +17,7 @@ def inherit(network: nn.Module, parent: nn.Module) -> None:
     for name, module in network.named_modules():
         if isinstance(module, Classifier):
             _inherit_classes(module, known[name])
-        elif name not in known and isinstance(module, Residual):
+        elif name not in known and isinstance(module, Residual | Attention):
             module.body[1].weight.mul_(_FAINT)
         elif name not in known and isinstance(module, nn.Linear):
             module.weight.zero_()

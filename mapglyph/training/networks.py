@@ -11,7 +11,7 @@ from torchvision.ops.misc import ConvNormActivation
 
 from mapglyph.languages.alphabets import LATIN_TWINS
 from mapglyph.models import Card
-from mapglyph.recognition.detector_maps import GREY_SPREAD, MIDDLE_GREY
+from mapglyph.recognition.detector_maps import GREY_SPREAD, MIDDLE_GREY, SYMBOL
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS, FRAMING_VALUES
 from mapglyph.training.convolution import Convolution
 
@@ -33,6 +33,23 @@ class Residual(nn.Module):
 
     def forward(self, features: Tensor) -> Tensor:
         return features + self.body(features)
+
+
+class Attention(nn.Module):
+    """Lets each frame of (n, channels, 1, frames) see the whole line, for style and case."""
+
+    def __init__(self, channels: int, heads: int = 4, head_size: int = 32) -> None:
+        super().__init__()
+        self.split = 3, heads, head_size
+        self.project = Conv(channels, 3 * heads * head_size, 1, activation_layer=None)
+        self.body = Conv(heads * head_size, channels, 1, activation_layer=None)
+
+    def forward(self, features: Tensor) -> Tensor:
+        frames = self.project(features).permute(0, 2, 3, 1).squeeze(1)
+        queries, keys, values = frames.unflatten(2, self.split).permute(2, 0, 3, 1, 4)
+        weights = (queries @ keys.mT * self.split[2] ** -0.5).softmax(dim=3)
+        seen = (weights @ values).transpose(1, 2).flatten(2)
+        return features + self.body(seen.unsqueeze(1).permute(0, 3, 1, 2))
 
 
 class Classifier(nn.Module):
@@ -88,6 +105,7 @@ class WordReader(nn.Module):
         context_blocks: int = 6,
         kin: int = 0,
         framing: int = 0,
+        attention: int = 0,
     ) -> None:
         super().__init__()
         self.shapes = nn.Sequential(
@@ -100,13 +118,19 @@ class WordReader(nn.Module):
         self.columns = Conv(READER_ROWS * strokes, width, 1)
         dilations = islice(cycle(_DILATIONS), context_blocks)
         self.context = nn.Sequential(*(Residual(width, (1, 3), d) for d in dilations))
+        # Before every third block from the end, named apart so that a network can gain them.
+        places = range(context_blocks - 2, 0, -3)[:attention]
+        self.attention = nn.ModuleDict({str(place): Attention(width) for place in places})
         self.classes = Classifier(width, alphabet, FIRST_READER_CLASS, bool(kin))
         self.framing = nn.Linear(width, FRAMING_VALUES) if framing else None
 
     def forward(self, strips: Tensor) -> Tensor:
         shapes = self.shapes(strips.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
         columns = torch.cat(shapes.split(1, dim=1), dim=3).permute(0, 3, 1, 2)
-        frames = self.context(self.columns(columns)).permute(0, 2, 3, 1)
+        frames = self.columns(columns)
+        for name, block in self.context.named_children():
+            frames = block(self.attention[name](frames) if name in self.attention else frames)
+        frames = frames.permute(0, 2, 3, 1)
         scores = self.classes(frames)
         if self.framing is not None:
             scores = torch.cat([scores, self.framing(frames)], dim=3)
@@ -140,12 +164,12 @@ class GlyphNet(nn.Module):
 
 
 class Detector(nn.Module):
-    """RGB tiles (n, h, w, 3), from 0 to 255, to maps (n, 12, h / 2, w / 2).
+    """RGB tiles (n, h, w, 3), from 0 to 255, to maps (n, channels, h / 2, w / 2).
 
     The channels are listed in `mapglyph.recognition.detector_maps`. Sides are multiples of 32.
     """
 
-    def __init__(self, width: int = 32, deep: int = 0) -> None:
+    def __init__(self, width: int = 32, deep: int = 0, symbols: int = 0) -> None:
         super().__init__()
         sizes = (16, width, 2 * width, 3 * width, 3 * width)
         self.down = nn.ModuleList(
@@ -165,7 +189,7 @@ class Detector(nn.Module):
             nn.Conv2d(wide, slim, 1) for slim, wide in zip(sizes, sizes[1:], strict=False)
         )
         self.up = nn.ModuleList([nn.ReLU(), *(Residual(size) for size in sizes[1:4])])
-        self.maps = nn.Conv2d(sizes[0], 12, 3, padding=1)
+        self.maps = nn.Conv2d(sizes[0], SYMBOL + symbols, 3, padding=1)
 
     def forward(self, tiles: Tensor) -> Tensor:
         features, levels = (tiles.permute(0, 3, 1, 2) - MIDDLE_GREY) / GREY_SPREAD, []

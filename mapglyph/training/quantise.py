@@ -33,6 +33,7 @@ def quantise(source: Path, target: Path, batches: Iterable[np.ndarray], kind: st
         onnxruntime.InferenceSession(str(source), options, ["CPUExecutionProvider"])
         model = onnx.load(fused)
         ranges, exact = {}, []
+        channels = model.graph.output[0].type.tensor_type.shape.dim[1].dim_value
         if kind == "detector":
             pair_pixels(model.graph)
             ranges = spread_outputs(model.graph)
@@ -56,5 +57,5 @@ def quantise(source: Path, target: Path, batches: Iterable[np.ndarray], kind: st
             logging.disable(logging.NOTSET)
         if kind == "detector":
             model = onnx.load(draft)
-            keep_to_bytes(model.graph)
+            keep_to_bytes(model.graph, channels)
             onnx.save(model, draft)

@@ -21,16 +21,17 @@ from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
 from mapglyph.training.judge_cases import judge_cases
 from mapglyph.training.judge_fitting import JUDGES, fit_judge, gather
-from mapglyph.training.labelled import load_labelled
 from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
+from mapglyph.training.real.labelled import LabelledSet, load_labelled
+from mapglyph.training.real.pages import load_transcriptions
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.tasks.base import Task
 from mapglyph.training.tasks.detector import DetectorTask
 from mapglyph.training.tasks.glyphs import GlyphsTask
 from mapglyph.training.tasks.words import LargeWordsTask, WordsTask
-from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit, lacks_layers
+from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit, is_of_another_shape
 from mapglyph.writings import ALPHABETIC
 
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
@@ -53,6 +54,9 @@ class Recipe:
     from_models: str | None = None  # a folder, or "shipped"
     labelled: Path | None = None
     large: bool = False
+    scans: Path | None = None  # the folder of the labelled images
+    hold_aside: tuple[str, ...] = ()  # labelled sheets or series not to learn from
+    alone: bool = False  # whether to leave the reader's companions as they are
 
     @property
     def start(self) -> Path | None:
@@ -69,6 +73,7 @@ class Recipe:
         given = (
             ("--from-models", self.from_models),
             ("--labelled", self.labelled),
+            *(("--hold-aside", series) for series in self.hold_aside),
             ("--rate", self.rate),
         )
         words = [
@@ -76,14 +81,15 @@ class Recipe:
         ]
         return [
             *["--large"] * self.large,
+            *["--alone"] * self.alone,
             *self.material.options(),
             *words,
             "--seed",
             str(self.seed),
         ]
 
-    def budget(self) -> Budget:
-        gently = self.labelled and self.kind != "words"  # a reader has new letter forms to learn
+    def budget(self, is_tuning: bool = False) -> Budget:
+        gently = is_tuning and self.kind != "words"  # a reader has new letter forms to learn
         usual = _FINE_TUNING_RATE if gently else _FURTHER_RATE if self.start else _FRESH_RATE
         return Budget(self.minutes, self.steps, self.rate or usual)
 
@@ -116,7 +122,7 @@ def train(recipe: Recipe, report: Report = lambda *_: None) -> Card:
 
 def _parts(recipe: Recipe) -> list[tuple[Recipe, float]]:
     """The networks to train, each with its share of the budget."""
-    if not recipe.labelled or recipe.kind != "words" or recipe.large:
+    if not recipe.labelled or recipe.kind != "words" or recipe.large or recipe.alone:
         return [(recipe, 1)]
     networks = Networks(recipe.material.scripts[0], recipe.start)
     parts = [(recipe, _SMALL_SHARE)]
@@ -128,17 +134,18 @@ def _parts(recipe: Recipe) -> list[tuple[Recipe, float]]:
 
 def _train_network(recipe: Recipe, report: Report) -> Card:
     task, name, plain = _task_of(recipe)
-    network, earlier = _starting_point(task, name, recipe, plain)
-    if not plain and lacks_layers(_checkpoint(recipe, name), network):
-        (network, earlier), plain = _starting_point(task, name, recipe, True), True
-    scores = {}
     if recipe.labelled:
-        networks = Networks(recipe.material.scripts[0], recipe.start)
         alphabet = task.alphabet or task.writers[0].script.texts.alphabet
-        task.labelled = load_labelled(recipe.labelled, networks, alphabet)
+        task.labelled = _labelled(recipe, recipe.labelled, alphabet)
+    network, earlier = _starting_point(task, name, recipe)
+    for shape in task.earlier_shapes()[::-1]:
+        if is_of_another_shape(_checkpoint(recipe, name), network):  # it will replace the weights
+            network, earlier, plain = task.network(**shape), Card("", "", "", shape), True
+    scores = {}
+    if task.labelled:
         with torch.no_grad():
             scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
-    budget, weights = recipe.budget(), recipe.out / f"{name}.onnx"
+    budget, weights = recipe.budget(task.is_tuning), recipe.out / f"{name}.onnx"
     before = copy.deepcopy(network) if recipe.start and not plain else None
     progress = fit(
         task,
@@ -165,13 +172,22 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         "+".join(writer.script.name for writer in task.writers),
         task.alphabet,
         earlier.shape,
-        [*earlier.stages, _stage(recipe, progress, difference)],
+        [
+            *earlier.stages,
+            _stage(recipe, progress, difference, task.labelled and task.labelled.series),
+        ],
         {name: round(score, 4) for name, score in scores.items()},
         _font_names(task.writers),
         _font_names(task.held_out),
     )
     card.save(weights)
     return card
+
+
+def _labelled(recipe: Recipe, source: Path, alphabet: str) -> LabelledSet:
+    transcriptions = load_transcriptions(source, recipe.scans)
+    networks, store = Networks(recipe.material.scripts[0], recipe.start), recipe.out / "compiled"
+    return load_labelled(source, transcriptions, recipe.hold_aside, networks, alphabet, store)
 
 
 def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
@@ -234,7 +250,9 @@ def _identity(recipe: Recipe, name: str, alphabet: str) -> str:
     return hashlib.sha256(repr((name, alphabet, recipe.options())).encode()).hexdigest()
 
 
-def _stage(recipe: Recipe, progress: Progress, difference: float) -> dict[str, object]:
+def _stage(
+    recipe: Recipe, progress: Progress, difference: float, series: list[str] | None = None
+) -> dict[str, object]:
     command = ["mapglyph", "train", recipe.kind, "--out", str(recipe.out), *recipe.options()]
     return {
         "command": shlex.join([*command, "--steps", str(progress.step)]),
@@ -242,6 +260,7 @@ def _stage(recipe: Recipe, progress: Progress, difference: float) -> dict[str, o
         "samples": progress.samples,
         "minutes": round(progress.seconds / 60, 1),
         "export_difference": float(f"{difference:.1e}"),
+        **({"learnt_from": series} if series else {}),
     }
 
 
@@ -270,10 +289,8 @@ def _check(recipe: Recipe) -> None:
         raise MapglyphError(f"{recipe.out}: not a folder")
 
 
-def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple[nn.Module, Card]:
+def _starting_point(task: Task, name: str, recipe: Recipe) -> tuple[nn.Module, Card]:
     """The network to train, and the card of its past with the shape that it has now."""
-    if plain:  # its checkpoint will replace the weights
-        return task.network(**task.first_shape()), Card("", "", "", task.first_shape())
     if recipe.start is None:
         return task.network(**task.shape()), Card("", "", "", task.shape())
     # A large reader grows from the small one, and a new script starts from Latin's strokes.
@@ -289,7 +306,7 @@ def _starting_point(task: Task, name: str, recipe: Recipe, plain: bool) -> tuple
     if (
         card.alphabet == task.alphabet
         and name == parents[0]
-        and (recipe.labelled or shape == card.shape)
+        and (task.is_tuning or shape == card.shape)
     ):
         return parent, card
     network = task.network(**shape)
@@ -303,7 +320,7 @@ def _kept(
     """The weights to export, and their scores on the validation fonts."""
     if before is not None and not recipe.labelled:
         return better_of_end_and_halfway(trained, before, lambda net: task.validate(net, size))
-    if before is not None and recipe.kind != "glyphs":
+    if before is not None and task.is_tuning and recipe.kind != "glyphs":
         trained = stepped_back(trained, before, _STEP_BACK)
     return trained, task.validate(trained, size)
 

@@ -128,11 +128,14 @@ def belongs_to_another(path: Path, identity: str) -> bool:
         return False
 
 
-def lacks_layers(path: Path, network: nn.Module) -> bool:
-    """Whether there is a sound checkpoint of a shallower network, as the first release had."""
+def is_of_another_shape(path: Path, network: nn.Module) -> bool:
+    """Whether there is a sound checkpoint that this network cannot take."""
     try:
         with np.load(path) as saved:
-            return any(f"network:{name}" not in saved for name in network.state_dict())
+            return any(
+                f"network:{name}" not in saved or saved[f"network:{name}"].shape != value.shape
+                for name, value in network.state_dict().items()
+            )
     except (OSError, ValueError, EOFError, zipfile.BadZipFile):
         return False
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from mapglyph.extraction.strip_ink import unslant
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
-from mapglyph.training.labelled import LabelledWord
+from mapglyph.training.real.alignment import LabelledStrip
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fields import (
     FIELD_HEIGHT,
@@ -53,9 +53,9 @@ class TracedFont:
     writing = "alphabetic"
     cursive = False
 
-    def __init__(self, words: Sequence[LabelledWord]) -> None:
+    def __init__(self, words: Sequence[LabelledStrip]) -> None:
         sightings: dict[str, list[_Sighting]] = defaultdict(list)
-        self._words: list[tuple[LabelledWord, float]] = []
+        self._words: list[tuple[LabelledStrip, float]] = []
         self._dice = Dice(0)
         inks = [_ink_of(word) for word in words]
         piles = [_piles(ink) for ink, _ in inks]
@@ -113,7 +113,7 @@ class TracedFont:
         return next(known, "")
 
 
-def _ink_of(word: LabelledWord) -> tuple[np.ndarray, float]:
+def _ink_of(word: LabelledStrip) -> tuple[np.ndarray, float]:
     """Coverage from 0 to 255 of the word's letters, and how cluttered their ground is."""
     grey = cv2.cvtColor(word.pixels, cv2.COLOR_RGB2GRAY).astype(np.float32)
     rows = (np.arange(len(grey)) + 0.5 - len(grey) / 2) / STRIP_TEXT_HEIGHT
@@ -141,7 +141,7 @@ def _piles(ink: np.ndarray) -> np.ndarray:
 
 
 def _letters(
-    word: LabelledWord, ink: np.ndarray, clutter: float
+    word: LabelledStrip, ink: np.ndarray, clutter: float
 ) -> Iterator[tuple[str, _Sighting]]:
     """Cut between each two letters where there is least ink."""
     profile = ink.sum(axis=0) / 255 / STRIP_TEXT_HEIGHT

@@ -99,6 +99,7 @@ class Canvas:
         self.pixels, self.palette = pixels, palette
         self.height, self.width = pixels.shape[:2]
         self.line_ink = np.zeros(pixels.shape[:2], np.uint8) if track_lines else None
+        self.point_symbols: list[tuple[float, float]] = []  # the centres of those of places
 
     @classmethod
     def blank(cls, size: tuple[int, int], palette: Palette, track_lines: bool = False) -> "Canvas":

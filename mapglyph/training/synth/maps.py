@@ -1,6 +1,6 @@
 """Whole synthetic maps, with exact truth for words, characters and text ink."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import cv2
@@ -125,17 +125,23 @@ def draw_map(
     size: tuple[int, int],
     layout: Layout = Layout(),  # noqa: B008
     track_lines: bool = False,
+    ground: Callable[[float], Canvas] | None = None,
 ) -> Scene:
-    """Draw terrain and letter it, mostly with the first writer."""
+    """Draw terrain and letter it, mostly with the first writer.
+
+    `ground` takes the usual text height, and gives a picture to letter in place of the terrain.
+    """
     scene = Scene.blank(size, random_palette(dice), track_lines)
     usual = dice.scale(*layout.heights)
+    if ground:
+        scene.canvas = ground(usual)
+        scene.palest = scene.canvas.palette.ink
     if dice.chance(0.15):
         _show_through(dice, scene.canvas, writers[0], usual)
     haloed = dice.chance(writers[0].script.halo_share)
-    # Halos are what lets street maps set names over close-built blocks.
-    draw_terrain(
-        dice, scene.canvas, max(0.8, usual * dice.uniform(0.05, 0.1)), 0.55 if haloed else 0.06
-    )
+    if not ground:  # halos are what lets street maps set names over close-built blocks
+        width = max(0.8, usual * dice.uniform(0.05, 0.1))
+        draw_terrain(dice, scene.canvas, width, 0.55 if haloed else 0.06)
     taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
     plans: list[tuple[list[TextLine], Colour]] = []
     # Charts and cadastres are mostly soundings and parcel numbers.

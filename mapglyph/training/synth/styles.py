@@ -71,6 +71,8 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         weight /= 2
     shading = dice.choice((1, 1, 2, 3)) if build.stem < 0.18 and dice.chance(0.3) else 0
     stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
+    if height > 9 and not font.cursive and dice.chance(0.07):  # the condensed faces of road maps
+        stretch = dice.uniform(0.55, 0.75)
     style = Style(
         font,
         height,
@@ -90,7 +92,7 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         unsteadiness=dice.triangular(0, 0.055, 0.01) * by_hand,
         waver=dice.triangular(0, 0.05, 0.015) * by_hand,
         interrupted=dice.chance(0.05),
-        hollow=height > 18 and dice.chance(0.02),
+        hollow=height > 16 and dice.chance(0.03 + 0.05 * (height > 22)),
         ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
     )
     return style.with_stems(max(_THINNEST_STEM / height, 0.045))

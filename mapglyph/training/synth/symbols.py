@@ -28,6 +28,7 @@ _STROKES: dict[str, list[list[tuple[float, float]]]] = {
     "marsh": [[(-1.4, 0.6), (1.4, 0.6)], *([(x, 0.6), (x * 1.7, -0.4)] for x in (-0.6, 0, 0.6))],
     "conifer": [[(0, -1.4), (0, 1.4)], *([(-w, w), (0, w - 1), (w, w)] for w in (0.4, 0.9))],
 }
+_VEGETATION = ("marsh", "conifer", "tree")
 KINDS = (
     ("circle", "circle", "town") * 4
     + ("square",) * 3
@@ -45,6 +46,8 @@ def draw_symbol(
     kind: str | None = None,
 ) -> None:
     kind = kind or dice.choice(KINDS)
+    if kind not in _VEGETATION:
+        canvas.point_symbols.append(centre)
     width = max(0.8, radius * dice.uniform(0.14, 0.4))
     if kind == "town":  # a ring that hides the road under it
         canvas.fill([CIRCLE * radius + centre], colour)

@@ -20,6 +20,7 @@ _OTHER_NUMBERS = (
     *("-{0}", "-{0}", "-{1}.{2}", "+{0}", "{0}/{1}", "{1},{0:03}", "1:{1}000", "{0}-{1}"),
     *("({0})", "{0}{3}", "{1}{3}", "{0}00", "{4}{1}", "{1}%", "No {0}", "{1}th", ".{0}"),
 )
+_STREETS = ("Av", "Ave.", "Avenue", "St", "St.", "Street", "Pl")
 # A word in Greek capitals has no accents.
 _GREEK_CAPITALS = str.maketrans("ΆΈΉΊΌΎΏ", "ΑΕΗΙΟΥΩ")
 _PUNCTUATED = (
@@ -93,6 +94,16 @@ class AlphabeticTexts(Texts):
         if kind < 0.047:  # numbered streets and roads
             number = int(dice.scale(1, 130))
             return dice.choice((_ordinal(number), dice.choice(self._plain).upper() + str(number)))
+        if kind < 0.055:
+            return self._code(dice)
+        if kind < 0.062:  # lettered and numbered streets
+            name = dice.choice((_ordinal(int(dice.scale(1, 130))), dice.choice(self._plain)))
+            words = [name, dice.choice(_STREETS)][:: dice.sign() if len(name) == 1 else 1]
+            return (
+                " ".join(words).upper()
+                if dice.chance(0.7)
+                else " ".join(map(str.capitalize, words))
+            )
         if kind < 0.23:
             return self._number(dice)
         if kind < 0.275:
@@ -105,6 +116,8 @@ class AlphabeticTexts(Texts):
             text = self._random_letters(dice)
         elif kind < 0.58:
             text = self._name(dice, vocabulary)
+        elif kind < 0.6:
+            text = self._romanised(dice, vocabulary)
         elif kind < 0.63:
             text = dice.choice(self.names)
         elif kind < 0.73:
@@ -139,6 +152,20 @@ class AlphabeticTexts(Texts):
         source = self.names if dice.chance(0.55) else vocabulary.words
         word = dice.choice(dice.choice(source).split())
         return word[0].upper() + word[1:]
+
+    def _romanised(self, dice: Dice, vocabulary: _Vocabulary) -> str:
+        """Syllables between hyphens, as in Ch'ang-ch'un and Kal'a-i-Nau."""
+        names = (self._name(dice, vocabulary).lower() for _ in range(dice.randint(2, 4)))
+        syllables = [name[: dice.randint(1, 5)] for name in names]
+        marked = (s[:-1] + "'" + s[-1] if s[1:] and dice.chance(0.12) else s for s in syllables)
+        return "-".join(s.capitalize() if dice.chance(0.2) else s for s in marked).capitalize()
+
+    def _code(self, dice: Dice) -> str:
+        """A geological unit, a light's character, or a numbered parcel or road."""
+        capital, small = dice.choice(self._plain).upper(), dice.choices(self._plain, k=2)
+        number = int(dice.scale(1, 2000))
+        forms = "{0}{1}", "{0}{1}{2}", "{3}{0}", "{3}{0}", "{0}-{3}", "{0}{1} {3}{2}", "{3}{1}"
+        return dice.choice(forms).format(capital, *small, number)
 
     def _abbreviation(self, dice: Dice, vocabulary: _Vocabulary) -> str:
         """A word cut short, or with its middle left out."""
@@ -178,9 +205,9 @@ class AlphabeticTexts(Texts):
             return str(int(dice.scale(1, 37) if dice.chance(0.5) else dice.uniform(1, 10)))
         whole = int(dice.scale(1, 9999) if dice.chance(0.6) else dice.scale(2, 200))
         kind, tenths, small = dice.random(), dice.randint(0, 9), dice.randint(0, 59)
-        if kind < 0.53:
+        if kind < 0.49:
             return str(whole) + "." * dice.chance(0.05)
-        if kind < 0.69:
+        if kind < 0.64:
             decimals = str(tenths) if dice.chance(0.75) else f"{dice.randint(0, 999):03}"[:-1]
             return str(whole * dice.chance(0.92)) + dice.choice("..,,·") + decimals
         if kind < 0.77:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from torch import Tensor, nn
 
-from mapglyph.training.labelled import LabelledSet
+from mapglyph.training.real.labelled import LabelledSet
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 
@@ -52,9 +52,14 @@ class Task(ABC, Generic[Sample]):
         """The arguments of a new network."""
         return {}
 
-    def first_shape(self) -> dict[str, int]:
-        """Those of the first release's network, whose checkpoints can still be resumed."""
-        return {}
+    def earlier_shapes(self) -> list[dict[str, int]]:
+        """Those of earlier releases, the first first, whose checkpoints can still be resumed."""
+        return [{}]
+
+    @property
+    def is_tuning(self) -> bool:
+        """Whether it adapts a network to a few sheets."""
+        return self.labelled is not None and not self.labelled.is_corpus
 
     @abstractmethod
     def draw(self, dice: Dice) -> list[Sample]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import torch
@@ -11,6 +11,9 @@ from torch.nn import functional
 
 from mapglyph.recognition import detector_maps as maps
 from mapglyph.training.networks import Detector
+from mapglyph.training.real.grounds import real_ground
+from mapglyph.training.real.labelled import LabelledSet
+from mapglyph.training.real.traced import TracedWriter
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.label_plans import Layout
 from mapglyph.training.synth.maps import Scene, draw_map
@@ -18,11 +21,12 @@ from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.wear import blueprint
 from mapglyph.training.tasks import detector_targets as planes
 from mapglyph.training.tasks.base import Batch, Task
-from mapglyph.training.traced import TracedFont, TracedWriter
+from mapglyph.training.tasks.real_tiles import real_tile, whole_window
 
 _SCENE, _TILE, _BATCH = 512, 256, 8
 _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
-_OWN_STYLE_SHARE = 0.4  # when fine-tuning
+_TUNING_TRACED_SHARE = 0.4  # of the scenes
+_REAL_SHARE, _REAL_GROUND_SHARE = 0.5, 0.3  # of the tiles, and of the synthetic scenes
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
 _LAYOUT = Layout(
     heights=(5.5, 34),
@@ -51,28 +55,43 @@ class DetectorTask(Task[_Drawn]):
         self.alphabet = ""
 
     def shape(self) -> dict[str, int]:
-        return {"deep": 1}
+        return {"deep": 1, "symbols": 1}
+
+    def earlier_shapes(self) -> list[dict[str, int]]:
+        return [{}, {"deep": 1}]
 
     def network(self, **shape: int) -> nn.Module:
         return Detector(**shape)
 
+    @property
+    def _real_share(self) -> float:
+        return _REAL_SHARE if self.labelled and self.labelled.windows else 0
+
     def draw(self, dice: Dice) -> list[_Drawn]:
-        own = round(_SCENES_PER_ROUND * _OWN_STYLE_SHARE) if self._traced else 0
+        count = round(_SCENES_PER_ROUND * (1 - self._real_share))
+        own = round(count * _TUNING_TRACED_SHARE) if self._traced else 0
         return _scenes(dice, self._traced, own) + _scenes(
-            dice, self.writers, _SCENES_PER_ROUND - own
+            dice, self.writers, count - own, self.labelled
         )
 
     @cached_property
     def _traced(self) -> list[Writer]:
+        """Where words are labelled and not whole windows, maps are drawn in their letters."""
         first = self.writers[0]
-        if not self.labelled or first.script.writing != "alphabetic":
+        if not self.labelled or self._real_share or first.script.writing != "alphabetic":
             return []
-        font = TracedFont(self.labelled.training)
-        return [TracedWriter(first.script, first.fonts, font)] * bool(font)
+        return [TracedWriter(first.script, first.fonts, font) for font in self.labelled.fonts]
 
     def labelled_accuracy(self, network: nn.Module) -> float:
-        """The share of the held-aside words' characters that lie on a centre band."""
+        """The centre band's F1 on whole windows, or else the share of characters that lie on it."""
         assert self.labelled
+        sums = torch.zeros(2)
+        for pixels, wanted in map(whole_window, self.labelled.held_aside_windows):
+            band = network(torch.from_numpy(pixels).float()[None])[0, maps.BAND]
+            targets = torch.from_numpy(wanted)
+            sums += _agreement(band, targets[..., planes.BAND], targets[..., planes.WEIGHT] > 0)
+        if sums[1]:
+            return float(sums[0] / sums[1])
         on_band = []
         for word in self.labelled.held_aside:
             padding = [(0, -side % maps.SIDE_MULTIPLE) for side in word.pixels.shape[:2]]
@@ -86,18 +105,28 @@ class DetectorTask(Task[_Drawn]):
         return sum(on_band) / len(on_band)
 
     def batches(self, dice: Dice, new: list[_Drawn], recalled: list[_Drawn]) -> list[Batch]:
-        return _batches(dice, new + recalled, self.round_steps)
+        count = self.round_steps * _BATCH
+        tiles = _tiles(dice, new + recalled, round(count * (1 - self._real_share)))
+        while self.labelled and len(tiles) < count:
+            pixels, wanted = real_tile(dice, self.labelled.windows.draw(dice), _TILE)
+            tiles.append((pixels, wanted, np.zeros((*wanted.shape[:2], 4), np.float32)))
+        return _batches(dice, tiles)
 
     def loss(self, outputs: Tensor, *targets: Tensor) -> Tensor:
         wanted, ink = targets
         got = outputs.permute(0, 2, 3, 1)
         weight = wanted[..., planes.WEIGHT]
         # One gather and one split keep the backward pass over the large output cheap.
-        band, centre, _, inks = got.split([1, 1, 6, 4], dim=3)
+        band, centre, _, inks, symbol = got.tensor_split([1, 2, maps.INK.start, maps.SYMBOL], dim=3)
         on_text = wanted[..., planes.ON_TEXT] * weight > 0
         loss = _mask_loss(band[..., 0], wanted[..., planes.BAND], weight, 12)
-        loss = loss + _mask_loss(centre[..., 0], wanted[..., planes.CENTRE], weight, 20)
-        loss = loss + 0.5 * _mask_loss(inks, ink, None, 8)
+        loss = loss + _mask_loss(
+            centre[..., 0], wanted[..., planes.CENTRE], wanted[..., planes.CENTRE_WEIGHT], 20
+        )
+        loss = loss + 0.5 * _mask_loss(inks, ink, wanted[..., planes.INK_WEIGHT, None], 8)
+        if symbol.shape[3]:
+            spots, known = wanted[..., planes.SYMBOL], wanted[..., planes.SYMBOL_WEIGHT]
+            loss = loss + 0.3 * _mask_loss(symbol[..., 0], spots, known, 40)
         got, wanted, weight = got[on_text], wanted[on_text], weight[on_text]
         turn = (got[:, maps.COS : maps.SIN + 1] - wanted[:, planes.COS : planes.SIN + 1]).abs()
         size = (got[:, maps.LOG_HEIGHT] - wanted[:, planes.LOG_HEIGHT]).abs()
@@ -111,13 +140,13 @@ class DetectorTask(Task[_Drawn]):
         count = max(1, int(24 * size))
         sums = torch.zeros(2, 2)
         dice = Dice("validation")
-        for tiles, wanted, ink in _batches(dice, _scenes(dice, self.held_out, 2 * count), count):
+        scenes = _scenes(dice, self.held_out, 2 * count)
+        for tiles, wanted, ink in _batches(dice, _tiles(dice, scenes, count * _BATCH)):
             got = network(tiles).permute(0, 2, 3, 1)
             scored = wanted[..., planes.WEIGHT] > 0
             pairs = (got[..., maps.BAND], wanted[..., planes.BAND]), (got[..., maps.INK], ink)
             for row, (logits, truth) in zip(sums, pairs, strict=True):
-                found, true = logits[scored] > 0, truth[scored] > 0.5
-                row += torch.stack([2 * (found & true).sum(), found.sum() + true.sum()])
+                row += _agreement(logits, truth, scored)
         band, ink_f1 = (sums[:, 0] / sums[:, 1].clamp(min=1)).tolist()
         return {"centre_band_f1": band, "text_ink_f1": ink_f1}
 
@@ -125,29 +154,45 @@ class DetectorTask(Task[_Drawn]):
         return torch.rand(2, 96, 128, 3) * 255
 
 
-def _mask_loss(logits: Tensor, truth: Tensor, weight: Tensor | None, gain: float) -> Tensor:
+def _agreement(logits: Tensor, truth: Tensor, scored: Tensor) -> Tensor:
+    """The numerator and denominator of an F1."""
+    found, true = logits[scored] > 0, truth[scored] > 0.5
+    return torch.stack([2 * (found & true).sum(), found.sum() + true.sum()])
+
+
+def _mask_loss(logits: Tensor, truth: Tensor, weight: Tensor, gain: float) -> Tensor:
     """Cross-entropy, and a Dice term because text covers little of a map."""
     entropy = functional.binary_cross_entropy_with_logits(logits, truth, weight)
-    found = logits.sigmoid() if weight is None else logits.sigmoid() * (weight > 0)
+    found = logits.sigmoid() * (weight > 0)
     agreement = (2 * (found * truth).sum() + 50) / (
         found.square().sum() + truth.square().sum() + 50
     )
     return gain * entropy + 1 - agreement
 
 
-def _scenes(dice: Dice, writers: Sequence[Writer], count: int) -> list[_Drawn]:
+def _scenes(
+    dice: Dice, writers: Sequence[Writer], count: int, labelled: LabelledSet | None = None
+) -> list[_Drawn]:
     drawn = []
     for _ in range(count):
         # The first script has the larger share, and appears on the sheets of the others.
         leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
         layout = _LAYOUT if leader.script.writing == "alphabetic" else dice.choice(_OTHER_LAYOUTS)
-        scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), layout)
-        drawn.append((scene, planes.detector_targets(scene)))
+        ground = None
+        if labelled and labelled.windows and dice.chance(_REAL_GROUND_SHARE):
+            ground = partial(real_ground, dice, labelled.windows.draw(dice), _SCENE)
+        scene = draw_map(dice, [leader, writers[0]], (_SCENE, _SCENE), layout, ground=ground)
+        targets = planes.scene_targets(scene)
+        targets[..., planes.SYMBOL_WEIGHT] = ground is None  # a real ground has symbols of its own
+        drawn.append((scene, targets))
     return drawn
 
 
-def _batches(dice: Dice, drawn: list[_Drawn], count: int) -> list[Batch]:
-    tiles = [_tile(dice, *drawn[index % len(drawn)]) for index in range(count * _BATCH)]
+def _tiles(dice: Dice, drawn: list[_Drawn], count: int) -> list[tuple[np.ndarray, ...]]:
+    return [_tile(dice, *drawn[index % len(drawn)]) for index in range(count)]
+
+
+def _batches(dice: Dice, tiles: list[tuple[np.ndarray, ...]]) -> list[Batch]:
     dice.shuffle(tiles)
     return [
         tuple(

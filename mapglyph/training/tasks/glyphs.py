@@ -19,8 +19,8 @@ from mapglyph.recognition.inputs import (
     square_batch,
     square_patch,
 )
-from mapglyph.training.labelled import LabelledWord
 from mapglyph.training.networks import GlyphNet
+from mapglyph.training.real.alignment import LabelledStrip
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.glyphs import (
     NO_CHARACTER,
@@ -33,7 +33,8 @@ from mapglyph.training.synth.strips import backdrops
 from mapglyph.training.tasks.base import Batch, Task
 
 _BATCH = 384
-_LABELLED_SHARE = 0.15  # no more, as a few hundred words hold few different characters
+# Of real samples. A few hundred words hold few different characters, and no turned ones.
+_TUNING_SHARE, _CORPUS_SHARE = 0.15, 0.45
 
 
 class GlyphsTask(Task[GlyphSample]):
@@ -47,18 +48,21 @@ class GlyphsTask(Task[GlyphSample]):
         self._classes |= {NO_CHARACTER: NOT_A_CHARACTER, TURNED_OR_JOINED: OTHER_LETTERING}
 
     def shape(self) -> dict[str, int]:
-        return self.first_shape() | ({"deep": 1} if self._square else {})
+        return self.earlier_shapes()[0] | ({"deep": 1} if self._square else {})
 
-    def first_shape(self) -> dict[str, int]:
-        return {"width": 80, "channels": 3} if self._square else {"width": 48, "channels": 1}
+    def earlier_shapes(self) -> list[dict[str, int]]:
+        return [{"width": 80, "channels": 3} if self._square else {"width": 48, "channels": 1}]
 
     def network(self, **shape: int) -> nn.Module:
         return GlyphNet(self.alphabet, **shape)
 
     def draw(self, dice: Dice) -> list[GlyphSample]:
         count, samples = _BATCH * self.round_steps, list[GlyphSample]()
-        while self.labelled and len(samples) < count * _LABELLED_SHARE:
-            samples += self._cut_up(dice.choice(self.labelled.training), dice)
+        share = _TUNING_SHARE if self.is_tuning else _CORPUS_SHARE
+        while self.labelled and len(samples) < count * share:
+            samples += self._cut_up(self.labelled.strips.draw(dice)[0], dice)
+            if self.labelled.blanks and not self._square:
+                samples.append(_no_character(dice, self.labelled.blanks.draw(dice)))
         samples += self._samples(dice, self.writers[0], count - len(samples))
         dice.shuffle(samples)
         return samples
@@ -105,7 +109,7 @@ class GlyphsTask(Task[GlyphSample]):
     def _logits(self, network: nn.Module, samples: list[GlyphSample]) -> Tensor:
         return torch.cat([network(part) for part in self._batch(samples)[0].split(_BATCH)])
 
-    def _cut_up(self, word: LabelledWord, dice: Dice | None = None) -> list[GlyphSample]:
+    def _cut_up(self, word: LabelledStrip, dice: Dice | None = None) -> list[GlyphSample]:
         """A labelled word's characters, each framed a little differently if given dice."""
         ink, middle, samples = strip_ink(word.pixels), len(word.pixels) // 2, []
         for text, centre, left, right in zip(
@@ -123,3 +127,10 @@ class GlyphsTask(Task[GlyphSample]):
 
     def example(self) -> Tensor:
         return torch.rand(4, PATCH_SIZE, PATCH_SIZE, self.shape()["channels"])
+
+
+def _no_character(dice: Dice, blank: LabelledStrip) -> GlyphSample:
+    """A letter's width of something that the detector took for lettering."""
+    ink, reach = strip_ink(blank.pixels), round(dice.uniform(0.25, 0.6) * STRIP_TEXT_HEIGHT)
+    y, x = len(ink) // 2, max(round(ink.shape[1] * dice.uniform(0.4, 0.6)), reach)
+    return GlyphSample(glyph_patch(ink[y - 13 : y + 15, x - reach : x + reach]), NO_CHARACTER)

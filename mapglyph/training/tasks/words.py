@@ -1,7 +1,7 @@
 """Training the word reader."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import torch
@@ -20,18 +20,23 @@ from mapglyph.recognition.inputs import (
     padded_width,
     strip_batch,
 )
-from mapglyph.training.labelled import varied_strip
 from mapglyph.training.networks import WordReader
+from mapglyph.training.real.augmentation import spliced, varied_strip
+from mapglyph.training.real.grounds import real_ground
 from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.detected import detected_strips
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import Strip, backdrops, render_strip, varied
 from mapglyph.training.tasks.base import Batch, Task
-from mapglyph.training.traced import TracedFont
 
 _UNKNOWN = -100
-_OWN_STYLE_SHARE = 0.5  # when fine-tuning
+_REAL_SHARE = 0.55  # of the columns, given a corpus
+_TUNING_REAL_SHARE = 0.12  # a few hundred words would be learnt by heart
+# Of the synthetic strips: in traced letters, when tuning and given a corpus.
+_TUNING_TRACED_SHARE, _TRACED_SHARE = 0.45, 0.12
+_BLANK_SHARE, _SPLICED_SHARE = 0.1, 0.2  # of the real strips
+_GROUNDS, _GROUND_SIDE, _GROUND_TEXT = 10, 448, 19  # drawn for a round; pixels; its text height
 _TUNING_SPLIT = 3  # a few minutes of fine-tuning go further in more and smaller batches
 _DETECTED_SHARE = 0.25  # of the strips are cut by the detector from whole maps
 _FIRST_SCRIPT_SHARE = 0.72
@@ -60,11 +65,19 @@ class WordsTask(Task[Strip]):
 
     @property
     def _columns(self) -> int:
-        return self.batch_columns // _TUNING_SPLIT if self.labelled else self.batch_columns
+        return self.batch_columns // _TUNING_SPLIT if self.is_tuning else self.batch_columns
+
+    @property
+    def _real_share(self) -> float:
+        if not self.labelled:
+            return 0
+        # Joined scripts have no letters that could be set anew.
+        return _TUNING_REAL_SHARE if self.is_tuning and self._alphabetic else _REAL_SHARE
 
     def draw(self, dice: Dice) -> list[Strip]:
-        grounds, strips, columns = backdrops(dice, 10), list[Strip](), 0
-        wanted = self._columns * self.round_steps / (1 + len(self.recalls))
+        real = self._real_grounds(dice, _GROUNDS // 2)
+        grounds, strips, columns = backdrops(dice, _GROUNDS - len(real)) + real, list[Strip](), 0
+        wanted = self._columns * self.round_steps * (1 - self._real_share) / (1 + len(self.recalls))
         detector = self.detector if self._alphabetic and not self.labelled else None
         while columns < wanted:
             if detector and columns < _DETECTED_SHARE * wanted:
@@ -82,6 +95,7 @@ class WordsTask(Task[Strip]):
     def batches(self, dice: Dice, new: list[Strip], recalled: list[Strip]) -> list[Batch]:
         # Batches of like widths waste little on padding.
         strips = new + [varied(dice, strip) for strip in recalled]
+        strips += self._real_strips(dice)
         strips.sort(key=lambda strip: strip.pixels.shape[1])
         filled = np.cumsum([padded_width(strip.pixels.shape[1]) for strip in strips])
         cuts = np.searchsorted(filled, np.linspace(0, filled[-1], self.round_steps + 1), "right")
@@ -97,21 +111,32 @@ class WordsTask(Task[Strip]):
         return dice.choices(others, [1 / rank for rank in range(1, len(self.writers))])[0]
 
     def _strip(self, dice: Dice, grounds: list[Canvas]) -> Strip:
-        if not self.labelled or not dice.chance(_OWN_STYLE_SHARE):
-            return render_strip(dice, self._writer(dice), grounds)
-        writer = self.writers[0]
-        # The more words there are, the less harm is done by showing them as they are.
-        words = self.labelled.training
-        if not self._traced or dice.chance(0.12 + min(len(words) / 5000, 0.5)):
-            return varied_strip(dice, words)
-        return render_strip(
-            dice, writer, grounds, partial(self._traced.line, dice, writer.script.texts)
-        )
+        share = _TUNING_TRACED_SHARE if self.is_tuning else _TRACED_SHARE
+        if self.labelled and self._alphabetic and self.labelled.fonts and dice.chance(share):
+            writer, font = self.writers[0], dice.choice(self.labelled.fonts)
+            return render_strip(
+                dice, writer, grounds, partial(font.line, dice, writer.script.texts)
+            )
+        return render_strip(dice, self._writer(dice), grounds)
 
-    @cached_property
-    def _traced(self) -> TracedFont | None:
-        """Joined scripts have no letters that could be set anew."""
-        return TracedFont(self.labelled.training) if self.labelled and self._alphabetic else None
+    def _real_grounds(self, dice: Dice, count: int) -> list[Canvas]:
+        if not self.labelled or not self.labelled.windows:
+            return []
+        windows = (self.labelled.windows.draw(dice) for _ in range(count))
+        return [real_ground(dice, window, _GROUND_SIDE, _GROUND_TEXT) for window in windows]
+
+    def _real_strips(self, dice: Dice) -> list[Strip]:
+        grounds, strips = self._real_grounds(dice, _GROUNDS // 3), list[Strip]()
+        columns = self._columns * self.round_steps * self._real_share
+        while self.labelled and columns > 0:
+            strip, others = self.labelled.strips.draw(dice)
+            if self.labelled.blanks and dice.chance(_BLANK_SHARE):
+                strip = self.labelled.blanks.draw(dice)
+            elif self._alphabetic and dice.chance(_SPLICED_SHARE):
+                strip = spliced(dice, strip, others)
+            strips.append(varied_strip(dice, strip, grounds))
+            columns -= padded_width(strips[-1].pixels.shape[1])
+        return strips
 
     def _batch(self, strips: list[Strip]) -> Batch:
         pixels = strip_batch([strip.pixels for strip in strips])
@@ -170,9 +195,8 @@ class WordsTask(Task[Strip]):
     def labelled_accuracy(self, network: nn.Module) -> float:
         assert self.labelled
         words = self.labelled.held_aside
-        return sum(same_text(w.text, self.transcribe(network, w.plain())) for w in words) / len(
-            words
-        )
+        read = (as_latin(self.transcribe(network, word.plain())) for word in words)
+        return sum(map(same_text, (as_latin(word.text) for word in words), read)) / len(words)
 
     def transcribe(self, network: nn.Module, pixels: np.ndarray) -> str:
         scores = network(torch.from_numpy(strip_batch([pixels])))[0]
@@ -190,5 +214,8 @@ class LargeWordsTask(WordsTask):
     batch_columns = 10752
 
     def shape(self) -> dict[str, int]:
+        return self.earlier_shapes()[-1] | {"attention": 2}
+
+    def earlier_shapes(self) -> list[dict[str, int]]:
         size = {"width": 256, "strokes": 128, "stroke_blocks": 2, "context_blocks": 8}
-        return super().shape() | size
+        return [super().shape() | size]

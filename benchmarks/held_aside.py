@@ -1,0 +1,85 @@
+"""The series that nothing learnt from: `python benchmarks/held_aside.py SCANS [READER...]`
+
+SCANS is the folder of the corpus's scans. Each transcribed window is read as a picture of its own.
+"""
+
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import fmean
+
+from measure import print_table, reading_command, run
+from PIL import Image
+
+import mapglyph
+from mapglyph.geometry import as_shape
+from mapglyph.training.real.pages import Page, load_transcriptions
+from mapglyph.training.real.truth import truth_of
+
+CORPUS = Path(__file__).parent.parent / "corpus"
+READERS = ["mapglyph", "fast", "best", "rapidocr"]
+SURE = 0.9
+
+
+def held_aside_windows(scans: Path) -> list[Page]:
+    corpus = load_transcriptions(CORPUS, scans)
+    return [page for page in corpus.pages if page.window and page.series in corpus.held_aside]
+
+
+def saved(windows: Sequence[Page], folder: Path) -> list[Path]:
+    paths = [folder / f"{page.series}-{at}.png" for at, page in enumerate(windows)]
+    for page, path in zip(windows, paths, strict=True):
+        Image.open(page.image).crop(page.window).save(path, compress_level=1)
+    return paths
+
+
+def tally(page: Page, reading: mapglyph.Reading) -> Counter[str]:
+    truth = truth_of(page)
+    words = [word for word in reading.words if any(map(str.isalnum, word.text))]
+    shapes = [as_shape(word.outline) for word in words]
+    matches = truth.right([word.text for word in words], shapes).tolist()
+    counts, found = Counter(true=len(truth.words)), {-1}
+    for word, match, excused in zip(words, matches, truth.excused(shapes), strict=True):
+        is_right = match not in found
+        found.add(match)
+        if is_right or not excused:
+            is_sure = word.confidence >= SURE
+            counts.update(claimed=1, right=is_right, sure=is_sure, sure_right=is_sure and is_right)
+    return counts
+
+
+def by_series(
+    windows: Sequence[Page], readings: Sequence[mapglyph.Reading]
+) -> dict[str, Counter[str]]:
+    totals = defaultdict[str, Counter[str]](Counter)
+    for page, reading in zip(windows, readings, strict=True):
+        totals[page.series].update(tally(page, reading))
+    return totals
+
+
+def read_f1(counts: Counter[str]) -> float:
+    return 2 * counts["right"] / (counts["true"] + counts["claimed"])
+
+
+if __name__ == "__main__":
+    windows, readers = held_aside_windows(Path(sys.argv[1])), sys.argv[2:] or READERS
+    results = []
+    with tempfile.TemporaryDirectory() as scratch:
+        pictures, out = saved(windows, Path(scratch)), Path(scratch, "out.json")
+        for reader in readers:
+            run(reading_command(reader, pictures, out))
+            results.append(by_series(windows, mapglyph.load(out)))
+    rows = [
+        [series, counts["true"], *(read_f1(totals[series]) for totals in results)]
+        for series, counts in results[0].items()
+    ]
+    rows.append(["Mean", "", *(fmean(map(read_f1, totals.values())) for totals in results)])
+    print_table(["read_f1", "Words", *readers], rows)
+    total = sum(results[0].values(), Counter())
+    print(
+        f"\nOf {total['sure']} words at confidence {SURE} or more, "
+        f"{total['sure_right'] / total['sure']:.3f} are right. "
+        f"They are {total['sure_right'] / total['right']:.3f} of the right words."
+    )

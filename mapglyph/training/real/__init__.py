@@ -1,0 +1,1 @@
+"""Transcribed real maps as training samples: a corpus, or a user's own corrections."""
