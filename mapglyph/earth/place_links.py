@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.kinds import suits
 from mapglyph.gazetteer.matching import clear_choice
 from mapglyph.gazetteer.places import Area
-from mapglyph.gazetteer.word_lists import common_words, generic_terms
+from mapglyph.gazetteer.word_lists import generic_terms
 from mapglyph.georeference import Georeference, metres_between
 from mapglyph.results import SURE, Label, Suggestion
 
@@ -20,7 +19,6 @@ _NEARBY = 0.12  # of the sheet's diagonal
 _BESIDE_ITS_NAME = 0.025  # of the diagonal; further off, it is a county's or a river's namesake
 _AT_LABEL, _MUCH_FURTHER = 3, 4  # letter heights beyond its ends; times as far
 _NEARBY_METRES = 5000  # at least: on a town plan, the town's own point may be off the sheet
-_MISPRINT_LETTERS = 8
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,9 @@ class Surroundings:
 
     def at(self, point: np.ndarray) -> Area:
         return self._known(point, _NEARBY) or self.area
+
+    def whole_sheet(self) -> Area:
+        return self._known(np.divide(self.size, 2), 0.5 + _NEARBY) or self.area
 
     def to_link(self, label: Label) -> Area | None:
         """Where a place must lie to be the one that a label names. None if nothing says."""
@@ -65,11 +66,8 @@ def may_name_a_place(label: Label) -> bool:
     return sum(map(str.isalpha, key)) >= (3 if key.isascii() else 2) and key not in generic_terms()
 
 
-def with_places(
-    label: Label, gazetteer: NameFinder, surroundings: Surroundings, mend: bool = True
-) -> Label:
-    """The label with its suggestions and, where one clearly fits, its place. `mend` lets a nearby
-    name replace a misprint."""
+def with_places(label: Label, gazetteer: NameFinder, surroundings: Surroundings) -> Label:
+    """The label with its suggestions and, where one clearly fits, its place."""
     if not may_name_a_place(label):
         return label
     area = surroundings.at(np.array(label.centre))
@@ -80,9 +78,7 @@ def with_places(
     # A look-alike name is no link for a label that was plainly read as something else.
     near = _linkable(found, surroundings, label)
     place = clear_choice(near) if exact or label.confidence < SURE else None
-    label = replace(label, suggestions=tuple(found), place=place)
-    mend = mend and area.restricts and len(label.words) == 1
-    return _without_misprint(label, near) if mend else label
+    return replace(label, suggestions=tuple(found), place=place)
 
 
 def _linkable(found: list[Suggestion], where: Surroundings, label: Label) -> list[Suggestion]:
@@ -118,23 +114,3 @@ def _without_far_namesakes(
         return places
     far = metres > _MUCH_FURTHER * metres[0]
     return [place for place, is_far in zip(places, far, strict=True) if not is_far]
-
-
-def _without_misprint(label: Label, near: list[Suggestion]) -> Label:
-    """Correct the mapmaker's own slip: a long, unknown word one letter off a single nearby name."""
-    word, key = label.words[0], fold(label.text)
-    close = [s for s in near if Levenshtein.distance(key, fold(s.matched_name)) <= 1]
-    if (
-        len(close) != 1
-        or close[0].score == 1
-        or len(key) < _MISPRINT_LETTERS
-        or key in common_words()
-    ):
-        return label
-    name = close[0].matched_name
-    if " " in name:
-        return label
-    text = name.upper() if word.text.isupper() else name
-    return replace(
-        label, words=(replace(word, text=text, stages=(*word.stages, "misprint")),), place=close[0]
-    )

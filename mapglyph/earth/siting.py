@@ -9,7 +9,7 @@ import shapely
 from mapglyph.earth import locating
 from mapglyph.earth.insets import inset_outlines
 from mapglyph.earth.margins import Margins, on_earth
-from mapglyph.earth.name_matches import matches_of
+from mapglyph.earth.name_matches import Matches, matches_of
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.earth.regions import region_of
 from mapglyph.gazetteer.finder import NameFinder
@@ -67,8 +67,20 @@ def find_site(
             note += f"; the labels of {len(holes)} inset(s) or outlying group(s) are not placed"
     if found:
         return Site(replace(where, georeference=found, inferred=True), note)
+    return Site(_in_region(where, matches, gazetteer), f"not located: {no_names}; {note}")
+
+
+def guess_site(labels: list[Label], gazetteer: NameFinder, where: Surroundings) -> Surroundings:
+    """Quickly and roughly, by the names alone."""
+    matches = matches_of(labels, gazetteer, where)
+    if agreement := locating.agreement_of(matches, where.size)[0]:
+        return replace(where, georeference=agreement.georeference(), inferred=True)
+    return _in_region(where, matches, gazetteer)
+
+
+def _in_region(where: Surroundings, matches: Matches, gazetteer: NameFinder) -> Surroundings:
     region = where.area if gazetteer.is_local() else region_of(matches, where.area)
-    return Site(replace(where, region=region), f"not located: {no_names}; {note}")
+    return replace(where, region=region)
 
 
 def _disagreement(by_margins: Georeference, by_names: Georeference, size: tuple[int, int]) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from mapglyph.geometry import angle_of, distances_along, downward, points_along
+from mapglyph.geometry import angle_of, as_complex, distances_along, downward, points_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,7 @@ class Track:
     light: bool = False  # whether the lettering is lighter than its ground
     writing: tuple[float, ...] = (1.0, 0.0, 0.0)  # the chance of each of scripts.WRITINGS
     centres: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))  # of characters
+    line: int = -1  # the id of the line that it is or is a part of, once lines are grouped
 
     @cached_property
     def length(self) -> float:
@@ -42,6 +43,19 @@ class Track:
     def is_clear(self) -> bool:
         """Whether it is surely text, and long enough to show its size and script."""
         return self.strength > 0.7 and self.length > 2 * self.height
+
+    @cached_property
+    def centres_along(self) -> np.ndarray:
+        return self.distances_to(self.centres)
+
+    def distances_to(self, points: np.ndarray) -> np.ndarray:
+        """How far along it each point lies, which may be before its start or past its end."""
+        corners = as_complex(self.path)
+        steps = corners[1:] - corners[:-1]
+        lengths = np.maximum(np.abs(steps), 1e-9)
+        offsets = (as_complex(points)[:, None] - corners[:-1]) * steps.conj() / lengths
+        nearest = np.abs(offsets - offsets.real.clip(0, lengths)).argmin(axis=1)
+        return np.asarray((lengths.cumsum() - lengths + offsets.real)[range(len(points)), nearest])
 
     def reversed(self) -> "Track":
         return replace(self, path=self.path[::-1], centres=self.centres[::-1])

@@ -1,10 +1,13 @@
 """Looking names up in a gazetteer, which is all that reading a map needs of it."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from mapglyph.gazetteer import matching
 from mapglyph.gazetteer.countries import country_codes, unknown_country
+from mapglyph.gazetteer.near_keys import near_keys
 from mapglyph.gazetteer.places import Area
+from mapglyph.gazetteer.word_lists import FROM_EACH_LIST
 from mapglyph.results import Suggestion
 from mapglyph.storage.versioned_sqlite import Format, SqliteFile
 
@@ -75,3 +78,15 @@ class NameFinder:
         self.check_countries(area)
         with self._file.querying() as connection:
             return matching.search(connection, text, area, limit, fuzzy)
+
+    def names_within(self, area: Area, most: int) -> list[str] | None:
+        with self._file.querying() as connection:
+            return matching.names_within(connection, area, most)
+
+    def spellings(self, keys: Iterable[str]) -> dict[str, str]:
+        with self._file.querying() as connection:
+            return matching.spellings(connection, keys)
+
+    def keys_near(self, key: str) -> list[str]:
+        with self._file.querying() as connection:
+            return near_keys(connection, "names", key, FROM_EACH_LIST)

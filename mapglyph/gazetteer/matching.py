@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from sqlite3 import Connection
 
 import numpy as np
@@ -60,11 +60,45 @@ def search(
 
 def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequence[Sequence]:
     sizes = list({len(key) for key in keys})
-    conditions = [f"size IN ({_marks(sizes)})", f"key IN ({_marks(keys)})"]
-    values: list[object] = [*sizes, *keys]
+    within, values = _within(area)
+    query = (
+        "SELECT key, names.name, role, id, places.name, kind, lat, lon, country, population "
+        "FROM names JOIN places ON id = place_id "
+        f"WHERE size IN ({_marks(sizes)}) AND key IN ({_marks(keys)}) AND {within}"
+    )
+    rows = connection.execute(query, [*sizes, *keys, *values]).fetchall()
+    return [row for row in rows if _is_in(row[8], area)]
+
+
+def names_within(connection: Connection, area: Area, most: int) -> list[str] | None:
+    """Every name of every place in an area, or None if they are more than `most`."""
+    within, values = _within(area)
+    query = f"SELECT names.name, country FROM places CROSS JOIN names ON id = place_id WHERE {within} LIMIT ?"
+    rows = connection.execute(query, [*values, most + 1]).fetchall()
+    return None if len(rows) > most else [name for name, country in rows if _is_in(country, area)]
+
+
+def spellings(connection: Connection, keys: Iterable[str]) -> dict[str, str]:
+    """For each key that some place has as a name of one word, that name. Main names go first."""
+    query = (
+        "SELECT name FROM names WHERE size = ? AND key = ? AND name NOT LIKE '% %' ORDER BY role"
+    )
+    found = ((key, connection.execute(query, (len(key), key)).fetchone()) for key in keys)
+    return {key: row[0] for key, row in found if row}
+
+
+def _is_in(country: str, area: Area) -> bool:
+    return not (area.countries and country) or any(
+        wanted.upper() in comparable_countries(country) for wanted in area.countries
+    )
+
+
+def _within(area: Area) -> tuple[str, list[object]]:
+    """A condition that the area's places meet, and its values."""
+    conditions, values = ["TRUE"], list[object]()
     # An entry that does not say where it lies cannot be ruled out.
     if countries := [country.upper() for country in area.countries]:
-        # Whatever is not one plain code is looked at below.
+        # Whatever is not one plain code is left to `_is_in`.
         conditions.append(
             f"(country NOT GLOB '[A-Z][A-Z]' OR country IN ('UK', {_marks(countries)}))"
         )
@@ -74,14 +108,7 @@ def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequen
         across = "AND" if west <= east else "OR"
         conditions.append(f"(lat IS NULL OR lat BETWEEN ? AND ? AND (lon >= ? {across} lon <= ?))")
         values += [south, north, west, east]
-    query = (
-        "SELECT key, names.name, role, id, places.name, kind, lat, lon, country, population "
-        f"FROM names JOIN places ON id = place_id WHERE {' AND '.join(conditions)}"
-    )
-    rows = connection.execute(query, values).fetchall()
-    if not countries:
-        return rows
-    return [row for row in rows if not row[8] or comparable_countries(row[8]) & set(countries)]
+    return " AND ".join(conditions), values
 
 
 def _marks(values: Sequence[object]) -> str:

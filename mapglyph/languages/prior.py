@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
@@ -22,7 +22,13 @@ _MOST_SAY, _TELLING_LENGTH = 6.0, 3  # of one word, in nats, on a sheet's langua
 _TERM = 4.0  # nats, as a map uses its generic terms far more than its other words
 _MOST_WORDS = 150
 
-State = tuple[int, bool | None]  # an n-gram's context, and whether the last sign was a figure
+WEIGHT = 0.6  # of the prior beside the readers: under 1, as they know something of spelling too
+_CHANGE_OF_CASE = -4.0  # nats: how much likelier "DRAlN" must look than "DRAIN"
+
+# What a word has ended with so far.
+_NOTHING, _CAPITAL, _CAPITALS, _SMALL, _FIGURE = range(5)
+State = tuple[int, int]  # an n-gram's context, and one of those
+START: State = CharacterModel.start, _NOTHING
 
 
 @dataclass(frozen=True)
@@ -32,17 +38,9 @@ class Prior:
     language: str | None = None  # with none, all spellings are alike
 
     @property
-    def start(self) -> State:
-        return CharacterModel.start, None
-
-    def step(self, state: State, sign: str) -> tuple[float, State]:
-        """The odds of the next letter or figure, roughly, for a search to go by."""
-        (context, in_number), figure = state, not sign.isalpha()
-        odds = _CHANGE_OF_KIND * (in_number == (not figure))
-        if figure or not self.language:
-            return odds, (CharacterModel.start, figure)
-        cost, context = character_model(self.language).step(context, sign)
-        return odds + USUAL_COST + max(cost, -2 * _RANDOM_COST), (context, False)
+    def step(self) -> Callable[[State, str], tuple[float, State]]:
+        """Gives a rough factor for the next character of a line, for a search to go by."""
+        return _stepper(self.language)
 
     def odds(self, word: str, whole: bool = True) -> float:
         """Of a caseless word or, unless it is `whole`, of an abbreviation."""
@@ -63,6 +61,32 @@ class Prior:
         )
         random = math.exp((USUAL_COST - _RANDOM_COST) * length)
         return odds + math.log(own + _FOREIGN_SHARE * foreign + _RANDOM_SHARE * random + 1e-300)
+
+
+@functools.cache
+def _stepper(language: str | None) -> Callable[[State, str], tuple[float, State]]:
+    def spelling_odds(context: int, letter: str) -> tuple[float, int]:
+        if not language:
+            return 0, context
+        cost, context = character_model(language).step(context, letter)
+        return USUAL_COST + max(cost, -2 * _RANDOM_COST), context
+
+    @functools.lru_cache(2**17)
+    def step(state: State, character: str) -> tuple[float, State]:
+        context, last = state
+        in_word = last in (_CAPITAL, _CAPITALS, _SMALL)
+        if character.isalpha():
+            odds, context = spelling_odds(context, caseless(character))
+            kind = _SMALL if not character.isupper() else _CAPITALS if in_word else _CAPITAL
+            changes_case = {last, kind} == {_SMALL, _CAPITALS}
+            odds = WEIGHT * (odds + _CHANGE_OF_KIND * (last == _FIGURE))
+            return math.exp(odds + _CHANGE_OF_CASE * changes_case), (context, kind)
+        if character.isalnum():
+            return math.exp(WEIGHT * _CHANGE_OF_KIND * in_word), (CharacterModel.start, _FIGURE)
+        ends_word = in_word and character == " "  # an abbreviation may stop anywhere
+        return math.exp(WEIGHT * spelling_odds(context, "")[0]) if ends_word else 1, START
+
+    return step
 
 
 def prior_for(text: str, language: str | None) -> Prior:

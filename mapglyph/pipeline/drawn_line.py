@@ -9,11 +9,14 @@ from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, points_along, smooth_path
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.decoding import decode_lines
+from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.drafts import Draft, in_reading_order
-from mapglyph.pipeline.drafts.ranking import merit, without_duplicates
+from mapglyph.pipeline.drafts.ranking import total_merit, without_duplicates
+from mapglyph.pipeline.looking.first import FirstLook, first_look
+from mapglyph.pipeline.looking.further import lines_in_question, look_further
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.repair import repair_words
-from mapglyph.pipeline.word_route import read_in_each_writing
+from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 
@@ -40,16 +43,14 @@ def read_along(
     """The text's height, and how far the line runs off its middle, are found by trying."""
     context = Context(sheet, networks, Workers(1), gazetteer)
     even = points_along(path, np.linspace(0, distances_along(path)[-1], _LINE_POINTS))[0]
-    line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1))
+    line = Track(smooth_path(even), 0, "drawn", writing=(1, 1, 1), line=0)
 
-    def read(height: float, below: float) -> tuple[float, float, float, list[Draft]]:
+    def read(height: float, below: float) -> tuple[float, float, float, FirstLook]:
         track = replace(line, height=height)
-        drafts = without_duplicates(
-            read_in_each_writing(context, [track.part(0, track.length, below)])
-        )
-        return sum(map(merit, drafts)), height, below, drafts
+        seen = first_look(context, [track.part(0, track.length, below)])
+        return total_merit(seen.words), height, below, seen
 
-    def score(attempt: tuple[float, float, float, list[Draft]]) -> float:
+    def score(attempt: tuple[float, float, float, FirstLook]) -> float:
         return attempt[0]
 
     heights = [
@@ -63,5 +64,11 @@ def read_along(
         for zoom in _FINE_ZOOMS
         for shift in _FINE_SHIFTS
     )
-    words = repair_words(context, max(finer, key=score)[3], where)
-    return in_reading_order([w for w in words if w.size and w.confidence > _LEAST_CONFIDENCE])
+    lines = look_further(context, lines_in_question(max(finer, key=score)[3]), Options())
+    decoded = decode_lines(context, lines, Lexicon.within(where.at(path[0]), gazetteer, None))
+    leaders = (
+        c.draft for own in decoded for c in sorted(own, key=lambda c: c.span) if c.draft is c.leader
+    )
+    return in_reading_order(
+        without_duplicates([w for w in leaders if w.confidence > _LEAST_CONFIDENCE])
+    )

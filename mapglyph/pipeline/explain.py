@@ -9,7 +9,9 @@ import numpy as np
 from mapglyph.export.pictures import picture_of, write_picture
 from mapglyph.extraction.components import Glyph
 from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import ribbon
 from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.lines import Line
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Reading
 
@@ -36,6 +38,18 @@ class Explainer:
     def glyphs(self, stage: str, glyphs: Sequence[Glyph]) -> None:
         if self._folder:
             self._lines(stage, [glyph.candidate.hull for glyph in glyphs], True, 1)
+
+    def cuts(self, stage: str, lines: Sequence[Line]) -> None:
+        """The outline of each further view, and of each cut that the glyph CNN chose."""
+        if self._folder:
+            outlines = [
+                ribbon(view.track.path, start, end, *[view.track.height / 2] * 2)
+                for line in lines
+                for view in line.views
+                if view is not line.views[0] or view.cuts is not None
+                for start, end in ([(0, view.track.length)] if view.cuts is None else view.cuts)
+            ]
+            self._lines(stage, outlines, True, 1)
 
     def drafts(self, stage: str, drafts: Sequence[Draft]) -> None:
         if self._folder:

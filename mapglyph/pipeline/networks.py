@@ -7,12 +7,10 @@ from typing import Any, TypeVar
 
 from mapglyph.errors import MapglyphError
 from mapglyph.models import LARGE, SHIPPED, Card, find_weights
-from mapglyph.pipeline.drafts import Draft
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.judge import Judge
 from mapglyph.recognition.runtime import Network
-from mapglyph.recognition.spelling import Speller
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, SCRIPTS, Script, script_named
 from mapglyph.writings import ALPHABETIC, Writing
@@ -118,12 +116,6 @@ class Networks:
 
     def glyphs_for(self, writing: Writing) -> GlyphCnn:
         return self.square_glyphs if writing.in_squares else self.glyphs
-
-    def speller_of(self, draft: Draft) -> Speller:
-        """The speller for the classes of a draft's frames."""
-        if draft.reader == "words":
-            return self.reader_for(draft.writing).speller
-        return self.glyphs_for(draft.writing).speller
 
     def _open(self, kind: type[Kind], name: str) -> Kind:
         return _opened_now(kind, find_weights(name, self.folder))

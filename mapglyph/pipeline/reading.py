@@ -1,4 +1,4 @@
-"""Reading one sheet from end to end. `propose_words` and `_run_stages` name the stages in order."""
+"""Reading one sheet from end to end. `decode_sheet` and `_run_stages` name the stages in order."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mapglyph.earth.control_files import find_georeference
-from mapglyph.earth.margins import Margins
+from mapglyph.earth.margins import Margins, read_margins
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.export.sheet_names import sheet_name
 from mapglyph.extraction.tracks import Track
@@ -17,25 +17,26 @@ from mapglyph.georeference import parse_crs
 from mapglyph.models import find_weights
 from mapglyph.pipeline.assembly import assemble_labels
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.decoding import Candidate, decode_lines
+from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.describing import described
 from mapglyph.pipeline.detection import find_text
-from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.effort import EFFORTS
 from mapglyph.pipeline.explain import Explainer
-from mapglyph.pipeline.fragments import join_fragments
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
+from mapglyph.pipeline.grouping import group_lines
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.library_threads import libraries_on_one_thread
+from mapglyph.pipeline.looking.first import first_look
+from mapglyph.pipeline.looking.further import lines_in_question, look_further
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
-from mapglyph.pipeline.placing import place_sheet
+from mapglyph.pipeline.placing import guessed_surroundings, place_labels
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.repair import repair_words
 from mapglyph.pipeline.script_choice import with_script
-from mapglyph.pipeline.square_layout import in_sheet_layout
-from mapglyph.pipeline.word_route import read_words
+from mapglyph.pipeline.squares.layout import in_sheet_layout
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.scans import Scan
 from mapglyph.raster.square_pixels import with_square_pixels
@@ -56,7 +57,7 @@ def read_scan(
     explainer = Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
         workers = stack.enter_context(workers.helped(sheet.width * sheet.height))
-        gazetteer = _open_gazetteer(options, stack, *marks)
+        gazetteer = open_gazetteer(options, stack, *marks)
         language, effort = options.language_code, EFFORTS[options.effort]
         context = Context(sheet, networks, workers, gazetteer, explainer, language, effort)
         reading, margins = _run_stages(context, options, where)
@@ -70,53 +71,58 @@ def read_scan(
 
 
 @dataclass(frozen=True)
-class Proposal:
-    """A sheet as first read. `context` now has its script and language."""
+class Decoded:
+    """A sheet's lines before the judge. `context` now has its script and language."""
 
     context: Context
-    words: list[Draft]
+    candidates: list[list[Candidate]]
     tracks: list[Track]
     notes: list[str]  # for the user
 
 
-def propose_words(context: Context, route: str) -> Proposal:
-    if route == "glyphs":
-        drafts = in_sheet_layout(context, read_glyphs_alone(context))
-        return Proposal(with_language(context, drafts), drafts, [], [])
-    found = find_text(context)
-    context, notes = with_script(context, found.tracks)
-    drafts = read_words(context, found.tracks)
-    if route == "both" and context.effort.glyph_route:
-        drafts = add_glyphs(context, drafts, found)
-    drafts = in_sheet_layout(context, join_fragments(context, drafts))
-    return Proposal(with_language(context, drafts), drafts, found.tracks, notes)
+def decode_sheet(context: Context, options: Options, where: Surroundings) -> Decoded:
+    if options.route == "glyphs":
+        tracks, notes, seen = list[Track](), list[str](), read_glyphs_alone(context)
+    else:
+        found = find_text(context)
+        found = replace(found, tracks=group_lines(found.tracks))
+        tracks, (context, notes) = found.tracks, with_script(context, found.tracks)
+        seen = first_look(context, tracks)
+        if options.route == "both" and context.effort.glyph_route:
+            seen = add_glyphs(context, seen, found)
+    seen = replace(seen, words=in_sheet_layout(context, seen.words))
+    context = with_language(context, seen.words)
+    region = guessed_surroundings(context, seen.words, where).whole_sheet()
+    lines = look_further(context, lines_in_question(seen), options)
+    lexicon = Lexicon.within(region, context.gazetteer, context.language)
+    return Decoded(context, decode_lines(context, lines, lexicon), tracks, notes)
 
 
 def _run_stages(context: Context, options: Options, where: Surroundings) -> tuple[Reading, Margins]:
-    proposal, least = propose_words(context, options.route), options.min_confidence
-    context = proposal.context
-
-    def labels_at(where: Surroundings) -> list[Label]:
-        """Doubtful words are not joined into phrases."""
-        words = repair_words(context, proposal.words, where, options.second_opinion)
-        words = judge_words(context, words, least)
-        labels = assemble_labels(context, [w for w in words if w.confidence >= LEAST_CONFIDENCE])
-        return labels + [Label((w.word(),)) for w in words if w.confidence < LEAST_CONFIDENCE]
-
-    placed = place_sheet(context, proposal.words, labels_at, where, options)
+    decoded, least = decode_sheet(context, options, where), options.min_confidence
+    context, tracks, notes = decoded.context, decoded.tracks, decoded.notes
+    words = judge_words(context, decoded.candidates, least)
+    del decoded  # on a large sheet, the candidates take more memory than all that follows
+    credible = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
+    outlines = [word.word(with_characters=False) for word in credible]
+    reading_margins = context.workers.beside(read_margins, context.sheet, outlines)
+    labels = assemble_labels(context, credible)
+    labels += [Label((word.word(),)) for word in words if word.confidence < LEAST_CONFIDENCE]
+    margins = reading_margins()
+    placed = place_labels(context, labels, margins, where, options)
     labels = [label for label in placed.labels if label.confidence >= least]
     if not least:
-        labels += unread_runs(proposal.tracks, labels)
+        labels += unread_runs(tracks, labels)
     reading = Reading(
         tuple(sorted(labels, key=lambda label: label.centre[::-1])),
         width=context.sheet.width,
         height=context.sheet.height,
         georeference=placed.georeference,
-        notes=(*proposal.notes, *placed.notes),
+        notes=(*notes, *placed.notes),
         script=context.networks.script,
         language=context.language if context.writing.has_case else None,
     )
-    return reading, placed.margins
+    return reading, margins
 
 
 def check_options(options: Options, tell: Callable[[str], None] = lambda _: None) -> None:
@@ -129,10 +135,10 @@ def check_options(options: Options, tell: Callable[[str], None] = lambda _: None
     if options.gazetteer is True:
         default_gazetteer(tell)
     with ExitStack() as stack:
-        _open_gazetteer(options, stack)
+        open_gazetteer(options, stack)
 
 
-def _open_gazetteer(options: Options, stack: ExitStack, *marks: str) -> NameFinder | None:
+def open_gazetteer(options: Options, stack: ExitStack, *marks: str) -> NameFinder | None:
     if options.gazetteer is False:
         return None
     path = default_gazetteer() if options.gazetteer is True else options.gazetteer

@@ -8,7 +8,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import total_merit
-from mapglyph.pipeline.word_route import read_as
+from mapglyph.pipeline.looking.first import look_as
 from mapglyph.pipeline.workers import Workers
 from mapglyph.recognition.inputs import CTC_BLANK, FIRST_READER_CLASS
 from mapglyph.recognition.strips import straighten
@@ -118,7 +118,7 @@ def _count_others(context: Context, tracks: list[Track], writing: Writing) -> di
     trying = replace(context, networks=networks, workers=Workers(1))
     read: list[list[Draft]] = []
     for track in tracks:
-        own, latin = (read_as(trying, [track], way) for way in (writing, ALPHABETIC))
+        own, latin = (look_as(trying, [track], way).words for way in (writing, ALPHABETIC))
         own = [draft for draft in own if not draft.text.isascii()]
         sure_latin = [draft for draft in latin if draft.confidence > _CLEAR]
         if total_merit(own) > max(_WELL_READ, total_merit(sure_latin)):

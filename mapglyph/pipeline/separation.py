@@ -25,9 +25,10 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
 from mapglyph.pipeline.glyph_route.letter_candidates import LETTERS
+from mapglyph.pipeline.grouping import group_lines
+from mapglyph.pipeline.looking.first import first_look
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.word_route import read_in_each_writing
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.rotation import is_lettering
@@ -116,8 +117,8 @@ def separate_sheet(
     at_full_size = replace(EFFORTS[USUAL_EFFORT], smallest_searched=math.inf)  # for crisp ink
     context = Context(sheet, networks, workers, effort=at_full_size)
     found = find_text(context) if method in ("combined", "detector") else None
-    drafts = read_in_each_writing(context, found.tracks) if found and method == "combined" else []
-    words = [draft for draft in drafts if draft.confidence > _READ]
+    lines = group_lines(found.tracks) if found and method == "combined" else []
+    words = [draft for draft in first_look(context, lines).words if draft.confidence > _READ]
     tree = shapely.STRtree([word.shape for word in words])
     layers = Sheet(sheet.width, sheet.height, 1), Sheet(sheet.width, sheet.height, 1)
 

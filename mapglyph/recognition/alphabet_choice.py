@@ -1,16 +1,18 @@
-"""Keeping each word to one alphabet, for a reader that knows several."""
+"""Keeping each line to one alphabet, for a reader that knows several."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from mapglyph.languages.alphabets import LETTERS, look_alikes
+from mapglyph.recognition.inputs import CTC_BLANK
 
+_IDLE = 0.9999  # the chance of a blank at which a frame shows no letter of any alphabet
 _LEAST_SHARE = 1e-5  # of a frame: no one letter may decide more than this does
 
 
 class AlphabetChoice:
-    """For frames whose classes are `characters`, and words in one of `scripts`."""
+    """For frames whose classes are `characters`, and lines in one of `scripts`."""
 
     def __init__(self, characters: Sequence[str], scripts: Sequence[str]) -> None:
         self.scripts = tuple(scripts)
@@ -27,24 +29,19 @@ class AlphabetChoice:
 
     def evidence(self, frames: np.ndarray) -> np.ndarray:
         """For each script, the logarithm of the chance that the frames are written in it."""
-        return np.asarray(np.log(frames @ self._weights.T + _LEAST_SHARE).sum(axis=0))
+        return np.asarray(np.log(frames @ self._weights.T + _LEAST_SHARE).sum(axis=-2))
 
-    def settled(
-        self, frames: np.ndarray, lengths: Sequence[int], odds: Sequence[Mapping[str, float]]
-    ) -> np.ndarray:
-        """The frames of several words, end to end, with each word's in its likeliest script.
+    def settled(self, batch: np.ndarray, odds: Sequence[Mapping[str, float]]) -> np.ndarray:
+        """A batch (strips, frames, classes), with each strip in its likeliest script.
 
-        A word's `odds` are in nats, and name the scripts that it may be in.
+        A strip's `odds` are in nats, and name the scripts that it may be in.
         """
         expected = [[own.get(script, -np.inf) for script in self.scripts] for own in odds]
-        shares = np.log(frames @ self._weights.T + _LEAST_SHARE)
-        evidence = np.add.reduceat(shares, np.cumsum(lengths) - lengths)
-        chosen = np.repeat((evidence + expected).argmax(axis=1), lengths)
-        settled = np.empty_like(frames)
-        for script in np.unique(chosen).tolist():
-            rows = chosen == script
-            settled[rows] = self._in_script(frames[rows], script)
-        return settled
+        chosen = (self.evidence(batch) + expected).argmax(axis=1)
+        for script in set(chosen.tolist()):
+            frames = (chosen == script)[:, None] & (batch[..., CTC_BLANK] < _IDLE)
+            batch[frames] = self._in_script(batch[frames], script)
+        return batch
 
     def _in_script(self, frames: np.ndarray, script: int) -> np.ndarray:
         targets, allowed = self._targets[script], self._weights[script] > 0

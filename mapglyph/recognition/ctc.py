@@ -1,77 +1,107 @@
-"""Decoding CTC output: an array (frames, classes) of probabilities, with the blank as class 0."""
+"""Scoring and aligning known texts on CTC frames."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-_NO_CHANCE = 1e-5
+from mapglyph.recognition.frames import Frames
+from mapglyph.recognition.spelling import DASH, NUMBER, POINT, sign_of
+
+# Columns of the table of emissions. Between a word's letters any mark counts as a blank, but
+# within a number a point or a dash does not.
+_NUMBER_BLANK, _SPACE, _POINT, _DASH, _WORD_BLANK, _UNSEEN, _NOTHING = range(7)
+_UNSEEN_SHARE, _LEAST_CHANCE = 0.05, 2e-6  # of what a frame's kept characters leave over
 
 
-class PackedFrames:
-    """Frames without the classes that never stand a chance, as a large sheet holds many words."""
+class Query(NamedTuple):
+    """Whether a word with some spelling key lies between two places of some frames."""
 
-    def __init__(self, probabilities: np.ndarray) -> None:
-        self._width = probabilities.shape[1]
-        self._classes = np.flatnonzero(probabilities.max(axis=0, initial=0) > _NO_CHANCE)
-        self._values = probabilities[:, self._classes]
-
-    def unpacked(self) -> np.ndarray:
-        probabilities = np.full((len(self._values), self._width), _NO_CHANCE / 100, np.float32)
-        probabilities[:, self._classes] = self._values
-        return probabilities
+    frames: Frames
+    key: str
+    start: float = -np.inf
+    end: float = np.inf
 
 
-def shortened(probabilities: np.ndarray) -> np.ndarray:
-    """Without the frames that only prolong a certain blank. Likelihoods hardly change."""
-    blank = probabilities[:, 0] > 0.9995
-    if blank.all():
-        return probabilities[:3]
-    idle = blank.copy()
-    idle[1:] &= blank[:-1]
-    idle[:-1] &= blank[1:]
-    return probabilities[~idle]
+def word_chances(queries: Sequence[Query]) -> np.ndarray:
+    """For each, the probability that the frames hold the word with a space or an end each side.
 
-
-def likelihoods(
-    probabilities: np.ndarray,
-    sequences: Sequence[Sequence[int]],
-    blanks: Sequence[int] = (),
-    spans: Sequence[tuple[int, int]] = (),
-) -> np.ndarray:
-    """The probability of each sequence of classes, summed over all of its alignments.
-
-    Each may have its own class for the blank, and its own span of the frames.
+    It is summed over all alignments and all that the rest of the line may say. The states of all
+    queries lie end to end in one array, which numpy steps through once.
     """
-    if not sequences:
+    if not queries:
         return np.zeros(0)
-    # All states lie end to end in one flat array, which numpy steps through fastest. Two that emit
-    # nothing (the class -1) stand before each sequence.
-    states, firsts = list[int](), []
-    for sequence, blank in zip(sequences, blanks or [0] * len(sequences), strict=True):
-        firsts.append(len(states) + 2)
-        states += [-1, -1, blank, *(state for symbol in sequence for state in (symbol, blank))]
-    classes, sizes = np.array(states), np.diff([*firsts, len(states) + 2])
-    if spans:
-        starts, ends = np.repeat(spans, sizes, axis=0).T
-        rows = starts + np.arange((ends - starts).max())[:, None]
-        is_blank = (np.arange(len(states)) - np.repeat(firsts, sizes)) % 2 == 0
-        # Past its span, a sequence sees a certain blank.
-        emissions = np.where(
-            rows < ends, probabilities[np.minimum(rows, ends - 1), classes], is_blank
-        )
-    else:
-        emissions = probabilities[:, classes]
-    may_skip = (classes[2:] != classes[:-2]).astype(float)
-    mass, arriving = np.zeros(len(states)), np.empty(len(may_skip))
-    mass[firsts] = 1
-    here, one_back, two_back = mass[2:], mass[1:-1], mass[:-2]
-    for emitted in emissions[:, 2:] * (classes[2:] >= 0).astype(float):
-        np.multiply(two_back, may_skip, arriving)
-        arriving += one_back
-        arriving += here
-        np.multiply(arriving, emitted, here)
-    lasts = sizes.cumsum() - 1
-    return mass[lasts] + mass[lasts - 1]
+    views = list(dict.fromkeys(query.frames for query in queries))
+    emissions, columns = _emissions(views)
+    sizes = [len(view.blank) for view in views]
+    firsts = dict(zip(views, np.cumsum([0, *sizes]).tolist(), strict=False))
+    opens, closes = _word_edges(emissions, sizes)
+    spans = np.array(
+        [q.frames.along.searchsorted((q.start, q.end)) + firsts[q.frames] for q in queries]
+    )
+    order = np.argsort(spans[:, 0] - spans[:, 1], kind="stable")  # so that the longest run last
+    spans, states, counts = spans[order], list[int](), []
+    for index in order.tolist():
+        key = queries[index].key
+        inner = _NUMBER_BLANK if NUMBER.fullmatch(key) else _WORD_BLANK
+        own = [inner] * (2 * len(key) + 3)
+        own[:2], own[-1] = (_NOTHING, _NOTHING), _WORD_BLANK
+        own[3::2] = [columns.get(sign, _UNSEEN) for sign in key]
+        states += own
+        counts.append(len(own))
+    classes, ends = np.array(states), np.cumsum(counts)
+    cells, entries = (
+        np.repeat(spans[:, 0], counts) * emissions.shape[1] + classes,
+        ends - counts + 2,
+    )
+    may_skip = (classes[2:] != classes[:-2]) & (classes[2:] != _WORD_BLANK)
+    mass, found = np.zeros(len(classes)), np.zeros(len(queries))
+    mass[entries] = opens[spans[:, 0]]
+    lengths = spans[:, 1] - spans[:, 0]
+    for step in range(lengths[0]):
+        running = np.count_nonzero(lengths > step)
+        rows, last, size = spans[:running, 0] + step, ends[:running] - 1, ends[running - 1]
+        arriving = mass[2:size] + mass[1 : size - 1] + mass[: size - 2] * may_skip[: size - 2]
+        found[:running] += (mass[last] + mass[last - 1]) * emissions[rows, _SPACE]
+        mass[2:size] = arriving * emissions.ravel()[cells[2:size] + step * emissions.shape[1]]
+        mass[entries[:running]] += emissions[rows, _SPACE]
+    found += (mass[ends - 1] + mass[ends - 2]) * closes[spans[:, 1] - 1]
+    return np.minimum(found, 1)[np.argsort(order)]
+
+
+def _emissions(views: Sequence[Frames]) -> tuple[np.ndarray, dict[str, int]]:
+    """The chance of each sign in each frame of all the views, and the column of each sign."""
+    blank = np.concatenate([view.blank for view in views])
+    widths = np.concatenate([np.full(len(view.blank), view.codes.shape[1]) for view in views])
+    codes, which = np.unique(np.concatenate([v.codes.ravel() for v in views]), return_inverse=True)
+    columns = {"": _NUMBER_BLANK, " ": _SPACE, POINT: _POINT, DASH: _DASH}
+    owners = [
+        columns.setdefault(sign_of(chr(code)), len(columns) + _NOTHING - _DASH)
+        for code in codes.tolist()
+    ]
+    width = len(columns) + _NOTHING - _DASH
+    cells = np.repeat(np.arange(len(blank)) * width, widths) + np.array(owners)[which]
+    chances = np.concatenate([view.chances.ravel() for view in views])
+    table = np.bincount(cells, chances, len(blank) * width).reshape(-1, width)
+    table[:, _NUMBER_BLANK] += blank
+    unseen = _UNSEEN_SHARE * np.maximum(1 - table.sum(axis=1), 0) + _LEAST_CHANCE
+    np.maximum(table, unseen[:, None], out=table)
+    table[:, _WORD_BLANK] = table[:, [_NUMBER_BLANK, _POINT, _DASH]].sum(axis=1)
+    table[:, _NOTHING] = 0
+    return table, columns
+
+
+def _word_edges(emissions: np.ndarray, sizes: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """For each frame, the chances that no word is under way before it, and that none goes on."""
+    spaces, blanks = emissions[:, _SPACE].tolist(), emissions[:, _WORD_BLANK].tolist()
+    opens, closes, first = [1.0] * (len(spaces) + 1), [1.0] * len(spaces), 0
+    for size in sizes:
+        for at in range(first + 1, first + size):
+            opens[at] = spaces[at - 1] + blanks[at - 1] * opens[at - 1]
+        for at in range(first + size - 1, first, -1):
+            closes[at - 1] = spaces[at] + blanks[at] * closes[at]
+        first += size
+    return np.array(opens), np.array(closes)
 
 
 def align(
@@ -79,7 +109,8 @@ def align(
 ) -> np.ndarray:
     """The frame at which each symbol of a known sequence most likely lies, in order.
 
-    `costs` (frames, symbols) are in nats, and say what else is known of their places.
+    `probabilities` are (frames, classes), with the blank as class 0. `costs` (frames, symbols) are
+    in nats, and say what else is known of their places.
     """
     gains = np.log(probabilities[:, sequence] + 1e-6) - np.log(probabilities[:, :1] + 1e-2) - costs
     totals = np.full(gains.shape, -np.inf)

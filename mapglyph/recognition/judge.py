@@ -7,7 +7,8 @@ from mapglyph.recognition.runtime import Network
 
 class Judge(Network):
     def chances(self, features: np.ndarray) -> list[float]:
-        """For each row of the features that it was fitted to."""
+        """For each row of features. One from an earlier release takes the first of them."""
         if not len(features):
             return []
-        return list((1 / (1 + np.exp(-self.run(features)[:, 0].clip(-30, 30)))).tolist())
+        logits = self.run(features[:, : self.card.shape["features"]])[:, 0]
+        return list((1 / (1 + np.exp(-logits.clip(-30, 30)))).tolist())

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mapglyph.errors import MapglyphError, needing_extra
+from mapglyph.recognition.frames import Frames, frames_of
 from mapglyph.recognition.runtime import open_session
 from mapglyph.recognition.spelling import Speller
 
@@ -28,13 +29,13 @@ class PpOcr:
         characters = self._session.get_modelmeta().custom_metadata_map["character"].splitlines()
         self.speller = Speller([*characters, " "], 1)
 
-    def frames(self, strip: np.ndarray) -> np.ndarray:
-        """CTC probabilities for an RGB strip that is 48 pixels high."""
+    def frames(self, strip: np.ndarray) -> Frames:
+        """Of an RGB strip that is 48 pixels high, placed by its columns."""
         planes = strip[..., ::-1].transpose(2, 0, 1)[None].astype(np.float32) / 127.5 - 1
         padded = np.pad(planes, ((0, 0), (0, 0), (0, 0), (0, 8)))
-        return np.asarray(
-            self._session.run(None, {self._session.get_inputs()[0].name: padded})[0][0]
-        )
+        chances = self._session.run(None, {self._session.get_inputs()[0].name: padded})[0]
+        columns = (np.arange(chances.shape[1]) + 0.5) * padded.shape[3] / chances.shape[1]
+        return frames_of(chances, self.speller.codes, columns)[0]
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 """The straightened strip that shows a track to a reader."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -9,8 +10,8 @@ import numpy as np
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import as_complex, downward, points_along
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.frames import Frames, Spelling
 from mapglyph.recognition.inputs import DROP, LOG_SIZE, STRIP_HEIGHT, STRIP_TEXT_HEIGHT
-from mapglyph.recognition.transcripts import Transcript
 
 Columns = TypeVar("Columns", float, np.ndarray)
 END_MARGIN = 0.75  # text heights of ground shown past each end
@@ -95,14 +96,16 @@ def straighten(
     return StripView(track, 255 - pixels if track.light and invert else pixels, reach, step)
 
 
-def refitted(view: StripView, words: list[Transcript]) -> Track:
-    """The view's track with the height, centre line and ends that its reader saw."""
-    track = view.track
+def refitted(track: Track, frames: Frames, words: Sequence[Spelling]) -> Track:
+    """A track with the height, centre line and ends that its reader saw."""
     if not words:
         return track
-    along = view.distance(np.concatenate([word.columns for word in words]))
-    weights = np.concatenate([word.confidences for word in words]) + 1e-3
-    framing = np.vstack([word.framing for word in words])
+    places = [place for word in words for place in word.places]
+    along, framing, weights = (
+        frames.along[places],
+        frames.framing[places],
+        frames.chances[places, 0],
+    )
     height = track.height * np.exp(weights @ framing[:, LOG_SIZE] / weights.sum())
     start = min(along[0] - _HALF_LETTER * height, 0)
     end = max(along[-1] + _HALF_LETTER * height, track.length)

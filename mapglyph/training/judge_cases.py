@@ -1,37 +1,41 @@
-"""Cases for the judge and the linker: what the pipeline reads on synthetic maps, and the truth."""
+"""Cases for the judge and the linker: what the pipeline reads on a map, and the truth."""
 
-import functools
 import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
+import cv2
 import numpy as np
+import shapely
 
 from mapglyph.earth.place_links import Surroundings
-from mapglyph.evaluation import same_text
-from mapglyph.gazetteer.places import Area
 from mapglyph.geometry import as_shape
-from mapglyph.languages.alphabets import as_latin
 from mapglyph.pipeline.assembly.link_features import Pairs, WordTable
 from mapglyph.pipeline.assembly.phrases import Rows, linked_by
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
 from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
-from mapglyph.pipeline.judge import candidates
+from mapglyph.pipeline.judge import on_sheet
 from mapglyph.pipeline.judge.features import features_of
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.reading import propose_words
-from mapglyph.pipeline.repair import repair_words
+from mapglyph.pipeline.options import Options
+from mapglyph.pipeline.reading import decode_sheet, open_gazetteer
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
-from mapglyph.results import LEAST_CONFIDENCE, Word
+from mapglyph.results import Label
+from mapglyph.scripts import AUTO
+from mapglyph.training.real.pages import Page
+from mapglyph.training.real.truth import Truth, truth_of
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.houses import draw_houses
 from mapglyph.training.synth.label_plans import Layout
 from mapglyph.training.synth.maps import Scene, draw_map
 from mapglyph.training.synth.scripts import Writer
+
+Cases = dict[str, np.ndarray]  # for the judge and the linker: rows of features, then the truth
 
 _SIDE = 704
 _LAYOUT = Layout(
@@ -63,33 +67,58 @@ _FIRST_SCRIPT_SHARE = 0.55
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.06, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
 _LEAST_SIZE = 0.3  # of one of a word's letters: a smaller reading only lies between them
-_shape_of = functools.lru_cache(1024)(as_shape)
+_GAZETTEER_SHARE = 0.8  # of real windows
+_BELIEVED = 0.4  # the decoder's chance from which the judge mostly keeps a word, for the linker
+_ZOOMS = 0.8, 1.5  # at which a window is read once it has been read as it is
 
 
-def judge_cases(
+def synthetic_cases(
     dice: Dice, writers: Sequence[tuple[str, Writer]], models: Path | None
-) -> dict[str, np.ndarray]:
-    """Those of one map, for the judge and the linker: rows of features, each ending in the truth.
-
-    No gazetteer is used, as the generator takes its names from it and would flatter it.
-    """
+) -> Cases:
+    """No gazetteer is used, as the generator takes its names from it and would flatter it."""
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
-    scene = _scene(dice, writer)
-    effort = EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
-    context = Context(
-        Sheet.of(scene.scan(dice)), Networks(script, models), Workers(1), effort=effort
-    )
-    has_route = context.writing.glyph_route and context.networks.knows_glyphs
+    scene, networks = _scene(dice, writer), Networks(script, models)
+    has_route = networks.entry.writing.glyph_route and networks.knows_glyphs
     route = "glyphs" if has_route and dice.chance(_GLYPHS_ALONE_SHARE) else "both"
-    proposal = propose_words(context, route)
-    context, nowhere = proposal.context, Surroundings(Area(), None, scene.text_ink.shape)
-    drafts = candidates(context, repair_words(context, proposal.words, nowhere))
-    truth = [word for label in scene.labels for word in label.words]
-    right = [any(_agree(draft, word) for word in truth) for draft in drafts]
-    believed = without_duplicates([d for d in drafts if d.confidence >= LEAST_CONFIDENCE])
+    truth = Truth([Label(tuple(words)) for words in scene.printed], shapely.Polygon())
+    return _cases(dice, scene.scan(dice), truth, networks, Options(route, gazetteer=False))
+
+
+def real_cases(dice: Dice, page: Page, models: Path | None, is_repeated: bool) -> Cases:
+    """From a transcribed window, read as a user would read it."""
+    zoom, sheet = dice.scale(*_ZOOMS) if is_repeated else 1, page.sheet()
+    pixels = cv2.resize(
+        sheet.read(sheet.whole), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC
+    )
+    options = Options(gazetteer=dice.chance(_GAZETTEER_SHARE))
+    return _cases(dice, pixels, truth_of(page).scaled(zoom), Networks(AUTO, models), options)
+
+
+def _cases(
+    dice: Dice, pixels: np.ndarray, truth: Truth, networks: Networks, options: Options
+) -> Cases:
+    sheet, effort = Sheet.of(pixels), EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
+    with ExitStack() as stack:
+        context = Context(
+            sheet, networks, Workers(1), open_gazetteer(options, stack), effort=effort
+        )
+        nowhere = Surroundings(options.area, None, (sheet.width, sheet.height))
+        decoded = decode_sheet(context, options, nowhere)
+    context = decoded.context
+    candidates = [c for line in on_sheet(context, decoded.candidates) for c in line]
+    if not candidates:
+        return {}
+    shapes = [candidate.draft.shape for candidate in candidates]
+    right = truth.right([candidate.draft.text for candidate in candidates], shapes) >= 0
+    scored = right | ~truth.excused(shapes)
+    believed = [
+        c.draft
+        for c, is_scored in zip(candidates, scored, strict=True)
+        if is_scored and c.draft is c.leader and c.draft.confidence >= _BELIEVED
+    ]
     return {
-        "judge": np.column_stack([features_of(context, drafts), np.array(right, np.float32)]),
-        "linker": _link_cases(context, believed, scene),
+        "judge": np.column_stack([features_of(context, candidates), right])[scored],
+        "linker": _link_cases(context, without_duplicates(believed), truth),
     }
 
 
@@ -103,45 +132,39 @@ def _scene(dice: Dice, writer: Writer) -> Scene:
     return draw_map(dice, [writer], (side, side), layout)
 
 
-def _link_cases(context: Context, drafts: list[Draft], scene: Scene) -> np.ndarray:
-    following, tables = _true_successors(drafts, scene), []
+def _link_cases(context: Context, drafts: list[Draft], truth: Truth) -> np.ndarray:
+    following, tables = _true_successors(drafts, truth), []
 
     def truly(pairs: Pairs, rows: Rows) -> list[float]:
         ends = zip(pairs.first.tolist(), pairs.second.tolist(), strict=True)
-        truth = [float(following.get(rows[a][-1]) == rows[b][0]) for a, b in ends]
-        if truth:
-            tables.append(np.column_stack([pairs.features, truth]))
-        return truth
+        links = [float(following.get(rows[a][-1]) == rows[b][0]) for a, b in ends]
+        if links:
+            tables.append(np.column_stack([pairs.features, links]))
+        return links
 
     linked_by(WordTable(context, drafts), truly)
     return np.vstack(tables) if tables else np.zeros((0, 0))
 
 
-def _true_successors(drafts: list[Draft], scene: Scene) -> dict[int, int]:
+def _true_successors(drafts: list[Draft], truth: Truth) -> dict[int, int]:
     """For a draft, the next one that lies on the same label, line by line from left to right."""
     following, free = dict[int, int](), set(range(len(drafts)))
-    for words in scene.printed:
+    tree = shapely.STRtree([draft.shape for draft in drafts])
+    for label in truth.labels:
         order = []
-        for word in words:
-            on_word = [at for at in free if _lies_on(drafts[at], word)]
+        for word in label.words:
+            shape, height = as_shape(word.outline), math.dist(word.outline[0], word.outline[-1])
+            near = free.intersection(tree.query(shape).tolist())
+            on_word = [at for at in near if _lies_on(drafts[at].shape, shape, height)]
             order += sorted(
                 on_word, key=lambda at: math.dist(drafts[at].outline[0], word.outline[0])
             )
             free -= set(on_word)
-        if not all(word.text.isdigit() for word in words):  # those are soundings that crowd
+        if not all(word.text.isdigit() for word in label.words):  # those are soundings that crowd
             following |= dict(pairwise(order))
     return following
 
 
-def _agree(draft: Draft, word: Word) -> bool:
-    return same_text(as_latin(draft.text), as_latin(word.text)) and _lies_on(draft, word)
-
-
-def _lies_on(draft: Draft, word: Word) -> bool:
-    shape = _shape_of(word.outline)
-    return bool(
-        draft.shape.intersects(shape)
-        and (draft.shape & shape).area > _LEAST_COVER * min(draft.shape.area, shape.area)
-        and draft.shape.area
-        > _LEAST_SIZE * min(shape.area, math.dist(word.outline[0], word.outline[-1]) ** 2)
-    )
+def _lies_on(read: shapely.Geometry, true: shapely.Geometry, height: float) -> bool:
+    covers = (read & true).area > _LEAST_COVER * min(read.area, true.area)
+    return bool(covers and read.area > _LEAST_SIZE * min(true.area, height**2))

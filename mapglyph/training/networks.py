@@ -16,6 +16,7 @@ from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS, F
 from mapglyph.training.convolution import Convolution
 
 READER_ROWS = 4  # what is left of a strip's height when its rows are put side by side
+_RARE = -6.0  # the logit of a point symbol at any one cell
 _DILATIONS = (1, 2, 4, 1, 8, 2, 1, 4)  # in frames; together they see five letters either way
 
 
@@ -190,6 +191,9 @@ class Detector(nn.Module):
         )
         self.up = nn.ModuleList([nn.ReLU(), *(Residual(size) for size in sizes[1:4])])
         self.maps = nn.Conv2d(sizes[0], SYMBOL + symbols, 3, padding=1)
+        with torch.no_grad():  # or a network that gains this map would spend long learning its rarity
+            self.maps.weight[SYMBOL:] = 0
+            self.maps.state_dict()["bias"][SYMBOL:] = _RARE
 
     def forward(self, tiles: Tensor) -> Tensor:
         features, levels = (tiles.permute(0, 3, 1, 2) - MIDDLE_GREY) / GREY_SPREAD, []

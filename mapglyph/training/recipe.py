@@ -19,12 +19,12 @@ from mapglyph.scripts import WRITING_OF
 from mapglyph.training.averaging import Scores, better_of_end_and_halfway, stepped_back
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
-from mapglyph.training.judge_cases import judge_cases
+from mapglyph.training.judge_cases import Cases, real_cases, synthetic_cases
 from mapglyph.training.judge_fitting import JUDGES, fit_judge, gather
 from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
 from mapglyph.training.real.labelled import LabelledSet, load_labelled
-from mapglyph.training.real.pages import load_transcriptions
+from mapglyph.training.real.pages import Page, load_transcriptions
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.scripts import Material, Writer
 from mapglyph.training.tasks.base import Task
@@ -216,8 +216,17 @@ def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
 def _train_judge(recipe: Recipe, report: Report) -> Card:
     writers = recipe.material.all_font_writers()
     named, budget = list(zip(recipe.material.scripts, writers, strict=True)), recipe.budget()
+    windows = _unseen_windows(recipe, recipe.labelled) if recipe.labelled else []
+
+    def cases_of(number: int) -> Cases:
+        dice = Dice(recipe.seed, number)
+        if not windows or number % 2:
+            return synthetic_cases(dice, named, recipe.start)
+        rounds, at = divmod(number // 2, len(windows))
+        return real_cases(dice, windows[at], recipe.start, is_repeated=rounds > 0)
+
     cases, progress = gather(
-        lambda number: judge_cases(Dice(recipe.seed, number), named, recipe.start),
+        cases_of,
         budget,
         _checkpoint(recipe, "judge"),
         _identity(recipe, "judge", ""),
@@ -233,13 +242,36 @@ def _train_judge(recipe: Recipe, report: Report) -> Card:
             "+".join(writer.script.name for writer in writers),
             "",
             {"features": features},
-            [_stage(recipe, replace(progress, samples=len(cases[name])), difference)],
+            [
+                _stage(
+                    recipe,
+                    replace(progress, samples=len(cases[name])),
+                    difference,
+                    sorted({page.series for page in windows}),
+                )
+            ],
             {score: round(value, 4) for score, value in scores.items()},
             _font_names(writers),
         )
         card.save(weights)
         cards.append(card)
     return cards[0]
+
+
+def _unseen_windows(recipe: Recipe, source: Path) -> list[Page]:
+    """Networks read the series that they learnt from too well for a judge to learn their errors."""
+    corpus = load_transcriptions(source, recipe.scans)
+    networks = Networks(recipe.material.scripts[0], recipe.start)
+    cards = (n.card for n in (networks.detector, networks.reader, networks.large_reader) if n)
+    seen = {s for card in cards for stage in card.stages for s in stage.get("learnt_from", ())}
+    barred = corpus.held_aside.union(seen, recipe.hold_aside)
+    windows = [page for page in corpus.pages if page.window and page.series not in barred]
+    if not windows:
+        raise MapglyphError(
+            f"{source}: the judge needs complete windows of series that the networks did not "
+            "learn from; train those with --hold-aside"
+        )
+    return Dice(recipe.seed).sample(windows, len(windows))
 
 
 def _checkpoint(recipe: Recipe, name: str) -> Path:
@@ -280,11 +312,12 @@ def _check(recipe: Recipe) -> None:
         raise MapglyphError(
             f"--script {scripts[0]}: this script is read by the other network; train {other}"
         )
-    if recipe.labelled and (recipe.kind == "judge" or not recipe.start):
+    if recipe.labelled and not recipe.start:
         raise MapglyphError(
-            "--labelled fine-tunes words, glyphs or the detector; "
-            "start from --from-models shipped, or a folder"
+            "--labelled needs networks to start from: --from-models shipped, or a folder"
         )
+    if (recipe.scans or recipe.hold_aside) and not recipe.labelled:
+        raise MapglyphError("--scans and --hold-aside belong with --labelled")
     if recipe.out.exists() and not recipe.out.is_dir():
         raise MapglyphError(f"{recipe.out}: not a folder")
 

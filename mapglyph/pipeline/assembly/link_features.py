@@ -143,6 +143,7 @@ class WordTable:
         kept, nearer = (part[nearer.max(axis=1, initial=0) < _NEAREST] for part in (kept, nearer))
         a, b = a[kept], b[kept]
         paired = np.union1d(a, b)
+        paired = paired[np.isnan(self._looks[paired, 0])]
         self._looks[paired] = looks_of(self._context, [self._words[at].track for at in paired])
         wording = np.array([self._wording(*pair) for pair in zip(a, b, strict=True)], float)
         tilt = np.minimum(*(np.abs((self._leaving[w] / self._level).imag) for w in (a, b)))
@@ -171,7 +172,7 @@ class WordTable:
             first.writing is not second.writing or first.facing != second.facing,
             first.writing.in_squares,
             first.writing.right_to_left,
-            first.track.strength == second.track.strength < 1,  # read from one strip
+            first.track.line == second.track.line >= 0,
         ]
 
     def _own_wording(self, index: int) -> list[float]:

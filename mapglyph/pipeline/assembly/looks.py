@@ -1,6 +1,5 @@
 """The colour and the style of a word's lettering, which the words of one name share."""
 
-import weakref
 from functools import partial
 
 import cv2
@@ -20,14 +19,9 @@ _LETTER_ROWS = slice(
 _FAINTEST = 8.0  # grey levels, below which ink has no colour to speak of
 
 
-_known = weakref.WeakKeyDictionary[Track, np.ndarray]()  # words are linked before and after repair
-
-
 def looks_of(context: Context, tracks: list[Track]) -> np.ndarray:
-    new = [track for track in tracks if track not in _known]
-    found = context.workers.in_chunks("Comparing lettering", partial(_looks, context.sheet), new)
-    _known.update(zip(new, found, strict=True))
-    return np.array([_known[track] for track in tracks]).reshape(-1, LOOK_VALUES)
+    found = context.workers.in_chunks("Comparing lettering", partial(_looks, context.sheet), tracks)
+    return np.reshape(found, (-1, LOOK_VALUES))
 
 
 def _looks(sheet: Sheet, tracks: list[Track]) -> list[np.ndarray]:

@@ -11,10 +11,9 @@ import shapely
 
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import CORNERS, as_outline, as_shape, downward, points_along, ribbon
-from mapglyph.recognition.ctc import PackedFrames
+from mapglyph.pipeline.lines import Line, View
+from mapglyph.recognition.frames import Spelling
 from mapglyph.recognition.inputs import DROP, LOG_SIZE
-from mapglyph.recognition.strips import StripView
-from mapglyph.recognition.transcripts import Transcript
 from mapglyph.results import Character, Suggestion, Word
 from mapglyph.scripts import mirror_order
 from mapglyph.writings import ALPHABETIC, Writing
@@ -31,7 +30,6 @@ class Letter:
     text: str
     along: float  # of its centre, from the start of the word's track
     confidence: float
-    space: float = 0.0  # the chance that its reader gave to a space before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +43,7 @@ class Draft:
     reader: str
     stages: tuple[str, ...]
     writing: Writing = ALPHABETIC
-    frames: PackedFrames | None = field(default=None, repr=False)  # what its reader saw
+    view: View | None = field(default=None, repr=False)  # of a word that no `Line` holds yet
     suggestions: tuple[Suggestion, ...] = ()
     facing: float = 0.0  # how far the characters are turned from the track; -90 if stacked
 
@@ -100,7 +98,13 @@ class Draft:
     def after(self, stage: str) -> "Draft":
         return self if stage in self.stages else replace(self, stages=(*self.stages, stage))
 
-    def word(self) -> Word:
+    def word(self, with_characters: bool = True) -> Word:
+        characters = self._characters() if with_characters else ()
+        about = self.reader, self.stages, self.suggestions
+        outline, confidence = as_outline(self.outline), round(self.confidence, 3)
+        return Word(self.text, outline, self.raw_text, confidence, characters, *about)
+
+    def _characters(self) -> tuple[Character, ...]:
         height, along = self.track.height, np.array([letter.along for letter in self.letters])
         edges = np.concatenate([[0], (along[1:] + along[:-1]) / 2, [self.track.length]])
         widths = np.clip(np.diff(edges), _NARROWEST * height, _WIDEST * height)
@@ -112,16 +116,7 @@ class Draft:
             Character(letter.text, as_outline(corners), round(min(letter.confidence, 1), 3))
             for letter, corners in zip(self.letters, boxes, strict=True)
         ]
-        return Word(
-            self.text,
-            as_outline(self.outline),
-            self.raw_text,
-            round(self.confidence, 3),
-            tuple(characters[index] for index in self._order()),
-            self.reader,
-            self.stages,
-            self.suggestions,
-        )
+        return tuple(characters[index] for index in self._order())
 
     def _order(self) -> list[int]:
         return (
@@ -142,24 +137,36 @@ def draft_on(
     """A word from letters placed along a track or `below` it, which is trimmed to them."""
     reach = writing.end_reach * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
-    placed = tuple(Letter(x.text, x.along - start, x.confidence, x.space) for x in letters)
+    placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
     draft = Draft(
         track.part(start, end, below), placed, "", confidence, reader, (track.stage,), writing
     )
     return replace(draft, raw_text=draft.text)
 
 
-def draft_from(view: StripView, transcript: Transcript, writing: Writing) -> Draft:
-    places = map(view.distance, transcript.columns)
-    letters = list(map(Letter, transcript.text, places, transcript.confidences, transcript.spaces))
-    size, drop = np.average(transcript.framing, 0, np.add(transcript.confidences, 1e-3))[
-        [LOG_SIZE, DROP]
-    ].tolist()
-    track = replace(view.track, height=view.track.height * math.exp(size))
-    draft = draft_on(
-        track, letters, transcript.confidence, "words", writing, drop * view.track.height
-    )
-    return replace(draft, frames=PackedFrames(transcript.frames))
+def draft_from(view: View, word: Spelling, line: Line) -> Draft:
+    """A word as one of a line's views shows it."""
+    frames, places = view.frames, list(word.places)
+    confidences = frames.confidences(word)
+    letters = list(map(Letter, word.text, frames.along[places].tolist(), confidences))
+    weights = np.add(confidences, 1e-3)
+    framing = (weights @ frames.framing[places] / weights.sum()).tolist()
+    track = replace(view.track, height=view.track.height * math.exp(framing[LOG_SIZE]))
+    below = framing[DROP] * view.track.height
+    draft = draft_on(track, letters, word.chance, line.reader, line.writing, below)
+    return replace(draft, stages=line.stages, facing=line.facing)
+
+
+def drafts_of(line: Line) -> list[Draft]:
+    """The words on the best path of its first view."""
+    return [draft_from(line.views[0], word, line) for word in line.views[0].words]
+
+
+def line_of(draft: Draft) -> Line:
+    """For a word that brings its own view."""
+    view = draft.view
+    assert view
+    return Line(view.track, draft.writing, (view,), draft.reader, draft.stages, draft.facing)
 
 
 def in_reading_order(row: list[Draft]) -> list[Draft]:

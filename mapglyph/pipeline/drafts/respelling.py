@@ -5,16 +5,21 @@ from dataclasses import replace
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from mapglyph.languages.alphabets import caseless
+from mapglyph.languages.alphabets import SUBSCRIPTS, caseless
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
+from mapglyph.pipeline.lines import GLYPHS, View
+from mapglyph.recognition.frames import Spelling, certain_frames
 from mapglyph.scripts import mirror_order
+from mapglyph.writings import Writing
 
 _LEAST_PITCH = 0.5  # text heights: the room for a new letter beside a lone one
+_NEVER_FIRST = '.,·:°"/+%'  # in a word; a number may start with some of them
+_HALF_FIGURE = 0.25  # text heights
 _GUESSED = 0.5  # the confidence of a letter that was supplied and not seen
 
 
-def in_printed_order(text: str, draft: Draft) -> str:
-    return "".join(text[i] for i in mirror_order(text)) if draft.writing.right_to_left else text
+def in_printed_order(text: str, writing: Writing) -> str:
+    return "".join(text[i] for i in mirror_order(text)) if writing.right_to_left else text
 
 
 def respelt(draft: Draft, printed: str) -> Draft:
@@ -59,4 +64,32 @@ def part_of(draft: Draft, letters: list[Letter]) -> Draft:
         with_letters(draft, letters),
         float(np.prod([letter.confidence for letter in letters])),
     )
-    return replace(part, raw_text=part.text, confidence=max(draft.confidence, surest), frames=None)
+    return with_own_view(
+        replace(part, raw_text=part.text, confidence=max(draft.confidence, surest))
+    )
+
+
+def with_own_view(draft: Draft) -> Draft:
+    """With a view that shows its letters and no others."""
+    count = len(draft.letters)
+    along, chances = [x.along for x in draft.letters], [draft.confidence ** (1 / count)] * count
+    word = Spelling(draft.printed, tuple(range(0, 2 * count, 2)), draft.confidence)
+    frames = certain_frames(along, draft.printed, chances)
+    return replace(draft, view=View(GLYPHS, draft.track, frames, (word,)))
+
+
+def with_true_marks(draft: Draft) -> Draft:
+    """Without specks before a word, and with a sounding's lowered tenths after a point."""
+    letters = list(draft.letters)
+    if not draft.writing.has_case or not draft.size or draft.printed.isalpha():
+        return draft
+    first = next(at for at, letter in enumerate(letters) if letter.text.isalnum())
+    if letters[first].text.isalpha():
+        letters[:first] = [x for x in letters[:first] if x.text not in _NEVER_FIRST]
+    for at, letter in reversed(list(enumerate(letters))):
+        if letter.text in SUBSCRIPTS:
+            letters[at] = replace(letter, text=str(SUBSCRIPTS.index(letter.text)))
+            if at and letters[at - 1].text.isdecimal():
+                along = max(letter.along - _HALF_FIGURE * draft.track.height, letters[at - 1].along)
+                letters.insert(at, Letter(".", along, letter.confidence))
+    return draft if tuple(letters) == draft.letters else with_letters(draft, letters)

@@ -9,20 +9,23 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
 from mapglyph.pipeline.glyph_route.block_names import outside_blocks
 from mapglyph.pipeline.glyph_route.methods import METHODS, GlyphMethod
+from mapglyph.pipeline.looking.first import FirstLook
 
 
-def add_glyphs(context: Context, words: list[Draft], found: Findings) -> list[Draft]:
-    """The words, with what characters add to them where the script has a glyph route."""
+def add_glyphs(context: Context, seen: FirstLook, found: Findings) -> FirstLook:
+    """With what single characters add, where the script has a glyph route."""
     if context.writing.glyph_route is None:
-        return words
+        return seen
     method = METHODS[context.writing.glyph_route](context)
-    return _gather(context, method, words, method.read_beside(words, found), use_reader=True)
+    more = method.read_beside(seen.words, found)
+    words = _gather(context, method, seen.words, more.words, use_reader=True)
+    return FirstLook(seen.lines + more.lines, words)
 
 
-def read_glyphs_alone(context: Context) -> list[Draft]:
+def read_glyphs_alone(context: Context) -> FirstLook:
     assert context.writing.glyph_route, "Options refuses this route for a script that lacks it"
     method = METHODS[context.writing.glyph_route](context)
-    return _gather(context, method, [], method.read_alone(), use_reader=False)
+    return FirstLook([], _gather(context, method, [], method.read_alone(), use_reader=False))
 
 
 def _gather(

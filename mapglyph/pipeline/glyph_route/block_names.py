@@ -19,8 +19,8 @@ from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.ranking import merit
 from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.glyph_route.square_candidates import track_through
-from mapglyph.pipeline.word_route.square_strings import is_evenly_set
-from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.squares.reader import SquareReader
+from mapglyph.pipeline.squares.strings import is_evenly_set
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 

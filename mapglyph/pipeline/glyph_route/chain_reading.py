@@ -7,21 +7,19 @@ import numpy as np
 
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import distances_along, points_along, smooth_path
-from mapglyph.pipeline.drafts import Draft, Letter, draft_from
+from mapglyph.pipeline.drafts import Draft, Letter, drafts_of
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder, Spot
-from mapglyph.recognition.inputs import CTC_BLANK, STRIP_STRIDE
-from mapglyph.recognition.spelling import Speller
+from mapglyph.pipeline.lines import GATHERED, Line, read_views, with_words
 from mapglyph.recognition.strips import closed_up
-from mapglyph.recognition.transcripts import Transcript
 
 ONLY_SMALL = frozenset("abdefghijkmnqrtyабеф")  # no capital looks like these
 _SMOOTH = 0.3  # text heights that letters may lie off a smoothed line which stands for them
 _SPACE, _EVEN = 1.7, 1.25  # times the steps nearby: surely a space, and surely none
-_UNSHOWN_SPACE = 0.05  # the chance of one at an even step: one name may run on into another
+# The chance of one at an even step, as one name may run on into another, and at the widest.
+_UNSHOWN_SPACE, _WIDE_SPACE = 0.01, 0.7
 _FULLER = 0.6  # of the confidence without them, at which the empty places are read too
-_STRAY_END, _HIDDEN_END = 0.25, 0.15  # chances
 _NEARBY = 3  # steps to either side
 
 
@@ -47,7 +45,7 @@ def read_chain(finder: LetterFinder, spots: list[Spot]) -> list[Draft]:
     along = np.array([letter.along for letter in letters])
     widening = _widening(np.diff(along))
     if widening.max() <= _SPACE:
-        return [_with_spaces(whole, letters, widening)]
+        return [_with_spaces(whole, widening)]
     beside = points_along(whole.track.path, along[widening.argmax() :][:2])[0]
     points = np.array([spot.point for spot in spots])
     last, first = np.linalg.norm(beside[:, None] - points, axis=2).argmin(axis=1).tolist()
@@ -66,24 +64,10 @@ def _through(like: Track, spots: list[Spot]) -> tuple[Track, np.ndarray]:
 def _closed_up(finder: LetterFinder, spots: list[Spot]) -> Draft | None:
     """Set side by side, letters show the word reader their style and the spelling."""
     reader = finder.networks.large_reader or finder.networks.reader
-    view = closed_up(finder.sheet, *_through(finder.track, spots))
-    (words,) = reader.read([view.pixels], spaces=False)
-    if not words:
-        return None
-    word = replace(words[0], frames=_with_open_ends(words[0], reader.speller))
-    return draft_from(view, word, reader.writing).after("spread-letters")
-
-
-def _with_open_ends(word: Transcript, speller: Speller) -> np.ndarray:
-    """Its frames, allowing that an end letter is another name's, or that a line hid one more."""
-    frames, blank = word.frames.copy(), np.zeros(word.frames.shape[1], np.float32)
-    blank[CTC_BLANK] = 1
-    capitals = np.array([c.isupper() and c.isascii() for c in speller.characters], np.float32)
-    beyond = (1 - _HIDDEN_END) * blank + _HIDDEN_END * capitals / capitals.sum()
-    columns = (np.arange(len(frames)) + 0.5) * STRIP_STRIDE
-    at_end = np.abs(columns[:, None] - np.take(word.columns, [0, -1])).min(axis=1) < STRIP_STRIDE
-    frames[at_end] = (1 - _STRAY_END) * frames[at_end] + _STRAY_END * blank
-    return np.vstack([beyond, blank, frames, blank, beyond])
+    strip = closed_up(finder.sheet, *_through(finder.track, spots))
+    (view,) = read_views(reader, [strip], GATHERED, spaces=False)
+    line = Line(view.track, reader.writing, (view,), stages=(view.track.stage, "spread-letters"))
+    return next((replace(draft, view=view) for draft in drafts_of(line)), None)
 
 
 def _widening(steps: np.ndarray) -> np.ndarray:
@@ -92,12 +76,16 @@ def _widening(steps: np.ndarray) -> np.ndarray:
     return steps / np.maximum([np.percentile(some, 40) for some in nearby], 1e-6)
 
 
-def _with_spaces(word: Draft, letters: list[Letter], widening: np.ndarray) -> Draft:
-    """Without stray marks, and with the chance of a space at each wide step, for repair."""
-    chances = [0, *np.clip((widening - _EVEN) / (_SPACE - _EVEN), _UNSHOWN_SPACE, 1).tolist()]
-    spaced = (replace(x, space=chance) for x, chance in zip(letters, chances, strict=True))
-    stop = [letter for letter in word.letters[-1:] if letter.text == "."]
-    return replace(word, letters=(*spaced, *stop))
+def _with_spaces(word: Draft, widening: np.ndarray) -> Draft:
+    """With the chance of a space at each wide step, for the decoder."""
+    assert word.view
+    frames, ((text, places, _),) = word.view.frames, word.view.words
+    along = frames.along[
+        [at for at, character in zip(places, text, strict=True) if character.isalnum()]
+    ]
+    chances = np.clip((widening - _EVEN) / (_SPACE - _EVEN), _UNSHOWN_SPACE, _WIDE_SPACE)
+    frames = frames.with_spaces((along[1:] + along[:-1]) / 2, chances)
+    return replace(word, view=with_words([replace(word.view, frames=frames)])[0])
 
 
 def _initials(word: Draft) -> list[Draft]:

@@ -1,7 +1,7 @@
 """The glyph route's steps for letters and for square characters. A `Writing` names its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -11,7 +11,6 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.glyph_route.block_names import read_blocks
-from mapglyph.pipeline.glyph_route.borrowed_letters import without_borrowed_letters
 from mapglyph.pipeline.glyph_route.letter_candidates import (
     gather_glyphs,
     threshold_glyphs,
@@ -22,8 +21,9 @@ from mapglyph.pipeline.glyph_route.spread_letters import gather_spread_letters
 from mapglyph.pipeline.glyph_route.spread_squares import gather_spread_squares
 from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
 from mapglyph.pipeline.glyph_route.stacked_letters import read_stacked
-from mapglyph.pipeline.word_route.squares import SquareReader
-from mapglyph.pipeline.word_route.strips import read_tracks
+from mapglyph.pipeline.grouping import numbered
+from mapglyph.pipeline.looking.first import FirstLook, look_as
+from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.raster.sheet import Sheet
 from mapglyph.writings import ALPHABETIC
 
@@ -32,7 +32,7 @@ _USUAL_HEIGHT = 20  # pixels, for sizing house blocks on a sheet where nothing e
 
 
 class GlyphMethod(Protocol):
-    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
+    def read_beside(self, words: list[Draft], found: Findings) -> FirstLook:
         """What the detector's ink holds besides the words."""
 
     def read_alone(self) -> list[Draft]:
@@ -46,17 +46,18 @@ class GlyphMethod(Protocol):
 class Letters:
     context: Context
 
-    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
+    def read_beside(self, words: list[Draft], found: Findings) -> FirstLook:
         networks, workers = self.context.networks, self.context.workers
         stacked = read_stacked(self.context, found.tracks, words)
         if not networks.knows_glyphs:
-            return stacked
+            return FirstLook([], stacked)
         explained = [word for word in words + stacked if word.confidence > _EXPLAINED]
         glyphs = unexplained_glyphs(found.ink, explained, networks.glyphs, workers)
         self.context.explainer.glyphs("candidates", glyphs)
         strings, lone = gather_glyphs(self.context, glyphs)
-        read = read_tracks(self.context, strings, ALPHABETIC)
-        return [word.after("hough") for word in read] + lone + stacked
+        seen = look_as(self.context, numbered(strings, len(found.tracks)), ALPHABETIC)
+        lines = [replace(line, stages=(*line.stages, "hough")) for line in seen.lines]
+        return FirstLook(lines, seen.words + lone + stacked)
 
     def read_alone(self) -> list[Draft]:
         sheet, cnn, workers = self.context.sheet, self.context.networks.glyphs, self.context.workers
@@ -67,16 +68,16 @@ class Letters:
         return lone + [word for words in read for word in words]
 
     def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        drafts = gather_spread_letters(self.context, drafts, use_reader)
-        return without_borrowed_letters(self.context, drafts) if use_reader else drafts
+        return gather_spread_letters(self.context, drafts, use_reader)
 
 
 class Squares:
     def __init__(self, context: Context) -> None:
         self._context, self._reader = context, SquareReader.of(context)
 
-    def read_beside(self, words: list[Draft], found: Findings) -> list[Draft]:
-        return self._in_blocks([w.track.height for w in words if w.writing.in_squares], found.ink)
+    def read_beside(self, words: list[Draft], found: Findings) -> FirstLook:
+        heights = [word.track.height for word in words if word.writing.in_squares]
+        return FirstLook([], self._in_blocks(heights, found.ink))
 
     def read_alone(self) -> list[Draft]:
         glyphs, tracks = threshold_tracks(self._reader, self._context.workers)

@@ -9,7 +9,7 @@ from mapglyph.extraction.spread_strings import SpreadStrings, spread_strings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, distances_along, points_along
 from mapglyph.pipeline.drafts import Draft
-from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.squares.reader import SquareReader
 
 _SPACED = SpreadStrings(
     furthest=6.5, height_ratio=1.4, most_tilt=20, step_ratio=1.6, least_letters=2, facings=(0, -90)

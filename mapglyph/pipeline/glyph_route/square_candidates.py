@@ -11,7 +11,7 @@ from mapglyph.extraction.multi_threshold import MultiThreshold, extract_characte
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import direction
 from mapglyph.pipeline.glyph_route.tiling import tile_glyphs
-from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Window
 from mapglyph.recognition.rotation import Rotation, rotate_by_recognition

@@ -8,9 +8,10 @@ from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between, downward, points_along
 from mapglyph.pipeline.context import Context
-from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.drafts import Draft, drafts_of
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder
+from mapglyph.pipeline.lines import GATHERED, Line, read_views
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import side_by_side, straighten
 
@@ -25,14 +26,13 @@ _ROOM = 1.5  # text heights past each end, for a letter that the detector left o
 
 def read_stacked(context: Context, tracks: list[Track], words: list[Draft]) -> list[Draft]:
     down = reading_angle(words) + 90
-    # A word keeps its track's `writing`, which tells which tracks have been read well.
-    settled = {w.track.writing for w in words if w.confidence > _WELL_READ and w.size >= _SHORTEST}
+    settled = {w.track.line for w in words if w.confidence > _WELL_READ and w.size >= _SHORTEST}
     columns = [
         track if angle_between(track.angle, down) < 90 else track.reversed()
         for track in tracks
         if angle_between(track.angle, down, 180) < _STEEP
         and track.length > _SHORTEST * _TALL[0] * track.height
-        and track.writing not in settled
+        and track.line not in settled
     ]
     return [word for column in columns for word in _read_column(context, column)]
 
@@ -57,7 +57,6 @@ def _read_column(context: Context, track: Track) -> list[Draft]:
     # In a row, the letters show the word reader their style, their alphabet and the spelling.
     reader = context.networks.large_reader or context.networks.reader
     row = side_by_side(context.sheet, track, places[found])
-    words = (
-        draft_from(row, word, reader.writing) for word in reader.read([row.pixels], spaces=False)[0]
-    )
-    return [replace(word, facing=-90).after("rotation") for word in words]
+    (seen,) = read_views(reader, [row], GATHERED, spaces=False)
+    line = Line(track, reader.writing, (seen,), "words", (track.stage, "rotation"), -90)
+    return [replace(word, view=seen) for word in drafts_of(line)]

@@ -1,32 +1,51 @@
-"""Deciding which readings are real, and how sure each is."""
+"""The judge: which of the decoder's candidates are right, and how surely."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.decoding import Candidate
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
 from mapglyph.pipeline.judge.features import features_of
-from mapglyph.results import LEAST_CONFIDENCE
+from mapglyph.results import LEAST_CONFIDENCE, Suggestion
+
+_UNREAD = 0.02  # the chance below which a reading is no help even to a reviewer
+_LEAST_SUGGESTED = 0.002
 
 
-def judge_words(context: Context, drafts: Sequence[Draft], least: float) -> list[Draft]:
+def judge_words(
+    context: Context, lines: Sequence[Sequence[Candidate]], least: float
+) -> list[Draft]:
     """The credible words and any others down to `least`, with their chances of being right."""
-    drafts = candidates(context, drafts)
-    chances = context.networks.judge.chances(features_of(context, drafts))
-    judged = [replace(d, confidence=chance) for d, chance in zip(drafts, chances, strict=True)]
-    words = without_duplicates([d for d in judged if d.confidence >= LEAST_CONFIDENCE])
-    context.explainer.drafts("repaired", words)
+    lines = on_sheet(context, lines)
+    features = features_of(context, [candidate for line in lines for candidate in line])
+    chances = iter(context.networks.judge.chances(features))
+    judged = [word for line in lines for word in _chosen({c: next(chances) for c in line})]
+    words = without_duplicates([word for word in judged if word.confidence >= LEAST_CONFIDENCE])
+    context.explainer.drafts("judged", words)
     if least >= LEAST_CONFIDENCE:
         return words
     # Asking for more adds words, and displaces none.
-    doubtful = [d for d in judged if least <= d.confidence < LEAST_CONFIDENCE]
+    doubtful = [w for w in judged if max(least, _UNREAD) <= w.confidence < LEAST_CONFIDENCE]
     return without_duplicates(words + doubtful, settled=len(words))
 
 
-def candidates(context: Context, drafts: Sequence[Draft]) -> list[Draft]:
-    """Those that say something, and lie on the sheet."""
-    sheet = context.sheet.whole
-    return [
-        d for d in drafts if (d.size or d.text == "&") and sheet.holds(d.track.path.mean(axis=0))
-    ]
+def on_sheet(context: Context, lines: Sequence[Sequence[Candidate]]) -> list[list[Candidate]]:
+    holds = context.sheet.whole.holds
+    return [[c for c in line if holds(c.leader.track.path.mean(axis=0))] for line in lines]
+
+
+def _chosen(chances: dict[Candidate, float]) -> Iterator[Draft]:
+    """The likeliest words of one line that leave each other room, each with its runners-up."""
+    waiting = sorted(chances, key=lambda candidate: -chances[candidate])
+    while waiting:
+        start, end = waiting[0].span
+        best, *rivals = (c for c in waiting if c.span[0] <= end and start <= c.span[1])
+        waiting = [c for c in waiting[1:] if c not in rivals]
+        suggestions = tuple(
+            Suggestion(rival.draft.text, round(chances[rival], 3))
+            for rival in rivals
+            if chances[rival] > _LEAST_SUGGESTED
+        )
+        yield replace(best.draft, confidence=chances[best], suggestions=suggestions)

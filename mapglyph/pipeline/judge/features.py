@@ -1,20 +1,24 @@
 """What the judge is told of each reading: of itself, its neighbours and the sheet round it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from mapglyph.geometry import angle_between, points_along
-from mapglyph.languages.alphabets import as_latin, caseless
+from mapglyph.languages.alphabets import alphabet_of, as_latin, caseless
 from mapglyph.languages.prior import prior_for
 from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.decoding import Candidate
+from mapglyph.pipeline.decoding.evidence import logit
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.drafts.neighbours import Succession, pairs_within
 from mapglyph.pipeline.drafts.ranking import is_mirage_over, merit
-from mapglyph.pipeline.repair.turned_numbers import is_reversible
+from mapglyph.pipeline.judge.number_range import number_odds
+from mapglyph.recognition.spelling import has_accent
 from mapglyph.writings import JOINED, SQUARE
 
 # Line work and symbols look like some characters more than others: bars, rings, bends, angles.
@@ -23,20 +27,63 @@ _SOURCES = ("hough", "rotation", "spread-letters", "joining", "house-blocks", "m
 _BESIDE, _AROUND = 2.5, 18  # text heights: the reach of a phrase, and of a reading's surroundings
 _IN_LINE, _LIKE_HEIGHT, _LIKE_ANGLE = 0.5, 1.25, 15  # text heights, times, and degrees
 _CLEAR = 0.8  # the confidence from which a neighbour is believed
-_FLOOR = 1e-4  # of a chance, before its logarithm is taken
+_TELLING, _FEW_WORDS = 3, 20  # characters of a word that shows a sheet's habits; too few such words
+_TURNED = 90  # degrees
+_BOTH_WAYS = frozenset("01689")  # figures that read upside down too
 
 
-def features_of(context: Context, drafts: Sequence[Draft]) -> np.ndarray:
-    """A row for each draft. A trained judge depends on their order."""
-    if not drafts:
+def features_of(context: Context, candidates: Sequence[Candidate]) -> np.ndarray:
+    """A row for each. A trained judge depends on their order, so new features go last."""
+    if not candidates:
         return np.zeros((0, 0), np.float32)
-    level = reading_angle(drafts)
-    own = [[*_reading(d), *_wording(context, d), *_setting(context, d, level)] for d in drafts]
-    return np.hstack([own, _beside(drafts), _around(drafts)], dtype=np.float32)
+    drafts = [candidate.draft for candidate in candidates]
+    # A candidate's surroundings are those of the leader at its place.
+    leaders = {c.leader: None for c in candidates}
+    rows = {leader: row for row, leader in enumerate(leaders)}
+    words, own = list(leaders), [rows[candidate.leader] for candidate in candidates]
+    level = reading_angle(words)
+    return np.hstack(
+        [
+            [[*_reading(d), *_wording(context, d), *_setting(context, d, level)] for d in drafts],
+            np.hstack([_beside(words), _around(words)])[own],
+            [candidate.evidence for candidate in candidates],
+            _on_the_sheet(context, drafts, words),
+        ],
+        dtype=np.float32,
+    )
 
 
-def _logit(chance: float) -> float:
-    return math.log((chance + _FLOOR) / (max(1 - chance, 0) + _FLOOR))
+def _on_the_sheet(context: Context, drafts: list[Draft], leaders: list[Draft]) -> np.ndarray:
+    """What the sheet's other words make of it."""
+    clear = [word.text for word in leaders if word.confidence > _CLEAR and word.size >= _TELLING]
+    accents = (sum(map(has_accent, clear)) + 1) / (len(clear) + _FEW_WORDS)
+    by_id = defaultdict[int, list[Draft]](list)
+    for word in leaders:
+        by_id[word.track.line].append(word)
+    rows = [
+        (
+            has_accent(draft.text),
+            has_accent(draft.text) * math.log(accents),
+            alphabet_of(draft.text) not in (None, context.networks.entry.alphabet),
+            draft.text[0] == "0" and draft.text.isdecimal(),
+            draft.text[-1] == "0" and draft.text.isdecimal(),
+            *_other_ways(draft, by_id[draft.track.line] if draft.track.line >= 0 else []),
+            context.gazetteer is not None,
+        )
+        for draft in drafts
+    ]
+    return np.column_stack([rows, number_odds(drafts, leaders)])
+
+
+def _other_ways(draft: Draft, line: list[Draft]) -> tuple[float, float]:
+    """Its line's merit against that of the line turned round, and the same line's other words."""
+    same, turned = 0.0, 0.0
+    for word in line:
+        if angle_between(word.track.angle, draft.track.angle) < _TURNED:
+            same += merit(word)
+        else:
+            turned += merit(word)
+    return math.log1p(same), math.log1p(turned)
 
 
 def _reading(draft: Draft) -> list[float]:
@@ -44,10 +91,10 @@ def _reading(draft: Draft) -> list[float]:
     sure = [letter.confidence for letter in draft.letters]
     found_by = set(draft.stages) - ({"rotation"} if draft.reader == "words" else set())
     return [
-        _logit(draft.confidence),
+        logit(draft.confidence),
         draft.confidence,
-        _logit(min(sure)),
-        _logit(sum(sure) / len(sure)),
+        logit(min(sure)),
+        logit(sum(sure) / len(sure)),
         draft.track.strength,
         draft.track.writing[draft.writing.channel],
         caseless(draft.raw_text) == caseless(draft.text),
@@ -85,7 +132,9 @@ def _setting(context: Context, draft: Draft, level: float) -> list[float]:
     room = max(draft.pitch - 0.4, 0.5) * track.height  # where a further letter would stand
     beyond = points_along(track.path, np.array([-room, track.length + room]))[0]
     # A contour's number faces uphill, so which way up it stands says nothing against it.
-    turn = angle_between(track.angle + draft.facing, level, 180 if is_reversible(draft) else 360)
+    turn = angle_between(
+        track.angle + draft.facing, level, 180 if _BOTH_WAYS.issuperset(draft.text) else 360
+    )
     return [
         math.log(min(max(track.height, 5), 60)),
         min(draft.pitch, 3),

@@ -11,11 +11,12 @@ from mapglyph.geometry import as_complex, distances_along, points_along
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition import ctc
 from mapglyph.recognition.detector import Detector
 from mapglyph.recognition.detector_maps import SIDE_MULTIPLE, STRIDE
+from mapglyph.recognition.frames import frames_of
 from mapglyph.recognition.inputs import (
     DROP,
     LOG_SIZE,
@@ -23,6 +24,7 @@ from mapglyph.recognition.inputs import (
     STRIP_STRIDE,
     STRIP_TEXT_HEIGHT,
 )
+from mapglyph.recognition.spelling import spelling_key
 from mapglyph.recognition.strips import END_MARGIN, straighten
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.scripts import mirror_order
@@ -124,8 +126,10 @@ def _aligned_by_reader(
     if not set(text) <= set(reader.card.alphabet):
         return AlignedLine(tracks[0])
     views = [straighten(sheet, track) for track in tracks]
-    seen = reader.frames_and_framing([view.pixels for view in views], alphabet_of(text))
-    fits = [reader.speller.likelihood(frames, text) for frames, _ in seen]
+    alphabet = alphabet_of(text) if alphabet_of(text) in reader.card.scripts else None
+    batches = (next(reader.in_alphabets([view.pixels], [alphabet])) for view in views)
+    seen = [(chances[0], framing[0]) for _, chances, framing in batches]
+    fits = [_likelihood(reader, frames, text) for frames, _ in seen]
     odds = np.multiply(fits, [_OWN_READING_ODDS, *[1] * (len(fits) - 1)])
     best = int(odds.argmax()) if odds.max() > _RECOGNISED else 0
     view, (frames, framing) = views[best], seen[best]
@@ -140,6 +144,13 @@ def _aligned_by_reader(
     track = view.track.part(0, view.track.length, offsets[DROP] * view.track.height)
     track = replace(track, height=track.height * float(np.exp(offsets[LOG_SIZE])))
     return AlignedLine(track, text, view.distance((at + 0.5) * STRIP_STRIDE), 0, fits[best])
+
+
+def _likelihood(reader: WordReader, chances: np.ndarray, text: str) -> float:
+    (frames,) = frames_of(chances[None], reader.speller.codes, np.arange(len(chances)))
+    return float(
+        ctc.word_chances([ctc.Query(frames, spelling_key(w)) for w in text.split()]).prod()
+    )
 
 
 def _spacing_costs(text: str, frames: int) -> np.ndarray:
@@ -226,7 +237,7 @@ def _letters_alone(sheet: Sheet, line: AlignedLine, networks: Networks) -> Itera
     for letter, place in zip(line.text, line.places, strict=True):
         part = line.track.part(place - reach, place + reach)
         strip = cut_out(sheet, AlignedLine(part, letter, np.array([reach])))
-        if reader.speller.likelihood(reader.frames([strip.plain()])[0], letter) > _LEGIBLE_ALONE:
+        if _likelihood(reader, reader.frames([strip.plain()])[0], letter) > _LEGIBLE_ALONE:
             yield strip
 
 

@@ -1,6 +1,6 @@
 """A transcribed window as true words, to score readings against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -30,6 +30,13 @@ class Truth:
     @property
     def words(self) -> list[Word]:
         return [word for label in self.labels for word in label.words]
+
+    def scaled(self, factor: float) -> "Truth":
+        def grown(word: Word) -> Word:
+            return replace(word, outline=as_outline(np.multiply(word.outline, factor)))
+
+        labels = [Label(tuple(map(grown, label.words))) for label in self.labels]
+        return Truth(labels, shapely.transform(self.unscored, lambda points: points * factor))
 
     def right(self, texts: list[str], shapes: list[shapely.Geometry]) -> np.ndarray:
         """For each reading, the index of a true word that it matches, or -1."""
@@ -76,4 +83,6 @@ def _words_of(line: Line) -> list[tuple[str, Track]]:
         return list(zip(words, map(track_along, parts), strict=True))
     widths = np.array([(sum(map(width_of, word)), 2 * width_of(" ")) for word in words]).ravel()
     places = np.cumsum([0, *widths[:-1]]) * track.length / widths[:-1].sum()
-    return [(word, track.part(*ends)) for word, ends in zip(words, places.reshape(-1, 2), strict=True)]
+    return [
+        (word, track.part(*ends)) for word, ends in zip(words, places.reshape(-1, 2), strict=True)
+    ]

@@ -10,7 +10,7 @@ from mapglyph.geometry import angle_between, downward, points_along
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.neighbours import pairs_within
-from mapglyph.pipeline.word_route.squares import SquareReader
+from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.recognition.han_context import odds_of_order
 from mapglyph.scripts import encodes
 

@@ -12,8 +12,8 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.word_route.square_places import best_places, expected_places, reading_ways
-from mapglyph.pipeline.word_route.square_strings import (
+from mapglyph.pipeline.squares.places import best_places, expected_places, reading_ways
+from mapglyph.pipeline.squares.strings import (
     CLOSE_SET,
     LEAST,
     SETTLED,
@@ -29,7 +29,7 @@ from mapglyph.pipeline.word_route.square_strings import (
     trimmed,
     worth,
 )
-from mapglyph.pipeline.word_route.walls import has_wall
+from mapglyph.pipeline.squares.walls import has_wall
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn

@@ -1,0 +1,131 @@
+"""Decoding each line once: the words that it may hold, with all that speaks for and against each."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from mapglyph.gazetteer.keys import fold
+from mapglyph.gazetteer.word_lists import Entry
+from mapglyph.languages.alphabets import caseless
+from mapglyph.languages.prior import WEIGHT
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.decoding.evidence import Odds, evidence_for
+from mapglyph.pipeline.decoding.lexicon import Lexicon
+from mapglyph.pipeline.decoding.second_opinion import weigh_second_opinion
+from mapglyph.pipeline.decoding.spellings import LineSpellings, Proposal, score
+from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt, with_true_marks
+from mapglyph.pipeline.lines import GLYPHS, PP_OCR, Line
+from mapglyph.recognition.spelling import has_accent
+
+_LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
+# Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
+_NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
+_UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
+_MOST_RIVALS, _LEAST_CHANCE = 4, 0.015  # at one place, that go before the judge beside the leader
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A word that a line may hold. Its draft's confidence is the decoder's, before the judge."""
+
+    draft: Draft
+    leader: Draft  # the decoder's own choice at its place
+    span: tuple[float, float]  # along the line; words whose spans overlap exclude each other
+    evidence: list[float]
+
+
+def decode_lines(context: Context, lines: list[Line], lexicon: Lexicon) -> list[list[Candidate]]:
+    return context.workers.in_chunks("Decoding lines", partial(_decoded, lexicon), lines)
+
+
+def _decoded(lexicon: Lexicon, lines: list[Line]) -> list[list[Candidate]]:
+    proposed = [LineSpellings(line, lexicon.language) for line in lines]
+    score(proposed)
+    for spellings in proposed:
+        spellings.add_listed(lexicon)
+    score(proposed)
+    for spellings in proposed:
+        weigh_second_opinion(spellings)
+        spellings.proposals = _worth_weighing(spellings)
+    keys = {p: fold(in_printed_order(p.key, s.line.writing)) for s in proposed for p in s.proposals}
+    names = lexicon.names(set(keys.values()))
+
+    def odds(spellings: LineSpellings, proposal: Proposal) -> Odds:
+        key, text = keys[proposal], in_printed_order(proposal.key, spellings.line.writing)
+        return Odds(
+            spellings.prior.odds(caseless(proposal.key), not proposal.spelling.text.endswith(".")),
+            _listed_odds(text, lexicon.word(key)),
+            _listed_odds(text, names.get(key)),
+        )
+
+    return [list(_candidates(s, {p: odds(s, p) for p in s.proposals})) for s in proposed]
+
+
+def _worth_weighing(spellings: LineSpellings) -> list[Proposal]:
+    least = _LEAST_SEEN * max((proposal.seen for proposal in spellings.proposals), default=0)
+    return [p for p in spellings.proposals if p.seen > least or p.is_read]
+
+
+def _listed_odds(key: str, entry: Entry | None) -> float:
+    if entry is None or caseless(entry.text) == key:
+        return entry.odds if entry else 0
+    both = has_accent(key) and has_accent(entry.text)
+    return max(entry.odds + (_OTHER_ACCENTS if both else _NO_ACCENTS), 0)
+
+
+def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterator[Candidate]:
+    weights = {p: p.seen * math.exp(_prior_odds(own)) for p, own in odds.items()}
+    rivals = {proposal: spellings.rivals(proposal) for proposal in odds}
+    chances = {p: _chance(p, spellings.at_middle_of(p), weights) for p in odds}
+    drafts, followers = dict[Proposal, Draft](), dict[Proposal, int]()
+    for proposal in sorted(chances, key=lambda proposal: -chances[proposal]):
+        leader = next((p for p in followers if p in rivals[proposal]), proposal)
+        followers[leader] = followers.get(leader, -1) + 1
+        if leader is not proposal and (
+            followers[leader] > _MOST_RIVALS or chances[proposal] < _LEAST_CHANCE
+        ):
+            continue
+        is_favoured = any(other.seen > proposal.seen for other in rivals[proposal])
+        own = odds[proposal]
+        reason = ("gazetteer" if own.word or own.name else "language",) * is_favoured
+        draft = drafts[proposal] = _draft(spellings, proposal, chances[proposal], reason)
+        others = {other: chances[other] for other in rivals[proposal] if other is not proposal}
+        span = proposal.start - spellings.slack / 2, proposal.end + spellings.slack / 2
+        yield Candidate(draft, drafts[leader], span, evidence_for(spellings, proposal, own, others))
+
+
+def _prior_odds(odds: Odds) -> float:
+    listed = max(odds.word, odds.name)
+    return max(WEIGHT * odds.spelling, listed or -math.inf)
+
+
+def _chance(proposal: Proposal, others: list[Proposal], weights: dict[Proposal, float]) -> float:
+    unproposed = max(1 - sum(other.seen for other in others), 0)
+    return weights[proposal] / (
+        sum(weights[p] for p in others) + _UNPROPOSED_ODDS * unproposed + 1e-12
+    )
+
+
+def _draft(
+    spellings: LineSpellings, proposal: Proposal, chance: float, reason: tuple[str, ...]
+) -> Draft:
+    line, first = spellings.line, spellings.line.views[0]
+    draft = draft_from(proposal.view, proposal.spelling, line)
+    if not proposal.is_read:
+        draft = respelt(draft, proposal.key)
+    raw = [
+        in_printed_order(word.text, line.writing)
+        for word in first.words
+        if spellings.along(first, word.places[0]) < proposal.end + spellings.slack
+        and spellings.along(first, word.places[-1]) > proposal.start - spellings.slack
+    ]
+    stages = (*line.stages, *(stage for view in proposal.chances for stage in view.stages), *reason)
+    return replace(
+        with_true_marks(draft),
+        raw_text=" ".join(raw),
+        confidence=chance,
+        reader={GLYPHS: "glyphs", PP_OCR: PP_OCR}.get(proposal.view.kind, line.reader),
+        stages=tuple(dict.fromkeys(stages)),
+    )

@@ -1,0 +1,74 @@
+"""Grouping the detector's tracks into lines, each with an id."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import distances_along, points_along, smooth_path
+from mapglyph.pipeline.drafts.neighbours import chains
+
+UPWARD_BIAS = 5  # degrees: upright names more often read upward than downward
+# A band breaks where a road or a blot crosses a word. Lengths are in text heights.
+_WIDEST_GAP, _MOST_OVERLAP = 1.3, 1.5
+_MOST_OFFSET = 0.3
+_MOST_TURN = np.radians(30)
+_MOST_RATIO = 1.25  # of two tracks' heights
+_SHOWS_DIRECTION = 1.8  # the length from which a track's direction is known
+_LINE_TOLERANCE = 0.15  # how far the parts may lie off an arc that stands for them
+_POINTS_PER_PART = 5
+
+
+def group_lines(tracks: Sequence[Track]) -> list[Track]:
+    """Tracks that carry straight on from each other become one."""
+    upright = [upright_track(track) for track in tracks]
+    rows = chains(_links(upright), len(upright))
+    return numbered([_joined([upright[at] for at in row]) for row in rows])
+
+
+def upright_track(track: Track) -> Track:
+    return track if abs(track.angle + UPWARD_BIAS) <= 90 else track.reversed()
+
+
+def numbered(tracks: Sequence[Track], first: int = 0) -> list[Track]:
+    return [replace(track, line=number) for number, track in enumerate(tracks, first)]
+
+
+def _links(tracks: list[Track]) -> list[tuple[float, int, int]]:
+    start, entering, end, leaving = np.array([t.ends for t in tracks], complex).reshape(-1, 4).T
+    height = np.array([track.height for track in tracks])
+    length = np.array([track.length for track in tracks]) / height
+    starts, ends = (shapely.points(point.real, point.imag) for point in (start, end))
+    a, b = shapely.STRtree(starts).query(ends, "dwithin", _MOST_OVERLAP * height).reshape(2, -1)
+    weight = np.minimum(length, 2 * _SHOWS_DIRECTION) ** 2
+    heading = np.exp(1j * np.angle(leaving[a] * weight[a] + entering[b] * weight[b]))
+    step = (start[b] - end[a]) / heading / np.sqrt(height[a] * height[b])
+    fits = (a != b) & (np.maximum(length[a], length[b]) > _SHOWS_DIRECTION)
+    fits &= (step.real < _WIDEST_GAP) & (-step.real < np.minimum(length[a], length[b]) / 2)
+    fits &= np.abs(step.imag) < _MOST_OFFSET
+    fits &= np.abs(np.angle(entering[b] / leaving[a])) < _MOST_TURN
+    fits &= np.abs(np.log(height[a] / height[b])) < np.log(_MOST_RATIO)
+    return list(zip(np.abs(step[fits]).tolist(), a[fits].tolist(), b[fits].tolist(), strict=True))
+
+
+def _joined(parts: list[Track]) -> Track:
+    if len(parts) == 1:
+        return parts[0]
+    lengths = [part.length for part in parts]
+    height = float(np.average([part.height for part in parts], weights=lengths))
+    shares = np.linspace(0, 1, _POINTS_PER_PART)
+    points = np.vstack([points_along(part.path, shares * part.length)[0] for part in parts])
+    ahead = (points - points[0]) @ (points[-1] - points[0])
+    points = points[ahead >= np.maximum.accumulate(ahead)]  # parts may overlap
+    arc = smooth_path(points)
+    strays = np.abs(points_along(arc, distances_along(points))[0] - points).max()
+    return replace(
+        max(parts, key=lambda part: part.length),
+        path=points if strays > _LINE_TOLERANCE * height else arc,
+        height=height,
+        stage=parts[0].stage,
+        strength=float(np.average([part.strength for part in parts], weights=lengths)),
+        centres=np.vstack([part.centres for part in parts]),
+    )

@@ -1,0 +1,57 @@
+"""The glyph CNN's view of doubtful words that line work or a symbol touches.
+
+This is Velázquez and Levachkine's loop: recognition chooses among the V-line cuts, and among the
+rectangles that grow from the word's ends.
+"""
+
+import cv2
+import numpy as np
+
+from mapglyph.extraction.strip_ink import strip_ink
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import Draft, draft_from
+from mapglyph.pipeline.glyph_route.letter_cuts import cut_view
+from mapglyph.pipeline.lines import FIRST, Line
+from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
+from mapglyph.recognition.strips import straighten
+
+_DOUBTFUL = 0.15, 0.8  # the readers' confidences between which another network can tip the scale
+_MOST_CHARACTERS = 4  # the context of a longer word tells the readers more than its cuts do
+_MARGIN = 0.6  # text heights past each end, where a symbol would touch
+_SOLID = 110  # of 255
+_TALLEST_LETTER = 1.45  # text heights from an ascender's top to a descender's foot
+
+
+def with_glyph_cuts(context: Context, lines: list[Line]) -> list[Line]:
+    if not context.networks.knows_glyphs:
+        return lines
+    cnn, known = context.networks.glyphs, set(context.networks.glyphs.speller.characters)
+
+    def seen(line: Line) -> Line:
+        if not line.writing.separate_letters or line.views[0].kind != FIRST:
+            return line
+        view = line.clearest
+        words = (
+            draft_from(view, word, line)
+            for word in view.words
+            if _DOUBTFUL[0] < word.chance < _DOUBTFUL[1]
+            and len(word.text) <= _MOST_CHARACTERS
+            and known.issuperset(word.text)
+        )
+        touched = (word for word in words if _is_touched(context.sheet, word))
+        cuts = (cut_view(context.sheet, word.track, cnn, most_grown=1) for word in touched)
+        return line.seen(*filter(None, cuts))
+
+    return list(map(seen, lines))
+
+
+def _is_touched(sheet: Sheet, word: Draft) -> bool:
+    """Whether ink that runs through its letters is taller than they are, or leaves the strip."""
+    ink = strip_ink(straighten(sheet, word.track, _MARGIN).pixels)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > _SOLID).view(np.uint8))
+    margin, rim = round(_MARGIN * STRIP_TEXT_HEIGHT), (len(ink) - STRIP_TEXT_HEIGHT) // 2
+    within = np.unique(labels[rim:-rim, margin:-margin])
+    left, _, width, height, _ = stats[within[within > 0]].T
+    leaves = (left == 0) | (left + width == ink.shape[1])
+    return bool((leaves | (height > _TALLEST_LETTER * STRIP_TEXT_HEIGHT)).any())
