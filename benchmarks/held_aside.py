@@ -25,7 +25,8 @@ SURE = 0.9
 
 def held_aside_windows(scans: Path) -> list[Page]:
     corpus = load_transcriptions(CORPUS, scans)
-    return [page for page in corpus.pages if page.window and page.series in corpus.held_aside]
+    alphabetic = corpus.held_aside - {page.series for page in corpus.pages if page.is_square}
+    return [page for page in corpus.pages if page.window and page.series in alphabetic]
 
 
 def saved(windows: Sequence[Page], folder: Path) -> list[Path]:

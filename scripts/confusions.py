@@ -41,7 +41,7 @@ def main() -> None:
     for strip in (render_strip(dice, writer, grounds) for _ in range(STRIPS)):
         printed, read = (
             fold(strip.text),
-            fold("".join(w.text for w in reader.read([strip.pixels])[0])),
+            fold("".join(w.text for w in reader.read([strip.pixels])[0].best_path())),
         )
         if Levenshtein.distance(printed, read) <= len(printed) / 3:
             seen.update(

@@ -73,7 +73,8 @@ def _places_named(connection: Connection, keys: list[str], area: Area) -> Sequen
 def names_within(connection: Connection, area: Area, most: int) -> list[str] | None:
     """Every name of every place in an area, or None if they are more than `most`."""
     within, values = _within(area)
-    query = f"SELECT names.name, country FROM places CROSS JOIN names ON id = place_id WHERE {within} LIMIT ?"
+    tables = "places CROSS JOIN names ON id = place_id"  # which makes SQLite test the places first
+    query = f"SELECT names.name, country FROM {tables} WHERE {within} LIMIT ?"
     rows = connection.execute(query, [*values, most + 1]).fetchall()
     return None if len(rows) > most else [name for name, country in rows if _is_in(country, area)]
 

@@ -48,6 +48,7 @@ _INK_BAND = 1.5  # text heights across, to take in accents and descenders
 class Findings:
     tracks: list[Track]
     ink: Sheet  # the chance, from 0 to 255, that a pixel is text ink
+    other_sizes: tuple[list[Track], ...] = ()  # the tracks on each enlarged copy, if any
 
 
 def find_text(context: Context) -> Findings:
@@ -87,7 +88,9 @@ def detect_at_every_scale(
     titles, _ = _detect(reduced.reduced(_REDUCTION), detector, workers, _REDUCTION**2)
     titles = [track for track in titles if track.height >= _REDUCTION * _SMALLEST_REDUCED]
     usual = [track for track in tracks if _SMALLEST <= track.height <= _TALLEST_AT_FULL_SIZE]
-    return Findings(usual + large + titles, ink)
+    enlarged = (_detect(sheet, detector, workers, 1, 1 / size)[0] for size in effort.other_sizes)
+    others = tuple([t for t in own if t.height < _SMALLEST_REDUCED] for own in enlarged)
+    return Findings(usual + large + titles, ink, others)
 
 
 def _affordable_shrink(
@@ -128,10 +131,10 @@ def _detect(
 
     def detect(tile: Window) -> list[np.ndarray]:
         pixels = sheet.read(tile.grown(_MARGIN).scaled(shrink))
-        found = detector.detect(_resized(pixels, 1 / shrink), _MARGIN)
+        found = detector.detect(_resized(pixels, tile.grown(_MARGIN)), _MARGIN)
         if found is None:
             return []
-        ink.put(*tile.scaled(shrink)[:2], _resized(found.ink, shrink))
+        ink.put(*tile.scaled(shrink)[:2], _resized(found.ink, tile.scaled(shrink)))
         return _bands(found, tile, whole)
 
     bands, seams = list[np.ndarray](), Groups[int]()
@@ -154,9 +157,11 @@ def _detect(
     return workers.in_chunks("Tracing lines", _centre_lines, tall, _BANDS_AT_ONCE), ink
 
 
-def _resized(pixels: np.ndarray, factor: float) -> np.ndarray:
-    way = cv2.INTER_AREA if factor < 1 else cv2.INTER_LINEAR
-    return cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=way)
+def _resized(pixels: np.ndarray, window: Window) -> np.ndarray:
+    size = window.right - window.left, window.bottom - window.top
+    return cv2.resize(
+        pixels, size, None, 0, 0, cv2.INTER_AREA if size[1] < len(pixels) else cv2.INTER_LINEAR
+    )
 
 
 def _centre_lines(bands: list[np.ndarray]) -> list[Track]:

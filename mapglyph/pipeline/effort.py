@@ -14,6 +14,7 @@ class Effort:
     most_enlarged: float  # pixels: a smaller sheet in small print is searched enlarged as well
     smallest_searched: float  # pixels: a large sheet is searched shrunk, down to print this high
     finds_blocks: bool = True  # round the labels of a large sheet
+    other_sizes: tuple[float, ...] = ()  # of the sheet, searched as well for more views of a line
 
 
 EFFORTS = {
@@ -38,6 +39,7 @@ EFFORTS = {
         glyph_route=True,
         most_enlarged=math.inf,
         smallest_searched=math.inf,
+        other_sizes=(1.35, 1.75),
     ),
 }
 USUAL_EFFORT = "normal"

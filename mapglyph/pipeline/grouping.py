@@ -1,5 +1,6 @@
 """Grouping the detector's tracks into lines, each with an id."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 import shapely
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import distances_along, points_along, smooth_path
+from mapglyph.geometry import as_shape, distances_along, points_along, ribbon, smooth_path
 from mapglyph.pipeline.drafts.neighbours import chains
 
 UPWARD_BIAS = 5  # degrees: upright names more often read upward than downward
@@ -19,6 +20,7 @@ _MOST_RATIO = 1.25  # of two tracks' heights
 _SHOWS_DIRECTION = 1.8  # the length from which a track's direction is known
 _LINE_TOLERANCE = 0.15  # how far the parts may lie off an arc that stands for them
 _POINTS_PER_PART = 5
+_SAME_LINE = 0.6  # of the larger of two bands that they share
 
 
 def group_lines(tracks: Sequence[Track]) -> list[Track]:
@@ -26,6 +28,29 @@ def group_lines(tracks: Sequence[Track]) -> list[Track]:
     upright = [upright_track(track) for track in tracks]
     rows = chains(_links(upright), len(upright))
     return numbered([_joined([upright[at] for at in row]) for row in rows])
+
+
+def with_other_sizes(
+    lines: list[Track], sizes: Sequence[Sequence[Track]]
+) -> tuple[list[Track], dict[int, list[Track]]]:
+    """The lines with those that only other sizes show, and for each id its other tracks."""
+    lines, others = list(lines), defaultdict[int, list[Track]](list)
+    for tracks in map(group_lines, sizes):
+        own, known = (
+            np.array([_band(track) for track in some], object) for some in (tracks, lines)
+        )
+        a, b = shapely.STRtree(known).query(own, "intersects").reshape(2, -1)
+        shared = shapely.area(shapely.intersection(own[a], known[b]))
+        is_same = shared > _SAME_LINE * np.maximum(shapely.area(own[a]), shapely.area(known[b]))
+        same = dict(zip(a[is_same].tolist(), b[is_same].tolist(), strict=True))
+        for at, line in same.items():
+            others[line].append(replace(tracks[at], line=line))
+        lines += numbered([t for at, t in enumerate(tracks) if at not in same], len(lines))
+    return lines, dict(others)
+
+
+def _band(track: Track) -> shapely.Geometry:
+    return as_shape(ribbon(track.path, 0, track.length, track.height / 2, track.height / 2))
 
 
 def upright_track(track: Track) -> Track:

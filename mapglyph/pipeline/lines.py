@@ -34,7 +34,7 @@ class View:
     @cached_property
     def merit(self) -> float:
         """About the number of characters that were read surely."""
-        sizes = ((sum(map(str.isalnum, word.text)), word.chance) for word in self.words)
+        sizes = ((len(spelling_key(word.text)), word.chance) for word in self.words)
         return sum(size * sure ** (2 / max(size, 2)) for size, sure in sizes)
 
     @property

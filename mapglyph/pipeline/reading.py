@@ -24,7 +24,7 @@ from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.effort import EFFORTS
 from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
-from mapglyph.pipeline.grouping import group_lines
+from mapglyph.pipeline.grouping import group_lines, with_other_sizes
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
@@ -81,19 +81,20 @@ class Decoded:
 
 
 def decode_sheet(context: Context, options: Options, where: Surroundings) -> Decoded:
+    tracks, other_tracks, notes = list[Track](), dict[int, list[Track]](), list[str]()
     if options.route == "glyphs":
-        tracks, notes, seen = list[Track](), list[str](), read_glyphs_alone(context)
+        seen = read_glyphs_alone(context)
     else:
         found = find_text(context)
-        found = replace(found, tracks=group_lines(found.tracks))
-        tracks, (context, notes) = found.tracks, with_script(context, found.tracks)
+        tracks, other_tracks = with_other_sizes(group_lines(found.tracks), found.other_sizes)
+        context, notes = with_script(context, tracks)
         seen = first_look(context, tracks)
         if options.route == "both" and context.effort.glyph_route:
-            seen = add_glyphs(context, seen, found)
+            seen = add_glyphs(context, seen, replace(found, tracks=tracks))
     seen = replace(seen, words=in_sheet_layout(context, seen.words))
     context = with_language(context, seen.words)
     region = guessed_surroundings(context, seen.words, where).whole_sheet()
-    lines = look_further(context, lines_in_question(seen), options)
+    lines = look_further(context, lines_in_question(seen), options, other_tracks)
     lexicon = Lexicon.within(region, context.gazetteer, context.language)
     return Decoded(context, decode_lines(context, lines, lexicon), tracks, notes)
 

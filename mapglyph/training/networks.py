@@ -191,7 +191,9 @@ class Detector(nn.Module):
         )
         self.up = nn.ModuleList([nn.ReLU(), *(Residual(size) for size in sizes[1:4])])
         self.maps = nn.Conv2d(sizes[0], SYMBOL + symbols, 3, padding=1)
-        with torch.no_grad():  # or a network that gains this map would spend long learning its rarity
+        with (
+            torch.no_grad()
+        ):  # or a network that gains this map would spend long learning its rarity
             self.maps.weight[SYMBOL:] = 0
             self.maps.state_dict()["bias"][SYMBOL:] = _RARE
 

@@ -174,7 +174,7 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         earlier.shape,
         [
             *earlier.stages,
-            _stage(recipe, progress, difference, task.labelled and task.labelled.series),
+            _stage(recipe, progress, difference, task.labelled.series if task.labelled else None),
         ],
         {name: round(score, 4) for name, score in scores.items()},
         _font_names(task.writers),

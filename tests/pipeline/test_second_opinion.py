@@ -1,37 +1,36 @@
-import numpy as np
 import pytest
+from decoding import line
 from sheets import ALPHABETS, Paper, read, texts
 
-from mapglyph.pipeline.repair.second_opinion import SecondOpinion
-from mapglyph.recognition.spelling import Speller
+from mapglyph.pipeline.decoding.second_opinion import weigh_second_opinion
+from mapglyph.pipeline.decoding.spellings import LineSpellings, score
+from mapglyph.pipeline.lines import PP_OCR
 
-SPELLER = Speller("abcloäu0123456789.", 1)
 
-
-def opinion(*frames):
-    """Each frame gives the chances of some characters, and is followed by a blank one."""
-    rows = np.zeros((2 * len(frames), len(SPELLER.characters)))
-    for row, chances in zip(rows[::2], frames, strict=True):
-        row[[SPELLER.characters.index(c) for c in chances]] = list(chances.values())
-    rows[:, 0] = 1 - rows.sum(axis=1)
-    return SecondOpinion([SPELLER.evidence(rows)], we_may_err=1e-3)
+def together(ours, theirs):
+    spellings = LineSpellings(line(*ours).seen(*line(*theirs, kind=PP_OCR).views), None)
+    score([spellings])
+    weigh_second_opinion(spellings)
+    return {proposal.key: proposal.seen for proposal in spellings.proposals}
 
 
 def test_two_readers_that_agree_are_surer_than_either():
-    theirs = opinion({"b": 1}, {"a": 0.7, "o": 0.1})
-    assert theirs.combined(np.array([0.7, 0.1]), ["ba", "bo"])[0] > 0.8
+    steps = "b", {"a": 0.7, "o": 0.1, "e": 0.1, "u": 0.1}
+    assert together(steps, steps)["ba"] > 0.8
 
 
 def test_a_sure_reading_overturns_a_doubtful_one():
-    theirs = opinion({"b": 1}, {"o": 0.98, "a": 0.02})
-    ba, bo = theirs.combined(np.array([0.6, 0.3]), ["ba", "bo"])
-    assert bo > 2 * ba
+    seen = together(("b", {"a": 0.6, "o": 0.3}), ("b", {"o": 0.98, "a": 0.02}))
+    assert seen["bo"] > 2 * seen["ba"]
 
 
-@pytest.mark.parametrize(("marked", "plain"), [("bä", "ba"), ("5.4", "54")])
-def test_it_has_no_say_against_accents_and_decimal_marks(marked, plain):
-    theirs = opinion(*({sign: 1} for sign in plain))
-    assert theirs.combined(np.array([0.55, 0.45]), [marked, plain]).argmax() == 0
+@pytest.mark.parametrize(
+    ("ours", "marked", "plain"),
+    [(("b", {"ä": 0.55, "a": 0.45}), "bä", "ba"), (("5", {".": 0.55}, "4"), "5.4", "54")],
+)
+def test_it_cannot_remove_an_accent_or_a_decimal_mark(ours, marked, plain):
+    seen = together(ours, plain)
+    assert seen[marked] > seen[plain]
 
 
 def test_it_is_not_asked_about_cyrillic():

@@ -1,4 +1,4 @@
-"""Decoding each line once: the words that it may hold, with all that speaks for and against each."""
+"""Decoding each line once: the words that it may hold, and what speaks for and against each."""
 
 import math
 from collections.abc import Iterator
@@ -19,11 +19,13 @@ from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt, with_
 from mapglyph.pipeline.lines import GLYPHS, PP_OCR, Line
 from mapglyph.recognition.spelling import has_accent
 
+_HOPELESS = 0.04  # characters read surely, in the clearest view of a line
+_CHUNK = 128  # lines, which are scored together
 _LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
-_MOST_RIVALS, _LEAST_CHANCE = 4, 0.015  # at one place, that go before the judge beside the leader
+_MOST_RIVALS, _LEAST_CHANCE = 4, 0.025  # of the words at one place that the judge is shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,8 @@ class Candidate:
 
 
 def decode_lines(context: Context, lines: list[Line], lexicon: Lexicon) -> list[list[Candidate]]:
-    return context.workers.in_chunks("Decoding lines", partial(_decoded, lexicon), lines)
+    lines = [line for line in lines if line.clearest.merit > _HOPELESS]
+    return context.workers.in_chunks("Decoding lines", partial(_decoded, lexicon), lines, _CHUNK)
 
 
 def _decoded(lexicon: Lexicon, lines: list[Line]) -> list[list[Candidate]]:
@@ -83,9 +86,7 @@ def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterato
     for proposal in sorted(chances, key=lambda proposal: -chances[proposal]):
         leader = next((p for p in followers if p in rivals[proposal]), proposal)
         followers[leader] = followers.get(leader, -1) + 1
-        if leader is not proposal and (
-            followers[leader] > _MOST_RIVALS or chances[proposal] < _LEAST_CHANCE
-        ):
+        if followers[leader] > _MOST_RIVALS or chances[proposal] < _LEAST_CHANCE:
             continue
         is_favoured = any(other.seen > proposal.seen for other in rivals[proposal])
         own = odds[proposal]

@@ -4,8 +4,6 @@ import math
 import re
 from typing import NamedTuple
 
-import numpy as np
-
 from mapglyph.pipeline.decoding.spellings import LineSpellings, Proposal
 from mapglyph.pipeline.lines import FIRST, FURTHER, GLYPHS
 from mapglyph.recognition.inputs import LOG_SIZE
@@ -84,9 +82,7 @@ def _of_gaps(line: LineSpellings, word: Proposal) -> list[float]:
     after = [at - word.end for at in others if at > word.end + line.slack]
     pitch = (word.end - word.start) / (len(places) - 1) if len(places) > 1 else 0.8 * track.height
     reach = 0.4 * track.height
-    centres = np.count_nonzero(
-        (track.centres_along > word.start - reach) & (track.centres_along < word.end + reach)
-    )
+    centres = sum(word.start - reach < at < word.end + reach for at in track.centres_along.tolist())
     return [
         math.log(float(frames.spaces()[places[0] : places[-1]].max(initial=0)) + 0.003),
         bool(_RUN_TOGETHER.search(word.spelling.text)),

@@ -71,7 +71,7 @@ class LineSpellings:
 
     def _words(self) -> Iterator[tuple[View, Spelling]]:
         own = self.line.views[0].kind
-        # The large reader's views go first. The others' letters lie too roughly to give a word its place.
+        # The large reader's views go first, as they place a word's letters best.
         views = sorted(self.line.views, key=lambda v: (v.kind != FURTHER, v.kind != own, -v.merit))
         for rank, view in enumerate(views):
             if not rank or (rank < _SEARCHED and view.kind == FURTHER) or view.kind == PP_OCR:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from mapglyph.extraction.tracks import Track
+from mapglyph.geometry import angle_between
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import line_of
@@ -14,6 +15,9 @@ from mapglyph.pipeline.looking.second_opinion import with_second_opinion
 from mapglyph.pipeline.looking.touched import with_glyph_cuts
 from mapglyph.pipeline.options import Options
 from mapglyph.recognition.strips import refitted, straighten
+from mapglyph.recognition.word_reader import WordReader
+
+OtherTracks = dict[int, list[Track]]  # for the id of a line, where other sizes show it
 
 _SURELY_TEXT = 0.6  # the detector's strength at which a line that read as blank is read again
 _TALLER = 1.12  # times the height, which the detector gives only roughly
@@ -37,10 +41,12 @@ def lines_in_question(seen: FirstLook) -> list[Line]:
     ] + list({draft.view: line_of(draft) for draft in seen.words if draft.view}.values())
 
 
-def look_further(context: Context, lines: list[Line], options: Options) -> list[Line]:
+def look_further(
+    context: Context, lines: list[Line], options: Options, other_tracks: OtherTracks | None = None
+) -> list[Line]:
     doubtful = [line for line in lines if _is_doubtful(line, context, options.second_opinion)]
     doubtful.sort(key=lambda line: -line.track.length / line.track.height)
-    work = partial(_looked_at, context, options)
+    work = partial(_looked_at, context, options, other_tracks or {})
     again = context.workers.in_chunks("Looking again", work, doubtful)
     seen = dict(zip(doubtful, again, strict=True))
     lines = [seen.get(line, line) for line in lines]
@@ -62,7 +68,9 @@ def _doubts_a_mark(view: View) -> bool:
     return any(code in _TELLING_MARKS for code in frames.codes[is_open].tolist())
 
 
-def _looked_at(context: Context, options: Options, lines: list[Line]) -> list[Line]:
+def _looked_at(
+    context: Context, options: Options, other_tracks: OtherTracks, lines: list[Line]
+) -> list[Line]:
     cuts: list[tuple[Callable[[Line], Track], float]] = [
         (_refitted, 0.75),
         (lambda line: _resized(line, _TALLER), _WIDE_MARGIN),
@@ -76,17 +84,33 @@ def _looked_at(context: Context, options: Options, lines: list[Line]) -> list[Li
         ]
         for number, (cut, margin) in enumerate(cuts[: context.effort.further_looks]):
             strips = [straighten(context.sheet, cut(lines[at]), margin) for at in open_]
-            # Views in different alphabets could not be compared, so the large reader's first stands.
+            # Views in different alphabets could not be compared.
             alphabets = [_alphabet(lines[at].views[1]) if number else None for at in open_]
             stages = ("resizing",) * bool(number)
             views = read_views(reader, strips, FURTHER, alphabets, stages=stages)
             for at, view in zip(open_, views, strict=True):
                 lines[at] = lines[at].seen(view)
             open_ = [at for at in open_ if _is_still_open(lines[at], context)]
+        for at, line in enumerate(lines):
+            if line.writing is writing and len(line.views) > 1:
+                lines[at] = line.seen(*_at_other_sizes(context, line, other_tracks, reader))
     if context.effort.glyph_route and options.route == "both":
         lines = with_glyph_cuts(context, lines)
     return (
         [with_second_opinion(context, line) for line in lines] if options.second_opinion else lines
+    )
+
+
+def _at_other_sizes(
+    context: Context, line: Line, other_tracks: OtherTracks, reader: WordReader
+) -> list[View]:
+    tracks = other_tracks.get(line.track.line, [])
+    facing = (t if angle_between(t.angle, line.track.angle) < 90 else t.reversed() for t in tracks)
+    strips = [straighten(context.sheet, replace(t, light=line.track.light)) for t in facing]
+    return (
+        read_views(reader, strips, FURTHER, [_alphabet(line.views[1])] * len(strips))
+        if strips
+        else []
     )
 
 

@@ -51,7 +51,7 @@ def _is_touched(sheet: Sheet, word: Draft) -> bool:
     ink = strip_ink(straighten(sheet, word.track, _MARGIN).pixels)
     _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > _SOLID).view(np.uint8))
     margin, rim = round(_MARGIN * STRIP_TEXT_HEIGHT), (len(ink) - STRIP_TEXT_HEIGHT) // 2
-    within = np.unique(labels[rim:-rim, margin:-margin])
+    within = np.unique(labels[rim:-rim, margin:-margin]).astype(int)
     left, _, width, height, _ = stats[within[within > 0]].T
     leaves = (left == 0) | (left + width == ink.shape[1])
     return bool((leaves | (height > _TALLEST_LETTER * STRIP_TEXT_HEIGHT)).any())

@@ -7,7 +7,7 @@ import numpy as np
 
 from mapglyph.extraction import band_cells as column
 from mapglyph.extraction.tracks import Track, track_of
-from mapglyph.geometry import as_complex, distances_along, points_along
+from mapglyph.geometry import as_complex, direction, distances_along, points_along
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.networks import Networks
@@ -194,6 +194,8 @@ def strips_of(
         pitch = np.diff(line.places).max(initial=0) / line.track.height
         if given.text == "":
             yield cut_out(sheet, line)
+        elif given.facing is not None:
+            yield from _squares_alone(sheet, line, given.facing)
         elif given.spread and line.text and not 0 < pitch < _WIDEST_PITCH:
             yield from _letters_alone(sheet, line, networks)
         elif given.spread and " " in (given.text or ""):
@@ -228,6 +230,15 @@ def _free_margins(track: Track, others: np.ndarray) -> tuple[float, float]:
     in_line = (np.abs(beyond.imag) < _IN_LINE) & (beyond.real > -_LEAST_MARGIN)
     free = np.where(in_line, beyond.real + _LEAST_MARGIN, np.inf).min(axis=1, initial=_OPEN_MARGIN)
     return max(free[0], _LEAST_MARGIN), max(free[1], _LEAST_MARGIN)
+
+
+def _squares_alone(sheet: Sheet, line: AlignedLine, facing: float) -> Iterator[LabelledStrip]:
+    """Each character upright by itself, as the glyph CNN meets it."""
+    reach = line.track.height / 2
+    centres = points_along(line.track.path, line.places)[0]
+    for character, centre in zip(line.text, centres, strict=False):
+        track = replace(line.track, path=centre + np.outer((-reach, reach), direction(facing)))
+        yield cut_out(sheet, AlignedLine(track, character, np.array([reach])))
 
 
 def _letters_alone(sheet: Sheet, line: AlignedLine, networks: Networks) -> Iterator[LabelledStrip]:

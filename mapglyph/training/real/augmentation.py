@@ -112,7 +112,7 @@ def _overprinted(dice: Dice, pixels: np.ndarray, ground: Canvas) -> np.ndarray:
     if width >= ground.width:
         return pixels
     x, y = dice.randrange(ground.width - width), dice.randrange(ground.height - STRIP_HEIGHT)
-    patch = ground.pixels[y : y + STRIP_HEIGHT, x : x + width] / np.float32(ground.palette.paper)
+    patch = ground.pixels[y : y + STRIP_HEIGHT, x : x + width] / np.array(ground.palette.paper)
     absorbed = 1 - np.minimum(patch, 1)
     strength = dice.uniform(0.4, 1) * min(_HEAVIEST_GROUND / (absorbed.mean() + 1e-3), 1) ** 2
     return np.asarray(pixels * (1 - strength * absorbed), np.uint8)

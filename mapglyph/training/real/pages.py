@@ -22,6 +22,7 @@ from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.storage.encodings import read_text
 
 CORPUS_VERSION = 1
+UNSURE = "?"  # in Chinese and Japanese, a character that is not legible
 _HELD_ASIDE = 5  # one sheet in this many, or one part in this many of a lone sheet
 
 
@@ -36,6 +37,7 @@ class Line:
     feature: str = ""
     anchor: np.ndarray | None = None
     continues: bool = False  # whether it carries on the label of the line before
+    facing: float | None = None  # of Chinese and Japanese: degrees that the characters are turned
     outline: np.ndarray | None = None  # if `path` was worked out from one
 
 
@@ -49,6 +51,11 @@ class Page:
     window: Window | None = None  # given if all the lettering in it is transcribed
     skipped: tuple[Window, ...] = ()  # but for these boxes
     number: int = 1  # of the page in its file
+
+    @property
+    def is_square(self) -> bool:
+        """Whether it is mostly lettered in Chinese or Japanese."""
+        return 2 * sum(line.facing is not None for line in self.lines) > len(self.lines)
 
     def sheet(self) -> Sheet:
         scan = _scan(self.image, self.number)
@@ -123,6 +130,7 @@ def _line(row: dict[str, Any], origin: np.ndarray) -> Line:
         row.get("feature", ""),
         np.array(row["anchor"], float) - origin if "anchor" in row else None,
         bool(row.get("continues")),
+        float(row["facing"]) if "facing" in row else None,
     )
 
 

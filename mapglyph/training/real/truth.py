@@ -13,7 +13,7 @@ from mapglyph.languages.alphabets import as_latin
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.results import Label, Word
 from mapglyph.training.real.alignment import track_along, width_of
-from mapglyph.training.real.pages import Line, Page
+from mapglyph.training.real.pages import UNSURE, Line, Page
 
 _NEAR = 1.0  # text heights: a word's place along its line is estimated from usual letter widths
 _CUT_OFF = 0.25  # text heights from a word's middle line to the window's edge
@@ -64,8 +64,13 @@ def truth_of(page: Page) -> Truth:
         for text, track in _words_of(line):
             height, middle = track.height, shapely.linestrings(track.path)
             outline = ribbon(track.path, 0, track.length, ABOVE * height, BELOW * height)
-            is_scrap = line.spread and len(text) < _SHORTEST_SPREAD
-            if not text or is_scrap or not frame.contains(middle.buffer(_CUT_OFF * height)):
+            is_scrap = line.spread and line.facing is None and len(text) < _SHORTEST_SPREAD
+            if (
+                not text
+                or UNSURE in text
+                or is_scrap
+                or not frame.contains(middle.buffer(_CUT_OFF * height))
+            ):
                 unscored.append(as_shape(outline))
             elif any(map(str.isalnum, text)):
                 labels[-1].append(Word(text, as_outline(outline), text))

@@ -152,9 +152,9 @@ def draw_map(
     lists = (draw_table, layout.table_share), (draw_rank, layout.rank_share)
     for draw_list, share in lists if usual < _TALLEST_LIST else ():
         if share and not plans and dice.chance(share):
-            lines, ground = draw_list(dice, scene.canvas, writers[0], usual)
+            lines, outline = draw_list(dice, scene.canvas, writers[0], usual)
             if lines:
-                cv2.fillPoly(taken, [np.rint(ground / _GRID).astype(np.int32)], (1,))
+                cv2.fillPoly(taken, [np.rint(outline / _GRID).astype(np.int32)], (1,))
                 colour = palette.text_colour(dice, 0.1)
                 plans += [([line], colour) for line in lines]
     crowded = dice.triangular(0, _MOST_CROWDED, 0.2)

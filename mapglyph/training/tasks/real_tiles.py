@@ -11,6 +11,7 @@ from mapglyph.scripts import writing_of
 from mapglyph.training.real.alignment import AlignedLine, width_of
 from mapglyph.training.real.augmentation import recoloured, worn
 from mapglyph.training.real.compiled import CompiledPage
+from mapglyph.training.real.pages import Line
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.tasks import detector_targets as planes
 from mapglyph.training.tasks.detector_targets import Lettering
@@ -89,7 +90,7 @@ def _prepared(
 ) -> tuple[list[Lettering], np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Its lines, the middle and reach of each, its symbols, and its mask of zones."""
     given = window.page.lines
-    lines = [_lettering(own, line.spread) for own, line in zip(window.lines, given, strict=True)]
+    lines = [_lettering(own, line) for own, line in zip(window.lines, given, strict=True)]
     middles = np.array([line.path.mean(axis=0) for line in lines]).reshape(-1, 2)
     reaches = np.array([line.track.length + line.track.height for line in window.lines])
     symbols = np.array([line.anchor for line in given if line.anchor is not None]).reshape(-1, 2)
@@ -99,16 +100,20 @@ def _prepared(
     return lines, middles, reaches, symbols, zones
 
 
-def _lettering(line: AlignedLine, is_spread: bool) -> Lettering:
+def _lettering(line: AlignedLine, given: Line) -> Lettering:
     track = line.track
     if not len(line.places):
         whole = np.array([track.length])
         return Lettering(track.path, track.height, "alphabetic", whole / 2, whole, [""])
+    if given.facing is not None:  # where each character lies is known, even if it is not legible
+        sides, squares = np.full(len(line.places), track.height), ["口"] * len(line.places)
+        facing = math.radians(given.facing)
+        return Lettering(track.path, track.height, "square", line.places, sides, squares, facing)
     text = list(line.text) or [""] * len(line.places)
     printed = [at for at, character in enumerate(text) if character != " "]
     along = line.places[printed]
     widths = np.array([width_of(text[at] or "N") for at in printed]) * _N_WIDTH * track.height
-    if not is_spread:  # the transcribed ends are surer than the aligned centres
+    if not given.spread:  # the transcribed ends are surer than the aligned centres
         along = np.clip(
             along, _N_WIDTH / 4 * track.height, track.length - _N_WIDTH / 4 * track.height
         )
