@@ -16,6 +16,7 @@ from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, glyph_patch
 from mapglyph.recognition.vlines import VLines
 
 _SOLID = 110
+_NARROWEST = 0.17  # text heights: the first of the growing rectangles, which holds an I
 _SHORT_LETTERS = "acemnorsuvwxzæøœ"
 _DESCENDING = "gpqy"
 _LOW_MARKS, _HIGH_MARKS = ".,", "'\"°"
@@ -33,6 +34,7 @@ class CutSettings:
     gap_cost: float = 1.2  # for a letter with blank columns in it, such as "ll" taken for H
     growth_gap: float = 0.5
     growth_confidence: float = 0.04
+    growth_step: float = 1 / 11
 
 
 @dataclass(frozen=True)
@@ -115,8 +117,10 @@ def grow_rectangle(
     inked = np.flatnonzero(beyond[: int(settings.growth_gap * lines.height) + 1])
     if not inked.size:
         return None
-    step = max(round(lines.height / 11), 1)
-    widths = np.arange(max(2, 2 * step), settings.widest * lines.height, step).astype(int)
+    step = max(round(lines.height * settings.growth_step), 1)
+    widths = np.arange(
+        max(2, round(_NARROWEST * lines.height)), settings.widest * lines.height, step
+    ).astype(int)
     near = anchor + side * int(inked[0])
     grown = (
         _trimmed(profile, *sorted((near, near + side * w)))

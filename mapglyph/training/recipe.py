@@ -204,7 +204,10 @@ def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
             writers, held_out, recipe.seed
         )
         if isinstance(task, WordsTask):
-            task.detector = Detector(find_weights("detector", recipe.start))
+            has_own = not recipe.start and (recipe.out / "detector.onnx").is_file()
+            task.detector = Detector(
+                find_weights("detector", recipe.out if has_own else recipe.start)
+            )
         return task, model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
 
     task, name = task_with(False)

@@ -81,7 +81,7 @@ def _listed_odds(key: str, entry: Entry | None) -> float:
 def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterator[Candidate]:
     weights = {p: p.seen * math.exp(_prior_odds(own)) for p, own in odds.items()}
     rivals = {proposal: spellings.rivals(proposal) for proposal in odds}
-    chances = {p: _chance(p, spellings.at_middle_of(p), weights) for p in odds}
+    chances = {p: _chance(p, spellings.at_middle_of(p), weights, odds) for p in odds}
     drafts, followers = dict[Proposal, Draft](), dict[Proposal, int]()
     for proposal in sorted(chances, key=lambda proposal: -chances[proposal]):
         leader = next((p for p in followers if p in rivals[proposal]), proposal)
@@ -102,11 +102,16 @@ def _prior_odds(odds: Odds) -> float:
     return max(WEIGHT * odds.spelling, listed or -math.inf)
 
 
-def _chance(proposal: Proposal, others: list[Proposal], weights: dict[Proposal, float]) -> float:
-    unproposed = max(1 - sum(other.seen for other in others), 0)
-    return weights[proposal] / (
-        sum(weights[p] for p in others) + _UNPROPOSED_ODDS * unproposed + 1e-12
-    )
+def _chance(
+    proposal: Proposal,
+    others: list[Proposal],
+    weights: dict[Proposal, float],
+    odds: dict[Proposal, Odds],
+) -> float:
+    # What nothing proposed is spelt much as the likeliest reading is, however odd that may be.
+    usual = min(WEIGHT * odds[max(others, key=lambda other: other.seen)].spelling, 0)
+    unproposed = _UNPROPOSED_ODDS * max(1 - sum(p.seen for p in others), 0) * math.exp(usual)
+    return weights[proposal] / (sum(weights[p] for p in others) + unproposed + 1e-30)
 
 
 def _draft(

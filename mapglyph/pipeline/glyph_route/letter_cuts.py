@@ -12,7 +12,7 @@ from mapglyph.pipeline.drafts import Draft, drafts_of
 from mapglyph.pipeline.drafts.from_glyphs import glyph_frames
 from mapglyph.pipeline.lines import GLYPHS, Line, View, with_words
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.cuts import Cut, column_ink, cut_characters, grow_rectangle
+from mapglyph.recognition.cuts import Cut, CutSettings, column_ink, cut_characters, grow_rectangle
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import NOT_A_CHARACTER, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import StripView, straighten
@@ -47,7 +47,11 @@ def read_string(sheet: Sheet, track: Track, cnn: GlyphCnn) -> list[Draft]:
 
 
 def cut_view(
-    sheet: Sheet, track: Track, cnn: GlyphCnn, most_grown: int = _MOST_GROWN
+    sheet: Sheet,
+    track: Track,
+    cnn: GlyphCnn,
+    most_grown: int = _MOST_GROWN,
+    settings: CutSettings | None = None,
 ) -> View | None:
     """The characters that the glyph CNN chooses along a track, and up to so many past each end."""
     strip, ink, lines = _prepare(sheet, track, most_grown)
@@ -55,13 +59,13 @@ def cut_view(
         strip, ink, lines = _prepare(sheet, _between(strip, lines), most_grown)
     start, slack = strip.margin / strip.step, _END_SLACK * lines.height
     known = round(start - slack), round(start + strip.track.length / strip.step + slack)
-    if not (cuts := cut_characters(ink, lines, known, cnn)):
+    if not (cuts := cut_characters(ink, lines, known, cnn, settings)):
         return None
     found = len(cuts)
     for side in (-1, 1):
         for _ in range(most_grown):
             anchor = cuts[-1].right if side > 0 else cuts[0].left
-            if more := grow_rectangle(ink, lines, anchor, side, cnn):
+            if more := grow_rectangle(ink, lines, anchor, side, cnn, settings):
                 cuts.insert(len(cuts) if side > 0 else 0, more)
             if more is None or more.confidence < _GROWN:
                 break

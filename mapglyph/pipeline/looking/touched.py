@@ -13,11 +13,13 @@ from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.glyph_route.letter_cuts import cut_view
 from mapglyph.pipeline.lines import FIRST, Line
 from mapglyph.raster.sheet import Sheet
+from mapglyph.recognition.cuts import CutSettings
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
 
-_DOUBTFUL = 0.15, 0.8  # the readers' confidences between which another network can tip the scale
+_DOUBTFUL = 0.2, 0.8  # the readers' confidences between which another network can tip the scale
 _MOST_CHARACTERS = 4  # the context of a longer word tells the readers more than its cuts do
+_COARSE = CutSettings(nearest_cuts=0.2, sure=0.5, growth_gap=0.3, growth_step=0.25)  # for speed
 _MARGIN = 0.6  # text heights past each end, where a symbol would touch
 _SOLID = 110  # of 255
 _TALLEST_LETTER = 1.45  # text heights from an ascender's top to a descender's foot
@@ -40,7 +42,7 @@ def with_glyph_cuts(context: Context, lines: list[Line]) -> list[Line]:
             and known.issuperset(word.text)
         )
         touched = (word for word in words if _is_touched(context.sheet, word))
-        cuts = (cut_view(context.sheet, word.track, cnn, most_grown=1) for word in touched)
+        cuts = (cut_view(context.sheet, word.track, cnn, 1, _COARSE) for word in touched)
         return line.seen(*filter(None, cuts))
 
     return list(map(seen, lines))
