@@ -3,7 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 MAP ?= examples/sample-map.jpg
 
-.PHONY: demo test lint fonts
+MAPS ?= maps
+SCANS ?= corpus/scans
+
+.PHONY: demo test test-recipe accuracy lint fonts models
 
 demo: $(VENV)/.installed
 	$(BIN)/mapglyph read "$(MAP)" --locate -o demo/labels.csv --overlay demo/overlay.png
@@ -13,6 +16,12 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -q -n auto
 
+test-recipe: $(VENV)/.installed-test
+	$(BIN)/pytest -q -m recipe
+
+accuracy: $(VENV)/.installed-test
+	$(BIN)/python benchmarks/accuracy.py "$(MAPS)" "$(SCANS)"
+
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -21,6 +30,9 @@ lint: $(VENV)/.installed-test
 
 fonts: $(VENV)/.installed-test
 	$(BIN)/python scripts/fetch_fonts.py fonts
+
+models: fonts
+	$(BIN)/python scripts/rebuild_models.py "$(SCANS)"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

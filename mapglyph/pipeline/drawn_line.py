@@ -13,8 +13,8 @@ from mapglyph.pipeline.decoding import decode_lines
 from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.drafts import Draft, in_reading_order
 from mapglyph.pipeline.drafts.ranking import total_merit, without_duplicates
-from mapglyph.pipeline.looking.first import FirstLook, first_look
-from mapglyph.pipeline.looking.further import lines_in_question, look_further
+from mapglyph.pipeline.first_look import FirstLook, first_look
+from mapglyph.pipeline.looking_further import lines_in_question, look_further
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.workers import Workers

@@ -23,14 +23,14 @@ from mapglyph.pipeline.describing import described
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.effort import EFFORTS
 from mapglyph.pipeline.explain import Explainer
+from mapglyph.pipeline.first_look import first_look
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
 from mapglyph.pipeline.grouping import group_lines, with_other_sizes
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.library_threads import libraries_on_one_thread
-from mapglyph.pipeline.looking.first import first_look
-from mapglyph.pipeline.looking.further import lines_in_question, look_further
+from mapglyph.pipeline.looking_further import lines_in_question, look_further
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.placing import guessed_surroundings, place_labels

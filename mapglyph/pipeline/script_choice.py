@@ -8,7 +8,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import total_merit
-from mapglyph.pipeline.looking.first import look_as
+from mapglyph.pipeline.first_look import look_as
 from mapglyph.pipeline.workers import Workers
 from mapglyph.recognition.inputs import CTC_BLANK, FIRST_READER_CLASS
 from mapglyph.recognition.strips import straighten

@@ -24,9 +24,9 @@ from mapglyph.extraction.stroke_width import heavy_strokes
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import find_text
 from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
+from mapglyph.pipeline.first_look import first_look
 from mapglyph.pipeline.glyph_route.letter_candidates import LETTERS
 from mapglyph.pipeline.grouping import group_lines
-from mapglyph.pipeline.looking.first import first_look
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.workers import Workers

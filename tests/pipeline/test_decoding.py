@@ -11,11 +11,11 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.decoding import decode_lines
 from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.drafts import Letter, draft_on
+from mapglyph.pipeline.first_look import first_look
 from mapglyph.pipeline.grouping import group_lines, with_other_sizes
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.number_range import number_odds
 from mapglyph.pipeline.lines import FURTHER
-from mapglyph.pipeline.looking.first import first_look
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet

@@ -7,9 +7,9 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
+from mapglyph.pipeline.first_look import FirstLook
 from mapglyph.pipeline.glyph_route.block_names import outside_blocks
 from mapglyph.pipeline.glyph_route.methods import METHODS, GlyphMethod
-from mapglyph.pipeline.looking.first import FirstLook
 
 
 def add_glyphs(context: Context, seen: FirstLook, found: Findings) -> FirstLook:

@@ -10,6 +10,7 @@ import numpy as np
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.first_look import FirstLook, look_as
 from mapglyph.pipeline.glyph_route.block_names import read_blocks
 from mapglyph.pipeline.glyph_route.letter_candidates import (
     gather_glyphs,
@@ -22,7 +23,6 @@ from mapglyph.pipeline.glyph_route.spread_squares import gather_spread_squares
 from mapglyph.pipeline.glyph_route.square_candidates import threshold_tracks
 from mapglyph.pipeline.glyph_route.stacked_letters import read_stacked
 from mapglyph.pipeline.grouping import numbered
-from mapglyph.pipeline.looking.first import FirstLook, look_as
 from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.raster.sheet import Sheet
 from mapglyph.writings import ALPHABETIC

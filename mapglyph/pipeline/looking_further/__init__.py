@@ -9,10 +9,10 @@ from mapglyph.geometry import angle_between
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import line_of
+from mapglyph.pipeline.first_look import FirstLook
 from mapglyph.pipeline.lines import FIRST, FURTHER, Line, View, read_views
-from mapglyph.pipeline.looking.first import FirstLook
-from mapglyph.pipeline.looking.second_opinion import with_second_opinion
-from mapglyph.pipeline.looking.touched import with_glyph_cuts
+from mapglyph.pipeline.looking_further.second_opinion import with_second_opinion
+from mapglyph.pipeline.looking_further.touched import with_glyph_cuts
 from mapglyph.pipeline.options import Options
 from mapglyph.recognition.strips import refitted, straighten
 from mapglyph.recognition.word_reader import WordReader
