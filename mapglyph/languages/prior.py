@@ -83,6 +83,8 @@ def _stepper(language: str | None) -> Callable[[State, str], tuple[float, State]
             return math.exp(odds + _CHANGE_OF_CASE * changes_case), (context, kind)
         if character.isalnum():
             return math.exp(WEIGHT * _CHANGE_OF_KIND * in_word), (CharacterModel.start, _FIGURE)
+        if character == "'":  # it lies within a word, but a capital may follow
+            return 1, (context, _NOTHING)
         ends_word = in_word and character == " "  # an abbreviation may stop anywhere
         return math.exp(WEIGHT * spelling_odds(context, "")[0]) if ends_word else 1, START
 

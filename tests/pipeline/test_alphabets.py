@@ -4,6 +4,7 @@ from sheets import ALPHABETS, SANS, SERIF, Paper, read, texts, village
 
 from mapglyph import MapglyphError
 from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.lines import read_views
 from mapglyph.pipeline.networks import Networks
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.strips import refitted, straighten
@@ -118,7 +119,7 @@ def test_a_badly_cut_track_is_refitted_to_its_lettering(height, row):
     paper = Paper()
     left, _, right, _ = paper.text("Halbrook", (240, 160), 20, font=SANS)
     track = Track(np.array([(left, row), (right, row)], float), height, "detector")
-    view = straighten(Sheet.of(paper.pixels), track)
-    fitted = refitted(view, Networks().large_reader.read([view.pixels])[0])
+    (view,) = read_views(Networks().large_reader, [straighten(Sheet.of(paper.pixels), track)])
+    fitted = refitted(track, view.frames, view.words)
     assert abs(fitted.height - 20) < 0.6 * abs(height - 20)
     assert abs(fitted.path[:, 1].mean() - 160) < 0.8 * abs(row - 160)

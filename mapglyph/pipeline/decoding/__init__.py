@@ -24,6 +24,7 @@ _CHUNK = 128  # lines, which are scored together
 _LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
+_REST_WEIGHT = 0.5  # under 1, as many names are two common words in one: Northwood
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
 _MOST_RIVALS, _LEAST_CHANCE = 4, 0.025  # of the words at one place that the judge is shown
 
@@ -79,9 +80,11 @@ def _listed_odds(key: str, entry: Entry | None) -> float:
 
 
 def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterator[Candidate]:
-    weights = {p: p.seen * math.exp(_prior_odds(own)) for p, own in odds.items()}
+    own = {p: p.seen * math.exp(_prior_odds(odds[p])) for p in odds}
     rivals = {proposal: spellings.rivals(proposal) for proposal in odds}
-    chances = {p: _chance(p, spellings.at_middle_of(p), weights, odds) for p in odds}
+    gains = {proposal: _gain_from_the_rest(proposal, rivals, own) for proposal in odds}
+    weights = {proposal: own[proposal] * gains[proposal] for proposal in odds}
+    chances = {p: _chance(p, spellings.at_middle_of(p), weights, odds, gains) for p in odds}
     drafts, followers = dict[Proposal, Draft](), dict[Proposal, int]()
     for proposal in sorted(chances, key=lambda proposal: -chances[proposal]):
         leader = next((p for p in followers if p in rivals[proposal]), proposal)
@@ -89,12 +92,15 @@ def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterato
         if followers[leader] > _MOST_RIVALS or chances[proposal] < _LEAST_CHANCE:
             continue
         is_favoured = any(other.seen > proposal.seen for other in rivals[proposal])
-        own = odds[proposal]
-        reason = ("gazetteer" if own.word or own.name else "language",) * is_favoured
+        reason = (
+            "gazetteer" if odds[proposal].word or odds[proposal].name else "language",
+        ) * is_favoured
         draft = drafts[proposal] = _draft(spellings, proposal, chances[proposal], reason)
         others = {other: chances[other] for other in rivals[proposal] if other is not proposal}
         span = proposal.start - spellings.slack / 2, proposal.end + spellings.slack / 2
-        yield Candidate(draft, drafts[leader], span, evidence_for(spellings, proposal, own, others))
+        yield Candidate(
+            draft, drafts[leader], span, evidence_for(spellings, proposal, odds[proposal], others)
+        )
 
 
 def _prior_odds(odds: Odds) -> float:
@@ -102,15 +108,27 @@ def _prior_odds(odds: Odds) -> float:
     return max(WEIGHT * odds.spelling, listed or -math.inf)
 
 
+def _gain_from_the_rest(
+    proposal: Proposal, rivals: dict[Proposal, list[Proposal]], weights: dict[Proposal, float]
+) -> float:
+    """Against a longer word, a part is as good as the words that would make up the remainder."""
+    longest = max(rivals[proposal], key=lambda other: other.end - other.start)
+    rest = [other for other in rivals[longest] if other not in rivals[proposal]]
+    seen = sum(other.seen for other in rest)
+    return (sum(weights[other] for other in rest) / seen) ** _REST_WEIGHT if seen else 1
+
+
 def _chance(
     proposal: Proposal,
     others: list[Proposal],
     weights: dict[Proposal, float],
     odds: dict[Proposal, Odds],
+    gains: dict[Proposal, float],
 ) -> float:
     # What nothing proposed is spelt much as the likeliest reading is, however odd that may be.
-    usual = min(WEIGHT * odds[max(others, key=lambda other: other.seen)].spelling, 0)
-    unproposed = _UNPROPOSED_ODDS * max(1 - sum(p.seen for p in others), 0) * math.exp(usual)
+    likeliest = max(others, key=lambda other: other.seen)
+    usual = math.exp(min(WEIGHT * odds[likeliest].spelling, 0)) * gains[likeliest]
+    unproposed = _UNPROPOSED_ODDS * max(1 - sum(p.seen for p in others), 0) * usual
     return weights[proposal] / (sum(weights[p] for p in others) + unproposed + 1e-30)
 
 
