@@ -66,9 +66,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scans", type=Path, help="the folder of the corpus's scans")
     parser.add_argument("--corpus", type=Path, default=Path("corpus"))
-    parser.add_argument(
-        "--fonts", type=Path, default=Path("fonts"), help="as `make fonts` fills it"
-    )
+    parser.add_argument("--fonts", type=Path, default=Path("fonts"), help="from `make fonts`")
     parser.add_argument("--out", type=Path, default=Path("runs"))
     parser.add_argument("--share", type=float, default=1, help="of each stage's steps")
     for before, out, stages in commands(parser.parse_args()):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sheets import NAMES, read, texts, village
 
 import mapglyph
 from mapglyph.collection.exports import Exports
@@ -17,6 +18,7 @@ from mapglyph.recognition.word_reader import WordReader
 from mapglyph.review.journal import Journal
 from mapglyph.training import networks
 from mapglyph.training.export import load_weights
+from mapglyph.training.real.pages import load_transcriptions
 from mapglyph.workspace.layout import Layout
 from mapglyph.workspace.removed import lots
 
@@ -126,3 +128,19 @@ def test_a_reader_of_several_scripts_with_framing():
     network = networks.network_of(reader.card)
     load_weights(network, weights)
     assert network.framing.bias.tolist() == [0.25] * 2
+
+
+def test_a_corpus(first):
+    corpus = load_transcriptions(first / "corpus", first)
+    (page,), (name, more) = corpus.pages, corpus.pages[0].lines
+    assert (corpus.held_aside, page.skipped) == ({"village"}, ((50, 36, 70, 46),))
+    assert (name.text, name.feature, name.anchor.tolist()) == ("Ashford", "settlement", [70, 18])
+    assert more.spread and more.continues
+
+
+def test_a_judge_and_a_linker_with_fewer_features():
+    paper = village()
+    paper.text("Cedar Springs", (130, 290))
+    reading = read(paper, models=Path(__file__).with_name("stored") / "version-2")
+    assert texts(reading) == sorted([*NAMES, "Cedar Springs"])
+    assert min(label.confidence for label in reading) > 0.7
