@@ -1,7 +1,7 @@
 """Weights between those that a training began with and those that it ended with."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from torch import nn
 
@@ -17,12 +17,15 @@ def stepped_back(trained: nn.Module, before: nn.Module, share: float) -> nn.Modu
     return mixed
 
 
-def better_of_end_and_halfway(
-    trained: nn.Module, before: nn.Module, validate: Callable[[nn.Module], Scores]
+def best_stepped_back(
+    trained: nn.Module,
+    before: nn.Module,
+    validate: Callable[[nn.Module], Scores],
+    shares: Sequence[float] = (0, 0.5),
 ) -> tuple[nn.Module, Scores]:
-    """The trained network or its mean with the earlier one, whichever's first score is higher.
+    """The trained network, moved back by whichever of the shares gives the highest first score.
 
     Two trainings from one basin err differently, so their mean often beats both.
     """
-    scored = [(net, validate(net)) for net in (trained, stepped_back(trained, before, 0.5))]
+    scored = [(net, validate(net)) for net in (stepped_back(trained, before, s) for s in shares)]
     return max(scored, key=lambda pair: next(iter(pair[1].values())))

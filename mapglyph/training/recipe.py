@@ -16,7 +16,7 @@ from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quic
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
 from mapglyph.scripts import WRITING_OF
-from mapglyph.training.averaging import Scores, better_of_end_and_halfway, stepped_back
+from mapglyph.training.averaging import Scores, best_stepped_back, stepped_back
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
 from mapglyph.training.judge_cases import Cases, real_cases, synthetic_cases
@@ -38,6 +38,7 @@ _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "dete
 _UNSUITED = {"words": "square", "glyphs": "joined"}
 _CALIBRATION_BATCHES = 8
 _STEP_BACK = 0.15  # toward the first weights, which recalls much of what tuning made it forget
+_CORPUS_STEPS_BACK = 0, 0.25, 0.5  # the series held aside choose among these
 _SMALL_SHARE, _LARGE_SHARE, _DETECTOR_SHARE = 0.35, 0.45, 0.2  # of the budget for fine-tuning
 _FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.001
 
@@ -355,8 +356,12 @@ def _kept(
 ) -> tuple[nn.Module, Scores]:
     """The weights to export, and their scores on the validation fonts."""
     if before is not None and not recipe.labelled:
-        return better_of_end_and_halfway(trained, before, lambda net: task.validate(net, size))
-    if before is not None and task.is_tuning and recipe.kind != "glyphs":
+        return best_stepped_back(trained, before, lambda net: task.validate(net, size))
+    if before is not None and not task.is_tuning:
+        trained, _ = best_stepped_back(
+            trained, before, lambda net: {"": task.labelled_accuracy(net)}, _CORPUS_STEPS_BACK
+        )
+    elif before is not None and recipe.kind != "glyphs":
         trained = stepped_back(trained, before, _STEP_BACK)
     return trained, task.validate(trained, size)
 

@@ -2,7 +2,7 @@ import pytest
 import torch
 from torch import nn
 
-from mapglyph.training.averaging import better_of_end_and_halfway, stepped_back
+from mapglyph.training.averaging import best_stepped_back, stepped_back
 
 
 def network(weight, batches=0):
@@ -27,5 +27,5 @@ def test_the_first_score_chooses_between_the_end_and_halfway(best, kept):
         return {"accuracy": -error, "error": error}
 
     with torch.no_grad():
-        chosen, scores = better_of_end_and_halfway(network(10), network(0), validate)
+        chosen, scores = best_stepped_back(network(10), network(0), validate)
     assert chosen.weight == kept and scores["error"] == abs(kept - best)

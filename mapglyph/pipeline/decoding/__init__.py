@@ -20,10 +20,11 @@ from mapglyph.pipeline.lines import GLYPHS, PP_OCR, Line
 from mapglyph.recognition.spelling import has_accent
 
 _HOPELESS = 0.04  # characters read surely, in the clearest view of a line
-_CHUNK = 128  # lines, which are scored together
+_CHUNK = 64  # lines, which are scored together
 _LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
+_ODDEST = -0.6  # nats for each letter after the first: a scrap is more often nothing than a word
 _REST_WEIGHT = 0.5  # under 1, as many names are two common words in one: Northwood
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
 _MOST_RIVALS, _LEAST_CHANCE = 4, 0.025  # of the words at one place that the judge is shown
@@ -125,9 +126,10 @@ def _chance(
     odds: dict[Proposal, Odds],
     gains: dict[Proposal, float],
 ) -> float:
-    # What nothing proposed is spelt much as the likeliest reading is, however odd that may be.
+    # What nothing proposed is spelt much as the likeliest reading is, even if that is odd.
     likeliest = max(others, key=lambda other: other.seen)
-    usual = math.exp(min(WEIGHT * odds[likeliest].spelling, 0)) * gains[likeliest]
+    oddness = min(max(WEIGHT * odds[likeliest].spelling, _ODDEST * (len(likeliest.key) - 1)), 0)
+    usual = math.exp(oddness) * gains[likeliest]
     unproposed = _UNPROPOSED_ODDS * max(1 - sum(p.seen for p in others), 0) * usual
     return weights[proposal] / (sum(weights[p] for p in others) + unproposed + 1e-30)
 

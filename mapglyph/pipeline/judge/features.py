@@ -68,7 +68,6 @@ def _on_the_sheet(context: Context, drafts: list[Draft], leaders: list[Draft]) -
             draft.text[0] == "0" and draft.text.isdecimal(),
             draft.text[-1] == "0" and draft.text.isdecimal(),
             *_other_ways(draft, by_id[draft.track.line] if draft.track.line >= 0 else []),
-            context.gazetteer is not None,
         )
         for draft in drafts
     ]

@@ -18,6 +18,7 @@ from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
 
 _DOUBTFUL = 0.2, 0.8  # the readers' confidences between which another network can tip the scale
+_LIKELY_TEXT = 0.5  # the detector's strength: most fainter lines are symbols, and cutting is slow
 _MOST_CHARACTERS = 4  # the context of a longer word tells the readers more than its cuts do
 _COARSE = CutSettings(nearest_cuts=0.2, sure=0.5, growth_gap=0.3, growth_step=0.25)  # for speed
 _MARGIN = 0.6  # text heights past each end, where a symbol would touch
@@ -32,6 +33,8 @@ def with_glyph_cuts(context: Context, lines: list[Line]) -> list[Line]:
 
     def seen(line: Line) -> Line:
         if not line.writing.separate_letters or line.views[0].kind != FIRST:
+            return line
+        if line.track.strength < _LIKELY_TEXT:
             return line
         view = line.clearest
         words = (
