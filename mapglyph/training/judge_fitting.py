@@ -18,8 +18,8 @@ from mapglyph.training.trainer import CHECKPOINT_VERSION, Budget, Progress
 JUDGES = ("judge", "linker")  # of readings, and of the links between them
 _SAVE_EVERY = 20  # maps
 _HELD_ASIDE = 6  # the last of so many cases are scored on, and then fitted to as well
-_STEPS, _BATCH, _RATE, _DECAY = 5000, 256, 0.005, 0.1
-_FEATURE_NOISE = 0.08  # standard deviations: keeps the judge from leaning on fine distinctions
+_STEPS, _BATCH, _RATE, _DECAY = 5000, 256, 0.005, 0.3
+_FEATURE_NOISE = 0.15  # standard deviations: keeps the judge from leaning on fine distinctions
 _SURE = 0.9
 
 
