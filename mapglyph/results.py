@@ -60,7 +60,7 @@ class Character:
 
 @dataclass(frozen=True)
 class Word:
-    """`raw_text` is the reading before any repair; `stages` found and repaired the word."""
+    """`raw_text` is what the first look read; `stages` found and read the word."""
 
     text: str
     outline: Outline

@@ -25,7 +25,6 @@ FROM_EACH_LIST = 12  # candidates for one reading: each is then scored against t
 class Entry:
     text: str
     odds: float
-    stage: str  # what to record on a word that this entry repairs
 
 
 def listed_odds(length: int, free: int, most: float) -> float:
@@ -33,8 +32,8 @@ def listed_odds(length: int, free: int, most: float) -> float:
 
 
 class WordList:
-    def __init__(self, words: Iterable[str], free: int, most: float, stage: str) -> None:
-        self._free, self._most, self._stage = free, most, stage
+    def __init__(self, words: Iterable[str], free: int, most: float) -> None:
+        self._free, self._most = free, most
         self._words = {fold(word): word for word in words}
         self._words.pop("", None)
         keys = sorted(self._words, key=len)
@@ -45,7 +44,7 @@ class WordList:
         return key in self._words
 
     def entry(self, key: str) -> Entry:
-        return Entry(self._words[key], listed_odds(len(key), self._free, self._most), self._stage)
+        return Entry(self._words[key], listed_odds(len(key), self._free, self._most))
 
     def near(self, key: str) -> list[Entry]:
         edits = min(allowed_edits(key) + (len(key) in (2, 5)), 2)
@@ -74,12 +73,12 @@ def _letter_sets(joined: str, lengths: np.ndarray) -> np.ndarray:
 
 @functools.cache
 def generic_terms() -> WordList:
-    return WordList(map_terms(), *_TERM_ODDS, "gazetteer")
+    return WordList(map_terms(), *_TERM_ODDS)
 
 
 @functools.cache
 def common_words() -> WordList:
-    return WordList(english_words(), *_WORD_ODDS, "gazetteer")
+    return WordList(english_words(), *_WORD_ODDS)
 
 
 @functools.cache
@@ -88,5 +87,5 @@ def vocabulary_of(language: str) -> tuple[WordList, ...]:
     if language == ANY_LANGUAGE:
         return vocabulary_of("en")[:1]
     terms, words = LANGUAGES[language].terms, LANGUAGES[language].common_words
-    common = common_words() if language == "en" else WordList(words, *_WORD_ODDS, "gazetteer")
-    return WordList(terms, *_TERM_ODDS, "gazetteer"), common
+    common = common_words() if language == "en" else WordList(words, *_WORD_ODDS)
+    return WordList(terms, *_TERM_ODDS), common

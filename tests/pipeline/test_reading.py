@@ -177,10 +177,7 @@ def test_capitals_stacked_one_below_the_other():
     assert texts(read(paper)) == [*NAMES, "MARKET"]
 
 
-GROWS_ON = pytest.mark.xfail(reason="the chain of spread letters grows on into this name")
-
-
-@pytest.mark.parametrize("name", ["Ashford", "Bandon", pytest.param("Dunmore", marks=GROWS_ON)])
+@pytest.mark.parametrize("name", ["Ashford", "Bandon", "Dunmore"])
 def test_a_name_beside_a_spread_capital_does_not_take_it(name):
     paper = Paper(1000, 240)
     paper.letters("HIGHLAND", (90, 120), (100, 0), 26)

@@ -14,7 +14,6 @@ _MOST_HELD = 100_000  # names of a region: more are looked up in the gazetteer's
 # most nats. The fewer names a region has, the likelier each is, up to the third figure.
 _FREE_LETTERS, _ODDS_ANYWHERE, _ODDS_NEARBY = 3, 4.0, 7.0
 _FEW_NAMES = 5000
-_STAGE = "gazetteer"
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Lexicon:
             return None
         rarity = math.log(_MOST_HELD / (len(self.region) + 1))
         most = min(max(_ODDS_ANYWHERE + rarity, _ODDS_ANYWHERE), _ODDS_NEARBY)
-        return WordList(self.region, 1 + (len(self.region) > _FEW_NAMES), most, _STAGE)
+        return WordList(self.region, 1 + (len(self.region) > _FEW_NAMES), most)
 
     def word(self, key: str) -> Entry | None:
         """The map term or common word that has a folded key."""
@@ -53,7 +52,7 @@ class Lexicon:
             return {key: self._names.entry(key) for key in keys if key in self._names}
         found = self.gazetteer.spellings(keys) if self.gazetteer else {}
         odds = functools.partial(listed_odds, free=_FREE_LETTERS, most=_ODDS_ANYWHERE)
-        return {key: Entry(name, odds(len(key)), _STAGE) for key, name in found.items()}
+        return {key: Entry(name, odds(len(key))) for key, name in found.items()}
 
     def near(self, key: str) -> list[Entry]:
         """Those within an edit or two of a folded key."""

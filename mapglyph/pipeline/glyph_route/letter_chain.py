@@ -17,6 +17,7 @@ _SEARCH_PITCHES = 0.3  # of the pitch that a letter may lie from where it is exp
 _SEARCH_HEIGHTS = 0.9  # text heights, at most, of the same
 _LOOSE_REACH = 1.6  # times as far for a lone letter that was seen already
 _LOOSE_ASIDE = 0.7  # text heights that such a letter may lie off the line
+_SAME_PLACE = 0.45  # text heights between two readings of one letter
 _CLOSEST = 1.4  # text heights from a letter to one that was missed
 _ROOM_FOR_ONE = 1.62  # pitches: a shorter step has only made way for a line
 
@@ -25,7 +26,7 @@ _ROOM_FOR_ONE = 1.62  # pitches: a shorter step has only made way for a line
 class LetterChain:
     finder: LetterFinder  # whose track runs through the letters that are known
     loose: np.ndarray  # the centres of all lone letters on the sheet
-    taken: np.ndarray  # and of the letters of other names like it
+    taken: np.ndarray  # and of the letters of other names
 
     def __post_init__(self) -> None:
         self.pitch = _pitch_of(self.finder.track.path)
@@ -73,7 +74,9 @@ class LetterChain:
         return spots
 
     def _is_taken(self, spot: Spot) -> bool:
-        return bool((np.hypot(*(self.taken - spot.point).T) < self.finder.track.height).any())
+        return bool(
+            (np.hypot(*(self.taken - spot.point).T) < _SAME_PLACE * self.finder.track.height).any()
+        )
 
     def _find(self, expected: np.ndarray, along: np.ndarray) -> Spot:
         height, offsets = self.finder.track.height, self.loose - expected

@@ -50,7 +50,7 @@ class _Start:
 
     ways: list[Track]  # through its letters' centres
     capitals: bool
-    taken: np.ndarray  # the centres of the letters of other names like it
+    taken: np.ndarray  # the centres of the letters of other names
     settled: int  # the letters of the one sure word that it is, or else 0
 
 
@@ -59,7 +59,7 @@ def gather_spread_letters(context: Context, drafts: list[Draft], use_reader: boo
     seeds = [seed for draft in filter(_may_be_spread, drafts) for seed in _seeds_of(draft)]
     centres = np.array([seed.centre for seed in seeds]).reshape(-1, 2)
     heights = np.array([seed.draft.track.height for seed in seeds])
-    names = [draft for draft in drafts if _is_sound(draft) and draft.text.isupper()]
+    names = [draft for draft in drafts if _is_sound(draft)]
     nearby = shapely.STRtree([name.shape for name in names])
     starts = []
     for chain in spread_strings(centres, heights, np.array([seed.angle for seed in seeds])):
@@ -83,7 +83,7 @@ def _is_sound(draft: Draft) -> bool:
 
 
 def _between_names(chain: list[_Seed]) -> list[list[_Seed]]:
-    """Cut at the widest step between sound words. Repair joins those that are parts of a name."""
+    """Cut at the widest step between sound words."""
     steps = np.diff(distances_along(np.array([seed.centre for seed in chain])))
     sound = [at for at, seed in enumerate(chain) if _is_sound(seed.draft)]
     cuts = [
@@ -102,11 +102,7 @@ def _start_of(chain: list[_Seed], names: list[Draft]) -> _Start:
     height = float(np.median(heights) if capitals else max(heights))
     path = np.array([seed.centre for seed in chain])
     track = replace(first.track, path=path, height=height, centres=path[:0])
-    others = (
-        name.letter_places()[0]
-        for name in names
-        if name not in own and 1 / _LIKE_HEIGHT < name.track.height / height < _LIKE_HEIGHT
-    )
+    others = (name.letter_places()[0] for name in names if name not in own)
     shows_its_way = np.isfinite([seed.angle for seed in chain]).sum() > 1
     return _Start(
         [track] if shows_its_way else [track, track.reversed()],

@@ -73,6 +73,9 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
     stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
     if height > 9 and not font.cursive and dice.chance(0.07):  # the condensed faces of road maps
         stretch = dice.uniform(0.55, 0.75)
+    if hollow := height > 15 and not font.cursive and dice.chance(0.06):  # mostly fat faces
+        weight, shading = dice.uniform(0.01, 0.06), 0
+    word_gap = dice.uniform(0.9, 1.9) if dice.chance(0.15) else dice.scale(0.2, 0.9)
     style = Style(
         font,
         height,
@@ -82,7 +85,7 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         weight=dice.uniform(-0.02, 0.008) if shading else weight,
         shading=shading,
         tracking=tracking + max(weight, 0) * dice.uniform(0, 1.5),
-        word_gap=dice.scale(0.2, 0.9) + max(tracking, 0) * dice.uniform(0.5, 1.2),
+        word_gap=word_gap + max(tracking, 0) * dice.uniform(0.5, 1.2),
         lower_scale=dice.triangular(max(0.74, 0.47 / build.x_height), 1.1, 1),
         reach=(dice.scale(0.9, 1.3), dice.scale(0.7, 1.4)) if by_hand else (1, 1),
         small_capitals=not font.cursive and dice.chance(0.2 if tracking > 0.15 else 0.05),
@@ -92,7 +95,7 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         unsteadiness=dice.triangular(0, 0.055, 0.01) * by_hand,
         waver=dice.triangular(0, 0.05, 0.015) * by_hand,
         interrupted=dice.chance(0.05),
-        hollow=height > 16 and dice.chance(0.03 + 0.05 * (height > 22)),
+        hollow=hollow,
         ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
     )
     return style.with_stems(max(_THINNEST_STEM / height, 0.045))
