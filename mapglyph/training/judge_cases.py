@@ -63,7 +63,7 @@ _OPEN_LAYOUT = Layout(
 )
 _OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
 _HOUSE_MAP_SHARES = {"alphabetic": 0.03, "square": 0.15}  # by way of writing
-_FIRST_SCRIPT_SHARE = 0.55
+_FIRST_SCRIPT_SHARE = 0.4
 _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.06, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
 _LEAST_SIZE = 0.3  # of one of a word's letters: a smaller reading only lies between them

@@ -268,7 +268,9 @@ def _unseen_windows(recipe: Recipe, source: Path) -> list[Page]:
     networks = Networks(recipe.material.scripts[0], recipe.start)
     cards = (n.card for n in (networks.detector, networks.reader, networks.large_reader) if n)
     seen = {s for card in cards for stage in card.stages for s in stage.get("learnt_from", ())}
-    barred = corpus.held_aside.union(seen, recipe.hold_aside)
+    # The glyph CNN reads too little of the Chinese and Japanese windows for them to teach a judge.
+    square = {page.series for page in corpus.pages if page.is_square}
+    barred = corpus.held_aside.union(seen, square, recipe.hold_aside)
     windows = [page for page in corpus.pages if page.window and page.series not in barred]
     if not windows:
         raise MapglyphError(

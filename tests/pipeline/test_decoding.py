@@ -116,6 +116,7 @@ def test_only_the_names_of_the_region_are_offered(gazetteer):
         ([*"THOUSAND", {" ": 0.4}, *"ISLANDS"], ["THOUSAND", "ISLANDS"]),
         ([*"North", {" ": 0.02}, *"wood"], ["Northwood"]),
         ([*"LATE", {" ": 0.6}, *"RAL"], ["LATERAL"]),
+        ([*"Maridun", {" ": 0.05}, *"um"], ["Maridunum"]),
         ([*"OVER LAND"], ["OVER", "LAND"]),
         ([*"AVENUE X"], ["AVENUE", "X"]),
         ([*"DeKalb"], ["DeKalb"]),

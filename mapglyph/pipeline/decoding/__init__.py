@@ -26,6 +26,7 @@ _LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
 _ODDEST = -0.6  # nats for each letter after the first: a scrap is more often nothing than a word
 _REST_WEIGHT = 0.5  # under 1, as many names are two common words in one: Northwood
+_MOST_FOR_PARTS = 4  # to one: the parts of any foreign name may be listed by chance
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
 _MOST_RIVALS, _LEAST_CHANCE = 4, 0.025  # of the words at one place that the judge is shown
 
@@ -113,10 +114,20 @@ def _gain_from_the_rest(
     proposal: Proposal, rivals: dict[Proposal, list[Proposal]], weights: dict[Proposal, float]
 ) -> float:
     """Against a longer word, a part is as good as the words that would make up the remainder."""
-    longest = max(rivals[proposal], key=lambda other: other.end - other.start)
-    rest = [other for other in rivals[longest] if other not in rivals[proposal]]
-    seen = sum(other.seen for other in rest)
-    return (sum(weights[other] for other in rest) / seen) ** _REST_WEIGHT if seen else 1
+    own = rivals[proposal]
+    longest = max(own, key=lambda other: other.end - other.start)
+    rest = [other for other in rivals[longest] if other not in own]
+    if not rest:
+        return 1
+
+    def odds(words: list[Proposal]) -> float:
+        return sum(weights[word] for word in words) / (sum(word.seen for word in words) + 1e-30)
+
+    beyond = rivals[max(rest, key=lambda other: other.seen)]
+    wholes, parts = ([word for word in own if (word in beyond) == side] for side in (True, False))
+    return float(
+        min(odds(rest) ** _REST_WEIGHT, _MOST_FOR_PARTS * odds(wholes) / (odds(parts) + 1e-30))
+    )
 
 
 def _chance(

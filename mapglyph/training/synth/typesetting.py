@@ -130,7 +130,7 @@ def _small_letter(unit: str, style: Style, ends_word: bool) -> _Sort:
 
 def _figure_or_mark(dice: Dice, unit: str, style: Style, follows_figure: bool) -> _Sort:
     if unit in SUBSCRIPTS:
-        return _Sort(unit, needed_for(unit), dice.uniform(0.62, 0.8), -dice.uniform(0.05, 0.33))
+        return _Sort(unit, needed_for(unit), dice.uniform(0.55, 0.9), -dice.uniform(0.1, 0.45))
     if unit == "·":
         return _Sort(unit, ".", 1.1, dice.uniform(0.3, 0.6))
     shown = unit
