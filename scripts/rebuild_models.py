@@ -39,7 +39,8 @@ def commands(given: argparse.Namespace) -> list[tuple[Path | None, Path, list[li
             ]
             for stage in phase["stages"]
         ]
-        phases.append((before, out, stages))
+        if not given.phase or phase["name"] in given.phase:
+            phases.append((before, out, stages))
         before = out
     return phases
 
@@ -69,6 +70,7 @@ if __name__ == "__main__":
     parser.add_argument("--fonts", type=Path, default=Path("fonts"), help="from `make fonts`")
     parser.add_argument("--out", type=Path, default=Path("runs"))
     parser.add_argument("--share", type=float, default=1, help="of each stage's steps")
+    parser.add_argument("--phase", action="append", help="run only this one; may be repeated")
     for before, out, stages in commands(parser.parse_args()):
         if before:
             carry_over(before, out)

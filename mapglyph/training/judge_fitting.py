@@ -17,6 +17,7 @@ from mapglyph.training.trainer import CHECKPOINT_VERSION, Budget, Progress
 
 JUDGES = ("judge", "linker")  # of readings, and of the links between them
 _SAVE_EVERY = 20  # maps
+_PATIENCE = 50  # maps without a case for the judge and one for the linker
 _HELD_ASIDE = 6  # the last of so many cases are scored on, and then fitted to as well
 _STEPS, _BATCH, _RATE, _DECAY = 5000, 256, 0.005, 0.3
 _FEATURE_NOISE = 0.15  # standard deviations: keeps the judge from leaning on fine distinctions
@@ -33,6 +34,8 @@ def gather(
     """A step is one map. The cases so far are the checkpoint."""
     parts, progress = _resume(checkpoint, identity)
     while progress.share(budget) < 1 or len(parts) < len(JUDGES):
+        if progress.step >= _PATIENCE and len(parts) < len(JUDGES):
+            raise MapglyphError(f"--from-models: they read no phrase on {progress.step} maps")
         start = time.monotonic()
         for name, cases in cases_of(progress.step).items():
             if len(cases):
