@@ -1,17 +1,20 @@
 """Scoring and aligning known texts on CTC frames."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from mapglyph.gazetteer.keys import fold
 from mapglyph.recognition.frames import Frames
-from mapglyph.recognition.spelling import DASH, NUMBER, POINT, sign_of
+from mapglyph.recognition.spelling import DASH, NUMBER, POINT, has_accent, sign_of
 
 # Columns of the table of emissions. Between a word's letters any mark counts as a blank, but
 # within a number a point or a dash does not.
 _NUMBER_BLANK, _SPACE, _POINT, _DASH, _WORD_BLANK, _UNSEEN, _NOTHING = range(7)
 _UNSEEN_SHARE, _LEAST_CHANCE = 0.05, 2e-6  # of what a frame's kept characters leave over
+_MISTAKEN_ACCENT = 0.03  # the chance that one accent was read for another, as they are so small
 
 
 class Query(NamedTuple):
@@ -32,7 +35,9 @@ def word_chances(queries: Sequence[Query]) -> np.ndarray:
     if not queries:
         return np.zeros(0)
     views = list(dict.fromkeys(query.frames for query in queries))
-    emissions, columns = _emissions(views)
+    emissions, columns = _emissions(
+        views, {c for q in queries if not q.key.isascii() for c in q.key}
+    )
     sizes = [len(view.blank) for view in views]
     firsts = dict(zip(views, np.cumsum([0, *sizes]).tolist(), strict=False))
     opens, closes = _word_edges(emissions, sizes)
@@ -69,7 +74,7 @@ def word_chances(queries: Sequence[Query]) -> np.ndarray:
     return np.minimum(found, 1)[np.argsort(order)]
 
 
-def _emissions(views: Sequence[Frames]) -> tuple[np.ndarray, dict[str, int]]:
+def _emissions(views: Sequence[Frames], wanted: set[str]) -> tuple[np.ndarray, dict[str, int]]:
     """The chance of each sign in each frame of all the views, and the column of each sign."""
     blank = np.concatenate([view.blank for view in views])
     widths = np.concatenate([np.full(len(view.blank), view.codes.shape[1]) for view in views])
@@ -79,6 +84,9 @@ def _emissions(views: Sequence[Frames]) -> tuple[np.ndarray, dict[str, int]]:
         columns.setdefault(sign_of(chr(code)), len(columns) + _NOTHING - _DASH)
         for code in codes.tolist()
     ]
+    accented = defaultdict[str, list[int]](list)
+    for sign in filter(has_accent, sorted(wanted | columns.keys())):
+        accented[fold(sign)].append(columns.setdefault(sign, len(columns) + _NOTHING - _DASH))
     width = len(columns) + _NOTHING - _DASH
     cells = np.repeat(np.arange(len(blank)) * width, widths) + np.array(owners)[which]
     chances = np.concatenate([view.chances.ravel() for view in views])
@@ -86,6 +94,8 @@ def _emissions(views: Sequence[Frames]) -> tuple[np.ndarray, dict[str, int]]:
     table[:, _NUMBER_BLANK] += blank
     unseen = _UNSEEN_SHARE * np.maximum(1 - table.sum(axis=1), 0) + _LEAST_CHANCE
     np.maximum(table, unseen[:, None], out=table)
+    for kin in accented.values():
+        table[:, kin] = np.maximum(table[:, kin], _MISTAKEN_ACCENT * table[:, kin].max(1)[:, None])
     table[:, _WORD_BLANK] = table[:, [_NUMBER_BLANK, _POINT, _DASH]].sum(axis=1)
     table[:, _NOTHING] = 0
     return table, columns

@@ -1,8 +1,10 @@
 """Cases for the judge and the linker: what the pipeline reads on a map, and the truth."""
 
 import math
+import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +13,8 @@ import numpy as np
 import shapely
 
 from mapglyph.earth.place_links import Surroundings
+from mapglyph.gazetteer.places import Area, Place
+from mapglyph.gazetteer.store import Gazetteer
 from mapglyph.geometry import as_shape
 from mapglyph.pipeline.assembly.link_features import Pairs, WordTable
 from mapglyph.pipeline.assembly.phrases import Rows, linked_by
@@ -68,6 +72,8 @@ _GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.06, 0.2
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
 _LEAST_SIZE = 0.3  # of one of a word's letters: a smaller reading only lies between them
 _GAZETTEER_SHARE = 0.8  # of real windows
+# A sheet's names are seldom in the default gazetteer, so some sheets are given one of their own.
+_LOCAL_GAZETTEER_SHARE, _LISTED_SHARES, _NEAR_NAME_SHARE, _COUNTRY = 0.3, (0.3, 0.8), 0.15, "FR"
 _BELIEVED = 0.4  # the decoder's chance from which the judge mostly keeps a word, for the linker
 _ZOOMS = 0.8, 1.5  # at which a window is read once it has been read as it is
 
@@ -75,7 +81,7 @@ _ZOOMS = 0.8, 1.5  # at which a window is read once it has been read as it is
 def synthetic_cases(
     dice: Dice, writers: Sequence[tuple[str, Writer]], models: Path | None
 ) -> Cases:
-    """No gazetteer is used, as the generator takes its names from it and would flatter it."""
+    """Without the default gazetteer, from which the generator takes its names."""
     script, writer = writers[0] if dice.chance(_FIRST_SCRIPT_SHARE) else dice.choice(writers)
     scene, networks = _scene(dice, writer), Networks(script, models)
     has_route = networks.entry.writing.glyph_route and networks.knows_glyphs
@@ -99,6 +105,10 @@ def _cases(
 ) -> Cases:
     sheet, effort = Sheet.of(pixels), EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
     with ExitStack() as stack:
+        if networks.entry.writing.has_case and dice.chance(_LOCAL_GAZETTEER_SHARE):
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "local.sqlite")
+            _write_local_gazetteer(dice, truth, path)
+            options = replace(options, gazetteer=path, area=Area((_COUNTRY,)))
         context = Context(
             sheet, networks, Workers(1), open_gazetteer(options, stack), effort=effort
         )
@@ -120,6 +130,18 @@ def _cases(
         "judge": np.column_stack([features_of(context, candidates), right])[scored],
         "linker": _link_cases(context, without_duplicates(believed), truth),
     }
+
+
+def _write_local_gazetteer(dice: Dice, truth: Truth, path: Path) -> None:
+    """As a user's own might be: some of the sheet's names, and some that differ by a letter."""
+    share, names = dice.uniform(*_LISTED_SHARES), []
+    for text in sorted({word.text.title() for word in truth.words if word.text.isalpha()}):
+        at = dice.randrange(len(text))
+        names += [text] * (len(text) > 3 and dice.chance(share))
+        if len(text) > 3 and dice.chance(_NEAR_NAME_SHARE):
+            names.append(text[:at] + dice.choice([*text.lower(), ""]) + text[at + 1 :])
+    with Gazetteer(path, create=True) as places:
+        places.add_all(Place(name, country=_COUNTRY) for name in names)
 
 
 def _scene(dice: Dice, writer: Writer) -> Scene:

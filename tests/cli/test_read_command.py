@@ -31,7 +31,7 @@ def test_geojson_overlay_and_stage_pictures(cli, scan, tmp_path):
     assert (
         overlay[20:90, 60:180, 0] - overlay[20:90, 60:180, 2]
     ).max() > 100  # blue, for a sure word
-    assert {"01-detector-ink.png", "05-glyph-route.png", "08-linked.png"} <= {
+    assert {"01-detector-ink.png", "05-glyph-route.png", "07-cuts.png", "09-linked.png"} <= {
         p.name for p in (tmp_path / "stages").iterdir()
     }
 

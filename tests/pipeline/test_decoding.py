@@ -96,12 +96,13 @@ def test_the_default_gazetteer_is_built_from_geonames():
 
 @pytest.mark.parametrize("area", [Area(), Area(("IN",))])
 def test_a_listed_name_settles_a_close_call_and_the_other_reading_is_suggested(gazetteer, area):
-    gazetteer.add(Place("Zumbrakenvit", 10, 10, country="IN"))
-    seen = line(*"Zumbra", {"h": 0.6, "k": 0.4}, *"envit")
+    gazetteer.add(Place("Zumbrahenvit", 10, 10, country="IN"))
+    seen = line(*"Zumbra", {"k": 0.6, "h": 0.4}, *"envit")
     (word,) = judged(seen, gazetteer=gazetteer, area=area)
-    assert (word.text, word.raw_text) == ("Zumbrakenvit", "Zumbrahenvit")
+    assert (word.text, word.raw_text) == ("Zumbrahenvit", "Zumbrakenvit")
     assert word.stages == ("detector", "gazetteer")
-    assert judged(seen)[0].text == "Zumbrahenvit"
+    (unlisted,) = judged(seen)
+    assert (unlisted.text, unlisted.suggestions[0].name) == ("Zumbrakenvit", "Zumbrahenvit")
 
 
 def test_only_the_names_of_the_region_are_offered(gazetteer):
@@ -202,7 +203,7 @@ def test_a_doubtful_giant_over_a_clear_short_word_does_not_hide_it():
 
 
 def test_lettered_and_numbered_streets():
-    paper, names = Paper(620, 420), [f"AVENUE {letter}" for letter in "TUVXIO"] + ["21ST AV"]
+    paper, names = Paper(320, 700), [f"AVENUE {letter}" for letter in "TUVXIO"] + ["21ST AV"]
     for at, name in enumerate(names):
-        paper.text(name, (160 + 300 * (at % 2), 55 + 100 * (at // 2)), 16, font=SANS)
+        paper.text(name, (160, 50 + 100 * at), 16, font=SANS)
     assert texts(read(paper, gazetteer=True)) == sorted(names)

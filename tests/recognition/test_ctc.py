@@ -47,3 +47,9 @@ def test_marks_count_within_a_number_and_nowhere_else():
 def test_alignment_finds_each_symbols_frame():
     table = np.eye(3)[[0, 1, 0, 0, 2, 0, 1]] * 0.97 + 0.01
     assert align(table, [1, 2, 1]).tolist() == [1, 4, 6]
+
+
+def test_one_accent_may_have_been_read_for_another():
+    seen = frames("n", "ā")
+    macron, acute, plain = word_chances([Query(seen, key) for key in ("nā", "ná", "na")])
+    assert macron > 10 * acute > 100 * plain

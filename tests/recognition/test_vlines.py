@@ -108,18 +108,15 @@ def test_a_boundary_touching_the_first_letter(route, mexico):
 
 
 @ROUTES
-def test_tulacingo_is_corrected_to_tulancingo(route, mexico):
+def test_the_misprint_tulacingo_stays_and_tulancingo_is_suggested(route, mexico):
     paper = Paper()
     left, *_ = paper.text("Tulacingo", (240, 160), 24, font=SANS)
     for index in (2, 6):
         x = letter_x("Tulacingo", index, left, SANS, 24)
         paper.line([(x, 170), (x - 6, 220), (x + 20, 320)], 2)
     (label,) = read(paper, route=route, gazetteer=mexico, area=mapglyph.Area(("MX",)))
-    assert (label.text, label.raw_text, label.place.name) == (
-        "Tulancingo",
-        "Tulacingo",
-        "Tulancingo",
-    )
+    assert (label.text, label.raw_text) == ("Tulacingo", "Tulacingo")
+    assert [place.name for place in label.suggestions] == ["Tulancingo"]
 
 
 @ROUTES

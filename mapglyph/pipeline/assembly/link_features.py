@@ -22,7 +22,7 @@ from mapglyph.pipeline.drafts.level import reading_angle
 _AFTER, _BEFORE = (frozenset(map(fold, terms)) for terms in (AFTER_NAME, BEFORE_NAME))
 # How far the next word is looked for: from any word, for each height of spacing, along a feature.
 _REACH, _REACH_PER_PITCH, _FEATURE_REACH = 6, 4, 45
-_MOST_OVERLAP, _MOST_TURN, _MOST_RATIO = 0.8, np.radians(60), 1.7
+_MOST_OVERLAP, _MOST_TURN, _MOST_RATIO = 0.8, np.radians(60), 1.35
 _ASIDE, _SPREAD = 2.6, 0.3  # off the line for a word close by, and more for each height of gap
 _LINE_PITCHES, _MOST_SKEW = (0.8, 2.8), np.radians(15)  # between the lines of one label
 _NEAREST = 3  # candidates kept for each word

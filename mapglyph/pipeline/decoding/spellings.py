@@ -92,8 +92,10 @@ class LineSpellings:
         return [other for other in self.proposals if other.overlaps(proposal, self.slack)]
 
     def at_middle_of(self, proposal: Proposal) -> list[Proposal]:
-        """Words that pass through one point of a line exclude each other."""
-        middle = (proposal.start + proposal.end) / 2
+        """Words that pass through one letter's place exclude each other."""
+        places = proposal.spelling.places
+        middle = self.along(proposal.view, places[len(places) // 2])
+        middle = min(max(middle, proposal.start), proposal.end)
         return [p for p in self.proposals if p.start - self.slack <= middle <= p.end + self.slack]
 
     def add_listed(self, lexicon: Lexicon) -> None:

@@ -28,6 +28,7 @@ _BESIDE, _AROUND = 2.5, 18  # text heights: the reach of a phrase, and of a read
 _IN_LINE, _LIKE_HEIGHT, _LIKE_ANGLE = 0.5, 1.25, 15  # text heights, times, and degrees
 _CLEAR = 0.8  # the confidence from which a neighbour is believed
 _TELLING, _FEW_WORDS = 3, 20  # characters of a word that shows a sheet's habits; too few such words
+_TIE = 1.01  # times the merit: a number that reads as well upside down is no better for it
 _TURNED = 90  # degrees
 _BOTH_WAYS = frozenset("01689")  # figures that read upside down too
 
@@ -150,7 +151,7 @@ def _beside(drafts: Sequence[Draft]) -> np.ndarray:
     rows, merits = np.zeros((len(drafts), 4)), [merit(draft) for draft in drafts]
     for a, b in pairs_within(drafts, _BESIDE):
         first, second = drafts[a], drafts[b]
-        is_better = merits[b] > merits[a] and not is_mirage_over(second, first)
+        is_better = merits[b] > _TIE * merits[a] and not is_mirage_over(second, first)
         if is_better and first.shape.intersects(second.shape):
             covered = (first.ink_shape & second.ink_shape).area / first.ink_shape.area
             rows[a, 0] = max(rows[a, 0], covered)

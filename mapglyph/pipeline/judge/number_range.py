@@ -14,6 +14,7 @@ _NUMBER = re.compile(r"[0-9]{1,6}(\.[0-9]+)?")
 _BELIEVED = 0.8  # the confidence of a number that speaks for its neighbours
 _REACH = 25  # text heights at which a neighbour's weight has fallen to a third
 _UNLIKE_HEIGHT = 0.25  # the same, for the logarithm of their heights' ratio
+_FACING_AWAY = 0.15  # times the weight, as the heights of one slope's contours face one way
 _SCATTER = 0.3  # of the logarithms of neighbouring numbers
 _ANY_NUMBER = 1 / math.log(10_000)  # the density of those logarithms that the readers have learnt
 _DOUBT, _STRANGERS = 1.5, 0.12  # the weight of that density, and its least share
@@ -21,14 +22,15 @@ _DOUBT, _STRANGERS = 1.5, 0.12  # the weight of that density, and its least shar
 
 def number_odds(drafts: Sequence[Draft], leaders: Sequence[Draft]) -> np.ndarray:
     """In nats, for each draft that is a number, given the clear numbers among the other leaders."""
-    asked, places, heights, values = _numbers(drafts, 0)
-    _, known_places, known_heights, known_values = _numbers(leaders, _BELIEVED)
+    asked, places, heights, angles, values = _numbers(drafts, 0)
+    _, known_places, known_heights, known_angles, known_values = _numbers(leaders, _BELIEVED)
     a, b = (
         shapely.STRtree(known_places).query(places, "dwithin", 3 * _REACH * heights).reshape(2, -1)
     )
     away = shapely.distance(places[a], known_places[b]) / heights[a]
     unlike = np.log(known_heights[b] / heights[a]) / _UNLIKE_HEIGHT
     weights = np.exp(-away / _REACH - unlike**2) * (away > 1)  # it is no witness for itself
+    weights *= np.where(np.cos(np.radians(angles[a] - known_angles[b])) > 0, 1, _FACING_AWAY)
     likeness = np.exp(-np.abs(values[a] - known_values[b]) / _SCATTER) / (2 * _SCATTER)
     density, total = (np.bincount(a, x, len(asked)) for x in (likeness * weights, weights))
     gain = (density / _ANY_NUMBER + _DOUBT) / (total + _DOUBT)
@@ -38,11 +40,17 @@ def number_odds(drafts: Sequence[Draft], leaders: Sequence[Draft]) -> np.ndarray
 
 
 def _numbers(drafts: Sequence[Draft], least: float) -> tuple[np.ndarray, ...]:
-    """The index, place, height and logarithm of each number of some confidence."""
+    """The index, place, height, angle and logarithm of each number of some confidence."""
     rows = [
-        (at, *draft.track.path.mean(axis=0), draft.track.height, math.log1p(float(key)))
+        (
+            at,
+            *draft.track.path.mean(axis=0),
+            draft.track.height,
+            draft.track.angle,
+            math.log1p(float(key)),
+        )
         for at, draft in enumerate(drafts)
         if draft.confidence >= least and _NUMBER.fullmatch(key := spelling_key(draft.text))
     ]
-    index, x, y, heights, values = np.array(rows).reshape(-1, 5).T
-    return index.astype(int), shapely.points(x, y), heights, values
+    index, x, y, heights, angles, values = np.array(rows).reshape(-1, 6).T
+    return index.astype(int), shapely.points(x, y), heights, angles, values

@@ -30,13 +30,13 @@ _TELLING_MARKS = tuple(map(ord, "-°"))  # they make a word part of a name, or a
 
 def lines_in_question(seen: FirstLook) -> list[Line]:
     """All but those whose rough words gave way to a better reading of the same ink."""
-    standing = {(d.track.line, d.writing) for d in seen.words if d.view is None}
+    standing = {d.track.line for d in seen.words if d.view is None}
     worded = {line.track.line for line in seen.lines if line.views[0].words}
     worded |= {draft.track.line for draft in seen.words}
     return [
         line
         for line in seen.lines
-        if (line.track.line, line.writing) in standing
+        if line.track.line in standing
         or (line.track.line not in worded and line.track.strength > _SURELY_TEXT)
     ] + list({draft.view: line_of(draft) for draft in seen.words if draft.view}.values())
 
