@@ -71,7 +71,7 @@ def recognised(truth: str, text: str) -> set[int]:
 def touched() -> None:
     """A word with a wrong letter is withheld by default, so its right letters are lost too."""
     print_table(
-        ["Touched characters", "Least confidence", "Count", "Before repair", "After repair"],
+        ["Touched characters", "Least confidence", "Count", "First look", "Decoded"],
         [row for least in (LEAST_CONFIDENCE, ANY_CONFIDENCE) for row in touched_rows(least)],
     )
 

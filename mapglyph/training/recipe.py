@@ -1,10 +1,7 @@
 """From the options of `mapglyph train` to an exported network and its card."""
 
 import copy
-import hashlib
-import shlex
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
@@ -19,19 +16,17 @@ from mapglyph.scripts import WRITING_OF
 from mapglyph.training.averaging import Scores, best_stepped_back, stepped_back
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
-from mapglyph.training.judge_cases import Cases, real_cases, synthetic_cases
-from mapglyph.training.judge_fitting import JUDGES, fit_judge, gather
+from mapglyph.training.judge_training import train_judge
 from mapglyph.training.networks import network_of
 from mapglyph.training.quantise import quantise
 from mapglyph.training.real.labelled import LabelledSet, load_labelled
-from mapglyph.training.real.pages import Page, load_transcriptions
-from mapglyph.training.synth.dice import Dice
-from mapglyph.training.synth.scripts import Material, Writer
+from mapglyph.training.real.pages import load_transcriptions
+from mapglyph.training.runs import Recipe, Report, checkpoint_of, font_names, identity_of, stage_of
 from mapglyph.training.tasks.base import Task
 from mapglyph.training.tasks.detector import DetectorTask
 from mapglyph.training.tasks.glyphs import GlyphsTask
 from mapglyph.training.tasks.words import LargeWordsTask, WordsTask
-from mapglyph.training.trainer import Budget, Progress, belongs_to_another, fit, is_of_another_shape
+from mapglyph.training.trainer import belongs_to_another, fit, is_of_another_shape
 from mapglyph.writings import ALPHABETIC
 
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
@@ -40,62 +35,6 @@ _CALIBRATION_BATCHES = 8
 _STEP_BACK = 0.15  # toward the first weights, which recalls much of what tuning made it forget
 _CORPUS_STEPS_BACK = 0, 0.25, 0.5  # the series held aside choose among these
 _SMALL_SHARE, _LARGE_SHARE, _DETECTOR_SHARE = 0.35, 0.45, 0.2  # of the budget for fine-tuning
-_FRESH_RATE, _FURTHER_RATE, _FINE_TUNING_RATE = 0.004, 0.002, 0.001
-
-
-@dataclass(frozen=True)
-class Recipe:
-    kind: str
-    out: Path
-    material: Material = Material()
-    seed: int = 0
-    minutes: float = 30
-    steps: int | None = None
-    rate: float | None = None
-    from_models: str | None = None  # a folder, or "shipped"
-    labelled: Path | None = None
-    large: bool = False
-    scans: Path | None = None  # the folder of the labelled images
-    hold_aside: tuple[str, ...] = ()  # labelled sheets or series not to learn from
-    alone: bool = False  # whether to leave the reader's companions as they are
-
-    @property
-    def start(self) -> Path | None:
-        return (
-            SHIPPED
-            if self.from_models == "shipped"
-            else Path(self.from_models)
-            if self.from_models
-            else None
-        )
-
-    def options(self) -> list[str]:
-        """All that decides what is learnt, but for how long."""
-        given = (
-            ("--from-models", self.from_models),
-            ("--labelled", self.labelled),
-            *(("--hold-aside", series) for series in self.hold_aside),
-            ("--rate", self.rate),
-        )
-        words = [
-            word for option, value in given if value is not None for word in (option, str(value))
-        ]
-        return [
-            *["--large"] * self.large,
-            *["--alone"] * self.alone,
-            *self.material.options(),
-            *words,
-            "--seed",
-            str(self.seed),
-        ]
-
-    def budget(self, is_tuning: bool = False) -> Budget:
-        gently = is_tuning and self.kind != "words"  # a reader has new letter forms to learn
-        usual = _FINE_TUNING_RATE if gently else _FURTHER_RATE if self.start else _FRESH_RATE
-        return Budget(self.minutes, self.steps, self.rate or usual)
-
-
-Report = Callable[[float, Progress], None]  # gets the share of the budget spent after each step
 
 
 def train(recipe: Recipe, report: Report = lambda *_: None) -> Card:
@@ -107,7 +46,7 @@ def train(recipe: Recipe, report: Report = lambda *_: None) -> Card:
     cv2.setNumThreads(1)  # samples are too small to gain from threads
     torch.manual_seed(recipe.seed)
     if recipe.kind == "judge":
-        return _train_judge(recipe, report)
+        return train_judge(recipe, report)
     done, cards = 0.0, []
     for part, share in _parts(recipe):
         steps = part.steps and max(round(part.steps * share), 1)
@@ -140,7 +79,7 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         task.labelled = _labelled(recipe, recipe.labelled, alphabet)
     network, earlier = _starting_point(task, name, recipe)
     for shape in task.earlier_shapes()[::-1]:
-        if is_of_another_shape(_checkpoint(recipe, name), network):  # it will replace the weights
+        if is_of_another_shape(checkpoint_of(recipe, name), network):  # it will replace the weights
             network, earlier, plain = task.network(**shape), Card("", "", "", shape), True
     scores = {}
     if task.labelled:
@@ -152,8 +91,8 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         task,
         network,
         budget,
-        _checkpoint(recipe, name),
-        _identity(recipe, name, task.alphabet),
+        checkpoint_of(recipe, name),
+        identity_of(recipe, name, task.alphabet),
         lambda p: report(min(p.share(budget), 1), p),
     )
     with torch.no_grad():
@@ -175,11 +114,11 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         earlier.shape,
         [
             *earlier.stages,
-            _stage(recipe, progress, difference, task.labelled.series if task.labelled else None),
+            stage_of(recipe, progress, difference, task.labelled.series if task.labelled else None),
         ],
         {name: round(score, 4) for name, score in scores.items()},
-        _font_names(task.writers),
-        _font_names(task.held_out),
+        font_names(task.writers),
+        font_names(task.held_out),
     )
     card.save(weights)
     return card
@@ -212,94 +151,9 @@ def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
         return task, model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
 
     task, name = task_with(False)
-    if belongs_to_another(_checkpoint(recipe, name), _identity(recipe, name, task.alphabet)):
+    if belongs_to_another(checkpoint_of(recipe, name), identity_of(recipe, name, task.alphabet)):
         return *task_with(True), True
     return task, name, False
-
-
-def _train_judge(recipe: Recipe, report: Report) -> Card:
-    writers = recipe.material.all_font_writers()
-    named, budget = list(zip(recipe.material.scripts, writers, strict=True)), recipe.budget()
-    windows = _unseen_windows(recipe, recipe.labelled) if recipe.labelled else []
-
-    def cases_of(number: int) -> Cases:
-        dice = Dice(recipe.seed, number)
-        if not windows or number % 2:
-            return synthetic_cases(dice, named, recipe.start)
-        rounds, at = divmod(number // 2, len(windows))
-        return real_cases(dice, windows[at], recipe.start, is_repeated=rounds > 0)
-
-    cases, progress = gather(
-        cases_of,
-        budget,
-        _checkpoint(recipe, "judge"),
-        _identity(recipe, "judge", ""),
-        lambda p: report(min(p.share(budget), 1), p),
-    )
-    cards = []
-    for name in JUDGES:
-        network, scores = fit_judge(cases[name])
-        weights, features = recipe.out / f"{name}.onnx", cases[name].shape[1] - 1
-        difference = export(network, torch.randn(4, features), (0,), weights)
-        card = Card(
-            name,
-            "+".join(writer.script.name for writer in writers),
-            "",
-            {"features": features},
-            [
-                _stage(
-                    recipe,
-                    replace(progress, samples=len(cases[name])),
-                    difference,
-                    sorted({page.series for page in windows}),
-                )
-            ],
-            {score: round(value, 4) for score, value in scores.items()},
-            _font_names(writers),
-        )
-        card.save(weights)
-        cards.append(card)
-    return cards[0]
-
-
-def _unseen_windows(recipe: Recipe, source: Path) -> list[Page]:
-    """Networks read the series that they learnt from too well for a judge to learn their errors."""
-    corpus = load_transcriptions(source, recipe.scans)
-    networks = Networks(recipe.material.scripts[0], recipe.start)
-    cards = (n.card for n in (networks.detector, networks.reader, networks.large_reader) if n)
-    seen = {s for card in cards for stage in card.stages for s in stage.get("learnt_from", ())}
-    # The glyph CNN reads too little of the Chinese and Japanese windows for them to teach a judge.
-    square = {page.series for page in corpus.pages if page.is_square}
-    barred = corpus.held_aside.union(seen, square, recipe.hold_aside)
-    windows = [page for page in corpus.pages if page.window and page.series not in barred]
-    if not windows:
-        raise MapglyphError(
-            f"{source}: the judge needs complete windows of series that the networks did not "
-            "learn from; train those with --hold-aside"
-        )
-    return Dice(recipe.seed).sample(windows, len(windows))
-
-
-def _checkpoint(recipe: Recipe, name: str) -> Path:
-    return recipe.out / f"{name}.checkpoint.npz"
-
-
-def _identity(recipe: Recipe, name: str, alphabet: str) -> str:
-    return hashlib.sha256(repr((name, alphabet, recipe.options())).encode()).hexdigest()
-
-
-def _stage(
-    recipe: Recipe, progress: Progress, difference: float, series: list[str] | None = None
-) -> dict[str, object]:
-    command = ["mapglyph", "train", recipe.kind, "--out", str(recipe.out), *recipe.options()]
-    return {
-        "command": shlex.join([*command, "--steps", str(progress.step)]),
-        "seed": recipe.seed,
-        "samples": progress.samples,
-        "minutes": round(progress.seconds / 60, 1),
-        "export_difference": float(f"{difference:.1e}"),
-        **({"learnt_from": series} if series else {}),
-    }
 
 
 def _check(recipe: Recipe) -> None:
@@ -366,7 +220,3 @@ def _kept(
     elif before is not None and recipe.kind != "glyphs":
         trained = stepped_back(trained, before, _STEP_BACK)
     return trained, task.validate(trained, size)
-
-
-def _font_names(writers: Sequence[Writer]) -> list[str]:
-    return sorted({font.path.name for writer in writers for font in writer.fonts.fonts})
