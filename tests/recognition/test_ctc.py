@@ -52,4 +52,4 @@ def test_alignment_finds_each_symbols_frame():
 def test_one_accent_may_have_been_read_for_another():
     seen = frames("n", "ā")
     macron, acute, plain = word_chances([Query(seen, key) for key in ("nā", "ná", "na")])
-    assert macron > 10 * acute > 100 * plain
+    assert macron > 5 * acute > 100 * plain

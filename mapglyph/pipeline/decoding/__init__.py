@@ -158,6 +158,8 @@ def _draft(
         if spellings.along(first, word.places[0]) < proposal.end + spellings.slack
         and spellings.along(first, word.places[-1]) > proposal.start - spellings.slack
     ]
+    if " ".join(raw).casefold() == draft.text.casefold():  # a best path keeps to no one case
+        raw = [draft.text]
     stages = (*line.stages, *(stage for view in proposal.chances for stage in view.stages), *reason)
     return replace(
         with_true_marks(draft),

@@ -37,3 +37,5 @@ def weigh_second_opinion(line: LineSpellings) -> None:
         our_rest, its_rest = (max(1 - sum(own[p] for p in others), 0) for own in (ours, theirs))
         rest = _UNPROPOSED * our_rest**_OUR_WEIGHT * its_rest**_ITS_WEIGHT
         proposal.seen = products[proposal] / (sum(products[p] for p in others) + rest + 1e-12)
+        # The judge is not fitted with PP-OCR, so it is told that each view gave the joint chance.
+        proposal.chances = dict.fromkeys(proposal.chances, proposal.seen)

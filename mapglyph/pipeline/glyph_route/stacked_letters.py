@@ -21,7 +21,8 @@ _WELL_READ = 0.9  # the confidence of a word that needs no other way of reading
 _LETTER_ROWS = slice(STRIP_HEIGHT // 2 - 8, STRIP_HEIGHT // 2 + 8)  # clear of a street's sides
 _TALL = 0.6, 1.5  # of the track's height: the ink of one capital, measured along the column
 _LEGIBLE = 0.75  # the median confidence of the letters
-_ROOM = 1.5  # text heights past each end, for a letter that the detector left out
+_ROOM = 7  # text heights past each end, as the detector often breaks a column
+_WIDEST_GAP = 0.9  # text heights between its letters there
 
 
 def read_stacked(context: Context, tracks: list[Track], words: list[Draft]) -> list[Draft]:
@@ -43,6 +44,7 @@ def _read_column(context: Context, track: Track) -> list[Draft]:
     runs = np.flatnonzero(inked[1:] != inked[:-1]).reshape(-1, 2)
     lengths = np.diff(runs)[:, 0] / STRIP_TEXT_HEIGHT
     capitals = (lengths > _TALL[0]) & (lengths < _TALL[1])
+    capitals &= _reached(view.distance(runs), capitals, track)
     if capitals.sum() < _SHORTEST:
         return []
     track = replace(track, height=float(np.median(lengths[capitals])) * track.height)
@@ -60,3 +62,10 @@ def _read_column(context: Context, track: Track) -> list[Draft]:
     (seen,) = read_views(reader, [row], GATHERED, spaces=False)
     line = Line(track, reader.writing, (seen,), "words", (track.stage, "rotation"), -90)
     return [replace(word, view=seen) for word in drafts_of(line)]
+
+
+def _reached(runs: np.ndarray, capitals: np.ndarray, track: Track) -> np.ndarray:
+    """The runs of ink that lie on the track, or carry on from it in an unbroken row of capitals."""
+    is_close = runs[1:, 0] - runs[:-1, 1] < _WIDEST_GAP * track.height
+    rows = np.cumsum([0, *~(is_close & capitals[1:] & capitals[:-1])])[: len(runs)]
+    return np.isin(rows, rows[(runs[:, 1] > 0) & (runs[:, 0] < track.length)])
