@@ -61,7 +61,7 @@ def test_road_numbers_are_not_mended_into_words():
     assert texts(read(lettered(labels, SANS))) == labels
 
 
-@pytest.mark.xfail(reason="with no word round them, the readers confuse 1, l and I")
+@pytest.mark.xfail(strict=True, reason="with no word round them, the readers confuse 1, l and I")
 def test_short_labels_that_mix_figures_with_other_signs():
     labels = ["1st", "30°", "90°", "A1", "II"]
     assert texts(read(lettered(labels, SERIF))) == labels

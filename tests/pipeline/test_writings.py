@@ -122,7 +122,6 @@ def test_persian_numbers_that_stand_alone():
     assert read_among_persian_names("۱۴۰۲", "۲۵۸۳", "۹۸") >= {"۱۴۰۲", "۲۵۸۳", "۹۸"}
 
 
-@pytest.mark.xfail(reason="the detector takes a last zero that is drawn as a ring for a town")
 def test_a_persian_number_that_ends_in_a_ring():
     assert "۱۷۶۰" in read_among_persian_names("۱۷۶۰")
 

@@ -53,9 +53,8 @@ def test_strips_say_what_their_labels_say():
         for s in detected_strips(dice, writer, Detector(SHIPPED / "detector.onnx"))
     ]
     for strips in (drawn, [varied(dice, strip) for strip in drawn], cut):
-        read = [
-            " ".join(w.text for w in words) for words in reader.read([s.pixels for s in strips])
-        ]
+        frames = reader.read([s.pixels for s in strips])
+        read = [" ".join(word.text for word in own.best_path()) for own in frames]
         assert np.mean([text == s.text for text, s in zip(read, strips, strict=True)]) > 0.4
         assert all(len(s.centres) == len(s.text) for s in strips)
 

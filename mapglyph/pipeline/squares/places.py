@@ -19,12 +19,17 @@ _CLOSEST, _CLOSEST_NARROW = 0.74, 0.45
 _CROWDING = 0.6  # the chance that is lost for each text height of a step under one
 
 
-def expected_places(track: Track) -> np.ndarray:
-    """Where the characters should be: at the finder's centres, and evenly wherever it saw none."""
+def seen_places(track: Track) -> list[float]:
+    """How far along the track the finder's centres lie, in rising order."""
     steps = np.linspace(0, track.length, int(track.length) + 2)
     line = points_along(track.path, steps)[0]
-    seen = [float(steps[np.hypot(*(line - centre).T).argmin()]) for centre in track.centres]
-    gaps = np.diff(sorted(seen))
+    return sorted(float(steps[np.hypot(*(line - centre).T).argmin()]) for centre in track.centres)
+
+
+def expected_places(track: Track) -> np.ndarray:
+    """Where the characters should be: at the finder's centres, and evenly wherever it saw none."""
+    known = seen_places(track)
+    gaps = np.diff(known)
     gaps = gaps[gaps > _LEAST_GAP * track.height]
     pitch = (
         float(np.percentile(gaps, _PITCH_PERCENTILE, method="lower"))
@@ -32,7 +37,6 @@ def expected_places(track: Track) -> np.ndarray:
         else _USUAL_PITCH * track.height
     )
     inset = min(_END_INSET * track.height, track.length / 2)
-    known = sorted(seen)
     known += [
         end
         for end in (inset, track.length - inset)

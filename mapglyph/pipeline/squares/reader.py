@@ -12,7 +12,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, Letter
 from mapglyph.pipeline.drafts.from_glyphs import glyph_draft
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.squares.places import best_places, expected_places, reading_ways
+from mapglyph.pipeline.squares.places import best_places, expected_places, reading_ways, seen_places
 from mapglyph.pipeline.squares.strings import (
     CLOSE_SET,
     LEAST,
@@ -123,7 +123,7 @@ class SquareReader:
         if any(square.confidence > SETTLED for square in squares):
             squares = yield from self._grow(way, squares, facing)
         wall = functools.partial(has_wall, self.sheet, way)
-        names = parted(apart(squares, way.height), way.height, wall)
+        names = parted(apart(squares, way.height), way.height, seen_places(way), wall)
         return [draft for name in names for draft in self._draft(way, name, facing)]
 
     def _ways_at_places(self, track: Track, places: np.ndarray) -> Asking[list[Way]]:

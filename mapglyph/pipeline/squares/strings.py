@@ -84,16 +84,31 @@ def takes_in(larger: list[Square], track: Track, squares: list[Square]) -> bool:
 
 
 def parted(
-    squares: list[Square], height: float, has_wall: Callable[[float, float], bool]
+    squares: list[Square],
+    height: float,
+    centres: list[float],
+    has_wall: Callable[[float, float], bool],
 ) -> list[list[Square]]:
     """Parted at wide steps, where the finder has run on past a wall or a symbol."""
     held = [square.along for square in squares if not square.is_empty]
-    steps = np.diff(held)
-    pitch = np.percentile(steps, _CLOSE_STEPS) if len(steps) > 1 else CLOSE_SET * height
-    wide, widened = (times * max(pitch, height) for times in (_PARTING, _WIDENED))
-    starts = [b for a, b in pairwise(held) if b - a > widened and (b - a > wide or has_wall(a, b))]
+    # Squares are placed at an evened pitch, so a narrow gap may show among the centres alone.
+    gaps = [*_steps_over(_WIDENED, held, height), *_steps_over(_WIDENED, centres, height)]
+    wide = _steps_over(_PARTING, held, height)
+    starts = [
+        end
+        for start, end in pairwise(held)
+        if (start, end) in wide
+        or (any(a < (start + end) / 2 < b for a, b in gaps) and has_wall(start, end))
+    ]
     cuts = np.searchsorted([square.along for square in squares], starts).tolist()
     return [squares[a:b] for a, b in pairwise([0, *cuts, len(squares)])]
+
+
+def _steps_over(times: float, places: list[float], height: float) -> list[tuple[float, float]]:
+    """The pairs of neighbours that stand more than so many pitches apart."""
+    steps = np.diff(places)
+    pitch = np.percentile(steps, _CLOSE_STEPS) if len(steps) > 1 else CLOSE_SET * height
+    return [(a, b) for a, b in pairwise(places) if b - a > times * max(pitch, height)]
 
 
 def is_evenly_set(places: list[float]) -> bool:

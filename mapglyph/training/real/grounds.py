@@ -24,11 +24,21 @@ def real_ground(dice: Dice, window: CompiledPage, side: int, text_height: float)
     part = np.s_[y : y + reach, x : x + reach]
     pixels, lettering = window.pixels[part], window.lettering()[part]
     palette = _palette(pixels)
-    pixels = _patched(dice, pixels, lettering, palette.paper)
+    pixels = _patched(dice, pixels, _with_cut_marks(lettering, pixels, float(own)), palette.paper)
     lacking = (0, reach - pixels.shape[0]), (0, reach - pixels.shape[1]), (0, 0)
     way = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
     pixels = cv2.resize(np.pad(pixels, lacking, "symmetric"), (side, side), interpolation=way)
     return Canvas(pixels, palette)
+
+
+def _with_cut_marks(holes: np.ndarray, pixels: np.ndarray, text_height: float) -> np.ndarray:
+    """Holes that take in the small marks which they touch, as half of a town's ring is a C."""
+    grey = cv2.cvtColor(np.ascontiguousarray(pixels), cv2.COLOR_RGB2GRAY)
+    ink = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
+    count, marks, stats, _ = cv2.connectedComponentsWithStats(ink)
+    small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= text_height
+    cut = small & (np.bincount(marks[holes], minlength=count) > 0)
+    return holes | (cv2.dilate(cut[marks].view(np.uint8), np.ones((3, 3), np.uint8)) > 0)
 
 
 def _patched(dice: Dice, pixels: np.ndarray, holes: np.ndarray, paper: Colour) -> np.ndarray:
