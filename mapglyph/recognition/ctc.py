@@ -14,7 +14,7 @@ from mapglyph.recognition.spelling import DASH, NUMBER, POINT, has_accent, sign_
 # within a number a point or a dash does not.
 _NUMBER_BLANK, _SPACE, _POINT, _DASH, _WORD_BLANK, _UNSEEN, _NOTHING = range(7)
 _UNSEEN_SHARE, _LEAST_CHANCE = 0.05, 2e-6  # of what a frame's kept characters leave over
-_MISTAKEN_ACCENT = 0.08  # the chance that one accent was read for another, as they are so small
+_MISTAKEN_ACCENT = 0.15  # the chance that one accent was read for another, as they are so small
 
 
 class Query(NamedTuple):

@@ -130,8 +130,6 @@ class DetectorTask(Task[_Drawn]):
         got, wanted, weight = got[on_text], wanted[on_text], weight[on_text]
         turn = (got[:, maps.COS : maps.SIN + 1] - wanted[:, planes.COS : planes.SIN + 1]).abs()
         size = (got[:, maps.LOG_HEIGHT] - wanted[:, planes.LOG_HEIGHT]).abs()
-        # Transcribed heights run tall, so only drawn lettering, whose ink is known, teaches them.
-        size = size * wanted[:, planes.INK_WEIGHT]
         kind = functional.cross_entropy(
             got[:, maps.WRITING], wanted[:, planes.WRITING].long(), reduction="none"
         )
