@@ -159,9 +159,8 @@ def _detect(
 
 def _resized(pixels: np.ndarray, window: Window) -> np.ndarray:
     size = window.right - window.left, window.bottom - window.top
-    return cv2.resize(
-        pixels, size, None, 0, 0, cv2.INTER_AREA if size[1] < len(pixels) else cv2.INTER_LINEAR
-    )
+    way = cv2.INTER_AREA if size[1] < len(pixels) else cv2.INTER_LANCZOS4
+    return cv2.resize(pixels, size, interpolation=way)
 
 
 def _centre_lines(bands: list[np.ndarray]) -> list[Track]:
