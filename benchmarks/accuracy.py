@@ -14,17 +14,10 @@ from statistics import fmean
 
 import held_aside
 import world
-from measure import print_table, reading_command, run
+from measure import print_table, read_all
 
-import mapglyph
 from mapglyph.evaluation import score_sheet
 from mapglyph.export import load_truth
-
-
-def read_all(maps: list[Path]) -> list[mapglyph.Reading]:
-    with tempfile.TemporaryDirectory() as scratch:
-        run(reading_command("mapglyph", maps, out := Path(scratch, "out.json")))
-        return mapglyph.load(out)
 
 
 def of_held_aside(scans: Path) -> Iterator[tuple[str, float]]:

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
-from measure import print_table, reading_command, run
+from measure import print_table, read_all
 from PIL import Image
+from world import SURE
 
 import mapglyph
 from mapglyph.geometry import as_shape
@@ -20,7 +21,6 @@ from mapglyph.training.real.truth import truth_of
 
 CORPUS = Path(__file__).parent.parent / "corpus"
 READERS = ["mapglyph", "fast", "best", "rapidocr"]
-SURE = 0.9
 
 
 def held_aside_windows(scans: Path) -> list[Page]:
@@ -66,12 +66,9 @@ def read_f1(counts: Counter[str]) -> float:
 
 if __name__ == "__main__":
     windows, readers = held_aside_windows(Path(sys.argv[1])), sys.argv[2:] or READERS
-    results = []
     with tempfile.TemporaryDirectory() as scratch:
-        pictures, out = saved(windows, Path(scratch)), Path(scratch, "out.json")
-        for reader in readers:
-            run(reading_command(reader, pictures, out))
-            results.append(by_series(windows, mapglyph.load(out)))
+        pictures = saved(windows, Path(scratch))
+        results = [by_series(windows, read_all(pictures, reader)) for reader in readers]
     rows = [
         [series, counts["true"], *(read_f1(totals[series]) for totals in results)]
         for series, counts in results[0].items()

@@ -6,12 +6,11 @@ some label holds it, but for case, spaces and punctuation. False labels are not 
 
 import json
 import sys
-import tempfile
 import unicodedata
 from pathlib import Path
 from statistics import fmean
 
-from measure import print_table, reading_command, run
+from measure import print_table, read_all
 
 import mapglyph
 
@@ -30,10 +29,6 @@ def share_read(names: list[str], reading: mapglyph.Reading) -> float:
 if __name__ == "__main__":
     folder, readers = Path(sys.argv[1]), sys.argv[2:] or READERS
     lists = json.loads((folder / "names.json").read_text(encoding="utf-8"))
-    shares = []
-    with tempfile.TemporaryDirectory() as scratch:
-        out = Path(scratch, "out.json")
-        for reader in readers:
-            run(reading_command(reader, [folder / image for image in lists], out))
-            shares.append(list(map(share_read, lists.values(), mapglyph.load(out))))
+    maps = [folder / image for image in lists]
+    shares = [list(map(share_read, lists.values(), read_all(maps, reader))) for reader in readers]
     print_table(["Names read", *readers], zip(lists, *shares, strict=True))

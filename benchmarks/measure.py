@@ -4,12 +4,15 @@ import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+import mapglyph
 
 MAPGLYPH = [sys.executable, "-m", "mapglyph"]
 PEERS = ["rapidocr", "tesseract"]
@@ -50,6 +53,12 @@ def run(command: Sequence[object], cores: int | None = None) -> tuple[float, flo
     own = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     largest = own * usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return time.perf_counter() - started, max(together, largest) / 2**20
+
+
+def read_all(maps: Sequence[Path], reader: str = "mapglyph") -> list[mapglyph.Reading]:
+    with tempfile.TemporaryDirectory() as scratch:
+        run(reading_command(reader, maps, out := Path(scratch, "out.json")))
+        return mapglyph.load(out)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -6,13 +6,12 @@ FOLDER holds the crops and spots.json. That gives for each its `image`, `size` a
 
 import json
 import sys
-import tempfile
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import shapely
-from measure import print_table, reading_command, run
+from measure import print_table, read_all
 
 import mapglyph
 from mapglyph.evaluation import same_text
@@ -64,12 +63,8 @@ if __name__ == "__main__":
     crops = json.loads((folder / "spots.json").read_text(encoding="utf-8"))
     crops.sort(key=lambda crop: crop["script"] in UNSPACED)
     alphabetic = sum(crop["script"] not in UNSPACED for crop in crops)
-    results = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        out = Path(scratch, "out.json")
-        for reader in readers:
-            run(reading_command(reader, [folder / crop["image"] for crop in crops], out))
-            results[reader] = list(map(outcomes, crops, mapglyph.load(out)))
+    maps = [folder / crop["image"] for crop in crops]
+    results = {reader: list(map(outcomes, crops, read_all(maps, reader))) for reader in readers}
     scores = [list(map(read_f1, crops, counted)) for counted in results.values()]
     rows = [[crop["image"], *row] for crop, *row in zip(crops, *scores, strict=True)]
     rows.insert(alphabetic, ["Mean of those above", *(fmean(s[:alphabetic]) for s in scores)])

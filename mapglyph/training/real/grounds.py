@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from mapglyph.extraction.ink import luminance as grey_of
 from mapglyph.training.real.compiled import CompiledPage
 from mapglyph.training.synth.canvas import Canvas, Colour, Palette, luminance, mix
 from mapglyph.training.synth.dice import Dice
@@ -33,8 +34,7 @@ def real_ground(dice: Dice, window: CompiledPage, side: int, text_height: float)
 
 def _with_cut_marks(holes: np.ndarray, pixels: np.ndarray, text_height: float) -> np.ndarray:
     """Holes that take in the small marks which they touch, as half of a town's ring is a C."""
-    grey = cv2.cvtColor(np.ascontiguousarray(pixels), cv2.COLOR_RGB2GRAY)
-    ink = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
+    ink = cv2.threshold(grey_of(pixels), 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
     count, marks, stats, _ = cv2.connectedComponentsWithStats(ink)
     small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= text_height
     cut = small & (np.bincount(marks[holes], minlength=count) > 0)
