@@ -1,6 +1,7 @@
 """The functions that programs call."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.reading import read_scan
 from mapglyph.pipeline.separation import separate_sheet
 from mapglyph.pipeline.workers import ProgressCallback, Workers
+from mapglyph.raster.cropping import as_region
 from mapglyph.raster.formats import check_page, is_address
 from mapglyph.raster.in_memory import name_of
 from mapglyph.raster.limits import MAX_PIXELS
@@ -48,6 +50,8 @@ def read(
     progress: ProgressCallback | None = None,
     name: FilePath | None = None,
     georeference: Any = None,
+    region: Sequence[float] | None = None,
+    characters: str | None = None,
 ) -> Reading:
     """Read the labels of a scan, given as a path, IIIF address, array, PIL image, bytes or file.
 
@@ -55,6 +59,7 @@ def read(
     one or False for none. `progress` is called with a step's name, its work done and its total.
     `name` stands for the scan's file name. `georeference` is a `Georeference`, or in `crs` an
     Affine, bounds (west, south, east, north) or control points (x, y, east, north).
+    `region` is (left, top, right, bottom) in pixels.
     Raises `MapglyphError` for input that cannot be used.
     """
     if georeference is not None and gcps is not None:
@@ -73,6 +78,8 @@ def read(
         language=language,
         min_confidence=min_confidence,
         effort=effort,
+        region=None if region is None else as_region(region),
+        characters=characters,
     )
     pages, number = 0, int(page)
     if is_address(source):

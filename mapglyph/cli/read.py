@@ -40,6 +40,13 @@ def read(
     overlay: Annotated[
         Path | None, Option(metavar="PNG", help="Draw the readings on the map.")
     ] = None,
+    region: Annotated[
+        str | None,
+        Option(metavar="LEFT,TOP,RIGHT,BOTTOM", help="Read only this part, in the sheet's pixels."),
+    ] = None,
+    characters: Annotated[
+        str | None, Option(metavar="LIST", help="Allow only these characters, as in 0-9 or A-Z.")
+    ] = None,
     route: shared.Route = "both",
     script: shared.Script = "auto",
     language: shared.Language = "auto",
@@ -91,6 +98,7 @@ def read(
     from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
+    from mapglyph.raster.cropping import EDGES, as_region
     from mapglyph.raster.scans import check_header, count_pages
     from mapglyph.storage.files import replacing
 
@@ -109,6 +117,8 @@ def read(
         language=language,
         min_confidence=min_confidence,
         effort=effort,
+        region=None if region is None else as_region(shared.numbers(region, "--region", EDGES)),
+        characters=characters,
     )
     sheets = list_inputs(maps, page, keep_scans, max_pixels)
     files = [*dict.fromkeys(sheet.path for sheet in sheets)]

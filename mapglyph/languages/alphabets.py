@@ -68,3 +68,13 @@ def as_decimal(text: str) -> str:
 def alphabet_of(text: str) -> str | None:
     """The one of LETTERS that its first such letter is in."""
     return next((name for c in text for name, letters in LETTERS.items() if c in letters), None)
+
+
+def characters_in(listing: str) -> frozenset[str]:
+    """Those of a list such as "0-9.,". A hyphen that joins no range stands for itself."""
+
+    def spelt_out(found: re.Match[str]) -> str:
+        return "".join(map(chr, range(ord(found[1]), ord(found[2]) + 1))) or found[0]
+
+    listing = string.digits if listing == "digits" else unicodedata.normalize("NFC", listing)
+    return frozenset("".join(re.sub(r"(\w)-(\w)", spelt_out, listing).split()))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -49,6 +49,8 @@ class Findings:
     tracks: list[Track]
     ink: Sheet  # the chance, from 0 to 255, that a pixel is text ink
     other_sizes: tuple[list[Track], ...] = ()  # the tracks on each enlarged copy, if any
+    # A row for each point symbol on each copy: x, y, its chance, and that copy's pixel size.
+    symbols: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
 
 
 def find_text(context: Context) -> Findings:
@@ -65,32 +67,32 @@ def detect_at_every_scale(
     sheet: Sheet, detector: Detector, workers: Workers, effort: Effort = EFFORTS[USUAL_EFFORT]
 ) -> Findings:
     shrink = _affordable_shrink(sheet, detector, workers, effort.smallest_searched)
-    tracks, ink = _detect(sheet, detector, workers, 1, shrink)
+    tracks, ink, symbols = _detect(sheet, detector, workers, 1, shrink)
     heights = [track.height for track in tracks if track.is_clear]
     if (
         heights
         and np.median(heights) < _SMALL_PRINT
         and sheet.width * sheet.height < effort.most_enlarged
     ):
-        small, small_ink = _detect(
+        small, small_ink, small_symbols = _detect(
             sheet.enlarged(_ENLARGEMENT), detector, workers, 1 / _ENLARGEMENT
         )
         tracks = [t for t in tracks if t.height > _SMALLEST_BESIDE_ENLARGED] + [
             t for t in small if t.height < _TALLEST_ENLARGED
         ]
-        ink = small_ink.reduced(_ENLARGEMENT)
+        ink, symbols = small_ink.reduced(_ENLARGEMENT), np.vstack([symbols, small_symbols])
     reduced = sheet.reduced(_REDUCTION)
-    large, large_ink = _detect(reduced, detector, workers, _REDUCTION)
+    large, large_ink, large_symbols = _detect(reduced, detector, workers, _REDUCTION)
     large = [track for track in large if track.height >= _SMALLEST_REDUCED]
     for track in large:
         if track.height > _TALLEST_AT_FULL_SIZE * _NEARLY_TOO_TALL:
             _copy_ink(large_ink, ink, track)
-    titles, _ = _detect(reduced.reduced(_REDUCTION), detector, workers, _REDUCTION**2)
+    titles, *_ = _detect(reduced.reduced(_REDUCTION), detector, workers, _REDUCTION**2)
     titles = [track for track in titles if track.height >= _REDUCTION * _SMALLEST_REDUCED]
     usual = [track for track in tracks if _SMALLEST <= track.height <= _TALLEST_AT_FULL_SIZE]
     enlarged = (_detect(sheet, detector, workers, 1, 1 / size)[0] for size in effort.other_sizes)
     others = tuple([t for t in own if t.height < _SMALLEST_REDUCED] for own in enlarged)
-    return Findings(usual + large + titles, ink, others)
+    return Findings(usual + large + titles, ink, others, np.vstack([symbols, large_symbols]))
 
 
 def _affordable_shrink(
@@ -120,7 +122,7 @@ def _affordable_shrink(
 
 def _detect(
     sheet: Sheet, detector: Detector, workers: Workers, scale: float, shrink: float = 1
-) -> tuple[list[Track], Sheet]:
+) -> tuple[list[Track], Sheet, np.ndarray]:
     """Bands are joined across seams before they become tracks, so no word is cut or doubled.
 
     `scale` is from this sheet to the scan. Each tile is shrunk for the detector, and its ink not.
@@ -129,17 +131,18 @@ def _detect(
     whole = Window(0, 0, math.ceil(sheet.width / shrink), math.ceil(sheet.height / shrink))
     tiles = list(whole.tiles(TILE, SIDE_MULTIPLE))
 
-    def detect(tile: Window) -> list[np.ndarray]:
+    def detect(tile: Window) -> tuple[list[np.ndarray], np.ndarray]:
         pixels = sheet.read(tile.grown(_MARGIN).scaled(shrink))
         found = detector.detect(_resized(pixels, tile.grown(_MARGIN)), _MARGIN)
         if found is None:
-            return []
+            return [], np.empty((0, 3))
         ink.put(*tile.scaled(shrink)[:2], _resized(found.ink, tile.scaled(shrink)))
-        return _bands(found, tile, whole)
+        return _bands(found, tile, whole), found.symbols + (*tile.origin, 0)
 
-    bands, seams = list[np.ndarray](), Groups[int]()
+    bands, seams, symbols = list[np.ndarray](), Groups[int](), list[np.ndarray]()
     on_edge: dict[tuple[int, int], int] = {}
-    for tile, found in zip(tiles, workers.map("Finding text", detect, tiles), strict=True):
+    for tile, (found, own) in zip(tiles, workers.map("Finding text", detect, tiles), strict=True):
+        symbols.append(np.insert(own, 3, 1, axis=1) * (scale * shrink) ** np.array([1, 1, 0, 1]))
         for cells in found:
             for x, y in _edge_cells(cells, tile):
                 on_edge[x, y] = len(bands)
@@ -154,7 +157,8 @@ def _detect(
     stacked = (np.vstack(parts) for parts in joined.values())
     least = np.log(_WORTH_FITTING * _SMALLEST_REDUCED) * (scale > 1)
     tall = [cells for cells in stacked if cells[:, column.LOG_HEIGHT].max() > least]
-    return workers.in_chunks("Tracing lines", _centre_lines, tall, _BANDS_AT_ONCE), ink
+    tracks = workers.in_chunks("Tracing lines", _centre_lines, tall, _BANDS_AT_ONCE)
+    return tracks, ink, np.vstack(symbols)
 
 
 def _resized(pixels: np.ndarray, window: Window) -> np.ndarray:

@@ -7,6 +7,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.default import check_countries
 from mapglyph.gazetteer.places import Area
 from mapglyph.languages import LANGUAGES, language_named
+from mapglyph.languages.alphabets import characters_in
 from mapglyph.pipeline.effort import EFFORTS, USUAL_EFFORT
 from mapglyph.raster.limits import MAX_PIXELS
 from mapglyph.results import LEAST_CONFIDENCE
@@ -33,6 +34,8 @@ class Options:
     language: str = AUTO
     min_confidence: float = LEAST_CONFIDENCE
     effort: str = USUAL_EFFORT
+    region: tuple[int, ...] | None = None  # left, top, right and bottom
+    characters: str | None = None
 
     def __post_init__(self) -> None:
         if self.route not in ROUTES:
@@ -45,6 +48,8 @@ class Options:
             raise MapglyphError(f"--min-confidence {self.min_confidence}: must be from 0 to 1")
         if self.locate and self.gazetteer is False:
             raise MapglyphError("--locate needs a gazetteer; leave out --no-gazetteer")
+        if self.allowed_characters == frozenset():
+            raise MapglyphError("--characters: give at least one, as in 0-9")
         check_countries(self.area, self.gazetteer)
         spoken = LANGUAGES.get(self.language_code or "")
         if spoken and spoken.script != script_named(self.script_to_read).alphabet:
@@ -52,6 +57,10 @@ class Options:
                 f"--language {self.language}: written in {spoken.script.title()} letters, "
                 f"not in those of --script {self.script}"
             )
+
+    @property
+    def allowed_characters(self) -> frozenset[str] | None:
+        return None if self.characters is None else characters_in(self.characters)
 
     @property
     def language_code(self) -> str | None:

@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.margins import Margins, read_margins
 from mapglyph.earth.place_links import Surroundings
@@ -26,6 +28,7 @@ from mapglyph.pipeline.explain import Explainer
 from mapglyph.pipeline.first_look import first_look
 from mapglyph.pipeline.glyph_route import add_glyphs, read_glyphs_alone
 from mapglyph.pipeline.grouping import group_lines, with_other_sizes
+from mapglyph.pipeline.interpreting import with_features
 from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
@@ -38,6 +41,7 @@ from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.pipeline.script_choice import with_script
 from mapglyph.pipeline.squares.layout import in_sheet_layout
 from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.cropping import cropped
 from mapglyph.raster.scans import Scan
 from mapglyph.raster.square_pixels import with_square_pixels
 from mapglyph.recognition.ppocr import shared_ppocr
@@ -50,6 +54,7 @@ def read_scan(
     georeference, notes = find_georeference(scan, options.crs, options.gcps)
     name = scan.path.name.encode(errors="replace").decode() if scan.path else scan.name
     marks = sheet_name(name, scan.page), scan.sheet.fingerprint()
+    scan, georeference, on_whole_sheet = cropped(scan, georeference, options.region)
     scan, georeference, in_own_pixels = with_square_pixels(scan, georeference)
     sheet = dark_on_light(scan.sheet)
     where = Surroundings(options.area, georeference, (sheet.width, sheet.height))
@@ -67,7 +72,7 @@ def read_scan(
     all_notes = (*scan.notes, *reading.notes, *notes)
     reading = replace(reading, image=name, notes=all_notes, page=scan.page, fingerprint=marks[1])
     explainer.reading("linked", reading)
-    return in_own_pixels(reading)
+    return on_whole_sheet(in_own_pixels(reading))
 
 
 @dataclass(frozen=True)
@@ -78,14 +83,17 @@ class Decoded:
     candidates: list[list[Candidate]]
     tracks: list[Track]
     notes: list[str]  # for the user
+    symbols: np.ndarray  # as in `Findings`
 
 
 def decode_sheet(context: Context, options: Options, where: Surroundings) -> Decoded:
     tracks, other_tracks, notes = list[Track](), dict[int, list[Track]](), list[str]()
+    symbols = np.empty((0, 4))
     if options.route == "glyphs":
         seen = read_glyphs_alone(context)
     else:
         found = find_text(context)
+        symbols = found.symbols
         tracks, other_tracks = with_other_sizes(group_lines(found.tracks), found.other_sizes)
         context, notes = with_script(context, tracks)
         seen = first_look(context, tracks)
@@ -96,13 +104,14 @@ def decode_sheet(context: Context, options: Options, where: Surroundings) -> Dec
     region = guessed_surroundings(context, seen.words, where).whole_sheet()
     lines = look_further(context, lines_in_question(seen), options, other_tracks)
     lexicon = Lexicon.within(region, context.gazetteer, context.language)
-    return Decoded(context, decode_lines(context, lines, lexicon), tracks, notes)
+    return Decoded(context, decode_lines(context, lines, lexicon), tracks, notes, symbols)
 
 
 def _run_stages(context: Context, options: Options, where: Surroundings) -> tuple[Reading, Margins]:
     decoded, least = decode_sheet(context, options, where), options.min_confidence
     context, tracks, notes = decoded.context, decoded.tracks, decoded.notes
-    words = judge_words(context, decoded.candidates, least)
+    words = judge_words(context, decoded.candidates, least, options.allowed_characters)
+    symbols = decoded.symbols
     del decoded  # on a large sheet, the candidates take more memory than all that follows
     credible = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
     outlines = [word.word(with_characters=False) for word in credible]
@@ -110,6 +119,7 @@ def _run_stages(context: Context, options: Options, where: Surroundings) -> tupl
     labels = assemble_labels(context, credible)
     labels += [Label((word.word(),)) for word in words if word.confidence < LEAST_CONFIDENCE]
     margins = reading_margins()
+    labels = with_features(context, labels, symbols, margins)
     placed = place_labels(context, labels, margins, where, options)
     labels = [label for label in placed.labels if label.confidence >= least]
     if not least:

@@ -4,17 +4,14 @@ A fax has twice as many dots across as down, and a GeoTIFF in degrees is stretch
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from mapglyph.geometry import as_outline
 from mapglyph.georeference import Georeference, metres_between
+from mapglyph.raster.copies import Copy, on_copy
 from mapglyph.raster.scans import Scan
 from mapglyph.raster.sheet import Sheet, Window
-from mapglyph.results import Label, Outline, Reading, Word
 
 _LEAST_STRETCH = 1.15  # typefaces differ by more
 _MOST_STRETCH = 6  # that of degrees at latitude 80; more is a wrong tag
@@ -26,32 +23,15 @@ _TILE = 1024
 _CUBIC_REACH = 3  # pixels
 
 
-def with_square_pixels(
-    scan: Scan, georeference: Georeference | None
-) -> tuple[Scan, Georeference | None, Callable[[Reading], Reading]]:
-    """Both, enlarged along one axis if need be; and the way back for what is read from them."""
+def with_square_pixels(scan: Scan, georeference: Georeference | None) -> Copy:
+    """Enlarged along one axis, if need be."""
     aspect = _aspect_on_the_ground(georeference, scan.sheet) or scan.pixel_aspect
     is_stretched = _LEAST_STRETCH < max(aspect, 1 / aspect) < _MOST_STRETCH
     if not is_stretched or _ink_denies(scan.sheet, aspect):
         return scan, georeference, lambda reading: reading
     size = np.array([scan.sheet.width, scan.sheet.height])
     scale = np.rint(size * np.maximum([aspect, 1 / aspect], 1)) / size
-    square = georeference and _scaled_georeference(georeference, scale)
-
-    def in_own_pixels(reading: Reading) -> Reading:
-        placed = reading.georeference
-        if placed:
-            placed = georeference if placed == square else _scaled_georeference(placed, 1 / scale)
-        return replace(
-            reading,
-            labels=tuple(_scaled_label(label, 1 / scale) for label in reading.labels),
-            width=scan.sheet.width,
-            height=scan.sheet.height,
-            georeference=placed,
-            neatline=reading.neatline and _scaled(reading.neatline, 1 / scale),
-        )
-
-    return replace(scan, sheet=_enlarged(scan.sheet, scale)), square, in_own_pixels
+    return on_copy(scan, georeference, _enlarged(scan.sheet, scale), scale)
 
 
 def _aspect_on_the_ground(georeference: Georeference | None, sheet: Sheet) -> float | None:
@@ -107,30 +87,3 @@ def _enlarged(sheet: Sheet, scale: np.ndarray) -> Sheet:
         )
         large.put(tile.left, tile.top, block)
     return large
-
-
-def _scaled(outline: Outline, scale: np.ndarray) -> Outline:
-    return as_outline(np.reshape(outline, (-1, 2)) * scale)
-
-
-def _scaled_label(label: Label, scale: np.ndarray) -> Label:
-    words = tuple(_scaled_word(word, scale) for word in label.words)
-    block = label.block and _scaled(label.block, scale)
-    anchor = label.anchor and _scaled((label.anchor,), scale)[0]
-    return replace(label, words=words, block=block, anchor=anchor)
-
-
-def _scaled_word(word: Word, scale: np.ndarray) -> Word:
-    characters = tuple(replace(c, outline=_scaled(c.outline, scale)) for c in word.characters)
-    return replace(word, outline=_scaled(word.outline, scale), characters=characters)
-
-
-def _scaled_georeference(one: Georeference, scale: np.ndarray) -> Georeference:
-    across, down = scale.tolist()
-    return replace(
-        one,
-        control_points=tuple(replace(p, x=p.x * across, y=p.y * down) for p in one.control_points),
-        mask=_scaled(one.mask, scale),
-        holes=tuple(_scaled(hole, scale) for hole in one.holes),
-        other_maps=tuple(_scaled_georeference(other, scale) for other in one.other_maps),
-    )

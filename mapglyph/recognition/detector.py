@@ -10,7 +10,7 @@ from mapglyph.recognition.runtime import Network
 
 _BAND_LOGIT, _FAINT_LOGIT = -0.6, -1.7
 _LONE_CELLS, _CLEAR_CELLS = 60, 8  # the most of a faint spot, and the clear ones that need no help
-_CENTRE_LOGIT = -1.2
+_CENTRE_LOGIT, _SYMBOL_LOGIT = -1.2, -3.0
 _FLAT = 10  # grey levels: a tile with less contrast than this holds no text
 
 
@@ -19,6 +19,7 @@ class Detection:
     cells: np.ndarray  # a row for each cell on a text's middle line, as in extraction.band_cells
     blobs: np.ndarray  # for each cell, the number of the connected band that it belongs to
     ink: np.ndarray  # for each pixel, the chance from 0 to 255 that it is text ink
+    symbols: np.ndarray  # a row for each point symbol: x, y and its chance
 
 
 class Detector(Network):
@@ -33,6 +34,7 @@ class Detector(Network):
         # Blurring parts the ties that 8-bit scores have around a peak.
         centres = cv2.GaussianBlur(output[maps.CENTRE], (3, 3), 0.4)
         crests = cv2.dilate(centres, np.ones((5, 5), np.uint8))[edge:-edge, edge:-edge]
+        symbols = _symbols(output, edge)
         output = output[:, edge:-edge, edge:-edge]
         band = _band(output[maps.BAND])
         rows, columns = np.divmod(np.flatnonzero(band), band.shape[1])
@@ -59,7 +61,18 @@ class Detector(Network):
             ]
         )
         _, blobs = cv2.connectedComponents(band.view(np.uint8), connectivity=4)
-        return Detection(cells.astype(np.float32), blobs[rows, columns], ink)
+        return Detection(cells.astype(np.float32), blobs[rows, columns], ink, symbols)
+
+
+def _symbols(output: np.ndarray, edge: int) -> np.ndarray:
+    if len(output) <= maps.SYMBOL:
+        return np.empty((0, 3))
+    logits = cv2.GaussianBlur(output[maps.SYMBOL], (3, 3), 0.7)
+    crests = np.maximum(cv2.dilate(logits, np.ones((5, 5), np.uint8)), _SYMBOL_LOGIT)
+    is_peak = (logits == crests)[edge:-edge, edge:-edge]
+    rows, columns = np.divmod(np.flatnonzero(is_peak), is_peak.shape[1])
+    points = (np.column_stack([columns, rows]) + 0.5) * maps.STRIDE
+    return np.column_stack([points, _sigmoid(logits[rows + edge, columns + edge])])
 
 
 def _band(logits: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ def test_a_large_sheet_is_shrunk_as_far_as_its_small_print_allows(heights, shrin
 def test_what_is_found_shrunk_lies_where_it_is_on_the_sheet(shrink):
     paper = Paper(1801, 333)
     left, top, right, foot = paper.text("Kingsley", (920, 200), 28)  # on a seam of the tiles
-    (track,), ink = _detect(Sheet.of(paper.pixels), Networks().detector, Workers(1), 1, shrink)
+    (track,), ink, _ = _detect(Sheet.of(paper.pixels), Networks().detector, Workers(1), 1, shrink)
     assert sorted(track.path[[0, -1], 0]) == pytest.approx([left, right], abs=14)
     assert track.path[:, 1].mean() == pytest.approx(200, abs=4)
     found = ink.read(ink.whole) > 127
@@ -37,5 +37,5 @@ TOO_TALL = pytest.mark.xfail(
 def test_what_is_found_shrunk_has_its_height_on_the_sheet(shrink):
     paper = Paper(1801, 333)
     paper.text("Kingsley", (920, 200), 28)
-    (track,), _ = _detect(Sheet.of(paper.pixels), Networks().detector, Workers(1), 1, shrink)
+    (track,), *_ = _detect(Sheet.of(paper.pixels), Networks().detector, Workers(1), 1, shrink)
     assert track.height == pytest.approx(28, abs=3)

@@ -7,6 +7,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.decoding import Candidate
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
+from mapglyph.pipeline.judge.characters import only_allowed
 from mapglyph.pipeline.judge.features import features_of
 from mapglyph.results import LEAST_CONFIDENCE, Suggestion
 
@@ -16,13 +17,19 @@ _DECODERS_SAY = 0.1  # the judge sees rivals one at a time, so the decoder settl
 
 
 def judge_words(
-    context: Context, lines: Sequence[Sequence[Candidate]], least: float
+    context: Context,
+    lines: Sequence[Sequence[Candidate]],
+    least: float,
+    characters: frozenset[str] | None = None,
 ) -> list[Draft]:
     """The credible words and any others down to `least`, with their chances of being right."""
     lines = on_sheet(context, lines)
     features = features_of(context, [candidate for line in lines for candidate in line])
     chances = iter(context.networks.judge.chances(features))
-    judged = [word for line in lines for word in _chosen({c: next(chances) for c in line})]
+    by_line = ({candidate: next(chances) for candidate in line} for line in lines)
+    if characters:
+        by_line = (only_allowed(line, characters) for line in by_line)
+    judged = [word for line in by_line for word in _chosen(line)]
     words = without_duplicates([word for word in judged if word.confidence >= LEAST_CONFIDENCE])
     context.explainer.drafts("judged", words)
     if least >= LEAST_CONFIDENCE:

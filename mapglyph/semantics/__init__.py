@@ -1,0 +1,1 @@
+"""What each label names, and which symbol it belongs to."""
