@@ -14,8 +14,8 @@ from statistics import fmean, median, quantiles
 from measure import MAPGLYPH, print_table, run
 
 import mapglyph
-from mapglyph.gazetteer.default import geonames_records
 from mapglyph.gazetteer.keys import name_key
+from mapglyph.training.synth.geonames import geonames_records
 
 QUERIES = 2000
 

@@ -11,9 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 from wordfreq import top_n_list
 
-from mapglyph.gazetteer.default import geonames_records
 from mapglyph.languages import ANY_LANGUAGE, LANGUAGES, Language, ngrams
 from mapglyph.languages.alphabets import LETTERS, caseless
+from mapglyph.training.synth.geonames import geonames_records
 
 COMMON_WORDS = 25_000
 TERM_WEIGHT = 4

@@ -16,9 +16,9 @@ from PIL import Image, ImageDraw, ImageFont
 from shapely.ops import substring
 
 from mapglyph.export.pictures import write_picture
-from mapglyph.gazetteer.default import geonames_records
 from mapglyph.geometry import angle_of, distances_along, downward, points_along
 from mapglyph.training.synth.collars import INK, PAPER, Collar, CollaredSheet
+from mapglyph.training.synth.geonames import geonames_records
 
 ROOT = Path(__file__).parent.parent
 SAMPLE = ROOT / "examples/sample-map.jpg"

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from pathlib import PurePosixPath
 from typing import Any
 
-import pycountry
 import shapely
 
 from mapglyph.collection.catalogue import SheetRecord
 from mapglyph.export.sheet_names import file_and_page
+from mapglyph.gazetteer.code_lists import major_languages
 
 _FORMATS = {"JPEG": ".jpg .jpeg", "JPEG2000": ".jp2", "PNG": ".png", "TIFF": ".tif .tiff"}
 
@@ -18,12 +18,12 @@ _FORMATS = {"JPEG": ".jpg .jpeg", "JPEG2000": ".jp2", "PNG": ".png", "TIFF": ".t
 def aardvark_record(record: SheetRecord, provider: str = "", public: bool = True) -> dict[str, Any]:
     """What is not known is left out. A sheet without a title goes by its file's name."""
     suffix = PurePosixPath(file_and_page(record.sheet)[0]).suffix.lower()
-    language = pycountry.languages.get(alpha_2=record.language) if record.language else None
+    language = major_languages().get(record.language)
     fields = {
         "id": _identifier(record.sheet, provider),
         "dct_title_s": record.title or record.sheet,
         "dct_description_sm": record.scale and [f"Scale 1:{record.scale:,}."],
-        "dct_language_sm": language and [getattr(language, "bibliographic", language.alpha_3)],
+        "dct_language_sm": language and [language.bibliographic],
         "schema_provider_s": provider,
         "gbl_resourceClass_sm": ["Maps"],
         "dct_issued_s": record.year and f"{record.year:04}",

@@ -1,6 +1,8 @@
+from itertools import islice
+
 import pytest
 
-from mapglyph import Gazetteer
+from mapglyph import Gazetteer, Place
 from mapglyph.gazetteer import default
 
 
@@ -9,14 +11,13 @@ def first_release(monkeypatch, tmp_path):
     """A default gazetteer from before the villages came, with GeoNames cut down to two towns."""
     monkeypatch.setenv("MAPGLYPH_HOME", str(tmp_path))
     monkeypatch.setattr(default, "_FIRST_RELEASE_PLACES", range(1, 3))
-    about = {"latitude": 1, "longitude": 2, "countrycode": "GB", "alternatenames": []}
-    tables = {
-        "cities500": [{"name": "Ashford", "geonameid": 2, "population": 9000, **about}],
-        "us_states": [{"name": "Wyoming", "geonameid": 3}],
-    }
-    monkeypatch.setattr(default, "geonames_records", lambda table: tables.get(table, []))
+    places = [
+        Place("Ashford", 1, 2, "town", "GB", 9000, default.SOURCE, uid="geonames:2"),
+        Place("Wyoming", kind="state", country="US", source=default.SOURCE, uid="geonames:3"),
+    ]
+    monkeypatch.setattr(default, "shipped_places", lambda: places)
     path = default.default_gazetteer()
-    tables["cities500"].insert(0, {"name": "Quarley", "geonameid": 1, "population": 600, **about})
+    places.insert(0, Place("Quarley", 1, 2, "town", "GB", 600, default.SOURCE, uid="geonames:1"))
     return path
 
 
@@ -34,3 +35,11 @@ def test_an_edited_one_is_not_touched(first_release):
         gazetteer.edit(1, population=9001)
     edited = first_release.read_bytes()
     assert default.default_gazetteer().read_bytes() == edited
+
+
+def test_the_shipped_places_keep_the_ids_that_saved_readings_hold():
+    released = {1: "Vila", 100_001: "Liapádes", 200_001: "Sinirteke", 235_211: "Wyoming"}
+    found = {i: place for i, place in enumerate(default.shipped_places(), 1) if i in released}
+    assert {i: place.name for i, place in found.items()} == released
+    assert (found[1].uid, found[1].country, found[235_211].lat) == ("geonames:3038832", "AD", None)
+    assert all(place == place.cleaned() for place in islice(default.shipped_places(), 2000))

@@ -2,8 +2,8 @@
 
 import functools
 import re
-from typing import Any
 
+from mapglyph.gazetteer.code_lists import major_languages
 from mapglyph.gazetteer.keys import fold
 
 # Unlike "town" or "label", these mean the place's own name even beside another column of names.
@@ -18,7 +18,7 @@ MORE_NAME_WORDS = (
 _TITLES = {"title", "label", "finaltext"}  # these mean it only where they head the main names
 _IN_A_LANGUAGE = re.compile(r"(.+?)[:_ ]([a-z]{2,3})(?:[-_][a-z]{2,4})?", re.IGNORECASE)
 _NOT_LANGUAGES = ("id", "no", "nr")  # as suffixes, these more often mean a number
-# Scripts, and languages as tables in other languages call them. pycountry has the English names.
+# Scripts, and languages as tables in other languages call them. ISO 639 has the English names.
 _TONGUE = re.compile(
     "local|native|cyrillic|romani[sz]ed|romaji|translit(eration|erated)?|pinyin|kana|kanji|farsi"
     "|greek|gaelic|deutsch|englisch|francais|anglais|espanol|ingles|cymraeg|gaeilge|ελληνικα"
@@ -53,18 +53,11 @@ def _name_words() -> frozenset[str]:
 
 @functools.cache
 def _language_codes() -> frozenset[str]:
-    codes = (code for one in _major_languages() for code in (one.alpha_2, one.alpha_3))
+    codes = (code for one in major_languages().values() for code in (one.alpha_2, one.alpha_3))
     return frozenset(codes).difference(_NOT_LANGUAGES)
 
 
 @functools.cache
 def _language_names() -> frozenset[str]:
-    names = [fold(language.name.partition("(")[0]) for language in _major_languages()]
+    names = [fold(language.name.partition("(")[0]) for language in major_languages().values()]
     return frozenset(lead + name for name in names for lead in ("", "in"))
-
-
-def _major_languages() -> list[Any]:
-    """Nearly any three letters are the code of some language."""
-    import pycountry
-
-    return [language for language in pycountry.languages if hasattr(language, "alpha_2")]

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from mapglyph.errors import MapglyphError
-from mapglyph.gazetteer.default import geonames_records
 from mapglyph.training.synth.dice import Dice
+from mapglyph.training.synth.geonames import geonames_records
 
 _MOST_CHARACTERS = 24
 
