@@ -21,10 +21,12 @@ from mapglyph.export import load_truth
 
 
 def of_held_aside(scans: Path) -> Iterator[tuple[str, float]]:
-    windows = held_aside.held_aside_windows(scans)
-    with tempfile.TemporaryDirectory() as scratch:
-        totals = held_aside.by_series(windows, read_all(held_aside.saved(windows, Path(scratch))))
-    yield "held_aside.read_f1", fmean(map(held_aside.read_f1, totals.values()))
+    for name, in_squares in (("held_aside", False), ("held_aside_squares", True)):
+        windows = held_aside.held_aside_windows(scans, in_squares)
+        with tempfile.TemporaryDirectory() as scratch:
+            readings = read_all(held_aside.saved(windows, Path(scratch)))
+        totals = held_aside.by_series(windows, readings)
+        yield f"{name}.read_f1", fmean(map(held_aside.read_f1, totals.values()))
 
 
 def of_world(folder: Path) -> Iterator[tuple[str, float]]:

@@ -23,10 +23,12 @@ CORPUS = Path(__file__).parent.parent / "corpus"
 READERS = ["mapglyph", "fast", "best", "rapidocr"]
 
 
-def held_aside_windows(scans: Path) -> list[Page]:
+def held_aside_windows(scans: Path, in_squares: bool = False) -> list[Page]:
+    """Of the series in alphabets, or else of those in Chinese and Japanese."""
     corpus = load_transcriptions(CORPUS, scans)
-    alphabetic = corpus.held_aside - {page.series for page in corpus.pages if page.is_square}
-    return [page for page in corpus.pages if page.window and page.series in alphabetic]
+    square = {page.series for page in corpus.pages if page.is_square}
+    wanted = corpus.held_aside & square if in_squares else corpus.held_aside - square
+    return [page for page in corpus.pages if page.window and page.series in wanted]
 
 
 def saved(windows: Sequence[Page], folder: Path) -> list[Path]:
@@ -64,8 +66,7 @@ def read_f1(counts: Counter[str]) -> float:
     return 2 * counts["right"] / (counts["true"] + counts["claimed"])
 
 
-if __name__ == "__main__":
-    windows, readers = held_aside_windows(Path(sys.argv[1])), sys.argv[2:] or READERS
+def report(windows: Sequence[Page], readers: Sequence[str]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         pictures = saved(windows, Path(scratch))
         results = [by_series(windows, read_all(pictures, reader)) for reader in readers]
@@ -78,6 +79,11 @@ if __name__ == "__main__":
     total = sum(results[0].values(), Counter())
     print(
         f"\nOf {total['sure']} words at confidence {SURE} or more, "
-        f"{total['sure_right'] / total['sure']:.3f} are right. "
+        f"{total['sure_right'] / max(total['sure'], 1):.3f} are right. "
         f"They are {total['sure_right'] / total['right']:.3f} of the right words."
     )
+
+
+if __name__ == "__main__":
+    for in_squares in (False, True):
+        report(held_aside_windows(Path(sys.argv[1]), in_squares), sys.argv[2:] or READERS)

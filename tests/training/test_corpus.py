@@ -121,14 +121,37 @@ def test_a_damaged_corpus_is_refused(cli, corpus, tmp_path, file, text, cause):
     assert run.status == 1 and file in run.err and cause in run.err
 
 
-def test_the_projects_corpus_loads_and_no_model_learnt_from_its_held_aside_series(tmp_path):
+def test_the_projects_corpus_loads(tmp_path):
     for row in (ROOT / "corpus/SOURCES.tsv").read_text(encoding="utf-8").splitlines()[1:]:
         (tmp_path / row.split("\t")[0]).touch()
     corpus = load_transcriptions(ROOT / "corpus", tmp_path)
     assert sum(len(page.lines) for page in corpus.pages) > 30_000
-    stages = (s for card in SHIPPED.glob("*.json") for s in json.loads(card.read_bytes())["stages"])
-    learnt = {series for stage in stages for series in stage.get("learnt_from", ())}
-    assert len(learnt) > 20 and len(corpus.held_aside) > 6 and not learnt & corpus.held_aside
+    assert len(corpus.held_aside) > 8 and corpus.held_aside < {p.series for p in corpus.pages}
+
+
+HELD_ASIDE = set(json.loads((ROOT / "corpus/corpus.json").read_bytes())["held_aside"])
+IN_SQUARES = {"jingshi-quantu-beijing", "yoshitora-tokaido"}
+TO_RETRAIN = pytest.mark.xfail(strict=True, reason="it was trained before these were held aside")
+
+
+def learnt_by(models):
+    stages = (s for card in SHIPPED.glob(f"{models}.json") for s in Card.load(card).stages)
+    return {series for stage in stages for series in stage.get("learnt_from", ())}
+
+
+def test_no_model_learnt_from_the_held_aside_series_in_alphabets():
+    assert len(learnt_by("*")) > 20 and not learnt_by("*") & (HELD_ASIDE - IN_SQUARES)
+
+
+@pytest.mark.parametrize(
+    "models",
+    [
+        *("glyphs-*", "judge", "linker"),
+        *(pytest.param(models, marks=TO_RETRAIN) for models in ("detector", "words-*")),
+    ],
+)
+def test_no_model_learnt_from_the_held_aside_series_in_squares(models):
+    assert IN_SQUARES < HELD_ASIDE and not learnt_by(models) & IN_SQUARES
 
 
 @pytest.mark.recipe
