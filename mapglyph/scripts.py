@@ -37,9 +37,9 @@ SCRIPTS = {
 WRITINGS = tuple(writing.name for writing in BY_CHANNEL)
 WRITING_OF = {name: script.writing.name for name, script in SCRIPTS.items()}
 
-_SQUARE = re.compile("[\u3005\u3040-\u9fff]")
+_SQUARE = re.compile("[\u3005\u3007\u3040-\u9fff]")
 _JOINED = re.compile("[\u0600-\u06ff]")
-_NUMBER = re.compile(r"\d+(?:[./:,٫]\d+)*")
+_NUMBER = re.compile(r"(?:(?<!\S)-)?\d+(?:[-./:,٫٬°']\d+)*[°']?")
 _PERSIAN_FORMS = str.maketrans("يىك٠١٢٣٤٥٦٧٨٩", "ییک۰۱۲۳۴۵۶۷۸۹")
 
 

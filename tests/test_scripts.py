@@ -1,7 +1,7 @@
 import pytest
 
 from mapglyph.pipeline.networks import Networks
-from mapglyph.scripts import SCRIPTS, Script, script_named
+from mapglyph.scripts import SCRIPTS, Script, mirror_order, script_named
 from mapglyph.writings import ALPHABETIC, BY_CHANNEL
 
 
@@ -25,3 +25,11 @@ def test_one_entry_adds_a_script(monkeypatch):
     networks = Networks("welsh")
     assert networks.reader.card is Networks("latin").reader.card
     assert networks.knows_glyphs
+
+
+@pytest.mark.parametrize("number", ["۱۲٫۵", "۱:۲۵,۰۰۰", "۱۲-۱۵", "-۲۸", "۳۵°", "۳۵°۴۲'"])
+def test_a_number_runs_to_the_right_with_its_marks(number):
+    text = f"کوه {number}"
+    printed = "".join(text[at] for at in mirror_order(text))
+    assert printed == f"{number} هوک"
+    assert "".join(printed[at] for at in mirror_order(printed)) == text

@@ -12,7 +12,7 @@ from mapglyph.languages.alphabets import caseless
 POINT, DASH = ".", "-"
 NUMBER = re.compile(r"[-.]?\d+(?:[-.]\d+)*")
 _NO_SIGN = re.compile("[-. ]")
-_MARKS = str.maketrans({",": POINT, "·": POINT, "−": DASH, "–": DASH})
+_MARKS = str.maketrans({",": POINT, "٫": POINT, "·": POINT, "−": DASH, "–": DASH})
 
 
 def has_accent(text: str) -> bool:

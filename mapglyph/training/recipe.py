@@ -32,6 +32,9 @@ from mapglyph.writings import ALPHABETIC
 _TASKS: dict[str, type[Task]] = {"glyphs": GlyphsTask, "words": WordsTask, "detector": DetectorTask}
 _UNSUITED = {"words": "square", "glyphs": "joined"}
 _CALIBRATION_BATCHES = 8
+_NEWEST_CHARACTERS = (
+    "〇٫,:°'"  # Chinese, Japanese and Persian gained these after the second release
+)
 _STEP_BACK = 0.15  # toward the first weights, which recalls much of what tuning made it forget
 _CORPUS_STEPS_BACK = 0, 0.25, 0.5  # the series held aside choose among these
 _SMALL_SHARE, _LARGE_SHARE, _DETECTOR_SHARE = 0.35, 0.45, 0.2  # of the budget for fine-tuning
@@ -133,13 +136,14 @@ def _labelled(recipe: Recipe, source: Path, alphabet: str) -> LabelledSet:
 def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
     """The task, its network's name, and whether it resumes a checkpoint of the first release.
 
-    Those have fewer characters and a smaller shape.
+    Those have fewer characters and a smaller shape. Those of the second lack a few characters.
     """
 
-    def task_with(first_release: bool) -> tuple[Task, str]:
+    def task_with(first_release: bool, lacking: str) -> tuple[Task, str]:
         # The glyph CNN of an alphabet has no use for fractions and small figures.
         letters = recipe.kind == "glyphs" and WRITING_OF.get(recipe.material.scripts[0]) != "square"
-        writers, held_out = replace(recipe.material, plain=first_release or letters).writers()
+        material = replace(recipe.material, plain=first_release or letters, lacking=lacking)
+        writers, held_out = material.writers()
         task = (LargeWordsTask if recipe.large else _TASKS[recipe.kind])(
             writers, held_out, recipe.seed
         )
@@ -150,10 +154,12 @@ def _task_of(recipe: Recipe) -> tuple[Task, str, bool]:
             )
         return task, model_name(recipe.kind, writers[0].script.name) + LARGE * recipe.large
 
-    task, name = task_with(False)
-    if belongs_to_another(checkpoint_of(recipe, name), identity_of(recipe, name, task.alphabet)):
-        return *task_with(True), True
-    return task, name, False
+    for lacking in ("", _NEWEST_CHARACTERS):
+        task, name = task_with(False, lacking)
+        identity = identity_of(recipe, name, task.alphabet)
+        if not belongs_to_another(checkpoint_of(recipe, name), identity):
+            return task, name, False
+    return *task_with(True, _NEWEST_CHARACTERS), True
 
 
 def _check(recipe: Recipe) -> None:

@@ -130,9 +130,9 @@ class FontSet:
             _SHARES.get(type(font), 1) / math.sqrt(per_folder[font.path.parent]) for font in fonts
         )
         self._shares = list(accumulate(shares))
-        self._stroke_fonts = [font for font in fonts if isinstance(font, StrokeFont)]
+        self._stroke_fonts = [font for font in fonts if not isinstance(font, Font)]
 
-    def hand(self, dice: Dice) -> Hand | None:
+    def hand(self, dice: Dice) -> Hand | Brush | None:
         return dice.choice(self._stroke_fonts).face(dice) if self._stroke_fonts else None
 
     def pick(self, dice: Dice, text: str = "") -> Font | Hand | Brush | None:

@@ -11,7 +11,8 @@ from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.linework import draw_line
 from mapglyph.training.synth.scripts import Writer
-from mapglyph.training.synth.styles import Style, random_style
+from mapglyph.training.synth.styles import Style, random_style, written_style
+from mapglyph.training.synth.texts_square import SquareTexts
 from mapglyph.training.synth.typesetting import needed_for, typeset
 
 _SMALLEST = 8  # pixels of text height
@@ -44,15 +45,23 @@ def draw_rank(
     route = Course(middle, angle + across, dice.gauss(0, 0.35) / (count * step))
     places = np.cumsum(step * (1 + np.abs(dice.arrays.normal(0, 0.12, count)))) - count * step / 2
     ends_at_route, fans, lines = dice.chance(0.35), dice.chance(0.5), []
+    texts = writer.script.texts
+    stacked = isinstance(texts, SquareTexts) and dice.chance(0.7)
+    if stacked:
+        style = written_style(dice, style, by_pen=False)
     for along in places.tolist():
-        text = max((" ".join(writer.compose(dice)[0].split()[:2]) for _ in range(2)), key=len)
+        if stacked and isinstance(texts, SquareTexts):
+            text = texts.spoken_name(dice)
+        else:
+            text = max((" ".join(writer.compose(dice)[0].split()[:2]) for _ in range(2)), key=len)
         if not style.font.covers(needed_for(text)):
             continue
-        pieces, (x, y, heading) = typeset(dice, text, style), route.at(along)
+        pieces, (x, y, heading) = typeset(dice, text, style, stacked), route.at(along)
         course = Course((x, y), heading - across if fans else angle)
         gap = style.height * dice.uniform(0.6, 1.3)
         start = course.at(-gap - line_length(pieces) if ends_at_route else gap)[:2]
-        lines.append(TextLine(pieces, style, Course(start, course.angle)))
+        facing = course.angle - math.pi / 2 if stacked else None
+        lines.append(TextLine(pieces, style, Course(start, course.angle), facing))
     if not lines:
         return [], np.zeros((0, 2))
     draw_line(dice, canvas, np.array([route.at(along)[:2] for along in places]), height / 12)

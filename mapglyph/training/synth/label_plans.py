@@ -7,11 +7,15 @@ from mapglyph.training.synth.canvas import Colour, Palette
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.scripts import Writer
-from mapglyph.training.synth.styles import Style, random_style
+from mapglyph.training.synth.square_plans import PRINTED_SHEETS, WRITTEN_SHEETS, Setting
+from mapglyph.training.synth.styles import Style, random_style, written_style
+from mapglyph.training.synth.texts_square import SquareTexts
 from mapglyph.training.synth.typesetting import needed_for, typeset
 
 _SHORTEST_HYPHENATED = 8  # letters
 _COMMONEST_FOLLOWS = 0.3  # the commonest class is mostly of towns, and seldom of rivers
+_SQUARE_SETTINGS_SHARE = 0.85  # of the Chinese and Japanese sheets that have classes
+_SMALLEST_WRITTEN = 13  # pixels of text height
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,15 @@ class LetteringClass:
     colour: Colour
     capitals: bool
     along_features: bool  # its names follow rivers or roads, with their words far apart
+    setting: Setting | None = None  # of Chinese or Japanese names that keep to one
 
 
 def lettering_classes(
     dice: Dice, writer: Writer, usual: float, palette: Palette, layout: Layout
 ) -> list[LetteringClass]:
     """The commonest first."""
+    if writer.script.writing == "square" and dice.chance(_SQUARE_SETTINGS_SHARE):
+        return _square_classes(dice, writer, usual, palette)
     classes: list[LetteringClass] = []
     for rank in range(dice.randint(2, 6)):
         font = classes[0].style.font if classes and dice.chance(0.3) else writer.compose(dice)[1]
@@ -63,11 +70,31 @@ def lettering_classes(
     return classes
 
 
+def _square_classes(
+    dice: Dice, writer: Writer, usual: float, palette: Palette
+) -> list[LetteringClass]:
+    """A printed sheet has a face for each class. A written one is all in one hand."""
+    is_written = usual > _SMALLEST_WRITTEN and dice.chance(0.65)
+    pen = writer.fonts.hand(dice) if is_written and dice.chance(0.4) else None
+    font, classes = pen or writer.compose(dice)[1], list[LetteringClass]()
+    for setting in dice.choice(WRITTEN_SHEETS if is_written else PRINTED_SHEETS):
+        height = max(usual * setting.enlarged * (dice.scale(0.8, 1.3) if classes else 1), 10)
+        style = random_style(dice, font if is_written else writer.compose(dice)[1], height)
+        style = written_style(dice, style, bool(pen)) if is_written else style
+        colour = palette.text_colour(dice, setting.coloured / (3 if is_written else 1))
+        classes.append(LetteringClass(style, colour, False, False, setting))
+    return classes
+
+
 def plan_classed_label(
     dice: Dice, writer: Writer, kind: LetteringClass, middle: tuple[float, float], number: bool
 ) -> list[TextLine]:
     """No lines if the class's font cannot set the text that was drawn."""
     style, texts = kind.style, writer.script.texts
+    if kind.setting and isinstance(texts, SquareTexts):
+        rows = kind.setting.text(texts, dice)
+        can_set = style.font.covers("".join(rows)) and texts.allows("".join(rows))
+        return kind.setting.plan(dice, rows, style, middle) if can_set else []
     follows = kind.along_features and not number
     text = texts.feature_name(dice) if follows else texts.label(dice, number)
     if kind.capitals or text.isupper() and len(text) > 4:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -55,6 +56,7 @@ _GRID = 4  # pixels to a cell of the grid that keeps labels apart
 _IN_A_CLASS, _MOST_CROWDED = 0.88, 0.7  # of the labels, on a sheet that has classes of lettering
 _TALLEST_LIST = 22  # pixels of text height
 _SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
+_SET_WITHOUT_HALOS = 0.8  # of the sheets with Chinese or Japanese settings, as few are web maps
 
 
 @dataclass
@@ -149,6 +151,7 @@ def draw_map(
     classed = layout.classed_share and dice.chance(layout.classed_share)
     palette = scene.canvas.palette
     classes = lettering_classes(dice, writers[0], usual, palette, layout) if classed else []
+    haloed = haloed and not (classes and classes[0].setting and dice.chance(_SET_WITHOUT_HALOS))
     lists = (draw_table, layout.table_share), (draw_rank, layout.rank_share)
     for draw_list, share in lists if usual < _TALLEST_LIST else ():
         if share and not plans and dice.chance(share):
@@ -165,17 +168,17 @@ def draw_map(
                 dice, size, [lines[0] for lines, _ in plans] if dice.chance(crowded) else []
             )
             lines = plan_classed_label(dice, writers[0], kind, middle, dice.chance(number_share))
-            colour = kind.colour
+            colour, setting = kind.colour, kind.setting
         else:
             writer = writers[0] if dice.chance(0.85) else dice.choice(writers)
             height = _height(dice, writer, usual, layout)
             lines = plan_label(dice, writer, height, size, layout, dice.chance(number_share))
-            colour = palette.text_colour(dice, 0.6 if haloed else 0.25)
+            colour, setting = palette.text_colour(dice, 0.6 if haloed else 0.25), None
         if lines and _is_spread_off(lines[0], size) and not dice.chance(_SPREAD_OFF_KEPT):
             continue
         may_cross = not layout.inside and dice.chance(0.04)
         if lines and _claim(taken, lines, size, layout.inside, may_cross):
-            _furnish(dice, scene.canvas, lines, layout)
+            (setting.furnish if setting else partial(_furnish, layout))(dice, scene.canvas, lines)
             plans.append((lines, colour))
     ruby_share = dice.choice((0, 0, 0, 0.2, 0.9))
     for lines, colour in plans:
@@ -223,7 +226,8 @@ def _claim(
         height, length = line.style.height, line_length(line.pieces)
         # Other names may lie between widely spread letters.
         spans = [(p.along - p.width / 2, p.along + p.width / 2) for p in line.pieces]
-        for start, end in spans if line.style.tracking > 2 and not inside else [(0, length)]:
+        has_room = line.style.tracking > (1.2 if line.style.font.writing == "square" else 2)
+        for start, end in spans if has_room and not inside else [(0, length)]:
             path = line.path(start - 0.3 * height, end + 0.3 * height)
             if inside and not ((path > height) & (path < np.array(size) - height)).all():
                 return False
@@ -235,7 +239,7 @@ def _claim(
     return True
 
 
-def _furnish(dice: Dice, canvas: Canvas, lines: list[TextLine], layout: Layout) -> None:
+def _furnish(layout: Layout, dice: Dice, canvas: Canvas, lines: list[TextLine]) -> None:
     line = lines[0]
     height, length = line.style.height, line_length(line.pieces)
     for row in lines:

@@ -17,7 +17,7 @@ from mapglyph.training.synth.fonts import FontSet, load_fonts
 from mapglyph.training.synth.styles import Style, random_style
 from mapglyph.training.synth.texts import Texts
 from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
-from mapglyph.training.synth.texts_joined import JoinedTexts
+from mapglyph.training.synth.texts_joined import PERSIAN_ALPHABET, JoinedTexts
 from mapglyph.training.synth.texts_square import SquareTexts, default_alphabet
 from mapglyph.training.synth.typesetting import needed_for
 
@@ -38,24 +38,27 @@ class Script:
 
 
 def load_script(
-    name: str, alphabet: str = "", words: Sequence[str] = (), plain: bool = False
+    name: str, alphabet: str = "", words: Sequence[str] = (), plain: bool = False, lacking: str = ""
 ) -> Script:
     """A built-in script, or one of the user's own. `alphabet` and `words` replace the built-in.
 
-    A `plain` one has only the common characters and marks.
+    A `plain` one has only the common characters and marks. A built-in Chinese, Japanese or Persian
+    alphabet is without the `lacking` ones.
     """
+    dropped = dict.fromkeys(map(ord, lacking))
     if WRITING_OF.get(name) == "square":
         return Script(
             "cjk",
             "square",
-            SquareTexts(name, alphabet or default_alphabet(plain), words),
+            SquareTexts(name, alphabet or default_alphabet(plain).translate(dropped), words),
             "中山",
             0.55,
         )
     if name == "persian":
         if not features.check("raqm"):
             raise MapglyphError("--script persian: Pillow cannot join letters; install FriBiDi")
-        return Script(name, "joined", JoinedTexts(alphabet, words), "ابگ", 0.4)
+        texts = JoinedTexts(alphabet or PERSIAN_ALPHABET.translate(dropped), words)
+        return Script(name, "joined", texts, "ابگ", 0.4)
     if not name.isalnum():
         raise MapglyphError(f"--script {name}: a script's name is letters and digits only")
     if not alphabet and name not in LETTERS:
@@ -123,6 +126,7 @@ class Material:
     alphabet: Path | None = None
     words: Path | None = None
     plain: bool = False  # whether to leave out the rarer characters and marks
+    lacking: str = ""  # further characters to leave out
 
     def options(self) -> list[str]:
         pairs = [("--script", name) for name in self.scripts]
@@ -148,7 +152,8 @@ class Material:
     def all_font_writers(self) -> list[Writer]:
         alphabet = "".join(_lines(self.alphabet)).replace(" ", "")
         scripts = [
-            load_script(name, alphabet, _lines(self.words), self.plain) for name in self.scripts
+            load_script(name, alphabet, _lines(self.words), self.plain, self.lacking)
+            for name in self.scripts
         ]
         return [Writer(script, self._fonts(self.fonts, script)) for script in scripts]
 

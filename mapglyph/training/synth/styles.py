@@ -8,6 +8,7 @@ from mapglyph.training.synth.fields import FIELD_HEIGHT, Typeface, build_of
 
 _STEEPEST = math.tan(math.radians(38))
 _THINNEST_STEM = 0.85  # pixels; print that is finer does not survive scanning
+_FINE_PEN_FROM = 18  # pixels of text height, under which a fine pen's strokes would be lost
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,21 @@ def _square_style(dice: Dice, font: Typeface, height: float, tracking: float | N
         unsteadiness=dice.uniform(0.01, 0.075) * by_hand,
         waver=dice.uniform(0.015, 0.06) * by_hand,
         rise=dice.triangular(-0.05, 0.25, 0.05) * by_hand,
+    )
+
+
+def written_style(dice: Dice, style: Style, by_pen: bool) -> Style:
+    """Square characters as a block cutter or a surveyor wrote them: uneven, and often touching."""
+    is_fine = by_pen and style.height > _FINE_PEN_FROM
+    return replace(
+        style,
+        stretch=dice.scale(0.85, 1.3),
+        slant=0,
+        weight=dice.uniform(-0.014, -0.004) if is_fine else dice.triangular(-0.006, 0.024, 0.004),
+        tracking=dice.triangular(-0.24, 0.25, -0.08),
+        unsteadiness=dice.uniform(0.04, 0.1),
+        waver=dice.uniform(0.035, 0.07),
+        rise=dice.triangular(-0.03, 0.28, 0.1),
     )
 
 

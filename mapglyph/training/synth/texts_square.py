@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from importlib.resources import files
 from itertools import accumulate
+from unicodedata import normalize
 
 from mapglyph.scripts import encodes
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.texts import Texts, geonames, written_in
 
 _KANA = "".join(map(chr, [*range(0x3041, 0x3094), *range(0x30A1, 0x30F7)])) + "ー々・"
+_KATAKANA = _KANA[_KANA.index("ァ") : _KANA.index("ー") + 1]
+_NUMERALS = "〇一二三四五六七八九"
 _OTHERS = string.digits + string.ascii_uppercase + "()-"
 # Maps use these more than the lists of names and words show.
 _UNCOUNTED = {string.digits: 1500, string.ascii_uppercase + "-": 200, "()": 12_000, _KANA: 900}
@@ -30,6 +33,10 @@ JAPANESE_TERMS = """
 字 大字 役場 郵便局 警察署 停車場 工場 墓地 屋敷 小路 坂 原 野 田 森 宮 門 社 堀 渡 山道 古墳
 センター ホール タウン ホテル
 """
+_FEATURE_TERMS = "河 河 江 江 川 川 溪 水 湖 海 山 山脈 山脉 高原 平原 盆地 半島 群岛 海峡 街道"
+_COUNTED_THINGS = "番 番地 號 丁目 里 町 間 丈 段"
+_LONGEST_NAME = 6  # characters
+_VOICING = "\u3099\u309a"  # the marks of ガ and パ, which older maps leave out
 
 
 def is_han(character: str) -> bool:
@@ -94,7 +101,8 @@ def default_alphabet(plain: bool = False) -> str:
     common |= {character for character, count in in_names.items() if count >= (4 if plain else 2)}
     if not plain:
         common |= {*_prewar_forms().values(), *_rarer_in_japanese()}
-    return _OTHERS + _KANA + "".join(sorted(c for c in common if len(c) == 1 and is_han(c)))
+    han = "".join(sorted(c for c in common if len(c) == 1 and is_han(c)))
+    return _OTHERS + _KANA + han + _NUMERALS[0]
 
 
 class SquareTexts(Texts):
@@ -104,6 +112,9 @@ class SquareTexts(Texts):
         own = (list(words), list(words), [""])
         self.languages = {"own": own} if words else _vocabulary()
         japanese = script == "japanese"
+        self._katakana = written_in(
+            _KATAKANA, self.languages["japanese"][0] if japanese and not words else ()
+        )
         self._spoken = [
             v
             for k, v in self.languages.items()
@@ -121,6 +132,39 @@ class SquareTexts(Texts):
 
     def character(self, dice: Dice) -> str:
         return dice.choices(self.alphabet, cum_weights=self._shares)[0]
+
+    def place_name(self, dice: Dice) -> str:
+        """Without the figures and brackets that a label may have."""
+        names, words, terms = dice.choice(self._spoken)
+        name = dice.choice(names if dice.chance(0.7) else words)[:_LONGEST_NAME]
+        return name + dice.choice(terms) * dice.chance(0.9 if len(name) == 1 else 0.25)
+
+    def feature_name(self, dice: Dice) -> str:
+        return self.place_name(dice)[: dice.randint(1, 5)] + dice.choice(_FEATURE_TERMS.split())
+
+    def spoken_name(self, dice: Dice) -> str:
+        """In Japanese, mostly a name that is spelt by its sound."""
+        if not self._katakana or dice.chance(0.35):
+            return self.place_name(dice)
+        name = dice.choice(self._katakana)[: _LONGEST_NAME + 2]
+        plain = "".join(c for c in normalize("NFD", name) if c not in _VOICING)
+        return plain if dice.chance(0.5) else name
+
+    def note(self, dice: Dice) -> list[str]:
+        """One to four columns, of which the last may be short."""
+        count, length = dice.choice((1, 1, 2, 2, 2, 3, 4)), dice.randint(2, 6)
+        text = "".join(self.place_name(dice) for _ in range(count * length))
+        text = text[: count * length - dice.randint(0, length - 1) * (count > 1)]
+        return [text[at : at + length] for at in range(0, len(text), length)]
+
+    def numeral(self, dice: Dice) -> str:
+        """Figure by figure, as parcels are numbered (一〇三), or with its tens named (百二十三)."""
+        figures = [_NUMERALS[int(figure)] for figure in str(int(dice.scale(3, 3000)))]
+        if dice.chance(0.6):
+            return "".join(figures)
+        places = zip(figures, ("千", "百", "十", "")[-len(figures) :], strict=True)
+        named = (ten if ten and f == "一" else f + ten for f, ten in places if f != "〇")
+        return "".join(named) + dice.choice(_COUNTED_THINGS.split()) * dice.chance(0.4)
 
     def _compose(self, dice: Dice) -> str:
         names, words, terms = dice.choice(self._spoken)

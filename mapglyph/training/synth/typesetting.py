@@ -97,8 +97,9 @@ def typeset(dice: Dice, text: str, style: Style, stacked: bool = False) -> list[
 def _sorts(dice: Dice, word: str, style: Style) -> Iterator[_Sort]:
     if style.font.writing == "joined":
         arabic = word.translate(_ARABIC_FORMS)
-        is_arabic = dice.chance(_ARABIC_SHARE) and style.font.covers(arabic)
-        yield _Sort(word, arabic if is_arabic else word)
+        shown = arabic if dice.chance(_ARABIC_SHARE) and style.font.covers(arabic) else word
+        # A number runs to the right with all its marks, which a shaper would order by context.
+        yield from [_Sort(word, shown)] if any(map(str.isalpha, word)) else map(_Sort, word, shown)
         return
     if style.font.writing != "alphabetic":
         yield from (_Sort(unit, unit) for unit in word)

@@ -43,6 +43,8 @@ _OTHER_LAYOUTS = (
     replace(_LAYOUT, heights=(8, 16), density=(0.4, 1.6)),
     replace(_LAYOUT, heights=(18, 40), density=(0.6, 2.2), spread_share=0.15),
 )
+_SQUARE_CLASSED_SHARE = 0.7  # only sheets with classes have cartouches, numerals and river names
+_SQUARE_DENSEST = 4  # their names are short, so more fit on a sheet
 
 
 class DetectorTask(Task[_Drawn]):
@@ -178,6 +180,9 @@ def _scenes(
         # The first script has the larger share, and appears on the sheets of the others.
         leader = writers[0] if dice.chance(0.5) else dice.choice(writers)
         layout = _LAYOUT if leader.script.writing == "alphabetic" else dice.choice(_OTHER_LAYOUTS)
+        if leader.script.writing == "square":
+            density = layout.density[0], _SQUARE_DENSEST
+            layout = replace(layout, classed_share=_SQUARE_CLASSED_SHARE, density=density)
         ground = None
         if labelled and labelled.windows and dice.chance(_REAL_GROUND_SHARE):
             ground = partial(real_ground, dice, labelled.windows.draw(dice), _SCENE)
