@@ -10,7 +10,7 @@ import shapely
 
 from mapglyph.earth.margins import Margins
 from mapglyph.geometry import as_outline
-from mapglyph.pipeline.imprint import imprint_of
+from mapglyph.imprint import imprint_of
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Label, Reading
@@ -25,11 +25,11 @@ def described(reading: Reading, scan: Sheet, margins: Margins, workers: Workers)
     boxes = list(map(_character_boxes, reading.labels))
     colours = workers.in_chunks("Sampling ink", partial(_ink_colours, scan), boxes)
     labels = _described_labels(reading.labels, colours, margins)
-    imprint = imprint_of(labels)
     neatline = None
     if margins.neatline:
         neatline = as_outline(shapely.get_coordinates(margins.neatline.shape.simplify(1))[:-1])
-    return replace(reading, labels=tuple(labels), neatline=neatline, **vars(imprint))
+    reading = replace(reading, labels=tuple(labels), neatline=neatline)
+    return replace(reading, **vars(imprint_of(reading)))
 
 
 def _described_labels(labels: Sequence[Label], colours: list[str], margins: Margins) -> list[Label]:
