@@ -29,7 +29,7 @@ def varied_strip(dice: Dice, strip: LabelledStrip, grounds: Sequence[Canvas]) ->
         strip = _part(strip, first, first + size) or strip
     framed = _framed(dice, strip)
     pixels = framed.pixels
-    if grounds and dice.chance(0.2):
+    if grounds and dice.chance(0.3):
         pixels = _overprinted(dice, pixels, dice.choice(grounds))
     if strip.print_height > _SMALL_PRINT and dice.chance(0.2):
         pixels = _shrunk(dice, pixels)

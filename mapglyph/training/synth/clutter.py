@@ -119,6 +119,32 @@ def add_inline(dice: Dice, canvas: Canvas, course: Course, length: float, height
     canvas.stroke(trees, palette.ink, height * 0.08)
 
 
+def is_contour_figure(dice: Dice, line: TextLine) -> bool:
+    """Whether to set a number in a contour. Round hundreds mostly are."""
+    text = "".join(piece.text for piece in line.pieces)
+    can_be = text.isascii() and text.isdigit() and len(text) > 1
+    return can_be and dice.chance(0.7 if text.endswith("00") else 0.12)
+
+
+def add_contours(dice: Dice, canvas: Canvas, line: TextLine) -> Colour:
+    """The slope that a contour's figure is set in. Returns the ink that they share."""
+    height, length = line.style.height, line_length(line.pieces)
+    path = _parallel(line.course, length, 4 * height, 0, 0)
+    along = np.linspace(-4 * height, length + 4 * height, len(path))
+    beyond = np.maximum(np.maximum(-along, along - length), 0) / height
+    waves = np.sin(along[:, None] / height * dice.arrays.uniform(0.4, 2, 3) + dice.uniform(0, 7))
+    across = downward(np.array([math.cos(line.course.angle), math.sin(line.course.angle)]))
+    drift = waves.sum(axis=1) * (0.04 + 0.15 * beyond) * height
+    pitch, clear = height * dice.uniform(0.3, 0.9), height * dice.uniform(0.35, 0.8)
+    offsets = [side * (clear + step * pitch) for side in (-1, 1) for step in range(5)]
+    colour, width = canvas.palette.relief, height * dice.uniform(0.04, 0.09)
+    lines = [path + np.outer(offset + drift * dice.uniform(0.7, 1.3), across) for offset in offsets]
+    canvas.stroke(lines, mix(colour, canvas.palette.paper, dice.uniform(0, 0.4)), width)
+    own, gap = path + np.outer(drift, across), height * dice.uniform(0.05, 0.4)
+    canvas.stroke([own[along < -gap], own[along > length + gap]], colour, width * 1.7)
+    return colour
+
+
 def add_in_gap(dice: Dice, canvas: Canvas, line: TextLine) -> None:
     """The river or road that a word was parted to step over."""
     height = line.style.height

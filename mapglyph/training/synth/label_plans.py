@@ -32,6 +32,7 @@ class Layout:
     rank_share: float = 0.0  # of the sheets: they have a rank of names off a railway or a coast
     inside: bool = True  # whether every label lies wholly on the sheet
     classed_share: float = 0.0  # of the sheets: their labels keep to a few classes of lettering
+    contour_figures: bool = False  # whether some numbers are set in contours of their own ink
     feature_share: float = 0.35  # of the classes but the commonest: they name rivers or roads
 
 

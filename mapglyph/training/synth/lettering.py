@@ -74,7 +74,7 @@ class Stamp:
         style = self.style
         inside = ((np.arange(256) - FIELD_EDGE) / FIELD_LEVELS / FIELD_HEIGHT) + style.weight + halo
         if style.hollow and not halo:
-            inside = 0.022 - np.abs(inside - 0.01)
+            inside = style.hollow - np.abs(inside - 0.01)
         table = np.clip(0.5 + inside * style.height * self.oversample, 0, 1) * 255
         table[0] = 0
         ink = cv2.LUT(self.field, table.astype(np.uint8))

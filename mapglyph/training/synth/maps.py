@@ -20,6 +20,7 @@ from mapglyph.training.synth.canvas import (
 from mapglyph.training.synth.clutter import (
     add_alongside,
     add_blocks,
+    add_contours,
     add_crossing,
     add_in_gap,
     add_inline,
@@ -29,6 +30,7 @@ from mapglyph.training.synth.clutter import (
     add_street,
     add_symbol,
     add_town,
+    is_contour_figure,
     legible_on,
     tone_under,
 )
@@ -178,7 +180,11 @@ def draw_map(
             continue
         may_cross = not layout.inside and dice.chance(0.04)
         if lines and _claim(taken, lines, size, layout.inside, may_cross):
-            (setting.furnish if setting else partial(_furnish, layout))(dice, scene.canvas, lines)
+            if layout.contour_figures and len(lines) == 1 and is_contour_figure(dice, lines[0]):
+                colour = add_contours(dice, scene.canvas, lines[0])
+            else:
+                furnish = setting.furnish if setting else partial(_furnish, layout)
+                furnish(dice, scene.canvas, lines)
             plans.append((lines, colour))
     ruby_share = dice.choice((0, 0, 0, 0.2, 0.9))
     for lines, colour in plans:

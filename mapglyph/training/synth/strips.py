@@ -13,6 +13,7 @@ from mapglyph.training.synth.canvas import Canvas, Colour, overlap, random_palet
 from mapglyph.training.synth.clutter import (
     add_alongside,
     add_blocks,
+    add_contours,
     add_crossing,
     add_in_gap,
     add_inline,
@@ -22,18 +23,21 @@ from mapglyph.training.synth.clutter import (
     add_street,
     add_symbol,
     add_town,
+    is_contour_figure,
     legible_on,
 )
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length, stamp
 from mapglyph.training.synth.ruby import add_ruby
 from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.symbols import VEGETATION, draw_symbol
 from mapglyph.training.synth.terrain import draw_terrain
 from mapglyph.training.synth.typesetting import typeset
 from mapglyph.training.synth.wear import blueprint, is_legible, wear
 
 _BACKDROP_SIDE = 448
 MOST_HEIGHTS_LONG = 17
+_PLANT_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ def render_strip(
     small = 0.6 if writer.script.writing == "joined" else 0.38
     least = 4.5 if writer.script.writing == "alphabetic" else 7.5
     height = dice.triangular(least, 15, 11) if dice.chance(small) else dice.scale(14, 28)
+    if writer.script.writing == "alphabetic" and dice.chance(_PLANT_SHARE):
+        return _plant(dice, grounds, height)
     line = set_line(height) if set_line else short_line(dice, writer, height)
     if writer.script.writing == "alphabetic" and dice.chance(0.05):
         line = _run_into_next(dice, writer, line)
@@ -80,6 +86,18 @@ def render_strip(
     sizes = np.full(len(places), math.log(line.style.height * zoom / STRIP_TEXT_HEIGHT))
     framing = np.column_stack([sizes, (places[:, 1] - STRIP_HEIGHT / 2) / STRIP_TEXT_HEIGHT])
     return Strip(pixels, text, tuple(places[:, 0].tolist()), framing)
+
+
+def _plant(dice: Dice, grounds: list[Canvas], height: float) -> Strip:
+    """A tree or a tuft that the detector took for lettering."""
+    kind, side = dice.choice(VEGETATION), round(height * STRIP_HEIGHT / STRIP_TEXT_HEIGHT)
+    size = round(height * dice.uniform(1.4, 2.2) * (1.7 if kind == "scrub" else 1)), side
+    canvas = _ground(dice, grounds, size, height)
+    centre, ink = (size[0] / 2, side / 2), canvas.palette.ink
+    draw_symbol(dice, canvas, centre, height * dice.uniform(0.3, 0.5), ink, kind)
+    pixels = wear(dice, canvas.pixels, canvas.palette.paper, ink, height, canvas.palette.scan)
+    pixels = cv2.resize(pixels, (round(size[0] * STRIP_HEIGHT / side), STRIP_HEIGHT))
+    return Strip(cv2.rotate(pixels, cv2.ROTATE_180) if dice.chance(0.25) else pixels, "")
 
 
 def varied(dice: Dice, strip: Strip) -> Strip:
@@ -161,7 +179,10 @@ def scan_line(
         (left, middle - tilt * length / 2), tilt + (2 * rise - 4 * sag) / span, 8 * sag / span**2
     )
     colour = canvas.palette.text_colour(dice, max(writer.script.halo_share, 0.25))
-    line, colour = legible_on(dice, canvas, replace(line, course=course), colour)
+    line = replace(line, course=course)
+    if is_contour_figure(dice, line):
+        colour = add_contours(dice, canvas, line)
+    line, colour = legible_on(dice, canvas, line, colour)
     _surround(dice, canvas, writer, line, colour)
     add_in_gap(dice, canvas, line)
     if all(p.text.isdigit() for p in line.pieces) and short and dice.chance(0.25):

@@ -33,7 +33,7 @@ class Style:
     waver: float = 0.0  # of each letter's shape
     rise: float = 0.0  # how steeply the level strokes of square characters climb
     interrupted: bool = False  # whether long words part to let a line through
-    hollow: bool = False
+    hollow: float = 0.0  # half the width of the outline, if the strokes are not filled
     ligatures: bool = False
     partner: Typeface | None = None  # a second face, from which the `borrowed` characters come
     borrowed: frozenset[str] = frozenset()
@@ -74,8 +74,8 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
     stretch = math.exp(dice.triangular(-0.35 if height > 9 else -0.1, 0.45, 0.03))
     if height > 9 and not font.cursive and dice.chance(0.07):  # the condensed faces of road maps
         stretch = dice.uniform(0.55, 0.75)
-    if hollow := height > 15 and not font.cursive and dice.chance(0.06):  # mostly fat faces
-        weight, shading = dice.uniform(0.01, 0.06), 0
+    if hollow := height > 15 and not font.cursive and dice.chance(0.08):  # mostly fat faces
+        weight, shading = dice.uniform(0.01, 0.07), 0
     word_gap = dice.uniform(0.9, 1.9) if dice.chance(0.15) else dice.scale(0.2, 0.9)
     style = Style(
         font,
@@ -96,7 +96,7 @@ def random_style(dice: Dice, font: Typeface, height: float, tracking: float | No
         unsteadiness=dice.triangular(0, 0.055, 0.01) * by_hand,
         waver=dice.triangular(0, 0.05, 0.015) * by_hand,
         interrupted=dice.chance(0.05),
-        hollow=hollow,
+        hollow=dice.uniform(0.016, 0.035) * hollow,
         ligatures=tracking < 0.1 and font.covers("ﬁﬂ") and dice.chance(0.6),
     )
     return style.with_stems(max(_THINNEST_STEM / height, 0.045))

@@ -28,7 +28,7 @@ _STROKES: dict[str, list[list[tuple[float, float]]]] = {
     "marsh": [[(-1.4, 0.6), (1.4, 0.6)], *([(x, 0.6), (x * 1.7, -0.4)] for x in (-0.6, 0, 0.6))],
     "conifer": [[(0, -1.4), (0, 1.4)], *([(-w, w), (0, w - 1), (w, w)] for w in (0.4, 0.9))],
 }
-_VEGETATION = ("marsh", "conifer", "tree")
+VEGETATION = ("marsh", "conifer", "tree", "tree", "tree", "scrub")
 KINDS = (
     ("circle", "circle", "town") * 4
     + ("square",) * 3
@@ -46,7 +46,7 @@ def draw_symbol(
     kind: str | None = None,
 ) -> None:
     kind = kind or dice.choice(KINDS)
-    if kind not in _VEGETATION:
+    if kind not in VEGETATION:
         canvas.point_symbols.append(centre)
     width = max(0.8, radius * dice.uniform(0.14, 0.4))
     if kind == "town":  # a ring that hides the road under it
@@ -59,9 +59,9 @@ def draw_symbol(
     elif kind == "icon":
         _draw_icon(dice, canvas, centre, radius, colour)
     elif kind == "tree":
-        crown = CIRCLE * dice.arrays.uniform(0.7, 1.15, (len(CIRCLE), 1))
-        trunk = np.array([(0, 0.8), (0, 1.6), (0.8, 1.6)])
-        canvas.stroke([crown * radius + centre, trunk * radius + centre], colour, width * 0.6)
+        _draw_tree(dice, canvas, centre, radius, colour, width)
+    elif kind == "scrub":
+        _draw_scrub(dice, canvas, centre, radius, colour)
     elif dice.chance(0.65 if kind in ("square", "star") else 0.3):
         canvas.fill([_SHAPES[kind] * radius * 0.75 + centre], colour)
     else:
@@ -71,6 +71,38 @@ def draw_symbol(
         canvas.stroke([outline], colour, width)
         if dice.chance(0.7 if kind == "triangle" else 0.3):
             canvas.fill([CIRCLE * radius * dice.uniform(0.15, 0.45) + centre], colour)
+
+
+def _draw_tree(
+    dice: Dice,
+    canvas: Canvas,
+    centre: tuple[float, float],
+    radius: float,
+    colour: Colour,
+    width: float,
+) -> None:
+    """A ragged crown, lit from the left, over a trunk and its shadow. It is like a 2 or a Q."""
+    crown = CIRCLE * dice.arrays.uniform(0.75, 1.15, (len(CIRCLE), 1)) * (dice.uniform(0.5, 1), 1)
+    crown = np.roll(crown[:-1], -dice.randint(10, 14), axis=0)[: dice.randint(16, 20)] - (0, 0.3)
+    foot = dice.uniform(0.9, 1.5)
+    trunk = np.array([(0, 0.6), (dice.gauss(-0.05, 0.1), foot), (dice.uniform(0.1, 0.9), foot)])
+    canvas.stroke([crown * radius + centre], colour, width * dice.uniform(0.5, 1))
+    shaded = [crown[len(crown) // 2 :] * radius + centre, trunk * radius + centre]
+    canvas.stroke(shaded, colour, width * dice.uniform(0.6, 1.5))
+
+
+def _draw_scrub(
+    dice: Dice, canvas: Canvas, centre: tuple[float, float], radius: float, colour: Colour
+) -> None:
+    """A row of tufts or bushes, tallest in the middle, which passes for a short word."""
+    places, bushy = np.linspace(-1, 1, dice.randint(4, 8)), dice.choice((0, 0.6))
+    arch, marks = np.vstack([CIRCLE[14:], CIRCLE[1:7]]), []
+    for place in places:
+        size = (1.1 - abs(place)) * dice.uniform(0.5, 1.2)
+        tuft = np.array([(0, 0.3), (0.4 * place, -0.7)])
+        mark = arch * (0.5, 1) if dice.chance(bushy) else tuft
+        marks.append((mark * size + (place * len(places) * 0.35, 0.4)) * radius + centre)
+    canvas.stroke(marks, colour, max(0.8, radius * dice.uniform(0.12, 0.28)))
 
 
 def _draw_icon(

@@ -20,7 +20,7 @@ from mapglyph.training.synth.engraving import (
 )
 from mapglyph.training.synth.linework import draw_line, draw_ridge, wander
 from mapglyph.training.synth.parcels import parcels, villages
-from mapglyph.training.synth.symbols import KINDS, SQUARE, draw_symbol
+from mapglyph.training.synth.symbols import KINDS, SQUARE, VEGETATION, draw_symbol
 
 _Layer = Callable[[Dice, Canvas, float], None]
 
@@ -45,6 +45,7 @@ def _layers(dice: Dice, urban: float) -> tuple[tuple[_Layer, float], ...]:
         (_contours, 0.45),
         (stipple, 0.12),
         (_scatter, 0.35),
+        (_open_woods, 0.15),
         (_ridges, 0.3),
         (_city, urban),
         (_streets, 0.3),
@@ -62,6 +63,7 @@ def _layers(dice: Dice, urban: float) -> tuple[tuple[_Layer, float], ...]:
         (_routes, 0.7),
         (villages, 1.1),
         (_scatter, 0.2),
+        (_open_woods, 0.15),
         (washes, 0.15),
     )
     charted = (
@@ -143,6 +145,15 @@ def _scatter(dice: Dice, canvas: Canvas, unit: float) -> None:
         for _ in range(dice.randint(2, 25)):
             centre = dice.gauss(x, spread), dice.gauss(y, spread)
             draw_symbol(dice, canvas, centre, radius, colour, kind)
+
+
+def _open_woods(dice: Dice, canvas: Canvas, unit: float) -> None:
+    """Trees and tufts that stand apart all over the sheet, as numbers do."""
+    kinds, radius = dice.sample(VEGETATION, 3), unit * dice.scale(2.5, 5)
+    colour = dice.choice((canvas.palette.ink, canvas.palette.lines))
+    for _ in range(_count(dice, canvas, unit, 90)):
+        size = radius * dice.uniform(0.85, 1.15)
+        draw_symbol(dice, canvas, _spot(dice, canvas), size, colour, dice.choice(kinds))
 
 
 def _pictograms(dice: Dice, canvas: Canvas, unit: float) -> None:

@@ -205,6 +205,8 @@ class AlphabeticTexts(Texts):
             return str(int(dice.scale(1, 37) if dice.chance(0.5) else dice.uniform(1, 10)))
         whole = int(dice.scale(1, 9999) if dice.chance(0.6) else dice.scale(2, 200))
         kind, tenths, small = dice.random(), dice.randint(0, 9), dice.randint(0, 59)
+        if kind < 0.07:  # a contour's
+            return str(int(dice.scale(1, 60)) * dice.choice((10, 100, 100)))
         if kind < 0.49:
             return str(whole) + "." * dice.chance(0.05)
         if kind < 0.64:

@@ -15,6 +15,7 @@ _NOISE_SIDE = 768
 # already a fair likeness of a dense character.
 _LEAST_LIKENESS, _LEAST_IF_DENSE = 0.48, 0.6
 _LEAST_WASH = 0.3  # of the way from the darkest ink to paper: a darker area stays solid black
+_LEAST_WITH_HAIRLINES = 8.5  # pixels of text height: in smaller print the stems are as thin
 _UNNOTICED = np.eye(3) * 8**2  # squared levels: a fainter difference of hue is no help
 
 
@@ -35,6 +36,11 @@ def wear(
         darkest = cv2.erode(picture, np.ones((2, 2) if fine < 1.3 else (3, 3), np.uint8))
         share = dice.uniform(0.2, 0.8) * min(fine, 1)
         picture = cv2.addWeighted(darkest, share, picture, 1 - share, 0)
+    elif detail > _LEAST_WITH_HAIRLINES and dice.chance(0.2):  # a worn plate loses its hairlines
+        kernel = np.ones((1, 2 if fine < 1.1 else 3), np.uint8)
+        lightest = cv2.erode(cv2.dilate(picture, kernel), kernel, anchor=(len(kernel.T) - 2, 0))
+        share = dice.uniform(0.3, 0.75)
+        picture = cv2.addWeighted(lightest, share, picture, 1 - share, 0)
     if scan == "faded" or dice.chance(0.15):
         patches = smooth_noise(dice, pixels.shape, dice.scale(2, 40) * fine)
         loss = np.clip(

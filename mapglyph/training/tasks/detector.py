@@ -26,7 +26,7 @@ from mapglyph.training.tasks.real_tiles import real_tile, whole_window
 _SCENE, _TILE, _BATCH = 512, 256, 8
 _SCENES_PER_ROUND = 18  # drawing is slow, so each scene gives twelve tiles over three rounds
 _TUNING_TRACED_SHARE = 0.4  # of the scenes
-_REAL_SHARE, _REAL_GROUND_SHARE = 0.5, 0.3  # of the tiles, and of the synthetic scenes
+_REAL_SHARE, _REAL_GROUND_SHARE = 0.45, 0.3  # of the tiles, and of the synthetic scenes
 _Drawn = tuple[Scene, np.ndarray]  # with its targets
 _LAYOUT = Layout(
     heights=(5.5, 34),
@@ -36,6 +36,7 @@ _LAYOUT = Layout(
     rank_share=0.3,
     inside=False,
     classed_share=0.3,
+    contour_figures=True,
 )
 # Web maps letter the other scripts small, and brushes letter them large.
 _OTHER_LAYOUTS = (
@@ -125,7 +126,7 @@ class DetectorTask(Task[_Drawn]):
         loss = loss + _mask_loss(
             centre[..., 0], wanted[..., planes.CENTRE], wanted[..., planes.CENTRE_WEIGHT], 20
         )
-        loss = loss + 0.5 * _mask_loss(inks, ink, wanted[..., planes.INK_WEIGHT, None], 8)
+        loss = loss + 0.8 * _mask_loss(inks, ink, wanted[..., planes.INK_WEIGHT, None], 8)
         if symbol.shape[3]:
             spots, known = wanted[..., planes.SYMBOL], wanted[..., planes.SYMBOL_WEIGHT]
             loss = loss + 0.3 * _mask_loss(symbol[..., 0], spots, known, 40)

@@ -31,7 +31,7 @@ from mapglyph.training.synth.strips import Strip, backdrops, render_strip, varie
 from mapglyph.training.tasks.base import Batch, Task
 
 _UNKNOWN = -100
-_REAL_SHARE = 0.55  # of the columns, given a corpus
+_REAL_SHARE = 0.45  # of the columns, given a corpus
 _TUNING_REAL_SHARE = 0.12  # a few hundred words would be learnt by heart
 # Of the synthetic strips: in traced letters, when tuning and given a corpus.
 _TUNING_TRACED_SHARE, _TRACED_SHARE = 0.45, 0.12
@@ -126,9 +126,11 @@ class WordsTask(Task[Strip]):
         return [real_ground(dice, window, _GROUND_SIDE, _GROUND_TEXT) for window in windows]
 
     def _real_strips(self, dice: Dice) -> list[Strip]:
-        grounds, strips = self._real_grounds(dice, _GROUNDS // 3), list[Strip]()
-        columns = self._columns * self.round_steps * self._real_share
-        while self.labelled and columns > 0:
+        if not self.labelled:
+            return []
+        grounds = self._real_grounds(dice, _GROUNDS // 3) + backdrops(dice, _GROUNDS // 5)
+        strips, columns = list[Strip](), self._columns * self.round_steps * self._real_share
+        while columns > 0:
             strip, others = self.labelled.strips.draw(dice)
             if self.labelled.blanks and dice.chance(_BLANK_SHARE):
                 strip = self.labelled.blanks.draw(dice)
@@ -208,9 +210,8 @@ class WordsTask(Task[Strip]):
 
 
 class LargeWordsTask(WordsTask):
-    """The second reader, for doubtful words. Its steps are slow, so it needs to recall less."""
+    """The second reader, for doubtful words."""
 
-    recalls = (7,)
     batch_columns = 10752
 
     def shape(self) -> dict[str, int]:
