@@ -48,6 +48,7 @@ from mapglyph.training.synth.lettering import (
     line_length,
     stamp,
 )
+from mapglyph.training.synth.place_symbols import add_place_symbol
 from mapglyph.training.synth.ruby import add_ruby
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.terrain import draw_terrain
@@ -269,7 +270,7 @@ def _furnish(layout: Layout, dice: Dice, canvas: Canvas, lines: list[TextLine]) 
         (add_plot, (0.2 if number else 0.05) * (len(lines) == 1)),
         (add_street, 0.09 * (len(lines) == 1)),
         (add_alongside, (0.1 if level else 0.4) * (len(lines) == 1)),
-        (add_symbol, 0.4 if level else 0.2),
+        (add_place_symbol if dice.chance(0.55) else add_symbol, 0.55 if level else 0.2),
         (add_crossing, layout.crossed_share),
     ):
         if dice.chance(probability):

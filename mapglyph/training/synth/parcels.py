@@ -55,6 +55,7 @@ def villages(dice: Dice, canvas: Canvas, unit: float) -> None:
     palette = canvas.palette
     for _ in range(dice.randint(1, 4)):
         centre = dice.uniform(0, canvas.width), dice.uniform(0, canvas.height)
+        canvas.point_symbols.append(centre)
         for _ in range(dice.randint(2, 4)):
             path = wander(dice, centre, dice.uniform(0, 7), dice.uniform(120, 600), unit * 150)
             side = normals(path) * unit

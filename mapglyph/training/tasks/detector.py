@@ -129,7 +129,7 @@ class DetectorTask(Task[_Drawn]):
         loss = loss + 0.8 * _mask_loss(inks, ink, wanted[..., planes.INK_WEIGHT, None], 8)
         if symbol.shape[3]:
             spots, known = wanted[..., planes.SYMBOL], wanted[..., planes.SYMBOL_WEIGHT]
-            loss = loss + 0.3 * _mask_loss(symbol[..., 0], spots, known, 40)
+            loss = loss + 0.6 * _mask_loss(symbol[..., 0], spots, known, 40)
         got, wanted, weight = got[on_text], wanted[on_text], weight[on_text]
         turn = (got[:, maps.COS : maps.SIN + 1] - wanted[:, planes.COS : planes.SIN + 1]).abs()
         size = (got[:, maps.LOG_HEIGHT] - wanted[:, planes.LOG_HEIGHT]).abs()

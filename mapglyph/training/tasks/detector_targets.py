@@ -24,7 +24,8 @@ _BRIDGED_GAP, _OPEN_GAP = 1.25, 1.9
 _TALLEST, _TOO_TALL = 60, 85
 _LEAST_REACH = 0.24  # text heights past an end letter's centre, so that a lone 1 has a band too
 _SUBPIXEL_BITS = 3
-_SYMBOL_SPREAD = 1.5  # cells
+# In cells, and in text heights: beside large lettering a symbol is large, and its centre vague.
+_LEAST_SYMBOL_SPREAD, _SYMBOL_SPREAD = 1.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,14 @@ def detector_targets(
     centres, spots = np.zeros((2, *shape), np.float32)
     geometry, about = np.zeros((2, *shape, 4), np.float32)
     about[..., 2:] = 1
-    for line in sorted(lines, key=lambda line: -line.height):
+    lines = sorted(lines, key=lambda line: -line.height)
+    usual = lines[len(lines) // 2].height if lines else 0
+    spread = max(_SYMBOL_SPREAD * min(usual, _TALLEST) / STRIDE, _LEAST_SYMBOL_SPREAD)
+    for line in lines:
         if line.height < _TOO_TALL:
             _mark_line(line, band, centres, geometry, about)
     for symbol in symbols:
-        _spot(spots, symbol / STRIDE - 0.5, _SYMBOL_SPREAD)
+        _spot(spots, symbol / STRIDE - 0.5, spread)
     soft_band = cv2.resize(band, shape[::-1], interpolation=cv2.INTER_AREA) / np.float32(255)
     known = np.ones((*shape, 2), np.float32)
     return np.dstack([soft_band, centres, spots, geometry[..., :3], about, known])
