@@ -13,10 +13,12 @@ from mapglyph.export.sheet_names import file_and_page
 from mapglyph.gazetteer.code_lists import major_languages
 
 _FORMATS = {"JPEG": ".jpg .jpeg", "JPEG2000": ".jp2", "PNG": ".png", "TIFF": ".tif .tiff"}
+_WHOLE_EARTH = "ENVELOPE(-180,180,90,-90)"
+_NOT_PLACED = "Warning: This sheet has not been placed, so its extent is given as the whole earth."
 
 
 def aardvark_record(record: SheetRecord, provider: str = "", public: bool = True) -> dict[str, Any]:
-    """What is not known is left out. A sheet without a title goes by its file's name."""
+    """What is not known is left out, if the schema allows. A sheet may go by its file's name."""
     suffix = PurePosixPath(file_and_page(record.sheet)[0]).suffix.lower()
     language = major_languages().get(record.language)
     fields = {
@@ -40,9 +42,9 @@ def aardvark_record(record: SheetRecord, provider: str = "", public: bool = True
     return known | {"gbl_georeferenced_b": record.bounds is not None}
 
 
-def _spatial(record: SheetRecord) -> dict[str, str]:
-    if not record.bounds or not record.footprint:
-        return {}
+def _spatial(record: SheetRecord) -> dict[str, Any]:
+    if not record.bounds or not record.footprint:  # the schema demands a geometry all the same
+        return {"locn_geometry": _WHOLE_EARTH, "gbl_displayNote_sm": [_NOT_PLACED]}
     west, south, east, north = record.bounds
     envelope = f"ENVELOPE({west:f},{east:f},{north:f},{south:f})"
     middle = (west + ((east - west) % 360 or 360) / 2 + 180) % 360 - 180

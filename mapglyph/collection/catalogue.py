@@ -9,7 +9,7 @@ import shapely
 from mapglyph.earth import hand_fitting
 from mapglyph.earth.coverage import Bounds, coverage_of, metres_across, within_neatline
 from mapglyph.earth.siting import SOURCES
-from mapglyph.languages import LANGUAGES
+from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
 from mapglyph.results import Reading
 from mapglyph.scripts import script_of
 
@@ -57,7 +57,8 @@ def record_of(sheet: str, reading: Reading) -> SheetRecord:
     script = reading.script or (script_of("".join(x.text for x in legible)) if legible else "")
     checked = sum(bool(label.review) for label in legible)
     doubtful = sum(not label.review and label.confidence < _DOUBTFUL for label in legible)
-    imprint = reading.title, reading.year, reading.scale, script, reading.language or ""
+    language = "" if reading.language == ANY_LANGUAGE else reading.language or ""
+    imprint = reading.title, reading.year, reading.scale, script, language
     record = _with_position(SheetRecord(sheet, *imprint, len(legible), checked), reading)
     needs = {
         "no title": not reading.title,

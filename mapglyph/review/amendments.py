@@ -20,7 +20,7 @@ _ON_PLACING = re.compile(
     r"^(not located|located from|not placed|(map \d+: )?(the )?control points? )"
     r"|names no coordinate system"
 )
-_INFERRED = "located from"  # starts the note on a position that was worked out from the lettering
+INFERRED = "located from"  # starts the note on a position that was worked out from the lettering
 
 Amendments = dict[str, Any]
 
@@ -42,7 +42,7 @@ def current_placing(amendments: Amendments) -> dict[str, Any] | None:
 def given_positions(scan: Path, reading: Reading) -> list[str]:
     """A digest of each position that came with the scan, in its reading or in a sidecar."""
     given = []
-    if reading.georeference and not any(note.startswith(_INFERRED) for note in reading.notes):
+    if reading.georeference and not any(note.startswith(INFERRED) for note in reading.notes):
         # Rounded, as another version of PROJ may give other last digits.
         points = georeference_record(reading.georeference)["control_points"]
         given.append(json.dumps([f"{p['east']:.9g} {p['north']:.9g}" for p in points]).encode())

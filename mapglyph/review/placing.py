@@ -24,7 +24,8 @@ from mapglyph.georeference import ControlPoint, Georeference, metres_between, pa
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.polarity import dark_on_light
 from mapglyph.raster.scans import Scan
-from mapglyph.review.amendments import PLACING, current_placing
+from mapglyph.results import Point
+from mapglyph.review.amendments import INFERRED, PLACING, current_placing
 from mapglyph.review.journal import ConflictError, Journal
 from mapglyph.review.messages import all_for_the_page, for_the_page
 
@@ -42,6 +43,7 @@ class Placing:
         self.journal, self.gazetteer = journal, gazetteer
         self.size = scan.sheet.width, scan.sheet.height
         self._scan, self._options = scan, options
+        self.likely_centre: Point | None = None  # by its names, once they have been listed
         self._earlier: list[Placed] = []
         self._lock = threading.Lock()
 
@@ -66,6 +68,7 @@ class Placing:
             ],
             "error": found and hand_fitting.left_out_error(found),
             "doubts": _doubts(found) if found else [],
+            "caveats": _caveats(about.notes) if found else [],
             "outdated_points": stored["points"] if stored and not placing else [],
             "untouched": stored is None,
             "lacks_system": self._lacks_system(found),
@@ -194,6 +197,12 @@ def _points_of(found: Georeference | None) -> list[dict[str, Any]]:
         else asdict(point) | {"east": None, "north": None}
         for point, (lon, lat) in zip(found.control_points if found else (), lonlat, strict=True)
     ]
+
+
+def _caveats(notes: Sequence[str]) -> list[str]:
+    """What was assumed or left out when the sheet placed itself."""
+    clauses = (note.split("; ")[1:] for note in notes if note.startswith(INFERRED))
+    return all_for_the_page(next(clauses, []))
 
 
 def _doubts(found: Georeference) -> list[str]:

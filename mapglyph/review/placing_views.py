@@ -23,6 +23,7 @@ from mapglyph.gazetteer.places import Area
 from mapglyph.georeference import metres_between, parse_crs, refuse_references, to_wgs84
 from mapglyph.results import Point, Suggestion
 from mapglyph.review.placing import Placing
+from mapglyph.review.starting_names import starting_names
 
 _NAMES_LISTED = 200
 _PLACES_OFFERED = 12
@@ -33,14 +34,11 @@ _MAJOR_TOWN_METRES = 100_000  # within which a larger town says which namesake a
 
 
 def known_names(placing: Placing) -> list[dict[str, Any]]:
-    """The labels that name a place of the gazetteer, those with the fewest namesakes first."""
-    matches = placing.matches()
-    owners, counts = np.unique(matches.owners, return_counts=True)
-    named = sorted(
-        zip(counts.tolist(), (matches.labels[owner] for owner in owners), strict=True),
-        key=lambda pair: (pair[0], -pair[1].confidence, -len(pair[1].text)),
-    )
-    return [{"text": x.text, "at": x.position, "places": n} for n, x in named[:_NAMES_LISTED]]
+    """The labels that name a place of the gazetteer, the best to start from first."""
+    names = starting_names(placing.matches())
+    placing.likely_centre = names.centre
+    listed = names.labels[:_NAMES_LISTED]
+    return [{"text": x.text, "at": x.position, "places": count} for x, count in listed]
 
 
 def positions_for(placing: Placing, text: str, at: Point, system: str) -> list[dict[str, Any]]:
@@ -53,7 +51,9 @@ def positions_for(placing: Placing, text: str, at: Point, system: str) -> list[d
             if sum(map(str.isdecimal, text)) > sum(map(str.isalpha, text)):
                 raise
     expected = _expected(placing, at)
-    found = placing.gazetteer.search(text, Area(near=expected), _PLACES_OFFERED)
+    found = placing.gazetteer.search(
+        text, Area(near=expected or placing.likely_centre), _PLACES_OFFERED
+    )
     cities = placing.gazetteer.largest_within(None, _CITIES)
     return [
         asdict(place)

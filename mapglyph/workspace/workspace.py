@@ -89,6 +89,8 @@ class Workspace:
             "progress": round(entry.progress, 2),
             "error": for_the_page(entry.error),
             "preview": entry.preview and entry.preview.name,
+            "title": summary and summary.record.title,
+            "year": summary and summary.record.year,
             "labels": summary.record.labels if summary else 0,
             "checked": summary.record.checked if summary else 0,
             "placed": bool(summary and summary.record.placed_by),

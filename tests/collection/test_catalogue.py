@@ -63,6 +63,21 @@ def results(cli, tmp_path, monkeypatch):
     return tmp_path / "out"
 
 
+def assert_valid_aardvark(record):
+    """What geoblacklight-schema-aardvark.json demands, in OpenGeoMetadata's stricter copy."""
+    required = {"id": str, "dct_title_s": str, "gbl_resourceClass_sm": [str]}
+    required |= dict.fromkeys(("dct_accessRights_s", "gbl_mdVersion_s", "locn_geometry"), str)
+    texts = "schema_provider_s dct_issued_s dcat_bbox dcat_centroid dct_format_s gbl_mdModified_dt"
+    lists = "dct_description_sm dct_language_sm dct_temporal_sm dct_identifier_sm"
+    kinds = required | dict.fromkeys(texts.split(), str) | dict.fromkeys(lists.split(), [str])
+    kinds |= {"gbl_indexYear_im": [int], "gbl_displayNote_sm": [str], "gbl_georeferenced_b": bool}
+    assert set(required) <= set(record)
+    for name, value in record.items():
+        assert kinds[name] == ([*set(map(type, value))] if type(value) is list else type(value))
+    assert (record["gbl_mdVersion_s"], record["gbl_resourceClass_sm"]) == ("Aardvark", ["Maps"])
+    assert datetime.fromisoformat(record["gbl_mdModified_dt"]).tzinfo
+
+
 def test_the_catalogue_in_each_format(cli, results):
     assert "not placed; no title" in cli("catalogue", results).out
     outs = [part for kind in ("csv", "geojson", "gpkg", "json") for part in ("-o", f"c.{kind}")]
@@ -80,18 +95,12 @@ def test_the_catalogue_in_each_format(cli, results):
         assert np.isnan(scales[0]) and scales[1] == 63360
 
     records = json.loads(Path("c.json").read_text("utf-8"))
-    for record in records:  # the schema's required fields, and the type that each suffix calls for
-        assert {"id", "dct_title_s", "gbl_resourceClass_sm", "dct_accessRights_s"} <= set(record)
-        assert record["gbl_mdVersion_s"] == "Aardvark"
-        assert datetime.fromisoformat(record["gbl_mdModified_dt"]).tzinfo
-        for name, value in record.items():
-            suffix = name.rpartition("_")[2]
-            kind = {"im": int, "b": bool}.get(suffix, str)
-            assert isinstance(value, list) == (suffix in ("sm", "im"))
-            assert all(type(x) is kind for x in (value if isinstance(value, list) else [value]))
+    for record in records:
+        assert_valid_aardvark(record)
     assert records[1]["dcat_bbox"] == "ENVELOPE(-0.285000,0.285000,10.385000,10.015000)"
     assert (records[1]["dct_language_sm"], records[1]["gbl_indexYear_im"]) == (["ger"], [1918])
-    assert "locn_geometry" not in records[0] and records[0]["id"] != records[1]["id"]
+    assert "dcat_bbox" not in records[0] and records[0]["id"] != records[1]["id"]
+    assert "not been placed" in records[0]["gbl_displayNote_sm"][0]
 
 
 def test_the_catalogue_replaces_nothing_else_and_goes_on_past_a_damaged_file(cli, results):

@@ -1,5 +1,6 @@
 import shutil
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,8 @@ from placeable import SIZE, TOWNS, add_towns, lonlat, metres_off, point, unplace
 from served import label
 
 import mapglyph
-from mapglyph import MapglyphError, Reading
+from mapglyph import MapglyphError, Place, Reading
+from mapglyph.earth.further_points import further_points
 from mapglyph.earth.hand_fitting import doubts, fit_by_hand, left_out_error
 from mapglyph.export.inversion import pixels_at
 from mapglyph.georeference import ControlPoint, metres_between
@@ -19,7 +21,7 @@ from mapglyph.review import edits
 from mapglyph.review.corrected import load_corrected
 from mapglyph.review.journal import ConflictError, Journal
 from mapglyph.review.messages import for_the_page
-from mapglyph.review.placing_views import check_view, positions_for, typed_position
+from mapglyph.review.placing_views import check_view, known_names, positions_for, typed_position
 from mapglyph.review.sheet_review import open_review, summaries
 
 CORNERS = [(20, 20), (580, 30), (570, 380), (30, 370)]
@@ -128,6 +130,26 @@ def test_the_check_view_and_further_matches(reopen):
     assert drawn["Corby"] == pytest.approx(TOWNS["Corby"], abs=1)
     (line,) = (line for line in check["graticule"] if line["name"] == "52°30′N")
     assert lonlat(line["points"])[:, 1] == pytest.approx(52.5, abs=0.001)
+
+
+def test_names_in_company_come_first_and_choose_among_namesakes(reopen, gazetteer):
+    gazetteer.add(Place("Fenwickxx", -33, 150, "town", "AU"))  # a lone chance match
+    placing = reopen().placing
+    assert [name["text"] for name in known_names(placing)][-2:] == ["Belmont", "Fenwickxx"]
+    assert positions_for(placing, "Belmont", TOWNS["Belmont"], "")[0]["country"] == "GB"
+
+
+def test_nothing_is_proposed_where_namesakes_would_fit_any_placing(gazetteer):
+    dice, names = np.random.default_rng(0), [f"Town{a}{b}" for a in "bcdfg" for b in "aeiou"]
+    spots = dice.uniform(20, (540, 380), (len(names), 2))
+    labels = [label(name, 0.9, *spot) for name, spot in zip(names, spots.tolist(), strict=True)]
+    for name, spot in zip(names, spots, strict=True):
+        places = lonlat([spot, *dice.uniform(40, (560, 360), (12, 2))]).tolist()
+        gazetteer.add_all(Place(name, lat, lon, "town") for lon, lat in places)
+    right = [point(*corner) for corner in CORNERS]
+    turned = [replace(one, x=600 - one.x, y=400 - one.y) for one in right]
+    assert len(further_points(fit_by_hand(right), SIZE, labels, gazetteer)) == len(names)
+    assert further_points(fit_by_hand(turned), SIZE, labels, gazetteer) == []
 
 
 def test_a_world_file_gets_its_system_and_a_later_one_outdates_it(reopen, tmp_path):

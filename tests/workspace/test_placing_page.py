@@ -71,7 +71,7 @@ def place_by_hand(page):
     expect(points).to_have_count(6)
     expect(page.locator("#map .line-name", has_text="52°30′N")).to_have_count(1)
     expect(page.locator("#map .town", has_text="Hexham")).to_be_visible()
-    expect(page.locator("#extent")).to_contain_text("52.58° N")
+    expect(page.locator("#extent")).to_contain_text("52.58°\u00a0N")
 
     page.mouse.move(*on_screen(page, *TOWNS["Corby"]))
     page.mouse.down()
@@ -87,9 +87,13 @@ def test_a_declined_sheet_with_corrections_is_placed_and_catalogued(folder, gaze
     command = "serve", folder, "--gazetteer", gazetteer.path
     with chromium() as browser:
         with serving(*command) as address, window(browser, address) as page:
+            with page.expect_response("**/placing/try"):
+                page.get_by_text("Try to place 2 sheets").click()
+            expect(page.locator("#place-all")).to_be_hidden()
             page.locator("#sheets > li", has_text="declined").get_by_text("Place on the").click()
             place_by_hand(page)
             page.get_by_label("Scale").fill("1:63 360")
+            page.get_by_label("Year").fill("1921")
             page.get_by_label("Title").fill(HOSTILE)
             page.keyboard.press("Enter")
             expect(page.locator("#status")).to_contain_text("Corrected the title")
@@ -105,7 +109,8 @@ def test_a_declined_sheet_with_corrections_is_placed_and_catalogued(folder, gaze
             expect(page.locator("#records tbody tr")).to_contain_text([HOSTILE])
             expect(page.locator("#index-map .leaflet-interactive")).to_have_count(1)
             table = download(page, "#export-catalogue", "Table").read_text("utf-8-sig")
-            assert next(csv.DictReader(table.splitlines()))["scale"] == "63360"
+            row = next(csv.DictReader(table.splitlines()))
+            assert (row["title"], row["year"], row["scale"]) == (HOSTILE, "1921", "63360")
             page.locator("#records").get_by_text(HOSTILE).click()
             expect(page.locator("#points li")).to_have_count(5)
             geotiff = shutil.copy(download(page, "#export", "GeoTIFF"), folder.with_name("a.tif"))

@@ -1,13 +1,14 @@
 // What shows whether a placing is right: the graticule and known places on the scan, and the
 // sheet on the earth.
 
-import { degrees, distance, drawTowns, earthMap } from "./earth_map.js";
+import { boxOf, degrees, distance, drawTowns, earthMap, footprintOf } from "./earth_map.js";
 import { $, element } from "./page.js";
 import { toLatLng } from "./viewer.js";
 
 const COLOUR = "#0b5fd6";
 const NAME_INSET = 14; // screen pixels from the window's edge
 const TOOLS_WIDTH = 50; // of the zoom buttons, which names keep clear of
+const NAME_ROOM = 8;
 const PLACE_ROOM = 36; // so that the scan stays legible; zooming in shows more
 const LOCATOR_ZOOM = 5.5; // at most, so that a coast or a known city is in view
 
@@ -36,7 +37,7 @@ export class CheckView {
     }
     this.#drawNames();
     $("extent").textContent = check ? extentOf(check) : "The sheet will be shown here once it is placed.";
-    if (check) L.geoJSON(check.footprint, { style: { color: "#e6007e", weight: 2.5 }, interactive: false }).addTo(this.footprint);
+    if (check) footprintOf(this.earth, check.footprint, { color: "#e6007e", weight: 2.5, interactive: false }).addTo(this.footprint);
     this.preview(null);
   }
 
@@ -61,20 +62,24 @@ export class CheckView {
   // A meridian is named at the foot of what is in view, and a parallel at the left.
   #drawNames() {
     const { graticule = [], places = [] } = this.#check ?? {};
-    drawTowns(this.map, this.places, places.map(({ name, at }) => ({ name, latlng: toLatLng(at) })), PLACE_ROOM);
+    const taken = [];
     this.lineNames.clearLayers();
-    const view = L.bounds([4, TOOLS_WIDTH], this.map.getSize().subtract([TOOLS_WIDTH, NAME_INSET + 4]));
-    for (const { name, axis, points } of graticule) {
+    const view = L.bounds([TOOLS_WIDTH, TOOLS_WIDTH], this.map.getSize().subtract([TOOLS_WIDTH, NAME_INSET]));
+    for (const { name, points } of graticule) {
       const onScreen = points.map((point) => this.map.latLngToContainerPoint(toLatLng(point)));
       const [first] = onScreen.slice(1).map((end, at) => L.LineUtil.clipSegment(onScreen[at], end, view)).find(Boolean) ?? [];
       if (!first) continue;
-      const icon = L.divIcon({ className: `line-name ${axis ? "parallel" : "meridian"}`, iconSize: [0, 0], html: element("span", {}, name) });
-      L.marker(this.map.containerPointToLatLng(first), { icon, interactive: false, keyboard: false }).addTo(this.lineNames);
+      const box = boxOf(this.map.containerPointToLayerPoint(first), name, NAME_ROOM);
+      if (taken.some((other) => other.intersects(box))) continue;
+      taken.push(box);
+      const icon = L.divIcon({ className: "line-name", iconSize: [0, 0], html: element("span", {}, name) });
+      L.marker(this.map.containerPointToLatLng(first), { icon, interactive: false, keyboard: false, zIndexOffset: 2000 }).addTo(this.lineNames);
     }
+    drawTowns(this.map, this.places, places.map(({ name, at }) => ({ name, latlng: toLatLng(at) })), PLACE_ROOM, taken);
   }
 }
 
 function extentOf({ bounds: [west, south, east, north], metres_across: metres }) {
   const span = (from, to, sides) => `${degrees(from, sides, metres < 2e4 ? 3 : 2)} to ${degrees(to, sides, metres < 2e4 ? 3 : 2)}`;
-  return `${span(south, north, "NS")}, ${span(west, east, "EW")}. The scan’s diagonal is ${distance(metres)}.`;
+  return `${span(south, north, "NS")}\n${span(west, east, "EW")}\n${distance(metres)} from corner to corner`;
 }

@@ -11,6 +11,8 @@ import { openSheet, sheetMap, toLatLng, toPixel } from "./viewer.js";
 import { linkToWorkspace } from "./workspace_links.js";
 
 const BY_HAND = "points set by hand";
+const FEW_POINTS = 10; // more would hide the sheet, so they are drawn as dots until it is zoomed
+const FAR_APART = 0.15; // of the diagonal: nearer names are listed last, as they would give a poor fit
 const CLOSE_ZOOM = 0; // one screen pixel to a sheet pixel
 
 const turns = new Turns();
@@ -54,11 +56,13 @@ function spotOf(latlng) {
 function change(path, body, done) {
   closeChooser();
   return inTurn(async () => {
+    tell(path === "try" ? "" : "Saving…");
     try {
       state = await post(`placing/${path}`, body?.());
       reasons = state.reasons ?? [];
       tell(reasons.length ? "" : `${done}. Saved.`);
     } catch (error) {
+      tell("");
       warn(error.message);
       state = await get("placing").catch(() => state);
     }
@@ -114,15 +118,15 @@ function showVerdict(heading, text, remarks = [], kind = "") {
   list.replaceChildren(...remarks.map((remark) => element("li", {}, sentence(remark))));
 }
 
-function verdictOf({ source, system, points, error, doubts, lacks_system: lacking }) {
+function verdictOf({ source, system, points, error, doubts, caveats, lacks_system: lacking }) {
   if (!source && lacking && !points.length) return ["One thing is missing", `The ${lacking} gives coordinates, but does not say in which system.`];
   if (!source && points.length > 1) return ["Not placed yet", "The points are in one spot. Add one that is far from them."];
   if (!source && points.length) return ["One more point will place it", "Choose one that is far from the first."];
   if (!source) return [reasons.length ? "It could not be placed by itself" : "Not placed yet", "Set two or three points that are far apart.", reasons];
   const how = source === BY_HAND ? "by hand" : `by its ${source}`;
-  const quality = error ? `A point lies about ${distance(error)} from where the others would put it.`
-    : source === BY_HAND && error === null ? "Add another point, so that they can check each other." : `In ${system}.`;
-  return [doubts.length ? `Placed ${how}, but check it` : `Placed ${how}`, quality, [...doubts, ...reasons], doubts.length ? "doubtful" : "placed"];
+  const quality = error ? `Expect an error of about ${distance(error)}.`
+    : source === BY_HAND && error === null ? "Nothing checks it yet. Compare the blue places with the printed ones, and add more points." : `In ${system}.`;
+  return [doubts.length ? `Placed ${how}, but check it` : `Placed ${how}`, quality, [...doubts, ...caveats, ...reasons], doubts.length ? "doubtful" : source === BY_HAND && error === null ? "" : "placed"];
 }
 
 function showHint() {
@@ -139,16 +143,19 @@ function fill(section, rows) {
 function showPoints() {
   const worst = state.doubts.length ? Math.max(...state.points.map(({ miss }) => miss)) : NaN;
   markers.clearLayers();
+  $("points").querySelector("small").hidden = !state.error;
   fill("points", state.points.map((point, index) => {
     const title = titleOf(point);
-    const marker = ring(point, { number: index + 1, draggable: true }).addTo(markers);
+    const marker = ring(point, { kind: point.miss === worst ? "lit" : "", number: index + 1, draggable: true }).addTo(markers);
     marker.on("click", () => openChooser(point, textOf(point), point)).on("dragend", () => replace(point, [{ ...point, ...spotOf(marker.getLatLng()) }], `Moved ${title}`));
-    const miss = point.miss === null || state.error === null ? "" : distance(point.miss);
+    const miss = point.miss === null || !state.error ? "" : distance(point.miss);
     const item = row(() => visit(point, textOf(point), point), element("span", { className: "number" }, index + 1), element("bdi", {}, title), element("small", {}, miss));
+    item.onmouseenter = item.onmouseleave = ({ type }) => marker.getElement()?.classList.toggle("lit", type === "mouseenter");
     item.classList.toggle("worst", point.miss === worst);
     item.append(element("button", { className: "drop", title: "Drop this point", ariaLabel: `Drop ${title}`, onclick: () => replace(point, [], `Dropped ${title}`) }, "✕"));
     return item;
   }));
+  $("points").querySelector(".worst")?.scrollIntoView({ block: "nearest" });
 }
 
 function showProposals(proposals) {
@@ -160,8 +167,17 @@ function showProposals(proposals) {
   Object.assign($("proposals").querySelector("h3 button"), { hidden: proposals.length < 2, textContent: `Add all ${proposals.length}`, onclick: () => add(...proposals) });
 }
 
+function fitMarkers() {
+  const view = map.getBounds();
+  for (const [name, layer] of Object.entries({ points: markers, proposals: proposed })) {
+    $("map").classList.toggle(`many-${name}`, layer.getLayers().filter((marker) => view.contains(marker.getLatLng())).length > FEW_POINTS);
+  }
+}
+
 function showNames(wanted) {
   const unused = wanted ? names.filter(({ at: [x, y] }) => !state.points.some((point) => Math.hypot(point.x - x, point.y - y) < 1)) : [];
+  const isNear = ({ at: [x, y] }) => state.points.some((point) => Math.hypot(point.x - x, point.y - y) < FAR_APART * Math.hypot(sheet.width, sheet.height));
+  unused.sort((a, b) => isNear(a) - isNear(b));
   fill("names", unused.map(({ text, at: [x, y], places }) => row(() => visit({ x, y }, text),
     element("bdi", {}, text), element("small", {}, counted(places, "place")))));
   const known = new Set(unused.map(({ text }) => text));
@@ -180,8 +196,10 @@ const askForSystem = systemPicker($("world-system"), {
 async function show() {
   showVerdict(...verdictOf(state));
   showPoints();
+  fitMarkers();
   const asking = Boolean(state.lacks_system) && Boolean(state.source || !state.points.length);
   if (asking && $("asking").hidden) askForSystem();
+  $("asking").firstElementChild.textContent = state.source ? "Is it in another coordinate system?" : "Which coordinate system is it in?";
   $("asking").hidden = !asking;
   showHint();
   $("undo").disabled = !state.can_undo;
@@ -192,6 +210,7 @@ async function show() {
   const proposals = state.source === BY_HAND ? check?.proposals ?? [] : [];
   checkView.show(check ?? null);
   showProposals(proposals);
+  fitMarkers();
   showNames(!asking && !proposals.length && (!state.source || (state.source === BY_HAND && state.error === null)));
 }
 
@@ -206,6 +225,7 @@ map.on("click", ({ latlng }) => {
     openChooser(label?.anchor ? { x: label.anchor[0], y: label.anchor[1] } : spot, label?.text ?? "");
   }
 });
+map.on("moveend", fitMarkers);
 $("try").onclick = tryAlone;
 $("clear").onclick = () => setPoints(() => [], "Dropped all the points");
 $("undo").onclick = () => change("undo", null, "Undone");

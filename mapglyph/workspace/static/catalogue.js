@@ -1,6 +1,6 @@
 // The catalogue: a row for each sheet, filters, and the footprints on an index map.
 
-import { distance, earthMap } from "./review/earth_map.js";
+import { distance, earthMap, footprintOf } from "./review/earth_map.js";
 import { $, counted, element, get, warn } from "./review/page.js";
 import { titleOf } from "./sheets.js";
 
@@ -55,7 +55,7 @@ export class Catalogue {
   // Asks for the records only if any sheet has changed.
   async show(sheets) {
     if ($("catalogue").hidden) return;
-    this.#map ??= earthMap($("index-map"));
+    this.#map ??= earthMap($("index-map")).on("resize", () => this.#fit());
     this.footprints ??= L.featureGroup().addTo(this.#map);
     this.#map.invalidateSize();
     const now = JSON.stringify(sheets.map(({ id, stamp, error }) => [id, stamp, error]));
@@ -104,12 +104,17 @@ export class Catalogue {
     // The smaller lie on top, where they can be pointed at.
     const height = ({ bounds }) => bounds[3] - bounds[1];
     for (const record of placed.sort((a, b) => height(b) - height(a))) this.#drawFootprint(record, rows.get(record));
-    if (refit && placed.length) this.#map.fitBounds(this.footprints.getBounds().pad(0.15), { maxZoom: 10, animate: false });
+    if (refit) this.#fit();
+  }
+
+  #fit() {
+    const bounds = this.footprints.getBounds();
+    if (bounds.isValid()) this.#map.fitBounds(bounds, { padding: [24, 24], maxZoom: 10, animate: false });
   }
 
   #drawFootprint(record, row) {
     const color = record.needs.length ? COLOURS.needy : COLOURS.fine;
-    const shape = L.geoJSON(record.footprint, { style: { color, weight: 2, fillOpacity: 0.12 } }).addTo(this.footprints);
+    const shape = footprintOf(this.#map, record.footprint, { color, weight: 2, fillOpacity: 0.12 }).addTo(this.footprints);
     const light = (on) => {
       shape.setStyle({ color: on ? COLOURS.lit : color, weight: on ? 4 : 2 });
       row?.classList.toggle("lit", on);

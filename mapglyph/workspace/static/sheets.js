@@ -1,6 +1,6 @@
 // The cards of the sheets, and the line that sums them up.
 
-import { $, ask, counted, element, fillDownloads, post, warn } from "./review/page.js";
+import { $, ask, counted, element, fillDownloads, get, post, warn } from "./review/page.js";
 
 const isChecked = (sheet) => sheet.state === "read" && sheet.labels > 0 && sheet.checked === sheet.labels;
 export const isPending = (sheet) => sheet.state === "waiting" || sheet.state === "reading";
@@ -34,6 +34,8 @@ function stateOf(sheet) {
 export class Sheets {
   #cards = new Map();
   #filter = "All";
+  #tried = new Set(); // the sheets that have had their chance to place themselves
+  #placing = false;
   all = [];
 
   constructor({ formats, placed_formats: placedFormats }, onChange) {
@@ -66,10 +68,29 @@ export class Sheets {
       Object.assign(chip, { hidden: !length && chip.value !== this.#filter, textContent: `${chip.value} ${length}` });
       chip.setAttribute("aria-pressed", chip.value === this.#filter);
     }
+    const untried = sheets.filter((sheet) => sheet.state === "read" && badgeOf(sheet) === "unplaced" && !this.#tried.has(sheet.id));
+    if (!this.#placing) Object.assign($("place-all"), { hidden: !untried.length, textContent: `Try to place ${counted(untried.length, "sheet")}`, onclick: () => this.#placeAll(untried) });
     const outdated = sheets.filter((sheet) => sheet.read_otherwise).map((sheet) => sheet.id);
     $("outdated").hidden = !outdated.length;
     $("outdated").firstChild.textContent = `Read with other options or place names than today’s: ${counted(outdated.length, "unchecked sheet")}.`;
     $("outdated").lastChild.onclick = () => this.#change("sheets/read", outdated);
+  }
+
+  // A sheet on which somebody has set or dropped points is left as it is.
+  async #placeAll(sheets) {
+    this.#placing = true;
+    let stopped = false;
+    $("place-all").onclick = () => (stopped = true);
+    for (const [at, sheet] of sheets.entries()) {
+      if (stopped) break;
+      $("place-all").textContent = `Placing ${at + 1} of ${sheets.length}… Stop`;
+      const path = `../sheets/${sheet.id}/api/placing`;
+      await get(path).then(({ untouched }) => untouched && post(`${path}/try`)).catch((error) => warn(error.message));
+      this.#tried.add(sheet.id);
+      await this.onChange();
+    }
+    this.#placing = false;
+    this.show(this.all);
   }
 
   #change(path, body) {
@@ -81,7 +102,8 @@ export class Sheets {
     const picture = element("img", { loading: "lazy", alt: "" });
     const badge = element("a", { href: `sheets/${id}/place.html` });
     const [title, state, bar] = [element("strong"), element("small", { className: "state" }), element("progress")];
-    const link = element("a", {}, element("figure", {}, picture), title, state, bar);
+    const printed = element("small", { className: "printed", dir: "auto" });
+    const link = element("a", {}, element("figure", {}, picture), title, printed, state, bar);
     const notes = element("details", { className: "notes" });
     const menu = element("details", { className: "menu" }, element("summary", {}, "More"), element("nav"));
     const item = element("li", {}, link, badge, notes, menu);
@@ -97,6 +119,7 @@ export class Sheets {
       picture.hidden = !sheet.preview;
       Object.assign(badge, BADGES[badgeOf(sheet)], { hidden: !read });
       title.textContent = title.title = titleOf(sheet);
+      printed.textContent = printed.title = [sheet.title, sheet.year].filter(Boolean).join(", ");
       state.textContent = stateOf(sheet);
       bar.hidden = !read && sheet.state !== "reading";
       bar.value = read ? sheet.checked / (sheet.labels || 1) : sheet.progress;
