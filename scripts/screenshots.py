@@ -1,4 +1,4 @@
-"""Retake the pictures of the workspace and the review page. Needs Chromium and `make fonts`."""
+"""Retake the pictures of the workspace and the review pages. Needs Chromium and `make fonts`."""
 
 import shutil
 import subprocess
@@ -44,23 +44,43 @@ def take_all(page: Page) -> None:
     page.locator("#accept-all").click()
     page.get_by_text("All sheets").click()
     expect(page.locator("#sheets li.read")).to_have_count(5, timeout=PATIENCE)
-    take(page, "workspace", 440)
+    page.locator("#place-all").click()
+    expect(page.locator("#place-all")).to_be_hidden(timeout=PATIENCE)
+    take(page, "workspace", 460)
+    page.get_by_text("Catalogue", exact=True).click()
+    expect(page.locator("#records tbody tr")).to_have_count(5, timeout=PATIENCE)
+    take(page, "catalogue")
     page.fill("#search", "river")
     page.keyboard.press("Enter")
     expect(page.locator("#hits li").first).to_be_visible(timeout=PATIENCE)
     take(page, "search", 320)
+    page.get_by_text("All sheets").click()
+    page.locator("#sheets > li", has_text="carlow.jpg").locator(".placing").click()
+    place_by_hand(page)
+    take(page, "placing")
+
+
+def place_by_hand(page: Page) -> None:
+    page.get_by_text("Start again").click()
+    for count, town in enumerate(("CARLOW", "KILKENNY", "ENNISCORTHY"), 1):
+        page.locator("#names" if count < 3 else "#proposals").get_by_text(town).first.click()
+        if count < 3:  # the third is proposed, and needs no choice
+            page.locator("#positions button").first.click()
+        expect(page.locator("#points li")).to_have_count(count, timeout=PATIENCE)
+    expect(page.locator("#proposals li").first).to_be_visible(timeout=PATIENCE)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         (maps := Path(scratch, "Map room")).mkdir()
         fill(maps)
-        command = [*MAPGLYPH, "serve", maps, "--locate", "--no-browser"]
+        command = [*MAPGLYPH, "serve", maps, "--no-browser"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 chromium = shutil.which("chromium")
                 browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
                 window = browser.new_page(viewport=SCREEN)
+                window.set_default_timeout(PATIENCE)
                 window.goto(server.stdout.readline().strip())
                 take_all(window)
             finally:

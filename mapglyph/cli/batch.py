@@ -1,20 +1,23 @@
 """`mapglyph batch`"""
 
 import time
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import progress_bar, say
-from mapglyph.pipeline.effort import USUAL_EFFORT
-from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.results import LEAST_CONFIDENCE
+from mapglyph.cli.reading_options import with_reading_options
+
+if TYPE_CHECKING:
+    from mapglyph.pipeline.options import Options
 
 _INTERRUPTED = 130
 
 
+@with_reading_options
 def batch(
     folder: Annotated[
         str, Argument(metavar="DIR", help="A folder of scans, with subfolders, or a IIIF address.")
@@ -36,48 +39,20 @@ def batch(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Read on this Dask cluster.")
     ] = None,
-    route: shared.Route = "both",
-    script: shared.Script = "auto",
-    language: shared.Language = "auto",
-    min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
-    effort: shared.Effort = USUAL_EFFORT,
-    second_opinion: shared.SecondOpinion = False,
-    gazetteer: shared.GazetteerFile = None,
-    no_gazetteer: shared.NoGazetteer = False,
-    countries: shared.Countries = None,
-    bbox: shared.Bbox = None,
-    crs: shared.Crs = None,
-    locate: shared.Locate = False,
-    models: shared.Models = None,
+    *,
+    options: "Options",
     page: shared.Pages = "all",
-    max_pixels: shared.MaxPixels = MAX_PIXELS,
     keep_scans: shared.KeepScans = None,
     request_rate: shared.RequestRate = None,
 ) -> None:
     """Read a collection into one GeoJSON file a sheet. Run it again to carry on or catch up."""
     from mapglyph.collection.batch import Summary, read_collection
     from mapglyph.collection.runners import Outcome
-    from mapglyph.pipeline.options import Options
     from mapglyph.review.corrected import load_corrected
     from mapglyph.review.edits import without_unread
 
-    places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
     number = shared.page_number(page)
-    options = Options(
-        route=route,
-        script=script,
-        second_opinion=second_opinion,
-        gazetteer=places,
-        area=area,
-        crs=crs,
-        locate=locate,
-        models=models,
-        page=number or 1,
-        max_pixels=max_pixels,
-        language=language,
-        min_confidence=min_confidence,
-        effort=effort,
-    )
+    options = replace(options, page=number or 1)
     started = time.monotonic()
     try:
         with progress_bar() as show:

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 _QUIET_SECONDS = 20  # between lines of progress in a log
 
@@ -25,7 +25,9 @@ def print_json(value: Any) -> None:
     )
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], file: TextIO | None = None
+) -> None:
     from rich.cells import cell_len
 
     table = [
@@ -38,7 +40,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
             "  ".join(
                 cell + " " * (width - cell_len(cell))
                 for cell, width in zip(row, widths, strict=True)
-            ).rstrip()
+            ).rstrip(),
+            file=file,
         )
 
 

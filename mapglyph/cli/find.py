@@ -29,6 +29,8 @@ def find(
             for h in hits[:limit]
         ]
         print_table(["sheet", "label", "score", "x", "y", "lon", "lat"], rows)
+        if all(hit.lon is None for hit in hits):
+            say("for positions on the earth, run the batch with --locate")
     else:
         say(f"no sheet shows that name, of the {searched:,} that have been read")
     if len(hits) > limit:

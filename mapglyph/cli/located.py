@@ -20,14 +20,10 @@ from mapglyph.storage.files import replacing
 def report_location(
     reading: Reading, scan: Scan, target: Path, chosen: bool, drafts: ExitStack
 ) -> None:
-    """List the control points and save them. Only a file that the user `chosen` is replaced."""
+    """Save the control points. Only a file that the user `chosen` is replaced."""
     found = reading.georeference
     if found is None or found.source not in SOURCES:
         return
-    rows = zip(found.control_points, found.control_lonlat(), found.residuals(), strict=True)
-    for point, (lon, lat), metres in rows:
-        where = f"pixel {point.x:.0f}, {point.y:.0f} is {lon:.4f}, {lat:.4f}"
-        say(f"  {point.name}: {where}; residual {metres / 1000:.2f} km")
     content = qgis_points(found, scan.orientation, scan_grid(scan)).encode()
     names = (target if n == 1 else target.with_stem(f"{target.stem}-{n}") for n in count(1))
     # A file of that name may hold points that the user has since adjusted in QGIS.
@@ -35,7 +31,7 @@ def report_location(
         name for name in names if chosen or not name.exists() or name.read_bytes() == content
     )
     drafts.enter_context(replacing(target)).write_bytes(content)
-    say(f"control points: {target}")
+    say(f"{target}: {len(found.control_points)} control points, with their residuals")
 
 
 def check_georeference_targets(targets: list[Path], maps: list[Path]) -> None:

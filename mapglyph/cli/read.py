@@ -1,28 +1,31 @@
 """`mapglyph read`"""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import print_table, progress_bar, say
+from mapglyph.cli.reading_options import with_reading_options
 from mapglyph.errors import MapglyphError
-from mapglyph.pipeline.effort import USUAL_EFFORT
-from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.results import LEAST_CONFIDENCE, Reading
+from mapglyph.results import SURE, Label, Reading
 
 if TYPE_CHECKING:
     from mapglyph.collection.runners import Job
+    from mapglyph.pipeline.options import Options
 
+_SAMPLE = 8  # labels that are shown when all go to a file
 _MOST_PROCESSES = 4  # each needs about 300 MB
 
 
+@with_reading_options
 def read(
     maps: Annotated[list[str], Argument(metavar="MAP...", help="Scans, or IIIF addresses.")],
     out: Annotated[
@@ -47,22 +50,12 @@ def read(
     characters: Annotated[
         str | None, Option(metavar="LIST", help="Allow only these characters, as in 0-9 or A-Z.")
     ] = None,
-    route: shared.Route = "both",
-    script: shared.Script = "auto",
-    language: shared.Language = "auto",
-    min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
-    effort: shared.Effort = USUAL_EFFORT,
-    second_opinion: shared.SecondOpinion = False,
-    gazetteer: shared.GazetteerFile = None,
-    no_gazetteer: shared.NoGazetteer = False,
-    countries: shared.Countries = None,
-    bbox: shared.Bbox = None,
-    crs: shared.Crs = None,
+    *,
+    options: "Options",
     gcps: Annotated[
         Path | None,
         Option(help="Control points of QGIS or Map Warper, or a IIIF Georeference Annotation."),
     ] = None,
-    locate: shared.Locate = False,
     points: Annotated[
         Path | None, Option(help="Where --locate saves its control points. Default: beside OUT.")
     ] = None,
@@ -74,9 +67,7 @@ def read(
             help="A Cloud Optimized .tif, a world file, a IIIF .json or .points. May be repeated.",
         ),
     ] = None,
-    models: shared.Models = None,
     page: shared.Pages = "",
-    max_pixels: shared.MaxPixels = MAX_PIXELS,
     keep_scans: shared.KeepScans = None,
     request_rate: shared.RequestRate = None,
     explain: Annotated[
@@ -95,31 +86,17 @@ def read(
     from mapglyph.cli.located import check_georeference_targets, report_location, save_copies
     from mapglyph.collection.runners import Job, opened, run_here_and_beside
     from mapglyph.export.pictures import check_picture
-    from mapglyph.pipeline.options import Options
+    from mapglyph.export.sheet_names import sheet_name
     from mapglyph.pipeline.reading import check_options, read_scan
     from mapglyph.pipeline.workers import Workers, usable_cores
     from mapglyph.raster.cropping import EDGES, as_region
     from mapglyph.raster.scans import check_header, count_pages
     from mapglyph.storage.files import replacing
 
-    places, area = shared.gazetteer_choice(gazetteer, no_gazetteer), shared.area_of(countries, bbox)
-    options = Options(
-        route=route,
-        script=script,
-        second_opinion=second_opinion,
-        gazetteer=places,
-        area=area,
-        crs=crs,
-        gcps=gcps,
-        locate=locate,
-        models=models,
-        max_pixels=max_pixels,
-        language=language,
-        min_confidence=min_confidence,
-        effort=effort,
-        region=None if region is None else as_region(shared.numbers(region, "--region", EDGES)),
-        characters=characters,
-    )
+    edges = None if region is None else as_region(shared.numbers(region, "--region", EDGES))
+    options = replace(options, gcps=gcps, region=edges, characters=characters)
+    locate, max_pixels = options.locate, options.max_pixels
+    gazetteer = None if isinstance(options.gazetteer, bool) else options.gazetteer
     sheets = list_inputs(maps, page, keep_scans, max_pixels)
     files = [*dict.fromkeys(sheet.path for sheet in sheets)]
     names, count = [sheet.name for sheet in sheets], len(sheets)
@@ -183,10 +160,14 @@ def read(
     if out and kind:
         placed = kind.on_earth and all(reading.georeference for reading in readings)
         say(f"{out}: {sum(map(len, readings))} labels, in {'WGS84' if placed else 'pixels'}")
+        if count == 1 and (sample := _sample(readings[0])):
+            _print(readings[0], sample, sys.stderr)
     for note in notes:
         say(f"{out or 'output'}: {note}")
     for reading in [] if kind else readings:
-        _print(reading, len(readings) > 1)
+        if len(readings) > 1:
+            print_table([f"\n{sheet_name(reading.image, reading.page)}"], [])
+        _print(reading, reading.labels, sys.stdout)
 
 
 def _say_notes(job: "Job", reading: Reading) -> None:
@@ -204,14 +185,21 @@ def _for_each(path: Path, name: str, count: int) -> Path:
     return path if count == 1 else path.with_stem(f"{path.stem}-{name}")
 
 
-def _print(reading: Reading, titled: bool) -> None:
-    from mapglyph.export.features import attributes
-    from mapglyph.export.sheet_names import sheet_name
+def _sample(reading: Reading) -> list[Label]:
+    """The map's own names before its margin's, and those of known places first."""
 
-    if titled:
-        print_table([f"\n{sheet_name(reading.image, reading.page)}"], [])
+    def rank(label: Label) -> tuple[object, ...]:
+        is_name = label.kind == "name" and label.zone != "margin"
+        return not label.place, not is_name, label.confidence < SURE, -label.letter_height
+
+    return sorted(reading.labels, key=rank)[:_SAMPLE]
+
+
+def _print(reading: Reading, labels: Sequence[Label], file: TextIO) -> None:
+    from mapglyph.export.features import attributes
+
     rows = []
-    for label in reading.labels:
+    for label in labels:
         row = attributes(label, reading)
         earth = [None if row[axis] is None else f"{row[axis]:.5f}" for axis in ("lon", "lat")]
         position = [
@@ -223,4 +211,7 @@ def _print(reading: Reading, titled: bool) -> None:
         place = f"{label.place.name} {label.place.country}" if label.place else ""
         rows.append([label.text, f"{label.confidence:.2f}", *position, raw, place])
     earth_columns = ["lon", "lat"] * bool(reading.georeference)
-    print_table(["text", "confidence", "x", "y", *earth_columns, "raw reading", "place"], rows)
+    header = ["text", "confidence", "x", "y", *earth_columns, "raw reading", "place"]
+    print_table(header, rows, file)
+    if len(labels) < len(reading):
+        print(f"and {len(reading) - len(labels)} more", file=file)

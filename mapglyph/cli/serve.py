@@ -1,20 +1,23 @@
 """`mapglyph serve`"""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from mapglyph.cli import shared
 from mapglyph.cli.console import say
+from mapglyph.cli.reading_options import with_reading_options
 from mapglyph.errors import needing_extra
-from mapglyph.pipeline.effort import USUAL_EFFORT
-from mapglyph.raster.limits import MAX_PIXELS
-from mapglyph.results import LEAST_CONFIDENCE
+
+if TYPE_CHECKING:
+    from mapglyph.pipeline.options import Options
 
 _LARGEST_UPLOAD = 2000  # MB: an uncompressed colour scan of over 600 megapixels
 
 
+@with_reading_options
 def serve(
     folder: Annotated[
         Path, Argument(help="For the scans and their readings. It is made if it is not there.")
@@ -25,28 +28,15 @@ def serve(
     max_upload: Annotated[
         int, Option(min=1, metavar="MB", help="Refuse larger files.")
     ] = _LARGEST_UPLOAD,
-    route: shared.Route = "both",
-    script: shared.Script = "auto",
-    language: shared.Language = "auto",
-    min_confidence: shared.MinConfidence = LEAST_CONFIDENCE,
-    effort: shared.Effort = USUAL_EFFORT,
-    second_opinion: shared.SecondOpinion = False,
-    gazetteer: shared.GazetteerFile = None,
-    no_gazetteer: shared.NoGazetteer = False,
-    countries: shared.Countries = None,
-    bbox: shared.Bbox = None,
-    crs: shared.Crs = None,
-    locate: shared.Locate = False,
-    models: shared.Models = None,
+    *,
+    options: "Options",
     page: shared.Pages = "all",
-    max_pixels: shared.MaxPixels = MAX_PIXELS,
     request_rate: shared.RequestRate = None,
 ) -> None:
     """Add, read, search, review and download a folder of scans in a browser."""
     with needing_extra("review", "mapglyph serve"):
         from mapglyph.review.loopback import listen
         from mapglyph.workspace import server
-    from mapglyph.pipeline.options import Options
     from mapglyph.pipeline.reading import check_options
     from mapglyph.workspace.catalogue import Catalogue
     from mapglyph.workspace.layout import occupying
@@ -54,23 +44,12 @@ def serve(
     from mapglyph.workspace.workspace import Workspace
 
     number = shared.page_number(page)
-    options = Options(
-        route=route,
-        script=script,
-        language=language,
-        min_confidence=min_confidence,
-        effort=effort,
-        second_opinion=second_opinion,
-        gazetteer=shared.gazetteer_choice(gazetteer, no_gazetteer),
-        area=shared.area_of(countries, bbox),
-        crs=crs,
-        locate=locate,
-        models=models,
-        page=number or 1,
-        max_pixels=max_pixels,
-    )
-    with listen(port) as listener, occupying(folder, own_gazetteer=gazetteer is None) as layout:
+    options = replace(options, page=number or 1)
+    own_gazetteer = isinstance(options.gazetteer, bool)
+    with listen(port) as listener, occupying(folder, own_gazetteer=own_gazetteer) as layout:
         check_options(options, say)
         catalogue = Catalogue(layout, options, all_pages=number is None)
+        if all(path == layout.readings or path.name[0] == "." for path in layout.scans.iterdir()):
+            say(f"{folder} has no scans yet: drop some on the page, or copy them into the folder")
         say(f"everything is saved in {folder}; press Ctrl-C to stop")
         server.serve(Workspace(catalogue, jobs, max_upload * MEGABYTE, say), listener, browser)

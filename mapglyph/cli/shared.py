@@ -26,35 +26,21 @@ def _set_request_rate(per_second: float | None) -> None:
         set_request_rate(per_second)
 
 
-Route = Annotated[str, Option(help="both, or glyphs or words to run one route alone.")]
 Script = Annotated[
     str,
     Option(
         help="auto, latin, cyrillic, greek, chinese, japanese, persian, or one that you trained."
     ),
 ]
-Language = Annotated[str, Option(help="auto, or the language of the names: fr, German, ru...")]
-MinConfidence = Annotated[
-    float,
-    Option(min=0, max=1, help="Leave out less sure words. At 0, unread lettering is given too."),
-]
-Effort = Annotated[str, Option(metavar="fast|normal|best", help="Trades time for accuracy.")]
-SecondOpinion = Annotated[
-    bool, Option("--second-opinion", help="Also show doubtful words to PP-OCR (an extra).")
-]
 GazetteerFile = Annotated[
     Path | None, Option(metavar="DB", help="Use this gazetteer, not the default one.")
 ]
-NoGazetteer = Annotated[bool, Option("--no-gazetteer", help="Use no place names or word lists.")]
 Countries = Annotated[
     list[str] | None,
     Option("--country", metavar="NAME", help="Keep to this country (France, FR); repeatable."),
 ]
 Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Keep to this box, in degrees.")]
 Crs = Annotated[str | None, Option(help="The system of a world file or control points: EPSG:3857.")]
-Locate = Annotated[
-    bool, Option("--locate", help="Georeference a sheet from its margin and place names.")
-]
 Models = Annotated[Path | None, Option(metavar="DIR", help="Prefer the models in this folder.")]
 Page = Annotated[int, Option(min=1, metavar="N", help="The page of a PDF or TIFF.")]
 Pages = Annotated[

@@ -126,6 +126,8 @@ class CollectionIndex(Database):
             for label in reading.labels:
                 row = attributes(label, reading)
                 row |= {"sheet": done.sheet, "x": row["pixel_x"], "y": row["pixel_y"]}
+                if label.place and not reading.georeference:
+                    row |= {"lon": label.place.lon, "lat": label.place.lat}
                 label_id = connection.execute(insert(_labels), row).lastrowid
                 terms += [_term(label_id, key) for key in _keys(label)]
             if terms:

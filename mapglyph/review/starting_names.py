@@ -24,8 +24,8 @@ class StartingNames:
 
 
 def starting_names(matches: Matches) -> StartingNames:
-    """A rare name comes first if its place lies among those of the others. If not, it is more likely a
-    river or a farm that shares its name with a town elsewhere."""
+    """A rare name comes first if its place lies among those of the others. If not, it is more
+    likely a river or a farm that shares its name with a town elsewhere."""
     rare = np.flatnonzero(matches.namesakes <= _RARE)[:_MOST_RARE]
     lonlat, owners = matches.lonlat[rare], matches.owners[rare]
     company = np.array(

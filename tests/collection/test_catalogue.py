@@ -18,7 +18,7 @@ from rasterio.warp import transform
 from served import label
 
 import mapglyph
-from mapglyph import Reading
+from mapglyph import Reading, Suggestion
 from mapglyph.collection import batch
 from mapglyph.collection.catalogue import record_of
 from mapglyph.collection.fingerprints import digest_of, stamp_of
@@ -208,6 +208,14 @@ def test_a_name_is_found_by_its_beginning_and_its_romanisations(tmp_path):
         ]
         assert [hit.text for hit in index.find("Ярос")] == ["Ярославль"]
         assert index.find("Ki") == index.find("%") == []
+
+
+def test_a_name_on_a_sheet_that_is_not_placed_is_found_at_its_linked_place(cli, tmp_path):
+    linked = replace(label("Tullow"), place=Suggestion("Tullow", 1, lat=52.8, lon=-6.74))
+    with closing(CollectionIndex(tmp_path, create=True)) as index:
+        index.record(Done("a", "", "", "", ""), Reading((linked, label("Mill"))))
+    assert cli("find", "Tullow", tmp_path).out.split()[-2:] == ["-6.74", "52.8"]
+    assert "--locate" in cli("find", "Mill", tmp_path).err
 
 
 def test_an_index_of_the_first_version_gains_romanisations(tmp_path):

@@ -197,7 +197,8 @@ def test_the_command_saves_points_that_place_the_sheet_again(cli, world, tmp_pat
     assert unplaced.georeference is None
     assert sum(label.place is not None for label in unplaced) >= 14
     run = cli("read", scan, "--gazetteer", world.path, "--locate", "-o", "a.geojson")
-    assert "residual" in run.err
+    assert "residual" in run.err and len(run.err.splitlines()) < 15 and not run.out
+    assert sum(line.split()[0] in TOWNS for line in run.err.splitlines()) >= 5
     assert (
         cli("read", scan, "--gazetteer", world.path, "--gcps", "a.points", "-o", "b.geojson").status
         == 0

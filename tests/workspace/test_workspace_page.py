@@ -32,11 +32,14 @@ def test_from_an_empty_folder_to_a_download(browser, scan, gazetteer, tmp_path):
     folder, other = tmp_path / "maps", Paper(300, 120)
     other.text("Belmont", (150, 60))
     scan.with_suffix(".pgw").write_text("0.001\n0\n0\n-0.001\n1\n51\n")
+    command = "serve", folder, "--gazetteer", gazetteer.path, "--crs", "EPSG:4326"
     with (
         running_library() as library,
-        serving("serve", folder, "--gazetteer", gazetteer.path, "--crs", "EPSG:4326") as address,
+        (tmp_path / "log").open("w") as log,
+        serving(*command, stderr=log) as address,
         window(browser, address) as page,
     ):
+        assert "has no scans yet" in (tmp_path / "log").read_text()
         expect(page.locator("#welcome")).to_be_visible()
         with page.expect_file_chooser() as chooser:
             page.get_by_text("Choose files").click()

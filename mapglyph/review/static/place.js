@@ -25,7 +25,6 @@ const sheet = await openSheet().catch((error) => {
 const nameLabels = sheet.labels.filter((label) => label.kind === "name");
 const map = sheetMap($("map"), sheet);
 map.doubleClickZoom.disable();
-const whole = map.getBounds();
 const [markers, proposed, outlines] = [0, 1, 2].map(() => L.layerGroup().addTo(map));
 const checkView = new CheckView(map);
 const chooser = new Chooser({ onChoice: choose, onHover: (place) => checkView.preview(place) });
@@ -100,7 +99,7 @@ function choose({ name, lon, lat }) {
   const [point, { old }] = [{ ...spotOf(pending.getLatLng()), east: lon, north: lat, name }, pending];
   if (old) replace(old, [point], `Changed ${titleOf(point)}`);
   else add(point);
-  if (zoomedIn) map.fitBounds(whole, { animate: false });
+  if (zoomedIn) map.showWhole();
   zoomedIn = false;
 }
 

@@ -27,7 +27,13 @@ export function sheetMap(element, sheet, zoomSnap = 0.25) {
   L.tileLayer("api/tiles/{level}/{x}/{y}", {
     ...extent, tileSize: sheet.tile, minNativeZoom: 1 - sheet.levels, maxNativeZoom: 0, level: ({ z }) => -z,
   }).addTo(map.fitBounds(extent.bounds));
-  return map;
+  // A sheet that is seen whole stays so when the window changes.
+  let wholeZoom = map.getZoom();
+  map.showWhole = () => map.fitBounds(extent.bounds, { animate: false });
+  return map.on("resize", () => {
+    if (map.getZoom() === wholeZoom) map.showWhole();
+    wholeZoom = map.getBoundsZoom(extent.bounds);
+  });
 }
 
 export class Viewer {
