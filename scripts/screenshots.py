@@ -39,6 +39,7 @@ def take_all(page: Page) -> None:
     expect(page.locator("#sheets li.read")).to_have_count(5, timeout=PATIENCE)
     page.get_by_text("carlow.jpg").click()
     expect(page.locator("#list li").first).to_be_visible(timeout=PATIENCE)
+    page.locator("#list li", has_text="Slaney").click()
     take(page, "review")
     page.select_option("#confidence", label="95% or more")
     page.locator("#accept-all").click()
@@ -62,6 +63,7 @@ def take_all(page: Page) -> None:
 
 def place_by_hand(page: Page) -> None:
     page.get_by_text("Start again").click()
+    expect(page.locator("#names")).to_be_visible(timeout=PATIENCE)
     for count, town in enumerate(("CARLOW", "KILKENNY", "ENNISCORTHY"), 1):
         page.locator("#names" if count < 3 else "#proposals").get_by_text(town).first.click()
         if count < 3:  # the third is proposed, and needs no choice

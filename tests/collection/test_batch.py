@@ -130,7 +130,7 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cli, many,
         processes.append(
             batch := subprocess.Popen([*BATCH, *arguments], stderr=subprocess.PIPE, text=True)
         )
-        assert "labels" in batch.stderr.readline()
+        assert any("labels" in line for line in batch.stderr)  # a slow start logs progress first
         processes[1].kill()
         batch.communicate(timeout=120)
         assert batch.returncode == 0

@@ -8,7 +8,7 @@ const ROWS_AT_ONCE = 200;
 const COLOURS = { fine: "#1565c0", needy: "#c94f00", lit: "#e6007e" };
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const lettering = ({ script, language_name: language }) => language || capital(script);
+const lettering = ({ script, language_name: language }) => language || (script === "latin" ? "Latin letters" : capital(script));
 
 // For each list: its first choice, and the choices that a sheet comes under.
 const FACETS = {
