@@ -12,7 +12,7 @@ from mapglyph.errors import MapglyphError
 from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quick_copy
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
-from mapglyph.scripts import WRITING_OF
+from mapglyph.scripts import DEFAULT_SCRIPT, WRITING_OF
 from mapglyph.training.averaging import Scores, best_stepped_back, stepped_back
 from mapglyph.training.export import export, load_weights
 from mapglyph.training.growing import inherit
@@ -130,6 +130,8 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
 def _labelled(recipe: Recipe, source: Path, alphabet: str) -> LabelledSet:
     transcriptions = load_transcriptions(source, recipe.scans)
     networks, store = Networks(recipe.material.scripts[0], recipe.start), recipe.out / "compiled"
+    if networks.entry.writing.in_squares and source.is_dir():
+        networks = replace(networks, script=DEFAULT_SCRIPT)  # a corpus places each square itself
     return load_labelled(source, transcriptions, recipe.hold_aside, networks, alphabet, store)
 
 

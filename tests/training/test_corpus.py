@@ -16,8 +16,9 @@ from mapglyph.geometry import as_shape
 from mapglyph.models import SHIPPED, Card
 from mapglyph.pipeline.networks import Networks
 from mapglyph.training.real.augmentation import spliced, varied_strip
+from mapglyph.training.real.characters import varied_letters
 from mapglyph.training.real.grounds import real_ground
-from mapglyph.training.real.labelled import load_labelled
+from mapglyph.training.real.labelled import LabelledSet, load_labelled
 from mapglyph.training.real.pages import load_transcriptions
 from mapglyph.training.real.truth import truth_of
 from mapglyph.training.synth.dice import Dice
@@ -72,6 +73,21 @@ def test_varied_strips_still_read_as_their_texts(labelled):
     seen = Networks().reader.read([strip.pixels for strip in strips])
     read = ["".join(word.text for word in frames.best_path()) for frames in seen]
     assert sum(text == strip.text for text, strip in zip(read, strips, strict=True)) > 42
+
+
+def test_real_letters_are_cut_so_that_the_glyph_cnn_names_them(labelled):
+    dice, cnn = Dice(2), Networks().glyphs
+    strips = (labelled.strips.draw(dice)[0] for _ in range(40))
+    samples = [sample for strip in strips for sample in varied_letters(dice, strip, [])]
+    best = cnn.classify([sample.patch for sample in samples]).argmax(axis=1)
+    named = [(s.text, cnn.speller.characters[at]) for s, at in zip(samples, best, strict=True)]
+    assert np.mean([text.lower() == read.lower() for text, read in named if len(text) == 1]) > 0.7
+    assert np.mean([not read for text, read in named if len(text) > 1]) > 0.7
+
+
+def test_a_square_script_learns_no_capitals_or_figures_from_other_maps(corpus, labelled):
+    pages = labelled.windows.items
+    assert LabelledSet(pages, [], "1247").strips and not LabelledSet(pages, [], "1247山").strips
 
 
 def test_a_tiles_band_lies_on_its_lettering(labelled):

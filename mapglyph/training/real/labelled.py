@@ -9,17 +9,22 @@ from typing import Generic, TypeVar
 
 from mapglyph.errors import MapglyphError
 from mapglyph.pipeline.networks import Networks
+from mapglyph.scripts import writing_of
 from mapglyph.training.real.alignment import LabelledStrip
 from mapglyph.training.real.compiled import CompiledPage, compiled
+from mapglyph.training.real.grounds import real_ground
 from mapglyph.training.real.pages import Transcriptions
 from mapglyph.training.real.traced import TracedFont
+from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.dice import Dice
+from mapglyph.writings import SQUARE
 
 Item = TypeVar("Item")
 _LEAST_WORDS = 10
 _CORPUS_LINES = 5000  # fewer can adapt a network to one kind of map, and not improve it for all
 _TRACED_LINES = 200  # of a series: more add few letter forms, and take long to trace
 _TRACED_PRINT = 12  # pixels: a corpus has enough letters that are larger, and so trace well
+_GROUND_SIDE, _GROUND_TEXT = 448, 19  # pixels: a piece of ground, and the text height that suits it
 
 
 class BySeries(Generic[Item]):
@@ -41,10 +46,12 @@ class LabelledSet:
     def __init__(
         self, training: list[CompiledPage], held_aside: list[CompiledPage], alphabet: str
     ) -> None:
-        known = set(alphabet)
+        known, in_squares = set(alphabet), writing_of(alphabet) == SQUARE.name
 
         def strips(page: CompiledPage) -> list[LabelledStrip]:
-            return [strip for strip in page.strips if strip.text and known.issuperset(strip.text)]
+            # Other maps' capitals and figures would outnumber a square script's own characters.
+            own = (s for s in page.strips if s.text and not (in_squares and s.text.isascii()))
+            return [strip for strip in own if known.issuperset(strip.text)]
 
         self.series = sorted({page.page.series for page in training})
         self._by_page = [(page.page.series, strips(page)) for page in training]
@@ -56,10 +63,14 @@ class LabelledSet:
         self.windows = BySeries([(page.page.series, page) for page in training if page.page.window])
         self.held_aside = [strip for page in held_aside for strip in strips(page)]
         self.held_aside_windows = [page for page in held_aside if page.page.window]
+        self.characters = sum(len(strip.text) for strip, _ in self.strips.items)
+        lines = sum(bool(strip.text) for page in training for strip in page.strips)
+        self.is_corpus = lines >= _CORPUS_LINES
 
-    @property
-    def is_corpus(self) -> bool:
-        return len(self.strips) >= _CORPUS_LINES
+    def grounds(self, dice: Dice, count: int) -> list[Canvas]:
+        """Pieces of the windows without their lettering, if there are windows."""
+        windows = (self.windows.draw(dice) for _ in range(count if self.windows else 0))
+        return [real_ground(dice, window, _GROUND_SIDE, _GROUND_TEXT) for window in windows]
 
     @cached_property
     def fonts(self) -> list[TracedFont]:

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from mapglyph.extraction.strip_ink import slant_of, strip_ink, unslant
-from mapglyph.recognition.inputs import glyph_patch, square_patch
+from mapglyph.recognition.inputs import PATCH_SIZE, glyph_patch, square_patch
+from mapglyph.training.synth.brush import Brush
 from mapglyph.training.synth.canvas import Canvas, overlap
 from mapglyph.training.synth.clutter import add_street
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.fonts import Font
 from mapglyph.training.synth.lettering import Course, TextLine, stamp
 from mapglyph.training.synth.scripts import Writer
+from mapglyph.training.synth.square_plans import add_peaks
 from mapglyph.training.synth.strips import scan_line, short_line
-from mapglyph.training.synth.styles import random_style
+from mapglyph.training.synth.styles import random_style, written_style
 from mapglyph.training.synth.symbols import draw_symbol
 from mapglyph.training.synth.texts_square import SquareTexts
 from mapglyph.training.synth.typesetting import typeset
@@ -48,7 +50,17 @@ def glyph_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterator
             yield from _letter_samples(dice, writer, grounds)
 
 
-def _wrong_angle(dice: Dice, text: str, least: float) -> float | None:
+def redrawn(dice: Dice, sample: GlyphSample) -> GlyphSample:
+    """A square's sample in other proportions and inks, for a small part of the cost of another."""
+    middle = np.full(2, (PATCH_SIZE - 1) / 2)
+    skew = np.eye(2) + dice.arrays.normal(0, 0.04, (2, 2))
+    matrix = np.column_stack([skew, middle - skew @ middle + dice.arrays.normal(0, 0.4, 2)])
+    size, inks = (PATCH_SIZE, PATCH_SIZE), dice.sample(range(3), 3)
+    patch = cv2.warpAffine(sample.patch, matrix, size, None, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE)
+    return replace(sample, patch=patch[..., inks])
+
+
+def wrong_angle(dice: Dice, text: str, least: float) -> float | None:
     angle = dice.choice((90, 180, 270)) if dice.chance(0.4) else dice.uniform(least, 360 - least)
     alike = text in _SAME_AT_ANY_ANGLE or (text in _SAME_UPSIDE_DOWN and abs(angle - 180) < least)
     return None if alike else angle
@@ -79,7 +91,7 @@ def _letter_samples(dice: Dice, writer: Writer, grounds: list[Canvas]) -> Iterat
             alone = (ink * cv2.dilate(own.view(np.uint8), np.ones((2, 2))))[:, x : x + width + 1]
             tilt = dice.gauss(0, 6)
             yield GlyphSample(glyph_patch(alone, tilt), piece.text, piece.text, tilt)
-            if dice.chance(0.5) and (angle := _wrong_angle(dice, piece.text, 32)):
+            if dice.chance(0.5) and (angle := wrong_angle(dice, piece.text, 32)):
                 yield GlyphSample(glyph_patch(alone, angle), TURNED_OR_JOINED, piece.text, angle)
         else:  # cut from its neighbours, and from what touches it, between V-lines
             slack = [round(dice.triangular(-0.05, 0.1, 0) * height) for _ in range(2)]
@@ -140,7 +152,8 @@ def _square_scraps(dice: Dice, ground: Canvas) -> Iterator[GlyphSample]:
         dice.uniform(10, 17),
     )
     centres = [np.array([12.0 + 24 * index, 12]) for index in range(4)]
-    for centre in centres[:3]:
+    add_peaks(dice, canvas, Course((centres[2][0], 12 + 0.3 * size), math.pi / 2), size)
+    for centre in centres[:2]:
         radius, colour = size * dice.uniform(0.3, 0.55), canvas.palette.text_colour(dice, 0.6)
         draw_symbol(
             dice,
@@ -207,18 +220,22 @@ def _square_samples(
     dice: Dice, writer: Writer, texts: SquareTexts, grounds: list[Canvas]
 ) -> Iterator[GlyphSample]:
     font = writer.fonts.pick(dice)
-    drawn = (
-        dice.choice(_MAP_SIGNS) if dice.chance(0.008) else texts.character(dice) for _ in range(16)
-    )
+    drawn = (dice.choice(_MAP_SIGNS) if dice.chance(0.008) else c for c in texts.in_a_row(dice, 16))
     if font is None or not (text := "".join(filter(font.covers, drawn))):
         return
-    height = dice.scale(9, 15) if dice.chance(0.55) else dice.uniform(15, 26)
+    height = dice.scale(9, 15) if dice.chance(0.48) else dice.uniform(15, 26)
     if isinstance(font, Font) and height < 15 and dice.chance(0.35):
         text = "".join(c for c in text if c not in _MAP_SIGNS) or "0"
         yield from _screen_samples(dice, font, text, height, dice.choice(grounds))
         return
     style = random_style(dice, font, height, dice.scale(0.2, 0.8) if dice.chance(0.1) else None)
-    stacked, blank = dice.chance(0.35), dice.chance(0.045)
+    is_written = height > 14 and dice.chance(0.45)
+    style = (
+        written_style(dice, style, isinstance(font, Brush) and dice.chance(0.5))
+        if is_written
+        else style
+    )
+    stacked, blank = dice.chance(0.75 if is_written else 0.3), dice.chance(0.045)
     facing = -math.pi / 2 if stacked else None
     line = TextLine(typeset(dice, text, style, stacked), style, Course((0, 0), 0), facing)
     pixels, line = scan_line(dice, writer, grounds, line, blank)
@@ -226,12 +243,13 @@ def _square_samples(
         centre = np.array(line.course.at(piece.along)[:2]) + dice.arrays.normal(0, height * 0.06, 2)
         no_character = blank or piece.text in _MAP_SIGNS
         angle, answer = dice.gauss(-90 * stacked, 4), NO_CHARACTER if no_character else piece.text
-        if dice.chance(0.04) and not no_character and (turn := _wrong_angle(dice, piece.text, 25)):
+        if dice.chance(0.04) and not no_character and (turn := wrong_angle(dice, piece.text, 25)):
             angle, answer = angle + turn, TURNED_OR_JOINED
         size = height * math.exp(dice.gauss(0, 0.09))
         if answer == piece.text and dice.chance(0.085) and not piece.text.isascii():
             # Between two characters, or a small frame on a part that would pass for one.
-            pitch, is_part = height * (1 if stacked else min(style.stretch, 1)), dice.chance(0.35)
+            steps = (abs(other.along - piece.along) for other in line.pieces if other is not piece)
+            pitch, is_part = min([height, *steps]), dice.chance(0.35)
             size *= dice.uniform(0.55, 0.72) if is_part else 1
             shift = dice.uniform(0.17, 0.35) if is_part else dice.uniform(0.34, 0.62)
             centre[0] += dice.sign() * pitch * shift

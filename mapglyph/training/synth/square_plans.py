@@ -122,7 +122,11 @@ def _peaks_or_symbol(dice: Dice, canvas: Canvas, lines: list[TextLine]) -> None:
     if dice.chance(0.6):
         _town_symbol(dice, canvas, lines)
         return
-    course, _, height = _extent(lines[0])
+    add_peaks(dice, canvas, lines[0].course, lines[0].style.height)
+
+
+def add_peaks(dice: Dice, canvas: Canvas, course: Course, height: float) -> None:
+    """Before the start of a column."""
     count, rise = dice.randint(1, 4), height * dice.uniform(0.3, 0.8)
     foot, width = -height * dice.uniform(-0.1, 0.3), height * dice.uniform(0.8, 1.6)
     across = np.linspace(-width / 2, width / 2, 2 * count + 1)

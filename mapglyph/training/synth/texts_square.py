@@ -35,6 +35,7 @@ JAPANESE_TERMS = """
 """
 _FEATURE_TERMS = "河 河 江 江 川 川 溪 水 湖 海 山 山脈 山脉 高原 平原 盆地 半島 群岛 海峡 街道"
 _COUNTED_THINGS = "番 番地 號 丁目 里 町 間 丈 段"
+_ROW_SHARES = 0.76, 0.14, 0.075, 0.025
 _LONGEST_NAME = 6  # characters
 _VOICING = "\u3099\u309a"  # the marks of ガ and パ, which older maps leave out
 
@@ -112,9 +113,8 @@ class SquareTexts(Texts):
         own = (list(words), list(words), [""])
         self.languages = {"own": own} if words else _vocabulary()
         japanese = script == "japanese"
-        self._katakana = written_in(
-            _KATAKANA, self.languages["japanese"][0] if japanese and not words else ()
-        )
+        self._japanese = japanese
+        self._katakana = written_in(_KATAKANA, words or self.languages["japanese"][0])
         self._spoken = [
             v
             for k, v in self.languages.items()
@@ -133,6 +133,13 @@ class SquareTexts(Texts):
     def character(self, dice: Dice) -> str:
         return dice.choices(self.alphabet, cum_weights=self._shares)[0]
 
+    def in_a_row(self, dice: Dice, count: int) -> str:
+        """Characters for the glyph CNN to learn: any at all, or those of names or of numbers."""
+        draw = dice.choices(
+            (self.character, self.place_name, self._in_kana, self.numeral), _ROW_SHARES
+        )[0]
+        return "".join(draw(dice) for _ in range(count))[:count]
+
     def place_name(self, dice: Dice) -> str:
         """Without the figures and brackets that a label may have."""
         names, words, terms = dice.choice(self._spoken)
@@ -144,7 +151,12 @@ class SquareTexts(Texts):
 
     def spoken_name(self, dice: Dice) -> str:
         """In Japanese, mostly a name that is spelt by its sound."""
-        if not self._katakana or dice.chance(0.35):
+        return (
+            self._in_kana(dice) if self._japanese and dice.chance(0.65) else self.place_name(dice)
+        )
+
+    def _in_kana(self, dice: Dice) -> str:
+        if not self._katakana:
             return self.place_name(dice)
         name = dice.choice(self._katakana)[: _LONGEST_NAME + 2]
         plain = "".join(c for c in normalize("NFD", name) if c not in _VOICING)

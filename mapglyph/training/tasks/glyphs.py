@@ -1,6 +1,6 @@
 """Training the glyph CNN."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -8,33 +8,34 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.recognition.inputs import (
     FIRST_GLYPH_CLASS,
     NOT_A_CHARACTER,
     OTHER_LETTERING,
     PATCH_SIZE,
-    STRIP_TEXT_HEIGHT,
-    glyph_patch,
     square_batch,
-    square_patch,
 )
 from mapglyph.training.networks import GlyphNet
+from mapglyph.training.real import characters
 from mapglyph.training.real.alignment import LabelledStrip
+from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.glyphs import (
     NO_CHARACTER,
     TURNED_OR_JOINED,
     GlyphSample,
     glyph_samples,
+    redrawn,
 )
 from mapglyph.training.synth.scripts import Writer
 from mapglyph.training.synth.strips import backdrops
 from mapglyph.training.tasks.base import Batch, Task
 
 _BATCH = 384
-# Of real samples. A few hundred words hold few different characters, and no turned ones.
-_TUNING_SHARE, _CORPUS_SHARE = 0.15, 0.45
+# The share of real samples grows with their characters, as a few would be learnt by heart.
+_CHARACTERS_PER_SHARE, _REAL_SHARES = 40_000, (0.1, 0.4)
+_GROUNDS, _REAL_GROUNDS = 12, 5  # to a round
+_SCRAPS_PER_CHARACTER = 0.15  # real symbols and line work that passed for lettering
 
 
 class GlyphsTask(Task[GlyphSample]):
@@ -44,6 +45,7 @@ class GlyphsTask(Task[GlyphSample]):
     def __init__(self, writers: Sequence[Writer], held_out: Sequence[Writer], seed: int) -> None:
         super().__init__(writers, held_out, seed)
         self._square = writers[0].script.writing == "square"
+        self.recalls = (5,) * self._square  # square characters are slow to draw
         self._classes = {c: i for i, c in enumerate(self.alphabet, FIRST_GLYPH_CLASS)}
         self._classes |= {NO_CHARACTER: NOT_A_CHARACTER, TURNED_OR_JOINED: OTHER_LETTERING}
 
@@ -57,24 +59,41 @@ class GlyphsTask(Task[GlyphSample]):
         return GlyphNet(self.alphabet, **shape)
 
     def draw(self, dice: Dice) -> list[GlyphSample]:
-        count, samples = _BATCH * self.round_steps, list[GlyphSample]()
-        share = _TUNING_SHARE if self.is_tuning else _CORPUS_SHARE
-        while self.labelled and len(samples) < count * share:
-            samples += self._cut_up(self.labelled.strips.draw(dice)[0], dice)
-            if self.labelled.blanks and not self._square:
-                samples.append(_no_character(dice, self.labelled.blanks.draw(dice)))
-        samples += self._samples(dice, self.writers[0], count - len(samples))
-        dice.shuffle(samples)
-        return samples
+        count = _BATCH * self.round_steps // (1 + len(self.recalls))
+        real = self.labelled.grounds(dice, _REAL_GROUNDS) if self.labelled else []
+        grounds, samples = self._backdrops(dice, _GROUNDS - len(real)) + real, []
+        if self.labelled:
+            share = np.clip(self.labelled.characters / _CHARACTERS_PER_SHARE, *_REAL_SHARES)
+            strips = (self.labelled.strips.draw(dice)[0] for _ in range(count))
+            samples = self._first(int(count * share), self._real(dice, strips, real))
+        drawn = glyph_samples(dice, self.writers[0], grounds)
+        return samples + self._first(count - len(samples), drawn)
 
     def batches(
         self, dice: Dice, new: list[GlyphSample], recalled: list[GlyphSample]
     ) -> list[Batch]:
-        return [self._batch(new[i : i + _BATCH]) for i in range(0, len(new), _BATCH)]
+        samples = new + [redrawn(dice, sample) for sample in recalled]
+        dice.shuffle(samples)
+        return [self._batch(samples[i : i + _BATCH]) for i in range(0, len(samples), _BATCH)]
 
-    def _samples(self, dice: Dice, writer: Writer, count: int) -> list[GlyphSample]:
-        stream = glyph_samples(dice, writer, backdrops(dice, 12, 0.45 if self._square else 0.1))
-        return list(islice((sample for sample in stream if sample.text in self._classes), count))
+    def _backdrops(self, dice: Dice, count: int) -> list[Canvas]:
+        return backdrops(dice, count, 0.45 if self._square else 0.1)
+
+    def _first(self, count: int | None, samples: Iterable[GlyphSample]) -> list[GlyphSample]:
+        return list(islice((sample for sample in samples if sample.text in self._classes), count))
+
+    def _real(
+        self, dice: Dice, strips: Iterable[LabelledStrip], grounds: list[Canvas]
+    ) -> Iterator[GlyphSample]:
+        scrap_of = characters.square_scrap_of if self._square else characters.scrap_of
+        blanks = self.labelled.blanks if self.labelled else None
+        for strip in strips:
+            if self._square:
+                yield from characters.varied_squares(dice, strip)
+            else:
+                yield from characters.varied_letters(dice, strip, grounds)
+            if blanks and dice.chance(_SCRAPS_PER_CHARACTER * len(strip.text)):
+                yield scrap_of(dice, blanks.draw(dice))
 
     def _batch(self, samples: list[GlyphSample]) -> Batch:
         patches = [sample.patch for sample in samples]
@@ -85,7 +104,9 @@ class GlyphsTask(Task[GlyphSample]):
         return functional.cross_entropy(outputs, targets[0])
 
     def validate(self, network: nn.Module, size: float) -> dict[str, float]:
-        samples = self._samples(Dice("validation"), self.held_out[0], int(6000 * size))
+        dice = Dice("validation")
+        drawn = glyph_samples(dice, self.held_out[0], self._backdrops(dice, _GROUNDS))
+        samples = self._first(int(6000 * size), drawn)
         others = [sample for sample in samples if len(sample.text) > 1]
         rejected = self._logits(network, others).argmax(1) < FIRST_GLYPH_CLASS
         return {
@@ -95,9 +116,9 @@ class GlyphsTask(Task[GlyphSample]):
 
     def labelled_accuracy(self, network: nn.Module) -> float:
         assert self.labelled
-        return self._accuracy(
-            network, [s for word in self.labelled.held_aside for s in self._cut_up(word)]
-        )
+        cut_up = characters.squares_of if self._square else characters.letters_of
+        samples = (sample for strip in self.labelled.held_aside for sample in cut_up(strip))
+        return self._accuracy(network, self._first(None, samples))
 
     def _accuracy(self, network: nn.Module, samples: list[GlyphSample]) -> float:
         """A patch does not show size, which is all that tells "o" from "O"."""
@@ -109,28 +130,5 @@ class GlyphsTask(Task[GlyphSample]):
     def _logits(self, network: nn.Module, samples: list[GlyphSample]) -> Tensor:
         return torch.cat([network(part) for part in self._batch(samples)[0].split(_BATCH)])
 
-    def _cut_up(self, word: LabelledStrip, dice: Dice | None = None) -> list[GlyphSample]:
-        """A labelled word's characters, each framed a little differently if given dice."""
-        ink, middle, samples = strip_ink(word.pixels), len(word.pixels) // 2, []
-        for text, centre, left, right in zip(
-            word.text, word.centres, word.edges, word.edges[1:], strict=False
-        ):
-            x, y, turn, zoom = dice.arrays.normal(0, (0.8, 0.8, 3, 0.06)) if dice else (0, 0, 0, 0)
-            if self._square:
-                place, size = np.array([centre + x, middle + y]), STRIP_TEXT_HEIGHT * (1 + zoom)
-                patch = square_patch(word.pixels, place, size, word.facing + turn)
-            else:
-                cut = ink[middle - 13 : middle + 15, max(round(left + x), 0) : round(right + y)]
-                patch = glyph_patch(cut, turn)
-            samples += [GlyphSample(patch, text)] * (text in self._classes)
-        return samples
-
     def example(self) -> Tensor:
         return torch.rand(4, PATCH_SIZE, PATCH_SIZE, self.shape()["channels"])
-
-
-def _no_character(dice: Dice, blank: LabelledStrip) -> GlyphSample:
-    """A letter's width of something that the detector took for lettering."""
-    ink, reach = strip_ink(blank.pixels), round(dice.uniform(0.25, 0.6) * STRIP_TEXT_HEIGHT)
-    y, x = len(ink) // 2, max(round(ink.shape[1] * dice.uniform(0.4, 0.6)), reach)
-    return GlyphSample(glyph_patch(ink[y - 13 : y + 15, x - reach : x + reach]), NO_CHARACTER)

@@ -22,7 +22,6 @@ from mapglyph.recognition.inputs import (
 )
 from mapglyph.training.networks import WordReader
 from mapglyph.training.real.augmentation import spliced, varied_strip
-from mapglyph.training.real.grounds import real_ground
 from mapglyph.training.synth.canvas import Canvas
 from mapglyph.training.synth.detected import detected_strips
 from mapglyph.training.synth.dice import Dice
@@ -36,7 +35,7 @@ _TUNING_REAL_SHARE = 0.12  # a few hundred words would be learnt by heart
 # Of the synthetic strips: in traced letters, when tuning and given a corpus.
 _TUNING_TRACED_SHARE, _TRACED_SHARE = 0.45, 0.12
 _BLANK_SHARE, _SPLICED_SHARE = 0.1, 0.2  # of the real strips
-_GROUNDS, _GROUND_SIDE, _GROUND_TEXT = 10, 448, 19  # drawn for a round; pixels; its text height
+_GROUNDS = 10  # drawn for a round
 _TUNING_SPLIT = 3  # a few minutes of fine-tuning go further in more and smaller batches
 _DETECTED_SHARE = 0.25  # of the strips are cut by the detector from whole maps
 _FIRST_SCRIPT_SHARE = 0.72
@@ -120,10 +119,7 @@ class WordsTask(Task[Strip]):
         return render_strip(dice, self._writer(dice), grounds)
 
     def _real_grounds(self, dice: Dice, count: int) -> list[Canvas]:
-        if not self.labelled or not self.labelled.windows:
-            return []
-        windows = (self.labelled.windows.draw(dice) for _ in range(count))
-        return [real_ground(dice, window, _GROUND_SIDE, _GROUND_TEXT) for window in windows]
+        return self.labelled.grounds(dice, count) if self.labelled else []
 
     def _real_strips(self, dice: Dice) -> list[Strip]:
         if not self.labelled:
