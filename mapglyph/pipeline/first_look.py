@@ -15,7 +15,6 @@ from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.drafts.ranking import merit, without_duplicates
 from mapglyph.pipeline.grouping import upright_track
 from mapglyph.pipeline.lines import Line, View, read_views
-from mapglyph.pipeline.squares.crossings import without_borrowed
 from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.recognition.strips import StripView, straighten
 from mapglyph.writings import ALPHABETIC, Writing
@@ -46,7 +45,7 @@ class FirstLook:
 def first_look(context: Context, tracks: list[Track]) -> FirstLook:
     """Each line in the sheet's script and, as maps are often bilingual, in the alphabet."""
     seen = _in_each_writing(context, tracks)
-    seen = replace(seen, words=without_duplicates(without_borrowed(seen.words)))
+    seen = replace(seen, words=without_duplicates(seen.words))
     context.explainer.drafts("word-route", seen.words)
     return seen
 

@@ -38,7 +38,7 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.placing import guessed_surroundings, place_labels
 from mapglyph.pipeline.polarity import dark_on_light
-from mapglyph.pipeline.script_choice import with_script
+from mapglyph.pipeline.script_choice import note_if_unread, with_script
 from mapglyph.pipeline.squares.layout import in_sheet_layout
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.cropping import cropped
@@ -114,6 +114,8 @@ def _run_stages(context: Context, options: Options, where: Surroundings) -> tupl
     symbols = decoded.symbols
     del decoded  # on a large sheet, the candidates take more memory than all that follows
     credible = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
+    if not notes and not options.allowed_characters:
+        notes = note_if_unread(tracks, credible, context.networks.script)
     outlines = [word.word(with_characters=False) for word in credible]
     reading_margins = context.workers.beside(read_margins, context.sheet, outlines)
     labels = assemble_labels(context, credible)

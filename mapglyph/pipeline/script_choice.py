@@ -10,6 +10,7 @@ from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import total_merit
 from mapglyph.pipeline.first_look import look_as
 from mapglyph.pipeline.workers import Workers
+from mapglyph.recognition.han_context import likeliest_script
 from mapglyph.recognition.inputs import CTC_BLANK, FIRST_READER_CLASS
 from mapglyph.recognition.strips import straighten
 from mapglyph.scripts import AUTO, DEFAULT_SCRIPT, SCRIPTS
@@ -20,7 +21,9 @@ _LEAST_STRENGTH, _LEAST_HEIGHTS_LONG = 0.6, 1.5  # of a track that may show its 
 _LOOKS_SO = 0.4  # the detector's chance of a way of writing, from which it is tried
 # Latin is read with every script, so another is chosen if it has this share of the lettering.
 _LEAST_SHARE = 0.12
-_WELL_READ = 1.6  # characters right
+_ENOUGH, _FAINT = 8, 0.4  # such tracks; and the strength of those that stand in for them
+_READ, _WELL_READ = 0.8, 1.6  # characters right: on one track, and on all that read best one way
+_FULL_SHEET, _LITTLE_READ = 12, 0.15  # clear lines, and the share of them that gave a word
 _TELLING = 6.0  # nats for one alphabet over the next, from which a track counts for it
 _LEGIBLE = 0.75  # what cannot be read looks like Greek
 _CLEAR = 0.85  # the confidence of a word or a character that tells of its script
@@ -34,24 +37,38 @@ def with_script(context: Context, tracks: list[Track]) -> tuple[Context, list[st
     asked = context.networks.script
     if asked != AUTO and asked not in SCRIPTS:
         return context, []
-    tracks = [
-        track
-        for track in tracks
-        if track.strength > _LEAST_STRENGTH and track.length > _LEAST_HEIGHTS_LONG * track.height
-    ]
+    clear = [t for t in tracks if t.strength > _LEAST_STRENGTH and _shows_script(t)]
+    # On a faint or sparse sheet, the weaker tracks are all that there is to go by.
+    tracks = clear if len(clear) >= _ENOUGH else [t for t in tracks if t.strength > _FAINT]
     shares = _script_shares(context, tracks)
     seen = _script_seen(shares)
     if asked == AUTO:
         networks = replace(context.networks, script=seen, guessed=True)
         return replace(context, networks=networks), []
     kindred = SCRIPTS[seen].writing is SCRIPTS[asked].writing is not ALPHABETIC
-    if seen == asked or kindred or len(tracks) < _LEAST_TRACKS or shares.get(seen, 0) < _PLAINLY:
+    if seen == asked or kindred or len(clear) < _LEAST_TRACKS or shares.get(seen, 0) < _PLAINLY:
         return context, []
     alike = [seen] if SCRIPTS[seen].writing is ALPHABETIC else _scripts_in(SCRIPTS[seen].writing)
     looks, options = (
         " or ".join(form.format(s, s.title()) for s in alike) for form in ("{1}", "--script {0}")
     )
     return context, [f"the lettering looks {looks}; read it with {options}"]
+
+
+def _shows_script(track: Track) -> bool:
+    return track.length > _LEAST_HEIGHTS_LONG * track.height
+
+
+def note_if_unread(tracks: list[Track], words: list[Draft], script: str) -> list[str]:
+    """For a sheet full of lettering that yields almost nothing."""
+    lines = {track.line for track in tracks if track.is_clear}
+    read = lines & {word.track.line for word in words if word.size > 1}
+    if len(lines) < _FULL_SHEET or max(len(read), len(words) / 2) >= _LITTLE_READ * len(lines):
+        return []
+    return [
+        f"only {len(read)} of {len(lines)} lines of lettering could be read as {script.title()}; "
+        "try another --script, or a finer scan"
+    ]
 
 
 def _script_seen(shares: dict[str, float]) -> str:
@@ -111,20 +128,21 @@ def _legibility(frames: np.ndarray) -> float:
 
 
 def _count_others(context: Context, tracks: list[Track], writing: Writing) -> dict[str, float]:
-    """Tracks that read well in a way of writing, and better than as an alphabet."""
+    """Of the tracks that can be read in a way of writing or as an alphabet, those better in it."""
     scripts = _scripts_in(writing)
     # Scripts that share a network are told apart by what it reads when it expects neither.
     networks = replace(context.networks, script=scripts[0] if len(scripts) == 1 else AUTO)
     trying = replace(context, networks=networks, workers=Workers(1))
-    read: list[list[Draft]] = []
-    for track in tracks:
-        own, latin = (look_as(trying, [track], way).words for way in (writing, ALPHABETIC))
-        own = [draft for draft in own if not draft.text.isascii()]
-        sure_latin = [draft for draft in latin if draft.confidence > _CLEAR]
-        if total_merit(own) > max(_WELL_READ, total_merit(sure_latin)):
-            read.append(own)
-    text = [
-        x for drafts in read for draft in drafts for x in draft.letters if x.confidence > _CLEAR
-    ]
-    script = max(scripts, key=lambda name: sum(SCRIPTS[name].uses(x.text) for x in text))
-    return {script: len(read) / len(tracks)}
+    own, latin = (look_as(trying, tracks, way).words for way in (writing, ALPHABETIC))
+    # Hatching reads as one character again and again.
+    own = [d for d in own if not d.text.isascii() and 2 * len(set(d.text)) > len(d.text)]
+    latin = [draft for draft in latin if draft.confidence > _CLEAR]
+    ours, theirs = (
+        np.array([total_merit([d for d in words if d.track.line == t.line]) for t in tracks])
+        for words in (own, latin)
+    )
+    is_better, is_read = ours > np.maximum(theirs, _READ), np.maximum(ours, theirs) > _READ
+    if (ours - theirs)[is_better].sum() < _WELL_READ:
+        return {}
+    clear = (x.text for draft in own for x in draft.letters if x.confidence > _CLEAR)
+    return {likeliest_script(clear, scripts): is_better.sum() / is_read.sum()}

@@ -1,11 +1,15 @@
+import numpy as np
 import pytest
 from PIL import features
 from sheets import CJK, PERSIAN, Paper, read, texts, village
 
 from mapglyph import Place
 from mapglyph.export.overlay import printed_form
-from mapglyph.pipeline.script_choice import _script_seen
+from mapglyph.extraction.tracks import Track
+from mapglyph.pipeline.drafts import Letter, draft_on
+from mapglyph.pipeline.script_choice import _script_seen, note_if_unread
 from mapglyph.scripts import WRITING_OF
+from mapglyph.writings import SQUARE
 
 
 def east_asian():
@@ -185,3 +189,48 @@ def test_ruby_stays_out_of_the_name():
     paper.text("中山公園", (200, 110), 28, font=CJK)
     paper.text("なかやまこうえん", (200, 85), 13, font=CJK)
     assert texts(read(paper, script="japanese")) == ["中山公園"]
+
+
+def test_a_bracketed_note_stays_out_of_the_name():
+    paper = Paper(400, 140, "white")
+    paper.letters("中山公園(東門)", (100, 70), (25, 0), 22, font=CJK)
+    found = texts(read(paper, script="japanese"))
+    assert sorted(text.strip("()") for text in found) == ["中山公園", "東門"]
+
+
+def test_katakana_in_columns_with_their_long_vowel_marks():
+    paper, names = Paper(420, 300), ["スポーツセンター", "市民ホール", "ニュータウン", "三ッ沢"]
+    for column, name in enumerate(names):
+        for row, character in enumerate(name):
+            centre, is_turned = (60 + 100 * column, 50 + 26 * row), character == "ー"
+            paper.text(character, centre, 21, 90 * is_turned, CJK)
+    assert texts(read(paper, script="japanese")) == sorted(names)
+
+
+def test_a_spaced_name_in_another_ink_crosses_a_spaced_one():
+    paper = Paper(460, 400, "white")
+    for at, character in enumerate("白水江"):
+        paper.text(character, (150 + 50 * at, 90 + 75 * at), 20, font=CJK, colour=(20, 110, 200))
+    paper.letters("山東省", (150, 185), (95, 0), 20, font=CJK)
+    assert texts(read(paper, script="chinese")) == ["山東省", "白水江"]
+
+
+@pytest.mark.parametrize(
+    ("ink", "ground"), [((185, 170, 150), (225, 210, 185)), ((235, 235, 225), (40, 55, 90))]
+)
+@pytest.mark.parametrize(("name", "script"), [("長崎本町", "japanese"), ("蘇州吳縣", "chinese")])
+def test_one_faint_or_light_name_shows_the_script(ink, ground, name, script):
+    paper = Paper(300, 200, ground)
+    paper.text(name, (150, 100), 22, font=CJK, colour=ink)
+    reading = read(paper)
+    assert (reading.script, texts(reading)) == (script, [name])
+
+
+def test_a_sheet_full_of_lettering_that_yields_nothing_says_so():
+    lines = [Track(np.array([(0, y), (80, y)]), 16, "detector", 0.9, line=y) for y in range(20)]
+    letters = [Letter("中", 8, 1), Letter("山", 26, 1)]
+    words = [draft_on(line, letters, 0.9, "glyphs", SQUARE) for line in lines]
+    (note,) = note_if_unread(lines, words[:1], "chinese")
+    assert "only 1 of 20 lines" in note and "Chinese" in note
+    assert not note_if_unread(lines, words[:8], "chinese")
+    assert not note_if_unread(lines[:5], [], "chinese")

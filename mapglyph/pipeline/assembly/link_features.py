@@ -14,10 +14,10 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import generic_terms, vocabulary_of
 from mapglyph.languages import ANY_LANGUAGE
 from mapglyph.languages.long_features import AFTER_NAME, BEFORE_NAME
-from mapglyph.pipeline.assembly.looks import LOOK_VALUES, looks_of
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
+from mapglyph.pipeline.looks import LOOK_VALUES, looks_of
 
 _AFTER, _BEFORE = (frozenset(map(fold, terms)) for terms in (AFTER_NAME, BEFORE_NAME))
 # How far the next word is looked for: from any word, for each height of spacing, along a feature.
@@ -49,7 +49,11 @@ class WordTable:
         self._start, self._entering, self._end, self._leaving = ends.T
         self._height = np.array([word.track.height for word in words])
         self._pitch = np.array([word.pitch for word in words])
-        self._free = np.array([not word.housed for word in words], bool)
+        # A name in a house block is whole, and a bracketed note is no part of a square name.
+        noted = (w.writing.in_squares and (w.text[0] == "(" or w.text[-1] == ")") for w in words)
+        self._free = np.array(
+            [not (w.housed or n) for w, n in zip(words, noted, strict=True)], bool
+        )
         self._level = np.exp(1j * np.radians(reading_angle(words)))
         terms = generic_terms(), vocabulary_of(context.language or ANY_LANGUAGE)[0]
         self._keys = [fold(word.text) for word in words]

@@ -15,6 +15,7 @@ from mapglyph.pipeline.lines import FIRST, FURTHER, PP_OCR, Line, View
 from mapglyph.recognition.beam import likely_words
 from mapglyph.recognition.ctc import word_chances
 from mapglyph.recognition.frames import Spelling
+from mapglyph.recognition.han_context import HanPrior
 from mapglyph.recognition.spelling import spelling_key
 
 _SEARCHED = 2  # views of a line, the clearest; the others offer only their best path
@@ -129,6 +130,8 @@ class LineSpellings:
 
 
 def _prior_of(line: Line, language: str | None) -> Prior:
+    if line.writing.in_squares:
+        return HanPrior()
     text = "".join(word.text for word in line.clearest.words)
     return prior_for(text, language if line.writing.has_case else None)
 

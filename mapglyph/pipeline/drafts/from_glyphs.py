@@ -16,7 +16,7 @@ from mapglyph.recognition.frames import Frames, Spelling, frames_of, with_blanks
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import CTC_BLANK, FIRST_GLYPH_CLASS
 from mapglyph.recognition.spelling import spelling_key
-from mapglyph.writings import ALPHABETIC, SQUARE
+from mapglyph.writings import ALPHABETIC
 
 _DOUBT_PER_LETTER = 0.5  # of the doubt that a cut is a character, left by each letter of its word
 _VOUCHING_LETTERS = 4  # beyond which a longer word adds no trust
@@ -36,7 +36,7 @@ def glyph_frames(along: Sequence[float], rows: np.ndarray, cnn: GlyphCnn) -> Fra
 def glyph_draft(track: Track, letters: list[Letter], rows: np.ndarray, cnn: GlyphCnn) -> Draft:
     """A word from each letter's class chances, which the decoder will weigh."""
     frames = glyph_frames([letter.along for letter in letters], rows, cnn)
-    draft = draft_on(track, letters, 0, "glyphs", SQUARE if cnn.square else ALPHABETIC)
+    draft = draft_on(track, letters, 0, "glyphs", ALPHABETIC)
     (chance,) = word_chances([Query(frames, spelling_key(draft.printed))]).tolist()
     word = Spelling(draft.printed, tuple(range(0, len(frames.along), 2)), chance)
     return replace(draft, view=View(GLYPHS, track, frames, (word,)), confidence=chance)

@@ -8,7 +8,7 @@ from mapglyph.pipeline.detection import Findings
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import without_duplicates
 from mapglyph.pipeline.first_look import FirstLook
-from mapglyph.pipeline.glyph_route.block_names import outside_blocks
+from mapglyph.pipeline.glyph_route.block_names import parted_at_blocks
 from mapglyph.pipeline.glyph_route.methods import METHODS, GlyphMethod
 
 
@@ -32,6 +32,6 @@ def _gather(
     context: Context, method: GlyphMethod, words: list[Draft], glyphs: list[Draft], use_reader: bool
 ) -> list[Draft]:
     context.explainer.drafts("glyph-route", glyphs)
-    drafts = method.gather_spread(without_duplicates(outside_blocks(words + glyphs)), use_reader)
+    drafts = method.gather_spread(without_duplicates(parted_at_blocks(words + glyphs)), use_reader)
     context.explainer.drafts("spread-letters", drafts)
     return drafts

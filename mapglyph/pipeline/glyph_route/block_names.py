@@ -1,7 +1,5 @@
 """Reading the names in house blocks, in Chinese and Japanese."""
 
-from itertools import groupby
-
 import cv2
 import numpy as np
 import shapely
@@ -14,15 +12,17 @@ from mapglyph.extraction.house_blocks import (
     find_blocks,
 )
 from mapglyph.extraction.ink import darkness_of, ink_mask
-from mapglyph.geometry import direction
-from mapglyph.pipeline.drafts import Draft, Letter
+from mapglyph.geometry import direction, points_along
+from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit
-from mapglyph.pipeline.drafts.respelling import part_of
 from mapglyph.pipeline.glyph_route.square_candidates import track_through
+from mapglyph.pipeline.lines import View
+from mapglyph.pipeline.squares.places import STACKED, Orientation
 from mapglyph.pipeline.squares.reader import SquareReader
-from mapglyph.pipeline.squares.strings import is_evenly_set
+from mapglyph.pipeline.squares.views import AT_A_WALL, rough_words, seen_anew
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS
 
 _TILE = 1536  # pixels: bounds the memory that each thread holds
 _LEGIBLE_BLOCK = 0.5  # the mean confidence below which a block holds symbols, not a name
@@ -32,10 +32,8 @@ _MOSTLY_TEXT = 0.6  # of the ink within a block, for it to be worth reading
 _SAMPLE = 4  # characters that are enough to tell which way is up
 _UPRIGHT_WEIGHT = 0.1  # the confidence that standing upright is worth
 _SMALLEST = 8  # pixels: a smaller character cannot be read
-# The confidence of a character, or the share of a name, that is likelier right than not.
-_SOUND = 0.5
-_CLEAR = 0.9  # the confidence of a name that no block may cut
-_LIKE_WALLS = "-1I一ー"  # what a wall is read as
+_SOUND = 0.5  # the share of a name that is likelier right than not
+_WALL = 1.15  # times the least step: a wall takes room, and a grid that crosses a name does not
 
 
 def read_blocks(
@@ -84,9 +82,8 @@ def _read_block(
 
     def legibility(string: BlockString) -> float:
         sample = np.vstack([centres(string, line) for line in range(len(string.lines))])[:_SAMPLE]
-        return reader.legibility(sample, string.size, string.facing) + _UPRIGHT_WEIGHT * np.cos(
-            np.radians(string.facing)
-        )
+        sure = reader.classify(sample, string.size, string.facing)[:, FIRST_GLYPH_CLASS:].max(1)
+        return float(sure.mean() + _UPRIGHT_WEIGHT * np.cos(np.radians(string.facing)))
 
     string = block_string(block, legibility, settings)
     if string is None or string.size < _SMALLEST or legibility(string) < _LEGIBLE_BLOCK:
@@ -95,50 +92,27 @@ def _read_block(
     for line in range(len(string.lines)):
         points, angle = centres(string, line), string.facing + 90 * string.stacked
         track = track_through(points, angle, string.size, "house-blocks")
-        drafts += reader.read_at(
-            track, (points - track.path[0]) @ direction(angle), -90.0 * string.stacked
-        )
+        way = Orientation(track, STACKED * string.stacked)
+        drafts += reader.words(reader.look(way, np.sort(track.centres_along)))
     return drafts
 
 
-def outside_blocks(drafts: list[Draft]) -> list[Draft]:
-    """Cut from strings that run through walls the names that were read in their blocks."""
-    housed = [
-        draft
-        for draft in drafts
-        if draft.housed and draft.size > 1 and merit(draft) > _SOUND * draft.size
-    ]
-    if not housed:
-        return drafts
-    tree = shapely.STRtree([draft.shape for draft in housed])
+def parted_at_blocks(drafts: list[Draft]) -> list[Draft]:
+    """Where a string runs out of a name that was read in its block, a space is likely."""
+    housed = [d for d in drafts if d.housed and d.size > 1 and merit(d) > _SOUND * d.size]
+    tree, spaces = shapely.STRtree([draft.shape for draft in housed]), {}
+    for draft in (d for d in drafts if d.writing.in_squares and d.size > 2 and not d.housed):
+        along, homes = np.array([x.along for x in draft.letters]), np.full(len(draft.letters), -1)
+        for at, home in tree.query(shapely.points(draft.letter_places()[0]), "within").T.tolist():
+            # A block of buildings may pass for characters, but not for those of the string.
+            homes[at] = home if draft.letters[at].text in housed[home].text else homes[at]
+        steps = np.diff(along)
+        walls = (along[:-1] + steps / 2)[(np.diff(homes) != 0) & (steps > _WALL * steps.min())]
+        if len(walls) and draft.view:
+            spaces[draft] = draft.view.track.distances_to(points_along(draft.track.path, walls)[0])
 
-    def remains(draft: Draft) -> list[Draft]:
-        within = tree.query(shapely.points(draft.letter_places()[0]), "within").T.tolist()
-        # A block of buildings may pass for characters, but not for those of the string.
-        homes = {home for at, home in within if draft.letters[at].text in housed[home].text}
-        taken = {at for at, home in within if home in homes}
-        free = groupby(enumerate(draft.letters), key=lambda pair: pair[0] not in taken)
-        runs = [_without_walls([letter for _, letter in run]) for is_free, run in free if is_free]
-        runs = [run for run in runs if len(run) > 1]
-        if draft.housed or not homes or (len(homes) == 1 and not runs) or _is_one(draft):
-            return [draft]
-        return [part_of(draft, run) for run in runs]
+    def parted(draft: Draft, view: View) -> list[Draft]:
+        frames = view.frames.with_spaces(spaces[draft].tolist(), [AT_A_WALL] * len(spaces[draft]))
+        return rough_words(Orientation(view.track, draft.facing), frames)
 
-    return [part for draft in drafts for part in remains(draft)]
-
-
-def _is_one(draft: Draft) -> bool:
-    """Whether it is one clear name, which the lines of a grid or of streets only cross."""
-    return (
-        draft.confidence > _CLEAR
-        and not any(letter.text in _LIKE_WALLS for letter in draft.letters)
-        and is_evenly_set([letter.along for letter in draft.letters])
-    )
-
-
-def _without_walls(letters: list[Letter]) -> list[Letter]:
-    """A wall at either end has been read as a stroke, or as nothing in particular."""
-    sound = [
-        i for i, x in enumerate(letters) if x.confidence > _SOUND and x.text not in _LIKE_WALLS
-    ]
-    return letters[sound[0] : sound[-1] + 1] if sound else []
+    return seen_anew(drafts, spaces, parted)

@@ -86,7 +86,7 @@ class Squares:
         return strings + self._in_blocks([track.height for track in tracks], None)
 
     def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        return gather_spread_squares(self._reader, drafts)
+        return gather_spread_squares(self._context, drafts)
 
     def _in_blocks(self, heights: list[float], ink: Sheet | None) -> list[Draft]:
         height = float(np.median(heights or [_USUAL_HEIGHT]))

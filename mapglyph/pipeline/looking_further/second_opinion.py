@@ -11,6 +11,7 @@ from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft, draft_from
 from mapglyph.pipeline.lines import PP_OCR, Line, View, placed, with_words
 from mapglyph.raster.sheet import Sheet, Window
+from mapglyph.recognition.frames import SPACE
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.ppocr import STRIP_HEIGHT, shared_ppocr
 from mapglyph.recognition.strips import ClosedUpView, StripView, straighten
@@ -39,6 +40,11 @@ def _views_of(sheet: Sheet, word: Draft, terms: SecondOpinionTerms) -> list[View
     if alphabet_of(word.text) == _UNKNOWN_ALPHABET:
         return []
     seen = (placed(shared_ppocr().frames(s.pixels), s) for s in _strips(sheet, word, terms))
+    if word.writing.in_squares:  # it sets spaces round Latin letters, as typists do
+        seen = (
+            replace(f, blank=f.blank + f.spaces(), chances=f.chances * (f.codes != SPACE))
+            for f in seen
+        )
     views = [View(PP_OCR, word.track, frames, stages=("second-opinion",)) for frames in seen]
     return [view for view in with_words(views) if _same_script(view, word)]
 

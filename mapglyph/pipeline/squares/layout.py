@@ -1,7 +1,9 @@
 """What a whole sheet of Chinese or Japanese keeps to: its direction, its forms and its ruby."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,14 +12,18 @@ from mapglyph.geometry import angle_between, downward, points_along
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.neighbours import pairs_within
-from mapglyph.pipeline.squares.reader import SquareReader
-from mapglyph.recognition.han_context import odds_of_order
+from mapglyph.pipeline.lines import View
+from mapglyph.pipeline.squares.places import STACKED, Orientation
+from mapglyph.pipeline.squares.views import rough_words, seen_anew
+from mapglyph.recognition.frames import Frames
+from mapglyph.recognition.han_context import FOREIGN_ODDS, odds_of_order
 from mapglyph.scripts import encodes
 
 _IN_A_ROW = 45  # degrees that characters may be turned from their line, short of being stacked
 _LEGIBLE = 0.5  # the confidence of a character that may tell of the direction
 # In nats: for a name in the gazetteer, the most that one name says, and what a sheet needs in all.
 _LISTED, _MOST_SAY, _LEFTWARD = 4.0, 6.0, 7.0
+_IN_COLUMNS = 0.6  # of that is spared on a sheet whose other names all stand in columns
 _MOST_NAMES = 60
 _TELLING_NAMES, _CLEAR_LEAD = 6, 5  # in one form of Chinese, and times those in the other
 _KANA = re.compile("[ぁ-ヺ]")
@@ -29,16 +35,18 @@ def in_sheet_layout(context: Context, drafts: list[Draft]) -> list[Draft]:
     if not context.writing.in_squares:
         return drafts
     drafts = _in_one_form(context, _without_ruby(drafts))
-    rows = [draft for draft in drafts if _is_row(draft)]
-    if _leftward_odds(context, rows) < _LEFTWARD:
+    rows = {draft for draft in drafts if _is_row(draft)}
+    # Rows ran leftward in the days when most names stood in columns.
+    columns = sum(draft.facing == STACKED and draft.size > 1 for draft in drafts)
+    if _leftward_odds(context, rows) <= _LEFTWARD * (
+        1 - _IN_COLUMNS * columns / (columns + len(rows) + 1)
+    ):
         return drafts
-    reader = SquareReader.of(context)
-    return [way for d in drafts for way in (_leftward(reader, d) if _is_row(d) else [d])]
+    return seen_anew(drafts, rows, _leftward)
 
 
 def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:
-    """A sheet is in simplified or in traditional characters, so names in the other form are read
-    again."""
+    """A sheet is in simplified or in traditional characters, so the other form is less likely."""
     strays = {
         encoding: {d for d in drafts if d.writing.in_squares and not encodes(d.text, encoding)}
         for encoding in context.networks.entry.encodings
@@ -46,16 +54,19 @@ def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:
     own, *others = sorted(strays, key=lambda encoding: len(strays[encoding]))
     if not others or len(strays[others[0]]) < max(_TELLING_NAMES, _CLEAR_LEAD * len(strays[own])):
         return drafts
-    reader = replace(SquareReader.of(context), encoding=own)
+    return seen_anew(drafts, strays[own], partial(_within, own))
 
-    def again(draft: Draft) -> list[Draft]:
-        places = np.array([letter.along for letter in draft.letters])
-        read = reader.read_at(draft.track, places, draft.facing)
-        return [replace(name, stages=draft.stages) for name in read]
 
-    return [
-        name for draft in drafts for name in (again(draft) if draft in strays[own] else [draft])
-    ]
+def _within(encoding: str, draft: Draft, view: View) -> list[Draft]:
+    frames = view.frames
+    is_own = [[encodes(chr(code), encoding) for code in row] for row in frames.codes.tolist()]
+    chances = frames.chances * np.where(is_own, 1, FOREIGN_ODDS)
+    chances *= frames.chances.sum(1, keepdims=True) / (chances.sum(1, keepdims=True) + 1e-30)
+    order = np.argsort(-chances, axis=1)
+    codes, chances = (np.take_along_axis(table, order, 1) for table in (frames.codes, chances))
+    frames = replace(frames, codes=codes, chances=chances)
+    words = rough_words(Orientation(view.track, draft.facing), frames)
+    return [replace(word, stages=draft.stages) for word in words]
 
 
 def _is_row(draft: Draft) -> bool:
@@ -64,7 +75,7 @@ def _is_row(draft: Draft) -> bool:
     return draft.writing.in_squares and level and draft.size > 1 and not draft.text.isascii()
 
 
-def _leftward_odds(context: Context, rows: list[Draft]) -> float:
+def _leftward_odds(context: Context, rows: Collection[Draft]) -> float:
     legible = {
         "".join(x.text if x.confidence > _LEGIBLE else "?" for x in row.letters) for row in rows
     }
@@ -81,11 +92,11 @@ def _leftward_odds(context: Context, rows: list[Draft]) -> float:
     return float(np.clip([odds(n[::-1]) - odds(n) for n in names], -_MOST_SAY, _MOST_SAY).sum())
 
 
-def _leftward(reader: SquareReader, row: Draft) -> list[Draft]:
-    """Read again, since each character's neighbours help to name it."""
-    places = row.track.length - np.array([letter.along for letter in row.letters])[::-1]
-    again = reader.read_at(row.track.reversed(), places, row.facing + 180)
-    return [word.after("right-to-left") for word in again]
+def _leftward(row: Draft, view: View) -> list[Draft]:
+    frames = Frames(*(values[::-1] for values in vars(view.frames).values()))
+    frames = replace(frames, along=view.track.length - frames.along)
+    words = rough_words(Orientation(view.track.reversed(), row.facing + 180), frames)
+    return [replace(word, stages=(*row.stages, "right-to-left")) for word in words]
 
 
 def _without_ruby(drafts: list[Draft]) -> list[Draft]:

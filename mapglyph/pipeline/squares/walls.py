@@ -21,9 +21,10 @@ def has_wall(sheet: Sheet, track: Track, start: float, end: float) -> bool:
     """Whether a line runs square across a track, between the characters at two distances."""
     lightness = luminance(straighten(sheet, track.part(start, end), margin=0).pixels)
     ink, paper = np.percentile(lightness, [_INK, _PAPER])
-    gap = cv2.erode(lightness, np.ones((1, _LEAN), np.uint8))[:, _HALF_CHARACTER:-_HALF_CHARACTER]
+    spread = cv2.erode(lightness, np.ones((1, _LEAN), np.uint8))
+    columns = np.percentile(spread, 100 - _BREAKS, axis=0)
+    gap = columns[_HALF_CHARACTER:-_HALF_CHARACTER]
     ground = np.percentile(lightness[[0, -1]], _BARE)
     if not gap.size or paper - ground > _FAINTEST * (paper - ink):
         return False  # among close-built streets there is a line in every gap
-    darkest = np.percentile(gap, 100 - _BREAKS, axis=0).min()
-    return bool(paper - darkest > _FAINTEST * (paper - ink))
+    return bool(min(paper, columns.max()) - gap.min() > _FAINTEST * (paper - ink))

@@ -11,6 +11,7 @@ from mapglyph.geometry import as_complex, direction, distances_along, points_alo
 from mapglyph.languages.alphabets import alphabet_of
 from mapglyph.pipeline.drafts import ABOVE, BELOW
 from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.squares.places import STACKED, Orientation
 from mapglyph.pipeline.squares.reader import SquareReader
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition import ctc
@@ -179,11 +180,14 @@ def _aligned_squares(
     if not set(text) <= set(reader.cnn.card.alphabet):
         return AlignedLine(tracks[0])
     shares = (np.arange(len(text)) + 0.5) / len(text)
-    options = [(track, facing) for track in tracks for facing in (0.0, -90.0)]
-    track, facing = max(
-        options, key=lambda o: reader.agreement(o[0], shares * o[0].length, o[1], text)
-    )
-    return AlignedLine(track, text, shares * track.length, facing)
+    classes = [reader.cnn.speller.characters.index(character) for character in text]
+
+    def agreement(way: Orientation) -> float:
+        rows = reader.look(way, shares * way.track.length).rows
+        return float(np.log(rows[range(len(text)), classes] + 1e-9).sum())
+
+    way = max((Orientation(t, facing) for t in tracks for facing in (0, STACKED)), key=agreement)
+    return AlignedLine(way.track, text, shares * way.track.length, way.facing)
 
 
 def strips_of(
