@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from mapglyph.earth import hand_fitting
+from mapglyph.earth.accuracy import expected_error
 from mapglyph.earth.coverage import Bounds, coverage_of, metres_across, within_neatline
 from mapglyph.earth.siting import SOURCES
 from mapglyph.languages import ANY_LANGUAGE, LANGUAGES
@@ -20,7 +21,7 @@ _DOUBTFUL = 0.8  # the confidence under which the review page marks a label
 
 @dataclass(frozen=True)
 class SheetRecord:
-    """`footprint` is a GeoJSON geometry. `error_m` is how far the fit misses a point left out."""
+    """`footprint` is a GeoJSON geometry. `error_m` is the error to expect at the worst corner."""
 
     sheet: str
     title: str = ""
@@ -74,7 +75,7 @@ def _with_position(record: SheetRecord, reading: Reading) -> SheetRecord:
         unnamed = any("names no coordinate system" in note for note in reading.notes)
         return replace(record, needs=[NOT_PLACED, *["no coordinate system"] * unnamed])
     is_estimate = found.source in (hand_fitting.SOURCE, *SOURCES)
-    error = hand_fitting.left_out_error(found)
+    error = expected_error(found, size)
     is_transform = not is_estimate and not error  # its corners stand for it, and always agree
     needs = {
         "control points disagree": bool(hand_fitting.doubts(found)),

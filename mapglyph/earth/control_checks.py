@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mapglyph.earth.accuracy import as_distance
 from mapglyph.georeference import Georeference
 from mapglyph.transformations import POINTS_FOR_ORDER, Polynomial, best_order, fitted
 
@@ -33,14 +34,14 @@ def _warnings(one: Georeference) -> list[str]:
         index, expected = kept[odd[0]], odd[1]
         kept = kept[kept != index]
         (x, y), metres = pixels[index], one.metres_apart(expected, places[index])
-        distance = f" by {_distance(metres)}" if np.isfinite(metres) else ""
+        distance = f" by {as_distance(metres)}" if np.isfinite(metres) else ""
         warnings.append(
             f"control point {index + 1} of {len(pixels)}, at pixel {x:.0f}, {y:.0f}, "
             f"disagrees with the rest{distance}; correct or disable it"
         )
     if not warnings and _rms(one.to_system(pixels) - places) > _POOR_FIT * _span(places):
         worst = np.nan_to_num(one.residuals()).max()
-        warnings.append(f"the control points disagree: the fit misses one by {_distance(worst)}")
+        warnings.append(f"the control points disagree: the fit misses one by {as_distance(worst)}")
     return warnings
 
 
@@ -76,7 +77,3 @@ def _rms(misses: np.ndarray) -> float:
 
 def _span(places: np.ndarray) -> float:
     return float(np.hypot(*np.ptp(places, axis=0)))
-
-
-def _distance(metres: float) -> str:
-    return f"{metres / 1000:.1f} km" if metres >= 1000 else f"{metres:.0f} m"

@@ -6,23 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from mapglyph.earth.accuracy import left_out_error
 from mapglyph.earth.control_checks import disagreements
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import (
-    LEAST_POINTS,
     ControlPoint,
     Georeference,
     metres_between,
     parse_crs,
     projected,
 )
-from mapglyph.transformations import POINTS_FOR_ORDER, fitted
+from mapglyph.transformations import POINTS_FOR_ORDER
 
 SOURCE = "points set by hand"
 _UTM_REACH, _UTM_LATITUDE = 400_000, 80  # metres from the points' middle, and degrees
 _THIN = 0.1  # of their length: points with less breadth cannot fix a stretch across it
 _CLEAR_GAIN = 0.8  # times the error of a plainer fit, for another to be preferred
-_MOST_LEFT_OUT = 24  # points, one at a time
 _MOST_STRETCH = 2.5  # that of a grid of degrees at latitude 66
 
 
@@ -38,24 +37,6 @@ def fit_by_hand(points: Sequence[ControlPoint], system: str = "") -> Georeferenc
         if least and error is not None and error < _CLEAR_GAIN * least:
             best, least = other, error
     return best
-
-
-def left_out_error(one: Georeference) -> float | None:
-    """How far the other control points misplace each one, as a root mean square in metres.
-
-    None if the points are too few to check each other.
-    """
-    pixels, places = one.pixels, one.places
-    if len(pixels) <= LEAST_POINTS.get(one.method, POINTS_FOR_ORDER[one.order]):
-        return None
-    misses = []
-    for index in range(0, len(pixels), -(-len(pixels) // _MOST_LEFT_OUT)):
-        others = np.delete(pixels, index, 0), np.delete(places, index, 0)
-        with np.errstate(all="ignore"):
-            guess = fitted(*others, one.method, one.order)(pixels[[index]])[0]
-            misses.append(one.metres_apart(guess, places[index]))
-    error = round(float(np.sqrt(np.mean(np.square(misses)))), 1)
-    return error if np.isfinite(error) else None
 
 
 def doubts(one: Georeference) -> list[str]:

@@ -5,7 +5,6 @@ import numpy as np
 import shapely
 
 from mapglyph.earth.locating import Agreement
-from mapglyph.export.features import label_shape
 from mapglyph.georeference import Ring
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label
@@ -29,7 +28,8 @@ def inset_outlines(
     matches, diagonal = agreement.matches, float(np.hypot(sheet.width, sheet.height))
     main = shapely.MultiPoint(matches.pixels[agreement.main])
     strays = shapely.multipoints(_strays(agreement, map_area, diagonal))
-    shapes = np.array([label_shape(label) for label in labels])
+    outlines = [[point for word in label.words for point in word.outline] for label in labels]
+    shapes = shapely.convex_hull([shapely.linestrings(outline) for outline in outlines])
     islands = shapely.get_parts(
         shapely.union_all(shapely.buffer(shapes, _GAP * diagonal / 2, quad_segs=2))
     )

@@ -72,11 +72,6 @@ def close_fit(agreement: Agreement, gazetteer: NameFinder, where: Surroundings) 
     return _georeference(matches, *_refine(matches, agreed, math.hypot(*where.size)))
 
 
-def evidence_of(found: Georeference) -> str:
-    count, residual = len(found.control_points), float(np.median(found.residuals())) / 1000
-    return f"located from {count} place names, with a median residual of {residual:.1f} km"
-
-
 def _positions(matches: Matches, diagonal: float) -> list[np.ndarray]:
     """The different close fits, largest first. Chance explains many names roughly, but few well."""
     proposals, positions = _proposals(matches, _ROUGH * diagonal), list[np.ndarray]()

@@ -8,6 +8,7 @@ import pyproj
 from pyproj.database import CRSInfo, query_crs_info
 from pyproj.enums import PJType
 
+from mapglyph.earth.coverage import Bounds
 from mapglyph.earth.name_matches import Matches
 from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.keys import fold
@@ -43,23 +44,29 @@ def likely_systems(matches: Matches, places: np.ndarray, limit: int) -> dict[str
     `places` are the pairings' labels in the unknown system.
     """
     rare = matches.lonlat[np.argsort(matches.namesakes, kind="stable")[:_RARE_NAMES]].tolist()
-    areas = (
-        (info, Area(bbox=info.area_of_use.bounds))
-        for info, *_ in _known()
-        if info.area_of_use and info.type is PJType.PROJECTED_CRS
+    near = sorted(
+        (-sum(Area(bbox=bounds).holds(*at) for at in rare), _extent(bounds), code, name)
+        for code, name, bounds in projected_systems()
     )
-    near = [(sum(area.holds(*at) for at in rare), info) for info, area in areas]
-    near.sort(key=lambda pair: (-pair[0], _extent(pair[1])))
     reach = max(_NEAR_METRES, _NEAR * np.ptp(places, axis=0).max()) if rare else 0
     ranked, (east, north) = [], places.T.tolist()
-    for info in (info for count, info in near[:_MOST_TRIED] if count):
+    for code, name in (row[2:] for row in near[:_MOST_TRIED] if row[0]):
         with suppress(pyproj.exceptions.ProjError), np.errstate(invalid="ignore"):
-            lonlat = np.column_stack(pyproj.Proj(_code(info))(east, north, inverse=True))
+            lonlat = np.column_stack(pyproj.Proj(code)(east, north, inverse=True))
             misses = np.nan_to_num(metres_between(lonlat, matches.lonlat), nan=np.inf)
             closely, roughly = (len(matches.one_each(misses, n * reach)) for n in (1, _ROUGHLY))
             if roughly:
-                ranked.append((-closely, -roughly, _code(info), info.name))
+                ranked.append((-closely, -roughly, code, name))
     return {code: name for *_, code, name in sorted(ranked)[:limit]} | _USUAL
+
+
+def projected_systems() -> list[tuple[str, str, Bounds]]:
+    """The code, name and area of use of each that EPSG lists."""
+    return [
+        (_code(info), info.name, info.area_of_use.bounds)
+        for info, *_ in _known()
+        if info.area_of_use and info.type is PJType.PROJECTED_CRS
+    ]
 
 
 @cache
@@ -73,6 +80,6 @@ def _code(info: CRSInfo) -> str:
     return f"{info.auth_name}:{info.code}"
 
 
-def _extent(info: CRSInfo) -> float:
-    west, south, east, north = info.area_of_use.bounds if info.area_of_use else (0, 0, 0, 0)
+def _extent(bounds: Bounds) -> float:
+    west, south, east, north = bounds
     return ((east - west) % 360 or 360) * (north - south)

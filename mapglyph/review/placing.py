@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mapglyph.earth import hand_fitting
+from mapglyph.earth.accuracy import left_out_error
 from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.margins import read_margins
 from mapglyph.earth.name_matches import Matches, matches_of
@@ -66,7 +67,7 @@ class Placing:
                 point | {"miss": miss if math.isfinite(miss) else None}
                 for point, miss in zip(points, misses, strict=True)
             ],
-            "error": found and hand_fitting.left_out_error(found),
+            "error": found and left_out_error(found),
             "doubts": _doubts(found) if found else [],
             "caveats": _caveats(about.notes) if found else [],
             "outdated_points": stored["points"] if stored and not placing else [],

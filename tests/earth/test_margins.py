@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+from collared import error, site, with_towns
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
@@ -18,8 +19,6 @@ from mapglyph.earth.control_files import find_georeference
 from mapglyph.earth.margins import fitting, read_margins
 from mapglyph.earth.margins.angles import angles_in
 from mapglyph.earth.margins.neatline import find_neatlines
-from mapglyph.earth.place_links import Surroundings
-from mapglyph.earth.siting import find_site
 from mapglyph.georeference import metres_between
 from mapglyph.raster.scans import open_scan
 from mapglyph.raster.sheet import Sheet
@@ -27,34 +26,6 @@ from mapglyph.training.synth.collars import Collar, CollaredSheet
 
 QUAD = Collar(-117.5, 34.25, -117.25, 34.5, 5 / 60, frame="none", map_size=700)
 ALPINE = Collar(31, 47, 31.5, 47.5, 1 / 6, map_size=700)
-TOWNS = {"Arden": (0.3, 0.3), "Belmont": (0.7, 0.4), "Corby": (0.4, 0.7)}
-
-
-def site(sheet, gazetteer, retype=str, crs=None, area=Area()):  # noqa: B008
-    words = [replace(word, text=retype(word.text)) for x in sheet.labels for word in x.words]
-    scan = Sheet.of(sheet.pixels)
-    where = Surroundings(area, None, (scan.width, scan.height))
-    labels = [Label((word,)) for word in words]
-    found = find_site(scan, labels, read_margins(scan, words), gazetteer, where, crs)
-    return found.where.georeference, found.note
-
-
-def error(found, sheet, shift=(0, 0), sign=1):
-    """At the worst point of the neatline, as a share of the diagonal."""
-    edge = shapely.get_coordinates(sheet.neatline)
-    truth = sign * sheet.to_lonlat(edge) + shift
-    diagonal = metres_between(truth[:, None], truth).max()
-    return metres_between(found.to_lonlat(edge), truth).max() / diagonal
-
-
-def with_towns(collar, gazetteer, shift=(0, 0), sign=1):
-    sheet = CollaredSheet(collar, SANS)
-    for name, share in TOWNS.items():
-        spot = np.multiply(share, sheet.pixels.shape[1::-1])
-        sheet.write(name, spot)
-        lon, lat = sign * sheet.to_lonlat(spot[None])[0] + shift
-        gazetteer.add(Place(name, lat, lon))
-    return sheet
 
 
 @pytest.mark.parametrize(
@@ -79,6 +50,32 @@ def test_collars_of_many_styles_are_placed(collar, gazetteer):
 def test_figures_alone_suffice_where_the_marks_were_not_read(gazetteer):
     sheet = CollaredSheet(replace(ALPINE, layout="split"), SANS)
     assert error(site(sheet, gazetteer, lambda text: text.strip("°'"))[0], sheet) < 0.003
+
+
+@pytest.mark.parametrize(
+    "retype",
+    [
+        lambda text: text.replace("°", "").replace("'", "") if "°" in text else text,
+        lambda text: text.replace("°", ""),
+        lambda text: text.replace("°", "0"),
+    ],
+    ids=["8345", "8345'", "83045'"],
+)
+def test_corner_figures_may_run_together(gazetteer, retype):
+    sheet = CollaredSheet(Collar(83.75, 24.5, 84, 24.75, 5 / 60, map_size=700), SANS)
+    found, note = site(sheet, gazetteer, retype)
+    assert error(found, sheet) < 0.003, note
+
+
+def test_degrees_that_run_on_from_a_grid_number_still_count(gazetteer):
+    sheet = CollaredSheet(replace(ALPINE, layout="stacked"), SANS)
+    for index, label in enumerate(sheet.labels):
+        if label.text == "47°":
+            (word,), wider = label.words, np.array([(-22, 0), (0, 0), (0, 0), (-22, 0)])
+            outline = tuple(map(tuple, word.outline + wider))
+            sheet.labels[index] = Label((replace(word, text="3447", outline=outline),))
+    found, note = site(sheet, gazetteer)
+    assert error(found, sheet) < 0.003, note
 
 
 def test_one_misread_degree_is_outvoted(gazetteer):
@@ -272,9 +269,9 @@ def test_rules_beside_the_first_and_last_ticks_do_not_stretch_the_sheet(gazettee
     sheet, true_lines = CollaredSheet(chart, SANS), fitting.lines_near
     middle = sheet.neatline.centroid.y
 
-    def with_rules(coordinate, *others):
-        lines, drop = true_lines(coordinate, *others), coordinate.foot[1] - middle
-        is_outermost = coordinate.axis == 1 and abs(drop) > 250
+    def with_rules(figure, *others):
+        lines, drop = true_lines(figure, *others), figure.foot[1] - middle
+        is_outermost = figure.side in (1, 3) and abs(drop) > 250
         return [line + (0, 0.025 * drop) for line in lines[:1] if is_outermost] + lines
 
     monkeypatch.setattr(fitting, "lines_near", with_rules)

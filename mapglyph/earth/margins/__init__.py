@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from mapglyph.earth.margins.coordinates import coordinates_round, numbers_near
 from mapglyph.earth.margins.fitting import MarginFit, fit_margins
 from mapglyph.earth.margins.neatline import Neatline, find_neatlines
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Point, Word
 
 _NEATLINES_TRIED = 3
+_NUMBERED, _BESIDE = 10, 3  # so many numbers, within so many heights, show which it is
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,14 @@ def read_margins(sheet: Sheet, words: Sequence[Word]) -> Margins:
     failures = []
     for line in find_neatlines(sheet, words)[:_NEATLINES_TRIED]:
         neatline = line.turned(_quarter_turns(words))
-        margins = Margins(neatline, *fit_margins(sheet, neatline, words))
+        coordinates = coordinates_round(neatline, words)
+        margins = Margins(neatline, *fit_margins(sheet, neatline, coordinates))
         if margins.fit:
             return margins
         failures.append(margins)
+    counts = [len(numbers_near(x.neatline, words, _BESIDE)) for x in failures if x.neatline]
+    if len(counts) > 1 and max(counts) >= max(_NUMBERED, 3 * counts[0]):  # as round a grid
+        return failures[int(np.argmax(counts))]
     return failures[0] if failures else Margins()
 
 

@@ -6,6 +6,7 @@ Readers often miss or confuse the small marks, so the figures decide and the mar
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 _MARKS = str.maketrans("º˚′’‘`´″”“,·−–", "°°'''''\"\"\"..--")
 _LOOK_ALIKES = str.maketrans("OoОоlI|", "0000111")
@@ -15,10 +16,12 @@ _PRINTED = re.compile(
     r"\.?(?P<after>[NSEW]?)\.?"
 )
 _PART = re.compile(rf"({_FIGURES})([°'\"]*)")
+_DEGREE_AS_FIGURE = re.compile(r"^(\d{2,3})[09](\d\d')$")  # 83°45' read as 83045'
 _UNITS = "°'\""
 _LETTERS = {"E": (0, 1), "W": (0, -1), "N": (1, 1), "S": (1, -1), "-": (None, -1), "": (None, 0)}
 _OF_A_NUMBER, _OF_A_SIGN = 0.3, 0.7  # weights: of any number, and of each sign that it is an angle
-_STEPS = 3600, 1800, 1200, 900, 600, 300, 150, 120, 60, 30, 20, 15, 10, 5  # seconds
+# In seconds, from ten degrees down.
+_STEPS = 36000, 18000, 7200, 3600, 1800, 1200, 900, 600, 300, 150, 120, 60, 30, 20, 15, 10, 5
 _LONGEST = 20  # characters
 
 
@@ -40,12 +43,12 @@ class Angle:
         """The value is known but for a multiple of this."""
         return (360, 1, 1 / 60)[self.first]
 
-    @property
+    @cached_property
     def weight(self) -> float:
         """How unlikely it is to be some other number."""
         return _OF_A_NUMBER + _OF_A_SIGN * (min(self.marks, 2) + (self.parted and self.marks < 2))
 
-    @property
+    @cached_property
     def step(self) -> float:
         """The widest spacing of a graticule that would have this line, in degrees."""
         seconds = round(self.size * 3600, 2)
@@ -60,14 +63,16 @@ class Angle:
         return Angle(size, self.first, units, marks, True, rest.axis, sign)
 
 
+@lru_cache(maxsize=4096)
 def angles_in(text: str) -> list[Angle]:
     """Every way to take the text, which is none if it is not a number of the right kind."""
     if len(text) > _LONGEST or not (match := _PRINTED.fullmatch(_plain(text))):
         return []
     axis, sign = _LETTERS[match["after"] or match["before"]]
-    parts = _PART.findall(match["parts"])
+    spellings = dict.fromkeys((match["parts"], _DEGREE_AS_FIGURE.sub(r"\1\2", match["parts"])))
     return [
         replace(angle, axis=axis, sign=sign)
+        for parts in map(_PART.findall, spellings)
         for first in range(len(_UNITS))
         if (angle := _angle(parts, first))
     ]

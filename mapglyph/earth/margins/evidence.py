@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapglyph.earth.margins.coordinates import Coordinate
+from mapglyph.earth.margins.graticule import Graticule, Ties
 
 BARE = 0.5  # a weight under which a number shows nothing of being a coordinate
 _MOST_FROM_BARE = 1.5  # on one axis, as a kilometre grid has dozens that rise evenly
@@ -17,35 +18,65 @@ class Evidence:
 
     def __init__(self, coordinates: Sequence[Coordinate]) -> None:
         rows = [
-            (c.axis, c.value, c.sign, c.slack, a.period, a.weight, a.step, a.marks == a.units)
+            (
+                c.axis,
+                c.value,
+                c.sign,
+                c.figure.slack,
+                a.period,
+                a.weight,
+                a.step,
+                a.marks == a.units,
+            )
             for c in coordinates
             for a in [c.angle]
         ]
         axes, self.values, self._signs, self.slacks, self.periods, self.weights, *rest = np.reshape(
             rows, (-1, 8)
         ).T
-        self.axes, self._steps, self._marked = axes.astype(int), rest[0], rest[1] > 0
+        self.axes, self.steps, self._marked = axes.astype(int), rest[0], rest[1] > 0
+        self.feet = np.reshape([c.figure.foot for c in coordinates], (-1, 2))
+
+    def ties(self, graticule: Graticule) -> Ties:
+        """At their feet. Those without degrees take the nearest that the graticule allows."""
+        found = graticule.to_lonlat(self.feet)[np.arange(len(self.axes)), self.axes]
+        return Ties(self.feet, self.axes, found + self.misses(found), self.weights)
 
     def misses(self, expected: np.ndarray) -> np.ndarray:
         """In degrees, to the nearest value that each may stand for."""
-        return np.asarray(
-            (self.values - expected + self.periods / 2) % self.periods - self.periods / 2
-        )
+        misses = self.values - expected
+        return np.asarray(misses - self.periods * np.rint(misses / self.periods))
 
     def support(
         self, expected: np.ndarray, pixel: np.ndarray, leeway: np.ndarray | float = 0
     ) -> np.ndarray:
         """Each one's weight, or 0, if the graticule has `expected` there. `pixel` is in degrees."""
-        reach = (self.slacks + leeway) * pixel
+        reaches = (self.slacks + leeway) * pixel
+        held = np.nonzero(np.abs(self.misses(expected)) < reaches)
+        own, reach = held[-1], reaches[held]
+        width = 2 * self.slacks[own] * pixel[held]
         # Minutes count away from the equator and the prime meridian.
-        hemisphere = self._signs * ((expected + 180) % 360 - 180) > -reach
-        held = (np.abs(self.misses(expected)) < reach) & (hemisphere | (self.periods == 360))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            telling = np.clip(np.log(self.periods / (2 * self.slacks * pixel)) / _TELLING, 0, 1)
-            roomy = self._marked | (self._steps > 2 * self.slacks * pixel)
-            return np.where(held, self.weights * telling * np.where(roomy, 1, _CROWDED), 0)
+        hemisphere = self._signs[own] * ((expected[held] + 180) % 360 - 180) > -reach
+        telling = np.clip(np.log(self.periods[own] / width) / _TELLING, 0, 1)
+        roomy = np.where(self._marked[own] | (self.steps[own] > width), 1, _CROWDED)
+        support = np.zeros(expected.shape)
+        support[held] = (
+            self.weights[own] * telling * roomy * (hemisphere | (self.periods[own] == 360))
+        )
+        return support
 
     def total(self, support: np.ndarray) -> np.ndarray:
         bare = self.weights < BARE
         capped = (np.minimum(support @ (bare & (self.axes == a)), _MOST_FROM_BARE) for a in (0, 1))
         return np.asarray(support @ ~bare + sum(capped))
+
+
+def one_way_each(ways: Sequence[Coordinate], support: np.ndarray) -> list[Coordinate]:
+    """The best supported meaning of each word."""
+    chosen, used = [], set[int]()
+    held = np.flatnonzero(support > 0).tolist()
+    for index in sorted(held, key=lambda index: (-support[index], -ways[index].angle.units)):
+        if used.isdisjoint(words := set(map(id, ways[index].figure.number.sources))):
+            used |= words
+            chosen.append(ways[index])
+    return chosen

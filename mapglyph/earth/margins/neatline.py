@@ -8,11 +8,10 @@ import cv2
 import numpy as np
 import shapely
 
-from mapglyph.earth.margins.rules import BAND, Rule, level_rules
+from mapglyph.earth.margins.rules import BAND, Page, Rule, level_rules
 from mapglyph.raster.sheet import Sheet
 from mapglyph.results import Label, Word
 
-_WORKING_SIDE = 3000  # pixels: a larger scan is reduced
 _LEAST_AREA = 0.25  # of the scan
 _LEAST_INKED = 0.7  # of a side
 _OUTERMOST = 24  # rules tried for each side
@@ -36,17 +35,27 @@ class Neatline:
 
     sides: tuple[np.ndarray, ...]
 
+    @classmethod
+    def round(cls, sheet: Sheet) -> "Neatline":
+        """The scan's own edge, for a map that has no other."""
+        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) * (sheet.width, sheet.height)
+        return cls(tuple(corners[side : side + 2].astype(float) for side in range(4)))
+
     @cached_property
     def shape(self) -> shapely.Polygon:
         return shapely.Polygon(np.vstack([side[:-1] for side in self.sides]))
 
-    @property
+    @cached_property
     def corners(self) -> np.ndarray:
         return np.array([side[0] for side in self.sides])
 
     @property
     def diagonal(self) -> float:
         return float(np.hypot(*(self.corners[2] - self.corners[0])))
+
+    def ends(self, side: int) -> np.ndarray:
+        """From its west or south end to the other."""
+        return np.asarray(self.sides[side][[0, -1] if side in (0, 3) else [-1, 0]])
 
     def turned(self, quarters: int) -> "Neatline":
         """For a map that lies so many quarter turns clockwise on its scan."""
@@ -58,16 +67,12 @@ def find_neatlines(sheet: Sheet, words: Sequence[Word]) -> list[Neatline]:
 
     A frame is four rules that stop where they meet. The neatline is the clearest frame, or a line
     that runs evenly round the inside of it, and whose ends may reach out to it."""
-    factor = -(-max(sheet.width, sheet.height) // _WORKING_SIDE)
-    small = sheet.reduced(factor) if factor > 1 else sheet
-    grey = cv2.cvtColor(small.read(small.whole), cv2.COLOR_RGB2GRAY)
-    lettered = np.zeros_like(grey)
-    for word in words:
-        cv2.fillPoly(lettered, [(np.array(word.outline) / factor).astype(np.int32)], 1)
+    page = Page.of(sheet, words)
+    grey, lettered, factor = page.grey, page.lettered, page.factor
     level, upright = level_rules(grey, lettered), level_rules(cv2.transpose(grey), lettered.T)
     if min(len(level), len(upright)) < 2:
         return []
-    lattice = _Lattice(level, upright, small.width)
+    lattice = _Lattice(level, upright, grey.shape[1])
     frames = lattice.clearest_frames(_LEAST_AREA * grey.size)
     if not frames:  # its sides may run on past its corners
         labels = (Label((word,)) for word in words)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mapglyph.earth.margins.coordinates import IN_THE_MAP
 from mapglyph.earth.margins.fitting import MarginFit
 from mapglyph.earth.margins.graticule import Graticule
 from mapglyph.earth.margins.meridians import LONGITUDES, meridians_named
@@ -16,7 +17,7 @@ from mapglyph.earth.name_matches import Matches
 from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.places import Area
-from mapglyph.georeference import ControlPoint, Georeference, metres_between, parse_crs
+from mapglyph.georeference import Georeference, metres_between, parse_crs
 from mapglyph.results import SURE, Word
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def place_by_margins(
     gazetteer: NameFinder,
     area: Area,
     crs: str | None,
+    least_names: int = 0,
 ) -> tuple[Georeference | None, str]:
     """A georeference and the evidence for it, or None and the reason."""
     datum = parse_crs(crs).geodetic_crs if crs else None
@@ -66,6 +68,8 @@ def place_by_margins(
     origin = _likeliest(votes, stated or others[:1])
     if origin is None:
         return None, "neither the margin nor the place names settle the prime meridian"
+    if votes[origin] < least_names:
+        return None, "too few place names confirm what the figures on the sheet mean"
     for rival in fit.rivals:
         if votes[origin] <= _TO_OVERRULE * max(_votes(rival, origins, matches, reach).values()):
             return None, "the coordinates in the margin can be read in two ways"
@@ -75,7 +79,13 @@ def place_by_margins(
         if not stated and _misses_its_towns(origin.applied(corners), matches, gazetteer):
             return None, "the towns that lie at the margin's coordinates are not on the sheet"
     found = _georeference(fit, origin, datum)
-    return found, _evidence(found, origin, votes[origin], origin in stated, datum)
+    return found, _evidence(fit, origin, votes[origin], origin in stated, datum)
+
+
+def likely_meridians(margin_words: Sequence[Word], crs: str | None) -> list[float]:
+    """Their longitudes, from those that the sheet or the user names."""
+    stated = _stated_origins(parse_crs(crs).geodetic_crs if crs else None, margin_words)
+    return list(dict.fromkeys([*(origin.longitude for origin in stated), *LONGITUDES.values()]))
 
 
 def _votes(
@@ -146,30 +156,20 @@ def _georeference(fit: MarginFit, origin: _Origin, datum: pyproj.CRS | None) -> 
     axes = f" +a={datum.ellipsoid.semi_major_metre} +b={datum.ellipsoid.semi_minor_metre}"
     plane = pyproj.Proj(projection.definition + axes)
     places = np.column_stack(plane(*shift.applied(fit.lonlat).T))
-    texts = (" ".join(word.text for word in c.number.words) for c in fit.coordinates)
-    rows = zip(
-        fit.points.round(2).tolist(), places.round(3).tolist(), texts, fit.is_close, strict=True
-    )
-    points = tuple(
-        ControlPoint(x, y, east, north, text)
-        for (x, y), (east, north), text, close in rows
-        if close
-    )
     system = pyproj.crs.ProjectedCRS(
         plane.crs.coordinate_operation, "The sheet's projection", geodetic_crs=datum
     )
-    return Georeference(points, system.to_wkt(), SOURCE)
+    return Georeference(fit.control_points(places), system.to_wkt(), SOURCE, fit.graticule.order)
 
 
 def _evidence(
-    found: Georeference, origin: _Origin, votes: int, stated: bool, datum: pyproj.CRS | None
+    fit: MarginFit, origin: _Origin, votes: int, stated: bool, datum: pyproj.CRS | None
 ) -> str:
-    residual = float(np.median(found.residuals()))
+    inside = any(figure.side == IN_THE_MAP for figure in fit.figures)
     basis = "" if stated or votes else ", as the sheet names no other meridian"
     return "; ".join(
         [
-            f"located from {len(found.control_points)} coordinates in the margin, "
-            f"with a median residual of {residual:.0f} m",
+            f"located from {len(fit.figures)} coordinates in the {'map' if inside else 'margin'}",
             f"longitudes count from {origin.meridian}{basis}"
             + ", and south is at the top" * origin.south_up,
             f"{votes} place name(s) agree" if votes else "no place name confirms the position",

@@ -1,12 +1,16 @@
 """The long ruled lines of a sheet, which may be a little askew or bowed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
+from mapglyph.raster.sheet import Sheet
+from mapglyph.results import Word
+
 BAND = 16  # pixels along a line that are judged together
+_WORKING_SIDE = 3000  # pixels: a larger scan is reduced
 _THICKEST = 15  # pixels
 _FAINTEST = 12  # grey levels below the paper beside it
 _STRAY = 1.6  # pixels that a line may leave its course from one band to the next
@@ -18,6 +22,25 @@ _BLUR = 2.5  # pixels
 _APART = 1.5, 5  # pixels between two rules, if the second was found sharp or blurred
 _SAME = 0.7  # of a rule's length, along which another makes it needless
 _BOWED_FROM = 0.3  # of the picture: a shorter stretch does not show its bend
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A sheet in grey, reduced by `factor`, and where its lettering is."""
+
+    grey: np.ndarray
+    lettered: np.ndarray
+    factor: int
+
+    @classmethod
+    def of(cls, sheet: Sheet, words: Sequence[Word]) -> "Page":
+        factor = -(-max(sheet.width, sheet.height) // _WORKING_SIDE)
+        small = sheet.reduced(factor) if factor > 1 else sheet
+        grey = cv2.cvtColor(small.read(small.whole), cv2.COLOR_RGB2GRAY)
+        lettered = np.zeros_like(grey)
+        for word in words:
+            cv2.fillPoly(lettered, [(np.array(word.outline) / factor).astype(np.int32)], 1)
+        return cls(grey, lettered, factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +59,14 @@ def level_rules(grey: np.ndarray, lettered: np.ndarray) -> list[Rule]:
     if min(grey.shape) < 4 * BAND:
         return []
     middles = (np.arange(grey.shape[1] // BAND) + 0.5) * BAND
-    rules: list[Rule] = []
+    rules, courses, lengths = list[Rule](), np.zeros((0, len(middles))), np.zeros(0)
     for crossings, apart in zip(_crossings(grey, lettered), _APART, strict=True):
         for rule in _followed(crossings, middles):
-            others = (
-                np.abs(x.at(middles) - rule.at(middles))[rule.inked] < apart
-                for x in rules
-                if x.inked.sum() > _SAME * rule.inked.sum()
-            )
-            if not any(near.mean() > _SAME for near in others):
+            course, length = rule.at(middles), rule.inked.sum()
+            near = np.abs(courses - course)[lengths > _SAME * length][:, rule.inked] < apart
+            if not (near.mean(axis=1) > _SAME).any():
                 rules.append(rule)
+                courses, lengths = np.vstack([courses, course]), np.append(lengths, length)
     return sorted(rules, key=lambda rule: float(rule.at(grey.shape[1] / 2)))
 
 
@@ -57,7 +78,7 @@ def _followed(crossings: list[np.ndarray], middles: np.ndarray) -> Iterator[Rule
     for own, heights in sorted(_chains(crossings), key=lambda chain: -len(chain[0])):
         for _ in range(3):  # each fit reaches further pieces of the same line
             bowed = np.ptp(own) > _BOWED_FROM * len(table)
-            course = np.polyfit(middles[own], heights, 1 + bowed)
+            course = _polynomial(middles[own], heights, 1 + bowed)
             misses = np.abs(table - np.polyval(course, middles)[:, None])
             nearest = misses.argmin(axis=1)
             inked = misses[bands, nearest] < 1.5 * _STRAY
@@ -68,6 +89,13 @@ def _followed(crossings: list[np.ndarray], middles: np.ndarray) -> Iterator[Rule
             jitter = np.abs(np.diff(heights - np.polyval(course, middles[own]))).mean()
             if jitter < _MOST_JITTER and inked.mean() >= _LEAST_INKED:
                 yield Rule(course, inked)
+
+
+def _polynomial(along: np.ndarray, across: np.ndarray, order: int) -> np.ndarray:
+    """As `np.polyfit`, which takes several times as long over so few points."""
+    terms = np.vander(along / along[-1], order + 1)
+    course = np.linalg.solve(terms.T @ terms, terms.T @ across)
+    return np.asarray(course / along[-1] ** np.arange(order, -1, -1))
 
 
 def _crossings(grey: np.ndarray, lettered: np.ndarray) -> Iterator[list[np.ndarray]]:

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mapglyph.earth.margins.coordinates import Coordinate
+from mapglyph.earth.margins.coordinates import IN_THE_MAP, Coordinate
 from mapglyph.earth.margins.evidence import Evidence
 from mapglyph.earth.margins.neatline import Neatline
 
 _LEAST_APART = 0.15  # of a side, for the two coordinates that propose a scale
 _UNEVEN = 0.01  # of a side: degrees of a real graticule are not quite equal
 _SPANS = 1 / 120, 100  # degrees across a sheet: half a minute, up to a continent
+_CONVERGENCE = 2.5  # times the degrees along one side, that the opposite one may have
+_ALIKE = 0.02  # of their span, by which two proposals may differ and be one
 _PROPOSERS = 160  # the weightiest coordinates
 
 
@@ -23,22 +25,30 @@ class Scale:
     weight: float
     members: tuple[Coordinate, ...]
 
+    @classmethod
+    def between(cls, *sides: "Scale") -> "Scale":
+        """Midway between two opposite sides. If they have nothing in common, the weightier."""
+        a, b = sides[0], sides[-1]
+        alike = 1 / _CONVERGENCE < a.span / b.span < _CONVERGENCE
+        if a is b or not alike or abs(a.middle - b.middle) > a.span:
+            return max(sides, key=lambda side: side.weight)
+        middle, span = (a.middle + b.middle) / 2, (a.span + b.span) / 2
+        return cls(middle, span, a.weight + b.weight, a.members + b.members)
+
 
 class Scales:
-    """All that pairs of coordinates propose for one axis."""
+    """All that pairs of coordinates propose along one side, or between two opposite ones."""
 
-    def __init__(self, coordinates: list[Coordinate], neatline: Neatline, axis: int) -> None:
-        self._own = sorted(
-            (c for c in coordinates if c.axis == axis), key=lambda c: -c.angle.weight
-        )
-        ends = [
-            neatline.sides[c.side][[0, -1]][:: 1 if c.side in (0, 3) else -1] for c in self._own
-        ]
-        starts, stops = np.reshape(ends, (-1, 2, 2)).swapaxes(0, 1)
+    def __init__(self, coordinates: list[Coordinate], neatline: Neatline, *sides: int) -> None:
+        axis, wanted = sides[0] % 2, (*sides, IN_THE_MAP) if sides[1:] else sides
+        own = (c for c in coordinates if c.axis == axis and c.figure.side in wanted)
+        self._own = sorted(own, key=lambda c: -c.angle.weight)
+        self._evidence = Evidence(self._own)
+        ends = np.array([neatline.ends(side) for side in range(4)])
+        starts, stops = ends[[max(c.figure.side, axis) for c in self._own]].swapaxes(0, 1)
         steps = stops - starts
-        feet, squared = np.reshape([c.foot for c in self._own], (-1, 2)), (steps**2).sum(axis=1)
-        self._at = ((feet - starts) * steps).sum(axis=1) / squared - 0.5
-        self._lengths, self._evidence = np.sqrt(squared), Evidence(self._own)
+        self._lengths = np.hypot(*steps.T)
+        self._at = ((self._evidence.feet - starts) * steps).sum(axis=1) / self._lengths**2 - 0.5
         self._middles, self._spans = self._proposed()
 
     def best(self, count: int, least: float = _SPANS[0], most: float = _SPANS[1]) -> list[Scale]:
@@ -67,4 +77,10 @@ class Scales:
         usable = np.abs(apart) > _LEAST_APART
         spans = rise / np.where(usable, np.abs(apart), 1)
         middles = values[whole, None] - spans * at[whole, None]
-        return middles[usable], spans[usable]
+        # The pairs of one run propose much the same, and each is costly to weigh.
+        usable &= (spans > _SPANS[0]) & (spans < _SPANS[1])
+        middles, spans = middles[usable], spans[usable]
+        sizes = np.log(spans) // _ALIKE
+        cells = sizes + 1j * (middles / np.exp(sizes * _ALIKE) // (_ALIKE / 2))
+        distinct = np.sort(np.unique(cells, return_index=True)[1])
+        return middles[distinct], spans[distinct]

@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
-from mapglyph.earth.margins.coordinates import Coordinate
+from mapglyph.earth.margins.coordinates import IN_THE_MAP, Figure
 from mapglyph.raster.sheet import Sheet, Window
 
-# Lengths are in heights of the coordinate's outline.
+UNTICKED = 0.15  # the weight in a fit of a figure whose line was not found
+_UPRIGHT, _MOST_LEAN = 0.07, 2.5  # tangents of the angle from a line to the square of its side
+# Lengths are in heights of the figure's outline.
 _ROWS = 16  # to a height, in the picture that is searched
 _INWARD = 2.0  # how far into the map a line is followed
 _SHORTEST = 0.35
@@ -21,13 +23,21 @@ _TIMES_THE_GRAIN = 3.5
 _FAINTEST = 14  # grey levels below the paper beside it
 
 
-def lines_near(coordinate: Coordinate, sheet: Sheet, corners: np.ndarray) -> list[np.ndarray]:
-    """A point on each line that meets the neatline near a coordinate, the likeliest first."""
-    number, step = coordinate.number, coordinate.number.height / _ROWS
-    axes = np.array([coordinate.along, coordinate.outward]) * step
-    reach = round(coordinate.slack / step) + _ROWS // 2
-    top = max(float(((number.points - coordinate.foot) @ coordinate.outward).max()) / step, _ROWS)
-    origin = coordinate.foot - np.array([reach, _INWARD * _ROWS]) @ axes
+def lines_near(
+    figure: Figure, sheet: Sheet, corners: np.ndarray, across: np.ndarray
+) -> list[np.ndarray]:
+    """A point on each line that meets the neatline near a figure, the likeliest first.
+
+    `across` is square to the line that is wanted."""
+    lean = -(across @ figure.outward) / (across @ figure.along or 1e-9)
+    if figure.side == IN_THE_MAP or not abs(lean) < _MOST_LEAN:
+        return []
+    number, step = figure.number, figure.number.height / _ROWS
+    outward = figure.outward + figure.along * lean * (abs(lean) > _UPRIGHT)
+    axes = np.array([figure.along, outward]) * step
+    reach = round(figure.slack / step) + _ROWS // 2
+    top = max(float(((number.points - figure.foot) @ figure.outward).max()) / step, _ROWS)
+    origin = figure.foot - np.array([reach, _INWARD * _ROWS]) @ axes
     grey = _straightened(sheet, origin, axes, (2 * reach + 1, round(top + _INWARD * _ROWS)))
     grey = cv2.blur(grey, (1, _ROWS // 4 | 1))  # against grain
     ridges = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, np.ones((1, round(_THICKEST * _ROWS) | 1)))
@@ -48,7 +58,7 @@ def lines_near(coordinate: Coordinate, sheet: Sheet, corners: np.ndarray) -> lis
     at_corner = np.hypot(*(spots[:, None] - corners).T).min(axis=0) < _AT_CORNER * number.height
     merits = _OUTER * outer + _INNER * inner + _CORNER * at_corner * (inner >= _LONG / 2)
     merits -= _DISTANCE * offsets / number.height
-    usable = (outer + inner >= _SHORTEST) & (offsets <= coordinate.slack)
+    usable = (outer + inner >= _SHORTEST) & (offsets <= figure.slack)
     points: list[np.ndarray] = []
     while usable.any() and len(points) < _CHOICES:
         column = int(np.where(usable, merits, -np.inf).argmax())

@@ -1,8 +1,8 @@
 """Sheets with a collar: a neatline, a frame, coordinates and grid numbers, with exact truth."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import pyproj
 import shapely
 from PIL import Image, ImageDraw, ImageFont
 
+from mapglyph.gazetteer.places import Place
 from mapglyph.geometry import as_outline, box
 from mapglyph.results import Label, Word
 from mapglyph.training.synth.dice import Dice
@@ -25,11 +26,26 @@ _SERIES = (
     *((4, 3, 1), (7.5, 7.5, 2.5), (15, 15, 5), (30, 20, 10), (30, 30, 10), (60, 40, 20)),
     *((120, 60, 30), (360, 240, 60), (720, 480, 120)),
 )
+_ATLAS_PAGES = ((3, 2, 0.5), (8, 6, 1), (14, 10, 2), (30, 20, 5), (50, 35, 10))  # in degrees
+_ATLAS_PROJECTIONS = ("lcc", "bonne", "poly", "aea", "laea", "eqdc")
+# A grid, the note that names it, and a longitude and latitude in it.
+_GRIDS = (
+    ("EPSG:32633", "Universal Transverse Mercator Grid Zone 33 WGS 84", 14.2, 47.3),
+    ("EPSG:26713", "UTM grid zone 13 1927 North American Datum", -105.6, 39.2),
+    ("EPSG:21037", "Grid UTM Zone 37 Datum Arc 1960", 37.8, -2.4),
+    ("EPSG:27700", "Ordnance Survey National Grid", -1.6, 52.7),
+    ("EPSG:28407", "Gauss-Kruger Pulkovo 1942", 38.4, 55.1),
+    ("EPSG:21781", "Landeskarte der Schweiz CH1903", 8.1, 46.9),
+    ("EPSG:24370", "India Zone 0 Grid Yards", 72.0, 36.2),
+    ("EPSG:27200", "New Zealand Map Grid", 175.4, -39.5),
+)
+_SYLLABLES = ("bar", "den", "kes", "lo", "mar", "no", "pes", "ra", "sen", "ton", "val", "wes")
 _BAND = 5.0  # text heights from the neatline to the frame, in which the coordinates stand
 _MARGIN = 12.0  # text heights from the neatline to the edge of the paper
 _CAPITAL = 0.7  # of a font's size
 _SUBPIXEL_BITS = 4
 _CURVE_POINTS = 65
+_BACK = pyproj.enums.TransformDirection.INVERSE
 
 
 @dataclass(frozen=True)
@@ -44,11 +60,17 @@ class Collar:
     projection: str = "poly"
     boxed: bool = False  # an upright neatline that cuts the graticule anywhere, as on a chart
     frame: str = "ruled"
-    layout: str = "whole"
+    layout: str = "whole"  # one of `LAYOUTS`, or "inside": along one meridian and one parallel
     minutes_only: bool = True  # at the ticks that are no corner and no whole degree
+    degrees: bool = True  # or no coordinate gives them
     letters: bool = False  # N, S, E and W
     graticule: bool = False  # lines across the map, and not ticks alone
     grid: bool = False  # kilometre lines and their numbers
+    system: str = ""  # a grid that the sheet is drawn in, and lettered in alone
+    grid_figures: int = 2  # of a grid line's number; the first on each axis is in full, if any
+    full_figures: bool = True
+    note: str = ""  # below the map
+    off_centre: float = 0.0  # widths from the middle to the central meridian, so that lines lean
     skew: float = 0.0  # degrees that the scan is turned
     map_size: int = 1100  # along its longer side
     text_height: float = 13
@@ -75,17 +97,53 @@ def random_collar(dice: Dice) -> Collar:
     )
 
 
+def random_atlas_page(dice: Dice) -> Collar:
+    """A curved graticule that runs across the map, and may lean."""
+    width, height, step = dice.choice(_ATLAS_PAGES)
+    west = round(dice.uniform(-150, 100) / step) * step
+    south = round(dice.choice((1, 1, -1)) * dice.uniform(height / 2 + 8, 45) / step) * step
+    south -= height // (2 * step) * step
+    return replace(
+        random_collar(dice),
+        west=west,
+        south=south,
+        east=west + width,
+        north=south + height,
+        step=step,
+        projection=dice.choice(_ATLAS_PROJECTIONS),
+        off_centre=dice.choice((0, dice.uniform(-25, 25) / width)),
+        layout=dice.choice(("whole", "turned", "inside")),
+        boxed=True,
+        graticule=True,
+        grid=False,
+    )
+
+
+def random_grid_sheet(dice: Dice) -> Collar:
+    system, note, lon, lat = dice.choice(_GRIDS)
+    west, south = lon + dice.uniform(-0.5, 0.5), lat + dice.uniform(-0.3, 0.3)
+    height = dice.choice((0.05, 0.1, 0.2, 0.5))
+    return Collar(
+        *(west, south, west + 1.4 * height, south + height, height),
+        boxed=True,
+        frame=dice.choice(FRAMES[:2]),
+        system=system,
+        grid_figures=dice.choice((2, 2, 3, 7)),
+        full_figures=dice.chance(0.75),
+        note=note if dice.chance(0.6) else "",
+        skew=dice.triangular(-1.5, 1.5),
+        map_size=dice.randint(1000, 1500),
+        text_height=dice.uniform(10, 16),
+    )
+
+
 class CollaredSheet:
     """Drawn when it is made. The map inside is blank: draw on `pixels`, or `write` on it."""
 
     def __init__(self, collar: Collar, font: Path) -> None:
         self.collar, self._font = collar, font
         self.labels: list[Label] = []
-        middle = (collar.south + collar.north) / 2 or 1  # a cone cannot touch the equator
-        self._projection = pyproj.Proj(
-            f"+proj={collar.projection} +lon_0={(collar.west + collar.east) / 2} +ellps=WGS84"
-            + f" +lat_0={middle} +lat_1={middle}" * (collar.projection == "lcc")
-        )
+        self._projection = _from_lonlat(collar.system or _definition(collar))
         low, high = self._edge.min(axis=0), self._edge.max(axis=0)
         self._metres = float((high - low).max()) / collar.map_size
         size = (high - low) / self._metres + 2 * _MARGIN * collar.text_height
@@ -93,16 +151,18 @@ class CollaredSheet:
         self._turn = np.exp(1j * math.radians(collar.skew))
         self.pixels = np.full((round(size[1]), round(size[0]), 3), PAPER, np.uint8)
         self._draw_frame()
-        self._draw_graticule()
-        if collar.grid:
+        if not collar.system:
+            self._draw_graticule()
+        if collar.grid or collar.system:
             self._draw_grid()
+        self._write_note()
 
     def to_pixels(self, lonlat: np.ndarray) -> np.ndarray:
         return self._on_paper(np.column_stack(self._projection(*np.transpose(lonlat))))
 
     def to_lonlat(self, pixels: np.ndarray) -> np.ndarray:
         plane = (pixels @ (1, 1j) - self._centres[1]) / self._turn * self._metres + self._centres[0]
-        return np.column_stack(self._projection(plane.real, -plane.imag, inverse=True))
+        return np.column_stack(self._projection(plane.real, -plane.imag, direction=_BACK))
 
     @cached_property
     def neatline(self) -> shapely.Polygon:
@@ -129,6 +189,19 @@ class CollaredSheet:
         window[:] = window * (1 - ink) + np.array(INK) * ink
         outline = as_outline(box(centre, angle, width, 1.3 * height))
         self.labels.append(Label((Word(text, outline, text),)))
+
+    def add_towns(self, dice: Dice, count: int) -> list[Place]:
+        """Names with no symbols, each about a text height from where its place really is."""
+        height, places = self.collar.text_height, list[Place]()
+        room = self._grown(-5)
+        while len(places) < count:
+            spot = dice.arrays.uniform((0, 0), self.pixels.shape[1::-1])
+            if room.contains(shapely.Point(spot)):
+                name = "".join(dice.choice(_SYLLABLES) for _ in range(3)).title()
+                self.write(name, spot)
+                lon, lat = self.to_lonlat(spot[None] + dice.arrays.normal(0, height, 2))[0].tolist()
+                places.append(Place(name, lat, lon))
+        return places
 
     @cached_property
     def _edge(self) -> np.ndarray:
@@ -173,16 +246,20 @@ class CollaredSheet:
     def _graticule(self) -> Iterator[tuple[int, float, bool, shapely.LineString]]:
         """Each line's axis (0 for a meridian), value, whether it is an edge, and its course."""
         c = self.collar
-        spans = (c.west, c.east), (c.south, c.north)
+        spans = np.array([(c.west, c.east), (c.south, c.north)])
+        if c.boxed:
+            ring = self.to_lonlat(shapely.get_coordinates(self.neatline.segmentize(50)))
+            spans = np.column_stack([ring.min(axis=0), ring.max(axis=0)])
         for axis, (low, high) in enumerate(spans):
             start, end = spans[1 - axis]
             beyond = (end - start) * 0.2
             across = np.linspace(start - beyond, end + beyond, _CURVE_POINTS)
-            for value in np.linspace(low, high, round((high - low) / c.step) + 1).tolist():
-                lonlat = np.column_stack([np.full_like(across, value), across])[:, :: 1 - 2 * axis]
-                is_edge = value in (low, high)
-                if not (is_edge and c.boxed):
-                    yield axis, value, is_edge, shapely.LineString(self.to_pixels(lonlat))
+            first, last = math.ceil(low / c.step - 1e-6), math.floor(high / c.step + 1e-6)
+            for line in range(first, last + 1):
+                lonlat = np.column_stack([np.full_like(across, line * c.step), across])
+                course = shapely.LineString(self.to_pixels(lonlat[:, :: 1 - 2 * axis]))
+                if not c.boxed or (course & self.neatline).length > c.map_size / 4:
+                    yield axis, line * c.step, line in (first, last) and not c.boxed, course
 
     def _draw_graticule(self) -> None:
         c, inside, named = self.collar, self._grown(0.05), set[int]()
@@ -194,15 +271,33 @@ class CollaredSheet:
             in_full = is_edge or not c.minutes_only or (c.boxed and axis not in named)
             named.add(axis)
             parts = _printed(value, "EW" if axis == 0 else "NS", in_full, c)
+            if c.layout == "inside":
+                self._write_inside("".join(parts), axis, value)
+                continue
             points = shapely.get_coordinates(course & inside)
             for end, before in ((points[0], points[2]), (points[-1], points[-3])):
                 outward = (end - before) / math.dist(end, before)
                 if is_edge and axis == 1 and c.layout == "turned":  # clear of the longitude
-                    end = end + (
-                        0,
-                        self._width("".join(parts)) * (0.4 if value == c.north else -0.4),
-                    )
+                    drop = self._width("".join(parts)) * 0.4
+                    end = end + (0, drop if math.isclose(value, c.north) else -drop)
                 self._write_coordinate(parts, axis, end, outward)
+
+    def _write_inside(self, text: str, axis: int, value: float) -> None:
+        """To the right of a meridian, or above a parallel."""
+        c = self.collar
+        lonlat = np.array([(c.west + c.east + c.step * 0.7) / 2, c.south + c.step * 1.3])
+        lonlat[axis] = value
+        aside = (0, -c.text_height) if axis else (self._width(text) / 2 + c.text_height / 2, 0)
+        spot = self.to_pixels(lonlat[None])[0] + aside
+        if self.neatline.contains(shapely.Point(spot)):
+            self.write(text, spot)
+
+    def _write_note(self) -> None:
+        height = self.collar.text_height
+        left, middle = 8 * height, len(self.pixels) - 1.6 * height
+        for word in self.collar.note.split():
+            self.write(word, np.array([left + self._width(word) / 2, middle]))
+            left += self._width(word) + height / 2
 
     def _write_coordinate(
         self, parts: list[str], axis: int, end: np.ndarray, outward: np.ndarray
@@ -226,32 +321,51 @@ class CollaredSheet:
             self.write(text, end + outward * (1.2 * height + self._width(text) / 2))
 
     def _draw_grid(self) -> None:
-        """Askew to the graticule, as a grid is away from the middle of its zone."""
+        """Unless the sheet is drawn in it, it is askew, as away from the middle of its zone."""
         c = self.collar
-        zone = pyproj.Proj(proj="tmerc", lon_0=c.west - 1.5, x_0=5e5, y_0=1e7 * (c.south < 0))
-        metres = np.column_stack(zone(*self.to_lonlat(shapely.get_coordinates(self.neatline)).T))
-        spacing = 1000 * math.ceil(np.ptp(metres, axis=0).max() / 9000)
-        spans = np.column_stack(
-            [metres.min(axis=0) - 2 * spacing, metres.max(axis=0) + 2 * spacing]
+        zone = _from_lonlat(
+            c.system or f"+proj=tmerc +lon_0={c.west - 1.5} +x_0=5e5 +y_0={1e7 * (c.south < 0)}"
         )
+        units = np.column_stack(zone(*self.to_lonlat(shapely.get_coordinates(self.neatline)).T))
+        spacing = 1000 * math.ceil(np.ptp(units, axis=0).max() / 9000)
+        spans = np.column_stack([units.min(axis=0) - 2 * spacing, units.max(axis=0) + 2 * spacing])
         for axis in (0, 1):
             across = np.linspace(spans[1 - axis, 0], spans[1 - axis, 1], _CURVE_POINTS)
+            in_full = bool(c.system) and c.full_figures
             for value in np.arange(spans[axis, 0] // spacing * spacing, spans[axis, 1], spacing):
                 east, north = (np.full_like(across, value), across)[:: 1 - 2 * axis]
-                lonlat = np.column_stack(zone(east, north, inverse=True))
+                lonlat = np.column_stack(zone(east, north, direction=_BACK))
                 course = shapely.LineString(self.to_pixels(lonlat))
                 self._line(course & self._grown(0.7))
+                if c.system and not course.intersects(self.neatline):
+                    continue
+                text = f"{value // 1000 % 10**c.grid_figures:02.0f}"
+                if in_full or c.grid_figures > 4:
+                    text = f"{value:.0f}" + ("mE", "mN")[axis] * in_full
                 for spot in shapely.get_coordinates(course & self._grown(2).exterior):
                     taken = (shapely.Polygon(label.words[0].outline) for label in self.labels)
                     if all(x.distance(shapely.Point(spot)) > 2 * c.text_height for x in taken):
-                        self.write(f"{value // 1000 % 100:02.0f}", spot, 1.15)
+                        self.write(text, spot, 1.15, -90 * (axis and len(text) > 3))
+                        in_full = False
+
+
+def _definition(c: Collar) -> str:
+    middle = (c.south + c.north) / 2 or 1  # a cone cannot touch the equator
+    meridian = (c.west + c.east) / 2 + c.off_centre * (c.east - c.west)
+    parallels = f" +lat_0={middle} +lat_1={middle} +lat_2={middle}"
+    has_parallels = c.projection not in ("poly", "tmerc", "merc")
+    return f"+proj={c.projection} +lon_0={meridian} +ellps=WGS84" + parallels * has_parallels
+
+
+def _from_lonlat(system: str) -> Callable[..., tuple[np.ndarray, np.ndarray]]:
+    return pyproj.Transformer.from_crs("EPSG:4326", system, always_xy=True).transform
 
 
 def _printed(value: float, letters: str, in_full: bool, collar: Collar) -> list[str]:
     """Degrees, minutes and seconds, without those that a sheet of this kind leaves out."""
     minutes, seconds = divmod(round(abs(value) * 3600), 60)
     degrees, minutes = divmod(minutes, 60)
-    parts = [f"{degrees}°"] * (in_full or minutes == seconds == 0)
+    parts = [f"{degrees}°"] * (collar.degrees and (in_full or minutes == seconds == 0))
     parts += [f"{minutes:02}'"] * (collar.step < 1) + [f'{seconds:02}"'] * bool(seconds)
     if collar.letters and parts[0].endswith("°") and value:
         parts[-1] += letters[value < 0]
