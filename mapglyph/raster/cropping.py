@@ -9,6 +9,7 @@ import numpy as np
 from mapglyph.errors import MapglyphError
 from mapglyph.georeference import Georeference
 from mapglyph.raster.copies import Copy, on_copy
+from mapglyph.raster.padding import picture_within
 from mapglyph.raster.scans import Scan
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.results import Reading
@@ -29,8 +30,13 @@ def as_region(edges: Iterable[float]) -> Window:
 
 
 def cropped(scan: Scan, georeference: Georeference | None, edges: tuple[int, ...] | None) -> Copy:
-    """The way back keeps the labels whose centres lie in the region."""
+    """The way back keeps the labels whose centres lie in the region.
+
+    With no region, a picture on a large blank canvas is read as it would be by itself.
+    """
     if edges is None:
+        if picture := picture_within(scan.sheet):
+            return _part_of(scan, georeference, picture)
         return scan, georeference, lambda reading: reading
     whole, region = scan.sheet.whole, Window(*edges)
     if not _has_area(region.within(whole)):
@@ -39,10 +45,7 @@ def cropped(scan: Scan, georeference: Georeference | None, edges: tuple[int, ...
             f"outside its {whole.right} x {whole.bottom} pixels"
         )
     window = region.grown(_OVERLAP).within(whole)
-    part = Sheet(window.right - window.left, window.bottom - window.top)
-    for tile in window.tiles(_TILE):
-        part.put(tile.left - window.left, tile.top - window.top, scan.sheet.read(tile))
-    scan, georeference, in_own_pixels = on_copy(scan, georeference, part, origin=window.origin)
+    scan, georeference, in_own_pixels = _part_of(scan, georeference, window)
 
     def in_region(reading: Reading) -> Reading:
         reading = in_own_pixels(reading)
@@ -50,6 +53,13 @@ def cropped(scan: Scan, georeference: Georeference | None, edges: tuple[int, ...
         return replace(reading, labels=tuple(labels))
 
     return scan, georeference, in_region
+
+
+def _part_of(scan: Scan, georeference: Georeference | None, window: Window) -> Copy:
+    part = Sheet(window.right - window.left, window.bottom - window.top)
+    for tile in window.tiles(_TILE):
+        part.put(tile.left - window.left, tile.top - window.top, scan.sheet.read(tile))
+    return on_copy(scan, georeference, part, origin=window.origin)
 
 
 def _has_area(window: Window) -> bool:

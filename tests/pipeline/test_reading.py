@@ -138,6 +138,16 @@ def test_a_light_name_on_a_dark_lake():
     assert texts(read(paper)) == [*NAMES, "Marlow"]
 
 
+def test_a_picture_on_a_blank_canvas_reads_as_it_does_alone():
+    picture, canvas = village().pixels, np.full((400, 9000, 3), 255, np.uint8)
+    canvas[31:351, 8333:8813] = picture
+    alone, padded = (mapglyph.read(pixels, gazetteer=False) for pixels in (picture, canvas))
+    assert texts(alone) == NAMES and padded.width == 9000
+    assert [(x.text, x.confidence) for x in padded] == [(x.text, x.confidence) for x in alone]
+    moved = np.subtract([x.centre for x in padded], [x.centre for x in alone])
+    assert np.abs(moved - (8333, 31)).max() < 0.2
+
+
 def test_a_very_long_strip(tmp_path):
     paper = Paper(33_000, 300)
     paper.text("Ashford", (200, 150))
