@@ -22,6 +22,12 @@ def as_complex(points: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(points, float).view(complex)[..., 0]
 
 
+def points_within(points: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Indices (2, pairs) of each point and the others within its reach. Points are x + iy."""
+    own, theirs = (shapely.points(part.real, part.imag) for part in (points, others))
+    return np.asarray(shapely.STRtree(theirs).query(own, "dwithin", reach)).reshape(2, -1)
+
+
 def as_shape(outline: Outline | np.ndarray) -> shapely.Geometry:
     """A valid polygon, even from an outline that crosses itself."""
     polygon = shapely.polygons(outline)

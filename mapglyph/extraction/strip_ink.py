@@ -14,11 +14,11 @@ def strip_ink(strip: np.ndarray, lettered: np.ndarray | None = None) -> np.ndarr
     grey = cv2.cvtColor(strip, cv2.COLOR_RGB2GRAY)
     sample = grey if lettered is None else cv2.cvtColor(lettered, cv2.COLOR_RGB2GRAY)
     middle = sample[len(grey) // 4 : -(len(grey) // 4)]
-    threshold, _ = cv2.threshold(middle, 0, 255, cv2.THRESH_OTSU)
-    dark, light = middle[middle <= threshold], middle[middle > threshold]
-    if not dark.size or not light.size:
+    is_light = cv2.threshold(middle, 0, 255, cv2.THRESH_OTSU)[1]
+    if not 0 < cv2.countNonZero(is_light) < middle.size:
         return np.zeros_like(grey)
-    paper, ink = float(light.mean()), float(dark.mean() - dark.std())
+    dark, spread = cv2.meanStdDev(middle, mask=~is_light)
+    paper, ink = cv2.mean(middle, is_light)[0], dark.item() - spread.item()
     darkness = np.clip((paper - np.arange(256)) / max(paper - ink, 20), 0, 1)
     return cv2.LUT(grey, (darkness * 255 * (darkness > 0.3)).astype(np.uint8))
 

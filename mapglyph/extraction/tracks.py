@@ -39,6 +39,10 @@ class Track:
     def angle(self) -> float:
         return angle_of(self.path[-1] - self.path[0])
 
+    @cached_property
+    def middle(self) -> np.ndarray:
+        return np.asarray(self.path.sum(axis=0) / len(self.path))
+
     @property
     def is_clear(self) -> bool:
         """Whether it is surely text, and long enough to show its size and script."""

@@ -4,6 +4,7 @@ import re
 import string
 import unicodedata
 
+SAME_IN_BOTH_CASES = frozenset("copsuvwxz")  # only their size or their place tells the case
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"  # the tenths of a sounding
 _TENTHS = re.compile(rf"(?<=\d)[{SUBSCRIPTS}]+")
 FRACTIONS = "½¼¾⅓⅔⅛"
@@ -57,6 +58,8 @@ def as_latin(text: str) -> str:
 
 def caseless(text: str) -> str:
     """Its letters and figures alone, in small letters."""
+    if text.isascii() and text.isalnum():  # most are, and this is asked very often
+        return text.lower()
     return "".join(c.lower()[0] for c in text if c.isalnum()).replace("ς", "σ")
 
 

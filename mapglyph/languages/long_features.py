@@ -6,6 +6,10 @@ AFTER_NAME = tuple(
     "Highway Trail Railroad Railway Range Ridge Mountains Mts. Hills "
     "Bach Fluss Graben Kanal Tal Strasse Gasse Weg Gebirge Gatan utca Река Хребет".split()
 )
+# These may have a single letter for a name, as in Avenue U.
+BEFORE_LETTER = tuple(
+    "Avenue Ave. Av. Street Road Route Highway Lateral Canal Drain Calle Avenida Rua".split()  # noqa: SIM905
+)
 BEFORE_NAME = tuple(
     "Rio Río Arroyo Sierra Calle Camino Avenida Rua Rue Ruisseau Rivière Chemin Route Quai "  # noqa: SIM905
     "Via Fiume Torrente Val Wadi Oued ул. хр. Οδός".split()

@@ -20,7 +20,7 @@ _ORDINAL = re.compile(r"\d*(1st|2nd|3rd|\dth)")  # as good as a number
 _CODE, _CODE_ODDS = re.compile(r"[a-hjkmnp-z]\d{1,4}"), -1.0
 _MOST_SAY, _TELLING_LENGTH = 6.0, 3  # of one word, in nats, on a sheet's language; and in letters
 _TERM = 4.0  # nats, as a map uses its generic terms far more than its other words
-_MOST_WORDS = 150
+_MOST_WORDS = 60
 
 WEIGHT = 0.6  # of the prior beside the readers: under 1, as they know something of spelling too
 _CHANGE_OF_CASE = -4.0  # nats: how much likelier "DRAlN" must look than "DRAIN"

@@ -64,8 +64,8 @@ def read_along(
         for zoom in _FINE_ZOOMS
         for shift in _FINE_SHIFTS
     )
-    lines = look_further(context, lines_in_question(max(finer, key=score)[3]), Options())
-    decoded = decode_lines(context, lines, Lexicon.within(where.at(path[0]), gazetteer, None))
+    lines = look_further(context, lines_in_question(max(finer, key=score)[3]), Options(), {})
+    decoded = decode_lines(lines, Lexicon.within(where.at(path[0]), gazetteer, None))
     leaders = (
         c.draft for own in decoded for c in sorted(own, key=lambda c: c.span) if c.draft is c.leader
     )

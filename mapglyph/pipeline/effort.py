@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from mapglyph.results import SURE
-
 
 @dataclass(frozen=True)
 class Effort:
@@ -27,7 +25,7 @@ EFFORTS = {
         finds_blocks=False,
     ),
     "normal": Effort(
-        SURE,
+        0.93,
         further_looks=3,
         glyph_route=True,
         most_enlarged=12e6,

@@ -24,9 +24,7 @@ class Explainer:
 
     def __init__(self, folder: Path | None = None, sheet: Sheet | None = None) -> None:
         self._folder, self._sheet, self._count = folder, sheet, 0
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return Explainer, ()  # a helper process draws nothing
+        self._cuts = list[np.ndarray]()
 
     def ink(self, stage: str, ink: Sheet) -> None:
         if path := self._next(stage):
@@ -39,17 +37,18 @@ class Explainer:
         if self._folder:
             self._lines(stage, [glyph.candidate.hull for glyph in glyphs], True, 1)
 
-    def cuts(self, stage: str, lines: Sequence[Line]) -> None:
-        """The outline of each further view, and of each cut that the glyph CNN chose."""
-        if self._folder:
-            outlines = [
-                ribbon(view.track.path, start, end, *[view.track.height / 2] * 2)
-                for line in lines
-                for view in line.views
-                if view is not line.views[0] or view.cuts is not None
-                for start, end in ([(0, view.track.length)] if view.cuts is None else view.cuts)
-            ]
-            self._lines(stage, outlines, True, 1)
+    def note_cuts(self, lines: Sequence[Line]) -> None:
+        """Keep the outline of each further view, and of each cut that the glyph CNN chose."""
+        self._cuts += [
+            ribbon(view.track.path, start, end, *[view.track.height / 2] * 2)
+            for line in (lines if self._folder else ())
+            for view in line.views
+            if view is not line.views[0] or view.cuts is not None
+            for start, end in ([(0, view.track.length)] if view.cuts is None else view.cuts)
+        ]
+
+    def cuts(self, stage: str) -> None:
+        self._lines(stage, self._cuts, True, 1)
 
     def drafts(self, stage: str, drafts: Sequence[Draft]) -> None:
         if self._folder:

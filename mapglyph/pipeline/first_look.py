@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -76,14 +76,14 @@ def look_as(context: Context, tracks: list[Track], writing: Writing) -> FirstLoo
     tracks = sorted(map(upright_track, tracks), key=lambda track: -track.length / track.height)
     work = partial(_every_way_up, context, writing)
     lines = context.workers.in_chunks("Reading words", work, tracks)
-    telling = (ways[0] for ways in _ranked(lines, 0))
-    level = reading_angle([draft for line in telling for draft in drafts_of(line)])
+    words = cache(drafts_of)
+    level = reading_angle([draft for ways in _ranked(lines, 0) for draft in words(ways[0])])
     askew = [_levelled(track, level) for track in tracks if _is_short_and_askew(track, level)]
     work = partial(_as_they_lie, context, writing)
     ranked = _ranked(lines + context.workers.in_chunks("Reading words", work, askew), level)
     return FirstLook(
         [line for ways in ranked for line in ways],
-        [draft for ways in ranked for draft in drafts_of(ways[0])],
+        [draft for ways in ranked for draft in words(ways[0])],
     )
 
 
@@ -127,7 +127,7 @@ def _is_short_and_askew(track: Track, level: float) -> bool:
 
 
 def _levelled(track: Track, level: float) -> Track:
-    path = track.path.mean(axis=0) + np.outer((-0.5, 0.5), direction(level)) * track.length
+    path = track.middle + np.outer((-0.5, 0.5), direction(level)) * track.length
     return replace(track, path=path)
 
 

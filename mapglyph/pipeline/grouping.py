@@ -8,14 +8,21 @@ import numpy as np
 import shapely
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import as_shape, distances_along, points_along, ribbon, smooth_path
-from mapglyph.pipeline.drafts.neighbours import chains
+from mapglyph.geometry import (
+    as_shape,
+    distances_along,
+    points_along,
+    points_within,
+    ribbon,
+    smooth_path,
+)
+from mapglyph.pipeline.drafts.neighbours import TrackTable, chains
 
 UPWARD_BIAS = 5  # degrees: upright names more often read upward than downward
 # A band breaks where a road or a blot crosses a word. Lengths are in text heights.
 _WIDEST_GAP, _MOST_OVERLAP = 1.3, 1.5
 _MOST_OFFSET = 0.3
-_MOST_TURN = np.radians(30)
+_MOST_TURN = 30  # degrees
 _MOST_RATIO = 1.25  # of two tracks' heights
 _SHOWS_DIRECTION = 1.8  # the length from which a track's direction is known
 _LINE_TOLERANCE = 0.15  # how far the parts may lie off an arc that stands for them
@@ -62,20 +69,13 @@ def numbered(tracks: Sequence[Track], first: int = 0) -> list[Track]:
 
 
 def _links(tracks: list[Track]) -> list[tuple[float, int, int]]:
-    start, entering, end, leaving = np.array([t.ends for t in tracks], complex).reshape(-1, 4).T
-    height = np.array([track.height for track in tracks])
-    length = np.array([track.length for track in tracks]) / height
-    starts, ends = (shapely.points(point.real, point.imag) for point in (start, end))
-    a, b = shapely.STRtree(starts).query(ends, "dwithin", _MOST_OVERLAP * height).reshape(2, -1)
-    weight = np.minimum(length, 2 * _SHOWS_DIRECTION) ** 2
-    heading = np.exp(1j * np.angle(leaving[a] * weight[a] + entering[b] * weight[b]))
-    step = (start[b] - end[a]) / heading / np.sqrt(height[a] * height[b])
-    fits = (a != b) & (np.maximum(length[a], length[b]) > _SHOWS_DIRECTION)
-    fits &= (step.real < _WIDEST_GAP) & (-step.real < np.minimum(length[a], length[b]) / 2)
-    fits &= np.abs(step.imag) < _MOST_OFFSET
-    fits &= np.abs(np.angle(entering[b] / leaving[a])) < _MOST_TURN
-    fits &= np.abs(np.log(height[a] / height[b])) < np.log(_MOST_RATIO)
-    return list(zip(np.abs(step[fits]).tolist(), a[fits].tolist(), b[fits].tolist(), strict=True))
+    table = TrackTable(tracks)
+    a, b = points_within(table.end, table.start, _MOST_OVERLAP * table.height)
+    gap, offset, turn, ratio = table.succession(a, b)
+    shorter, longer = np.sort([table.length[a], table.length[b]], axis=0)
+    fits = (a != b) & (longer > _SHOWS_DIRECTION) & (gap < _WIDEST_GAP) & (-gap < shorter / 2)
+    fits &= (offset < _MOST_OFFSET) & (turn < _MOST_TURN) & (ratio < _MOST_RATIO)
+    return list(zip(*(part[fits].tolist() for part in (np.hypot(gap, offset), a, b)), strict=True))
 
 
 def _joined(parts: list[Track]) -> Track:

@@ -10,7 +10,7 @@ from mapglyph.extraction.tracks import Track
 from mapglyph.recognition.ctc import Query, word_chances
 from mapglyph.recognition.frames import Frames, Spelling
 from mapglyph.recognition.spelling import spelling_key
-from mapglyph.recognition.strips import StripView
+from mapglyph.recognition.strips import StripView, refitted
 from mapglyph.recognition.word_reader import WordReader
 from mapglyph.writings import Writing
 
@@ -41,6 +41,10 @@ class View:
     def confidence(self) -> float:
         return min((word.chance for word in self.words), default=0)
 
+    @cached_property
+    def refitted(self) -> Track:
+        return refitted(self.track, self.frames, self.words)
+
     def query(self, key: str, start: float, end: float) -> Query:
         """For a word whose end letters lie at these distances along the view's track."""
         reach = WORD_REACH * self.track.height
@@ -61,7 +65,7 @@ class Line:
     def seen(self, *views: View) -> "Line":
         return replace(self, views=(*self.views, *views))
 
-    @property
+    @cached_property
     def clearest(self) -> View:
         """Of the views that show all of it. Later ones come from a better network."""
         whole = (view for view in self.views[::-1] if view.kind in (self.views[0].kind, FURTHER))

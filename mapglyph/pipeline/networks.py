@@ -90,7 +90,7 @@ class Networks:
         others = dict.fromkeys(SCRIPTS, _STRANGER_ODDS) if self.guessed else {}
         return others | {DEFAULT_SCRIPT: _LATIN_ODDS, self.entry.alphabet: 0}
 
-    @property
+    @functools.cached_property
     def knows_glyphs(self) -> bool:
         """An alphabet may have a word reader and no glyph CNN."""
         name = f"glyphs-{self.entry.alphabet}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,8 @@ from mapglyph.pipeline.judge import judge_words
 from mapglyph.pipeline.judge.unread import unread_runs
 from mapglyph.pipeline.language_choice import with_language
 from mapglyph.pipeline.library_threads import libraries_on_one_thread
-from mapglyph.pipeline.looking_further import lines_in_question, look_further
+from mapglyph.pipeline.lines import Line
+from mapglyph.pipeline.looking_further import OtherTracks, lines_in_question, look_further
 from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.placing import guessed_surroundings, place_labels
@@ -62,6 +64,8 @@ def read_scan(
     explainer = Explainer(explain, sheet)
     with libraries_on_one_thread(), ExitStack() as stack:
         workers = stack.enter_context(workers.helped(sheet.width * sheet.height))
+        if explain:  # a helper process could not add to the pictures
+            workers = replace(workers, helpers=())
         gazetteer = open_gazetteer(options, stack, *marks)
         language, effort = options.language_code, EFFORTS[options.effort]
         context = Context(sheet, networks, workers, gazetteer, explainer, language, effort)
@@ -102,9 +106,18 @@ def decode_sheet(context: Context, options: Options, where: Surroundings) -> Dec
     seen = replace(seen, words=in_sheet_layout(context, seen.words))
     context = with_language(context, seen.words)
     region = guessed_surroundings(context, seen.words, where).whole_sheet()
-    lines = look_further(context, lines_in_question(seen), options, other_tracks)
     lexicon = Lexicon.within(region, context.gazetteer, context.language)
-    return Decoded(context, decode_lines(context, lines, lexicon), tracks, notes, symbols)
+    work = partial(_look_and_decode, context, options, other_tracks, lexicon)
+    candidates = context.workers.in_chunks("Decoding lines", work, lines_in_question(seen))
+    context.explainer.cuts("cuts")
+    return Decoded(context, candidates, tracks, notes, symbols)
+
+
+def _look_and_decode(
+    context: Context, options: Options, others: OtherTracks, lexicon: Lexicon, lines: list[Line]
+) -> list[list[Candidate]]:
+    """One chunk goes through both stages, so that its views are neither sent back nor kept."""
+    return decode_lines(look_further(context, lines, options, others), lexicon)
 
 
 def _run_stages(context: Context, options: Options, where: Surroundings) -> tuple[Reading, Margins]:

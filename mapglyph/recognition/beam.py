@@ -40,8 +40,11 @@ def _advanced(
         text: ((a + b) * blank, b * own.get(text[-1:], 0), state, places)
         for text, (a, b, state, places) in beams.items()
     }
+    least = _REACH * max(blank, options[0][1])
     for text, (a, b, state, places) in beams.items():
         for character, chance in options:
+            if (a + b) * chance < least:  # it would be dropped, and the prior is slow to ask
+                break
             odds, after = step(state, character)
             arriving = (a if text[-1:] == character else a + b) * chance * odds
             longer = text + character

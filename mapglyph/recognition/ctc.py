@@ -1,7 +1,7 @@
 """Scoring and aligning known texts on CTC frames."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,78 +27,99 @@ class Query(NamedTuple):
 
 
 def word_chances(queries: Sequence[Query]) -> np.ndarray:
-    """For each, the probability that the frames hold the word with a space or an end each side.
-
-    It is summed over all alignments and all that the rest of the line may say. The states of all
-    queries lie end to end in one array, which numpy steps through once.
-    """
-    if not queries:
-        return np.zeros(0)
-    views = list(dict.fromkeys(query.frames for query in queries))
-    emissions, columns = _emissions(
-        views, {c for q in queries if not q.key.isascii() for c in q.key}
-    )
-    sizes = [len(view.blank) for view in views]
-    firsts = dict(zip(views, np.cumsum([0, *sizes]).tolist(), strict=False))
-    opens, closes = _word_edges(emissions, sizes)
-    spans = np.array(
-        [q.frames.along.searchsorted((q.start, q.end)) + firsts[q.frames] for q in queries]
-    )
-    order = np.argsort(spans[:, 0] - spans[:, 1], kind="stable")  # so that the longest run last
-    spans, states, counts = spans[order], list[int](), []
-    for index in order.tolist():
-        key = queries[index].key
-        inner = _NUMBER_BLANK if NUMBER.fullmatch(key) else _WORD_BLANK
-        own = [inner] * (2 * len(key) + 3)
-        own[:2], own[-1] = (_NOTHING, _NOTHING), _WORD_BLANK
-        own[3::2] = [columns.get(sign, _UNSEEN) for sign in key]
-        states += own
-        counts.append(len(own))
-    classes, ends = np.array(states), np.cumsum(counts)
-    cells, entries = (
-        np.repeat(spans[:, 0], counts) * emissions.shape[1] + classes,
-        ends - counts + 2,
-    )
-    may_skip = (classes[2:] != classes[:-2]) & (classes[2:] != _WORD_BLANK)
-    mass, found = np.zeros(len(classes)), np.zeros(len(queries))
-    mass[entries] = opens[spans[:, 0]]
-    lengths = spans[:, 1] - spans[:, 0]
-    for step in range(lengths[0]):
-        running = np.count_nonzero(lengths > step)
-        rows, last, size = spans[:running, 0] + step, ends[:running] - 1, ends[running - 1]
-        arriving = mass[2:size] + mass[1 : size - 1] + mass[: size - 2] * may_skip[: size - 2]
-        found[:running] += (mass[last] + mass[last - 1]) * emissions[rows, _SPACE]
-        mass[2:size] = arriving * emissions.ravel()[cells[2:size] + step * emissions.shape[1]]
-        mass[entries[:running]] += emissions[rows, _SPACE]
-    found += (mass[ends - 1] + mass[ends - 2]) * closes[spans[:, 1] - 1]
-    return np.minimum(found, 1)[np.argsort(order)]
+    return WordScorer(query.frames for query in queries).chances(queries)
 
 
-def _emissions(views: Sequence[Frames], wanted: set[str]) -> tuple[np.ndarray, dict[str, int]]:
+class WordScorer:
+    """The frames of many views in one table, on which any number of words can be scored."""
+
+    def __init__(self, views: Iterable[Frames]) -> None:
+        self._index = {view: at for at, view in enumerate(dict.fromkeys(views))}
+        if self._index:
+            self._emissions, self._columns = _emissions(list(self._index))
+            sizes = [len(view.blank) for view in self._index]
+            self._opens, self._closes = _word_edges(self._emissions, sizes)
+            # Complex numbers sort by their real part first, so one search serves all the views.
+            along = np.concatenate([view.along for view in self._index])
+            self._places = np.repeat(range(len(sizes)), sizes) + 1j * along
+
+    def chances(self, queries: Sequence[Query]) -> np.ndarray:
+        """For each, the probability that the frames hold the word between spaces or line ends.
+
+        It is summed over all alignments and all that the rest of the line may say. The states of
+        all queries lie end to end in one array, which numpy steps through once.
+        """
+        if not queries:
+            return np.zeros(0)
+        views, keys, *limits = zip(*queries, strict=True)
+        places = np.array([[self._index[view] for view in views]] * 2, complex)
+        places.imag = limits
+        first, after = self._places.searchsorted(places)
+        order = np.argsort(first - after, kind="stable")  # so that the shortest end first
+        first, after = first[order], after[order]
+        classes, counts = self._states([keys[index] for index in order.tolist()])
+        ends, width = counts.cumsum(), self._emissions.shape[1]
+        cells, entries = np.repeat(first * width, counts) + classes, ends - counts + 2
+        may_skip = (classes[2:] != classes[:-2]) & (classes[2:] != _WORD_BLANK)
+        mass, found = np.zeros(len(classes)), np.zeros(len(queries))
+        mass[entries] = self._opens[first]
+        steps = np.arange(after[0] - first[0])
+        for step, running in enumerate((first - after).searchsorted(-steps).tolist()):
+            rest, last, size = self._emissions[step:], ends[:running] - 1, ends[running - 1]
+            spaces = rest[first[:running], _SPACE]
+            arriving = mass[2:size] + mass[1 : size - 1] + mass[: size - 2] * may_skip[: size - 2]
+            found[:running] += (mass[last] + mass[last - 1]) * spaces
+            mass[2:size] = arriving * rest.take(cells[2:size])
+            mass[entries[:running]] += spaces
+        found += (mass[ends - 1] + mass[ends - 2]) * self._closes[after - 1]
+        return np.asarray(np.minimum(found, 1)[np.argsort(order)])
+
+    def _states(self, keys: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        """The column of each state, and how many each key has: two dead ones, then CTC's own."""
+        lengths = np.fromiter(map(len, keys), int)
+        counts = 2 * lengths + 3
+        is_number = [not key.isalpha() and bool(NUMBER.fullmatch(key)) for key in keys]
+        classes = np.repeat(np.where(is_number, _NUMBER_BLANK, _WORD_BLANK), counts)
+        starts = counts.cumsum() - counts
+        classes[starts] = classes[starts + 1] = _NOTHING
+        classes[starts + counts - 1] = _WORD_BLANK
+        letters = 2 * np.arange(lengths.sum()) + 3 * np.repeat(range(1, len(keys) + 1), lengths)
+        text = "".join(keys)
+        columns = {s: self._columns.get(s, self._columns.get(_kind(s), _UNSEEN)) for s in set(text)}
+        classes[letters] = np.fromiter(map(columns.get, text), int)
+        return classes, counts
+
+
+def _emissions(views: Sequence[Frames]) -> tuple[np.ndarray, dict[str, int]]:
     """The chance of each sign in each frame of all the views, and the column of each sign."""
     blank = np.concatenate([view.blank for view in views])
-    widths = np.concatenate([np.full(len(view.blank), view.codes.shape[1]) for view in views])
-    codes, which = np.unique(np.concatenate([v.codes.ravel() for v in views]), return_inverse=True)
-    columns = {"": _NUMBER_BLANK, " ": _SPACE, POINT: _POINT, DASH: _DASH}
-    owners = [
-        columns.setdefault(sign_of(chr(code)), len(columns) + _NOTHING - _DASH)
-        for code in codes.tolist()
-    ]
-    accented = defaultdict[str, list[int]](list)
-    for sign in filter(has_accent, sorted(wanted | columns.keys())):
-        accented[fold(sign)].append(columns.setdefault(sign, len(columns) + _NOTHING - _DASH))
-    width = len(columns) + _NOTHING - _DASH
-    cells = np.repeat(np.arange(len(blank)) * width, widths) + np.array(owners)[which]
+    widths = np.repeat([v.codes.shape[1] for v in views], [len(v.blank) for v in views])
     chances = np.concatenate([view.chances.ravel() for view in views])
-    table = np.bincount(cells, chances, len(blank) * width).reshape(-1, width)
+    codes = np.concatenate([view.codes.ravel() for view in views])
+    owners = np.bincount(codes)
+    columns = {"": _NUMBER_BLANK, " ": _SPACE, POINT: _POINT, DASH: _DASH}
+    for code in np.flatnonzero(owners).tolist():
+        owners[code] = columns.setdefault(sign_of(chr(code)), len(columns) + _NOTHING - _DASH)
+    kinds = defaultdict[str, list[int]](list)
+    for sign in filter(has_accent, list(columns)):
+        kind = columns.setdefault(_kind(sign), len(columns) + _NOTHING - _DASH)
+        kinds[_kind(sign)] += kind, columns[sign]
+    table = np.zeros((len(blank), len(columns) + _NOTHING - _DASH), np.float32)
+    rows = np.repeat(np.arange(len(blank)), widths)
+    np.add.at(table.ravel(), rows * table.shape[1] + owners[codes], chances.astype(np.float32))
     table[:, _NUMBER_BLANK] += blank
-    unseen = _UNSEEN_SHARE * np.maximum(1 - table.sum(axis=1), 0) + _LEAST_CHANCE
-    np.maximum(table, unseen[:, None], out=table)
-    for kin in accented.values():
+    left_over = np.maximum(1 - blank - np.bincount(rows, chances), 0).astype(np.float32)
+    np.maximum(table, _UNSEEN_SHARE * left_over[:, None] + _LEAST_CHANCE, out=table)
+    for kin in kinds.values():
         table[:, kin] = np.maximum(table[:, kin], _MISTAKEN_ACCENT * table[:, kin].max(1)[:, None])
-    table[:, _WORD_BLANK] = table[:, [_NUMBER_BLANK, _POINT, _DASH]].sum(axis=1)
+    table[:, _WORD_BLANK] = table[:, _NUMBER_BLANK] + table[:, _POINT] + table[:, _DASH]
     table[:, _NOTHING] = 0
     return table, columns
+
+
+def _kind(sign: str) -> str:
+    """Letters that differ only in their accent are of one kind, which has a column too."""
+    return f"{fold(sign)} with an accent" if has_accent(sign) else sign
 
 
 def _word_edges(emissions: np.ndarray, sizes: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:

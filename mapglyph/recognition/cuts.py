@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from mapglyph.languages.alphabets import SAME_IN_BOTH_CASES
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, glyph_patch
 from mapglyph.recognition.vlines import VLines
@@ -162,7 +163,8 @@ def judge_spans(
             if intruded and profile[rows].any() and int(profile[rows].sum()) not in kept:
                 kept.add(int(profile[rows].sum()))
                 retries.append((index, rows))
-    tighter = _judge(ink, lines, [(spans[index], rows) for index, rows in retries], cnn)
+    boxes = [(spans[index], rows) for index, rows in retries]
+    tighter = _judge(ink, lines, boxes, cnn) if boxes else whole[:0]
     for (index, rows), chances in zip(retries, tighter, strict=True):
         odds = settings.tight_cut_odds if rows.start > lines.ascender else 0.9
         np.maximum(whole[index], chances * odds, out=whole[index])
@@ -186,8 +188,9 @@ def _placed(chances: np.ndarray, extents: np.ndarray, lines: VLines, cnn: GlyphC
     short = (lines.baseline - lines.x_line) / lines.height
     wanted, slack = _class_extents(cnn.speller.characters)
     wanted = np.where(np.isnan(wanted), short, wanted)
-    misfit = np.maximum(np.abs(extents[:, None] - wanted) - slack, 0)
-    fit = np.exp(-np.minimum(np.square(misfit / 0.14).sum(axis=2), 5)).astype(np.float32)
+    top, foot = (np.abs(extents[:, [at]] - wanted[:, at]) - slack[:, at] for at in (0, 1))
+    misfit = np.maximum(top, 0) ** 2 + np.maximum(foot, 0) ** 2
+    fit = np.exp(-np.minimum(misfit / 0.14**2, 5), dtype=np.float32)
     # Shapes that differ only in size pool their chances first, and size then decides.
     same = _same_shapes(cnn.speller.characters)
     shares = chances**0.15 * fit + 1e-12
@@ -237,12 +240,8 @@ def _class_extents(characters: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]
 
 @functools.cache
 def _same_shapes(characters: tuple[str, ...]) -> np.ndarray:
-    shapes = np.array(
-        [
-            c.lower() if c.lower() in set("cosuvwxzp") else c or str(i) + " "
-            for i, c in enumerate(characters)
-        ]
-    )
+    shapes = np.array([c.lower() if c.lower() in SAME_IN_BOTH_CASES else c for c in characters])
+    shapes[:FIRST_GLYPH_CLASS] = "\t", "\n"  # these classes have no character to tell them apart
     return (shapes[:, None] == shapes).astype(np.float32)
 
 

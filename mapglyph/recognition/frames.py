@@ -9,7 +9,8 @@ import numpy as np
 from mapglyph.recognition.inputs import CTC_BLANK, FRAMING_VALUES
 
 SPACE = ord(" ")
-_KEPT = 8  # characters of a frame: the rest have almost no chance, and a sheet has many frames
+# The most characters of a frame that are kept, and their least chance: a sheet has many frames.
+_KEPT, _LEAST_KEPT = 8, 2e-5
 _IDLE = 0.9995  # the chance of a blank at which a frame shows nothing
 
 
@@ -73,15 +74,18 @@ def frames_of(
     kept = ~is_idle
     kept[:, 1:] |= ~is_idle[:, :-1]  # one blank parts doubled letters as well as many do
     kept[:, 0] = True
-    rows = chances[kept] * (codes > 0)
-    count = min(_KEPT, rows.shape[1])
-    some = np.argpartition(rows, -count, axis=1)[:, -count:]
-    best = np.take_along_axis(some, np.argsort(-np.take_along_axis(rows, some, 1), axis=1), 1)
+    rows, least = chances[kept], np.where(codes, _LEAST_KEPT, np.inf).astype(np.float32)
+    frame, column = np.divmod(np.flatnonzero(rows > least), len(codes))
+    order = np.argsort(2 * frame - rows[frame, column])  # by frame, and then the likeliest first
+    rank = np.arange(len(frame)) - frame.searchsorted(frame)
+    frame, column, rank = (part[rank < _KEPT] for part in (frame, column[order], rank))
+    best, likelihoods = np.zeros((len(rows), _KEPT), np.uint32), np.zeros((len(rows), _KEPT), "f")
+    best[frame, rank], likelihoods[frame, rank] = codes[column], rows[frame, column]
     columns = (
         np.broadcast_to(along, kept.shape)[kept],
         blank[kept],
-        codes[best],
-        np.take_along_axis(rows, best, 1),
+        best,
+        likelihoods,
         np.zeros((len(rows), FRAMING_VALUES), np.float32) if framing is None else framing[kept],
     )
     ends = kept.sum(axis=1).cumsum().tolist()

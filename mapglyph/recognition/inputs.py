@@ -1,5 +1,7 @@
 """How pixels are prepared for the networks. Training and reading share these functions."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -44,14 +46,14 @@ def glyph_patch(ink: np.ndarray, angle: float = 0.0) -> np.ndarray:
     `angle` is the direction of its baseline in degrees, clockwise; the patch is turned level.
     """
     peak = int(ink.max(initial=0))
-    points = cv2.findNonZero((ink > peak * 0.4).view(np.uint8)) if peak else None
+    points = cv2.findNonZero((ink > peak * 2 // 5).view(np.uint8)) if peak else None
     if points is None:
         return np.zeros((PATCH_SIZE, PATCH_SIZE), np.float32)
-    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
     turn = np.array([[cos, sin], [-sin, cos]])
-    turned = cv2.convexHull(points).reshape(-1, 2) @ turn.T
-    low, high = turned.min(axis=0), turned.max(axis=0)
-    scale = PATCH_INK_SIZE / ((high - low).max() + 1)
+    turned = turn @ points.reshape(-1, 2).T
+    low, high = turned.min(axis=1), turned.max(axis=1)
+    scale = PATCH_INK_SIZE / (max((high - low).tolist()) + 1)
     if scale < 0.7:
         ink = cv2.GaussianBlur(ink, (0, 0), 0.4 / scale, borderType=cv2.BORDER_CONSTANT)
     shift = (PATCH_SIZE - 1) / 2 - scale * (low + high) / 2

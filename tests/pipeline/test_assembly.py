@@ -20,6 +20,15 @@ def test_a_term_far_along_a_river_goes_to_the_name_in_its_own_lettering():
     assert texts(read(paper)) == ["Tarnley", "Wexcombe River"]
 
 
+def test_a_term_with_no_name_takes_the_lone_capital_after_it():
+    paper = Paper(520, 420)
+    for row, (term, letter, gap) in enumerate([("AVENUE", "U", 50), ("ROUTE", "K", 90)]):
+        right = paper.text(term, (150, 70 + 140 * row), font=SANS)[2]
+        paper.text(letter, (right + gap + 8, 70 + 140 * row), font=SANS)
+    paper.text("B", (paper.text("Ashford", (150, 350), font=SANS)[2] + 98, 350), font=SANS)
+    assert texts(read(paper)) == ["AVENUE U", "Ashford", "B", "ROUTE K"]
+
+
 def test_soundings_side_by_side_are_separate_labels():
     paper = Paper()
     for at, depth in enumerate(["14", "23", "37"]):

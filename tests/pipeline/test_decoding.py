@@ -29,7 +29,7 @@ def context_of(paper=None, gazetteer=None):
 
 def judged(*lines, gazetteer=None, area=Area()):  # noqa: B008
     context = context_of(gazetteer=gazetteer)
-    candidates = decode_lines(context, list(lines), Lexicon.within(area, gazetteer, "en"))
+    candidates = decode_lines(list(lines), Lexicon.within(area, gazetteer, "en"))
     words = judge_words(context, candidates, 0.25)
     return sorted(words, key=lambda word: word.track.path[0, ::-1].tolist())
 

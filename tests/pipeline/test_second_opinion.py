@@ -2,14 +2,15 @@ import pytest
 from decoding import line
 from sheets import ALPHABETS, Paper, read, texts
 
+from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.decoding.second_opinion import weigh_second_opinion
-from mapglyph.pipeline.decoding.spellings import LineSpellings, score
+from mapglyph.pipeline.decoding.spellings import scored_spellings
 from mapglyph.pipeline.lines import PP_OCR
 
 
 def together(ours, theirs):
-    spellings = LineSpellings(line(*ours).seen(*line(*theirs, kind=PP_OCR).views), None)
-    score([spellings])
+    seen = line(*ours).seen(*line(*theirs, kind=PP_OCR).views)
+    (spellings,) = scored_spellings([seen], Lexicon())
     weigh_second_opinion(spellings)
     return {proposal.key: proposal.seen for proposal in spellings.proposals}
 

@@ -9,7 +9,7 @@ import shapely
 
 from mapglyph.extraction.ink import darkness_of, ink_mask, luminance
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import as_outline, as_shape
+from mapglyph.geometry import as_complex, as_outline, as_shape, points_within
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.inputs import STRIP_HEIGHT
@@ -25,9 +25,7 @@ _WORKING_HEIGHT = 18  # pixels: the ground of a label twice as tall is looked at
 _MOST_CORNERS = 8  # an area between rivers and contours is more ragged than a house
 _NEARLY_A_RECTANGLE = 0.85  # of its bounding rectangle that a ragged house still fills
 _SMALLEST_WINDOW = 8  # pixels: less is a sliver at the sheet's edge
-_CORE = (
-    0.6  # of a character's box: its middle, which lies within the walls even if the box does not
-)
+_CORE = 0.6  # of a character's box: its middle lies within the walls even if the box does not
 _LEAST_WOBBLE = 2  # pixels that a straight wall strays in any scan
 _WOBBLE = 0.08  # text heights that a wall may stray and count as straight
 _RUN_ON = 0.1, 0.9  # the stretch past a corner, in lengths of its side, where a line is looked for
@@ -55,10 +53,10 @@ def with_blocks(labels: list[Label], sheet: Sheet, workers: Workers) -> list[Lab
 
 def _nearest(labels: list[Label]) -> tuple[np.ndarray, np.ndarray]:
     """Indices in pairs: of each label, and of the few that are nearest to it."""
-    centres = shapely.points(np.array([label.centre for label in labels]))
-    reach = [_NEIGHBOURHOOD * label.letter_height for label in labels]
-    own, others = shapely.STRtree(centres).query(centres, "dwithin", reach).reshape(2, -1)
-    order = np.lexsort([shapely.distance(centres[own], centres[others]), own])
+    centres = as_complex(np.array([label.centre for label in labels]))
+    reach = _NEIGHBOURHOOD * np.array([label.letter_height for label in labels])
+    own, others = points_within(centres, centres, reach)
+    order = np.lexsort([np.abs(centres[own] - centres[others]), own])
     own, others = own[order], others[order]
     kept = np.arange(len(own)) - own.searchsorted(own) <= _NEIGHBOURS  # the first is itself
     return own[kept], others[kept]

@@ -4,29 +4,32 @@ Lengths are in text heights, and points and directions are x + iy. A trained lin
 order of the features.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import generic_terms, vocabulary_of
+from mapglyph.geometry import points_within
 from mapglyph.languages import ANY_LANGUAGE
-from mapglyph.languages.long_features import AFTER_NAME, BEFORE_NAME
+from mapglyph.languages.long_features import AFTER_NAME, BEFORE_LETTER, BEFORE_NAME
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
+from mapglyph.pipeline.drafts.neighbours import TrackTable
 from mapglyph.pipeline.looks import LOOK_VALUES, looks_of
 
 _AFTER, _BEFORE = (frozenset(map(fold, terms)) for terms in (AFTER_NAME, BEFORE_NAME))
+_BEFORE_LETTER = frozenset(map(fold, BEFORE_LETTER))
+_IN_LINE = 0.4  # how far a letter may lie off the line of its term
 # How far the next word is looked for: from any word, for each height of spacing, along a feature.
 _REACH, _REACH_PER_PITCH, _FEATURE_REACH = 6, 4, 45
-_MOST_OVERLAP, _MOST_TURN, _MOST_RATIO = 0.8, np.radians(60), 1.35
+_MOST_OVERLAP, _MOST_TURN, _MOST_RATIO = 0.8, 60, 1.35
 _ASIDE, _SPREAD = 2.6, 0.3  # off the line for a word close by, and more for each height of gap
 _LINE_PITCHES, _MOST_SKEW = (0.8, 2.8), np.radians(15)  # between the lines of one label
 _NEAREST = 3  # candidates kept for each word
-_TELLING_LENGTH = 3  # a word so long shows its direction fully
 _CROWD = 10  # the reach within which other words count as a crowd
 # Synthetic maps have too few lonelier pairs to learn from, and a linker would join them all.
 _LEAST_CROWD = np.log(4)  # words
@@ -40,14 +43,12 @@ class Pairs:
     features: np.ndarray
 
 
-class WordTable:
+class WordTable(TrackTable):
     """A sheet's words as arrays."""
 
     def __init__(self, context: Context, words: Sequence[Draft]) -> None:
+        super().__init__([word.track for word in words])
         self._context, self._words = context, words
-        ends = np.array([word.track.ends for word in words], complex).reshape(-1, 4)
-        self._start, self._entering, self._end, self._leaving = ends.T
-        self._height = np.array([word.track.height for word in words])
         self._pitch = np.array([word.pitch for word in words])
         # A name in a house block is whole, and a bracketed note is no part of a square name.
         noted = (w.writing.in_squares and (w.text[0] == "(" or w.text[-1] == ")") for w in words)
@@ -59,8 +60,7 @@ class WordTable:
         self._keys = [fold(word.text) for word in words]
         self._is_term = [any(key in listed for listed in terms) for key in self._keys]
         self._looks = np.full((len(words), LOOK_VALUES), np.nan)
-        middles = (self._start + self._end) / 2
-        near = _within(middles, middles, _CROWD * self._height)[0]
+        near = points_within(self.middle, self.middle, _CROWD * self.height)[0]
         self._crowd = np.log(np.bincount(near, minlength=len(words)))
 
     def __len__(self) -> int:
@@ -70,48 +70,54 @@ class WordTable:
         """Words that may carry on the line of others."""
         names_feature = np.array([key in _AFTER or key in _BEFORE for key in self._keys], bool)
         reach = _REACH + _REACH_PER_PITCH * np.maximum(self._pitch - 1, 0)
-        reach = np.where(names_feature, _FEATURE_REACH, reach) * self._height
-        onward, backward = (
-            _within(self._end, self._start, reach),
-            _within(self._start, self._end, reach),
-        )
+        reach = np.where(names_feature, _FEATURE_REACH, reach) * self.height
+        onward = points_within(self.end, self.start, reach)
+        backward = points_within(self.start, self.end, reach)
         a, b = np.unique(np.hstack([onward, backward[::-1]]), axis=1)
-        # A short word shows its direction poorly, so it has less say.
-        say = np.minimum(np.abs(self._end - self._start) / self._height, _TELLING_LENGTH) ** 2
-        heading = np.exp(1j * np.angle(self._leaving[a] * say[a] + self._entering[b] * say[b]))
-        step = (self._start[b] - self._end[a]) / heading / self._height_of(a, b)
-        gap, offset = np.maximum(step.real, 0), np.abs(step.imag)
-        turn = np.abs(np.angle(self._entering[b] / self._leaving[a]))
-        possible = (step.real > -_MOST_OVERLAP) & (offset < _ASIDE + _SPREAD * gap)
-        possible &= (turn < _MOST_TURN) & self._alike(a, b) & self._free[a] & self._free[b]
+        ahead, offset, turn, _ = self.succession(a, b)
+        gap = np.maximum(ahead, 0)
+        possible = (ahead > -_MOST_OVERLAP) & (offset < _ASIDE + _SPREAD * gap)
+        possible &= (turn < _MOST_TURN) & self._free[a] & self._free[b]
         pitch = np.maximum(np.maximum(self._pitch[a], self._pitch[b]), 0.6)
         geometry = [
             np.log1p(gap),
             np.minimum(gap, 3),
-            np.minimum(step.real, 0),
+            np.minimum(ahead, 0),
             np.log1p(gap / pitch),
             np.minimum(offset, 1.5),
             np.log1p(offset),
             np.minimum(offset / (1 + gap), 0.6),
-            np.sqrt(turn),
+            np.sqrt(np.radians(turn)),
         ]
         columns = np.vstack([geometry, np.zeros((_BELOW_VALUES, len(a)))])
         return self._pairs(a, b, a, b, possible, gap + 2 * offset, columns)
 
+    def lettered(self, rows: list[list[int]]) -> list[tuple[float, int, int]]:
+        """Links from a row such as AVENUE, which names nothing yet, to a lone capital after it."""
+        alone = [(at, row[0]) for at, row in enumerate(rows) if len(row) == 1]
+        terms = {w: at for at, w in alone if self._keys[w] in _BEFORE_LETTER}
+        letters = {w: at for at, w in alone if re.fullmatch("[A-Z]", self._words[w].text)}
+        a, b = (np.array(list(words), int) for words in (terms, letters))
+        near = points_within(self.end[a], self.start[b], _REACH * self.height[a])
+        a, b = a[near[0]], b[near[1]]
+        gap, offset, turn, ratio = self.succession(a, b)
+        fits = (gap > 0) & (offset < _IN_LINE) & (turn < _MOST_TURN) & (ratio < _MOST_RATIO)
+        return [(gap[at], terms[a[at]], letters[b[at]]) for at in np.flatnonzero(fits)]
+
     def below(self, rows: list[list[int]]) -> Pairs:
         """Rows of words that may be the next line of others."""
         first, last = (np.array([row[end] for row in rows], int) for end in (0, -1))
-        start, end, counts = self._start[first], self._end[last], np.array(list(map(len, rows)))
+        start, end, counts = self.start[first], self.end[last], np.array(list(map(len, rows)))
         middles, lengths = (start + end) / 2, np.abs(end - start)
-        a, b = _within(middles, middles, lengths + 2 * _LINE_PITCHES[1] * self._height[first])
-        height = self._height_of(last[a], first[b])
+        a, b = points_within(middles, middles, lengths + 2 * _LINE_PITCHES[1] * self.height[first])
+        height = (self.height[last[a]] + self.height[first[b]]) / 2
         heading = np.exp(1j * np.angle(end[a] - start[a] + end[b] - start[b]))
         left, right = ((edge[b] - edge[a]) / heading / height for edge in (start, end))
         pitch, upper, lower = (left + right).imag / 2, lengths[a] / height, lengths[b] / height
         overlap = upper - np.maximum(left.real, 0) + np.minimum(right.real, 0)
         skew = np.abs(np.angle((end[b] - start[b]) * np.conj(end[a] - start[a])))
         possible = (pitch > _LINE_PITCHES[0]) & (pitch < _LINE_PITCHES[1]) & (overlap > 0)
-        possible &= (skew < _MOST_SKEW) & self._alike(last[a], first[b])
+        possible &= skew < _MOST_SKEW
         geometry = [
             pitch,
             np.minimum(overlap / np.maximum(np.minimum(upper, lower), 0.1), 1),
@@ -122,13 +128,6 @@ class WordTable:
         ]
         columns = np.vstack([np.zeros((_ALONG_VALUES, len(a))), geometry])
         return self._pairs(a, b, last[a], first[b], possible, pitch, columns)
-
-    def _height_of(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return np.asarray((self._height[a] + self._height[b]) / 2)
-
-    def _alike(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        ratio = np.abs(np.log(self._height[a] / self._height[b]))
-        return np.asarray((a != b) & (ratio < np.log(_MOST_RATIO)))
 
     def _pairs(
         self,
@@ -141,7 +140,7 @@ class WordTable:
         geometry: np.ndarray,
     ) -> Pairs:
         """The nearest of the possible pairs. `a` and `b` are the words that would meet."""
-        kept = np.flatnonzero(possible)
+        kept = np.flatnonzero(possible & (a != b) & (self.size_ratio(a, b) < _MOST_RATIO))
         kept = kept[np.argsort(distance[kept], kind="stable")]
         nearer = np.column_stack([_earlier_alike(first[kept]), _earlier_alike(second[kept])])
         kept, nearer = (part[nearer.max(axis=1, initial=0) < _NEAREST] for part in (kept, nearer))
@@ -150,10 +149,10 @@ class WordTable:
         paired = paired[np.isnan(self._looks[paired, 0])]
         self._looks[paired] = looks_of(self._context, [self._words[at].track for at in paired])
         wording = np.array([self._wording(*pair) for pair in zip(a, b, strict=True)], float)
-        tilt = np.minimum(*(np.abs((self._leaving[w] / self._level).imag) for w in (a, b)))
+        tilt = np.minimum(*(np.abs((self.leaving[w] / self._level).imag) for w in (a, b)))
         spacing = np.where(self._pitch[a] * self._pitch[b] > 0, self._pitch[a] - self._pitch[b], 0)
         others = (
-            np.abs(np.log(self._height[a] / self._height[b])),
+            np.log(self.size_ratio(a, b)),
             np.minimum(np.abs(spacing), 1),
             np.minimum(np.minimum(self._pitch[a], self._pitch[b]), 3),
             np.minimum(tilt, 0.25),
@@ -191,12 +190,6 @@ class WordTable:
             word.text.endswith("."),
             word.text.endswith("-"),
         ]
-
-
-def _within(points: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
-    """Indices (2, pairs) of each point and the others within its reach."""
-    own, theirs = (shapely.points(part.real, part.imag) for part in (points, others))
-    return np.asarray(shapely.STRtree(theirs).query(own, "dwithin", reach)).reshape(2, -1)
 
 
 def _earlier_alike(values: np.ndarray) -> np.ndarray:

@@ -29,4 +29,6 @@ def linked_by(table: WordTable, chances: Callable[[Pairs, Rows], list[float]]) -
 
     lines = joined(table.along(), [[index] for index in range(len(table))])
     rows = [[index for (index,) in line] for line in lines]
+    lettered = chains(table.lettered(rows), len(rows))
+    rows = [[index for at in chain for index in rows[at]] for chain in lettered]
     return joined(table.below(rows), rows)

@@ -3,32 +3,28 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from mapglyph.gazetteer.keys import fold
 from mapglyph.gazetteer.word_lists import Entry
 from mapglyph.languages.alphabets import caseless
 from mapglyph.languages.prior import WEIGHT
-from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.decoding.evidence import Odds, evidence_for
 from mapglyph.pipeline.decoding.lexicon import Lexicon
 from mapglyph.pipeline.decoding.second_opinion import weigh_second_opinion
-from mapglyph.pipeline.decoding.spellings import LineSpellings, Proposal, score
-from mapglyph.pipeline.drafts import Draft, draft_from
-from mapglyph.pipeline.drafts.respelling import in_printed_order, respelt, with_true_marks
+from mapglyph.pipeline.decoding.spellings import LineSpellings, Proposal, scored_spellings
+from mapglyph.pipeline.drafts import Draft, draft_from, in_printed_order
+from mapglyph.pipeline.drafts.respelling import respelt, with_true_marks
 from mapglyph.pipeline.lines import GLYPHS, PP_OCR, Line
 from mapglyph.recognition.spelling import has_accent
 
-_HOPELESS = 0.04  # characters read surely, in the clearest view of a line
-_CHUNK = 64  # lines, which are scored together
-_LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
+_HOPELESS = 0.1  # characters read surely, in the clearest view of a line
 # Nats, for a listed word whose accents the map or the list leaves out, and for one with others.
 _NO_ACCENTS, _OTHER_ACCENTS = -1.5, -4.0
 _ODDEST = -0.6  # nats for each letter after the first: a scrap is more often nothing than a word
 _REST_WEIGHT = 0.5  # under 1, as many names are two common words in one: Northwood
 _MOST_FOR_PARTS = 4  # to one: the parts of any foreign name may be listed by chance
 _UNPROPOSED_ODDS = 0.3  # of all the spellings that nothing proposed, most of which are no words
-_MOST_RIVALS, _LEAST_CHANCE = 4, 0.025  # of the words at one place that the judge is shown
+_MOST_RIVALS, _LEAST_CHANCE = 4, 0.04  # of the words at one place that the judge is shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +37,11 @@ class Candidate:
     evidence: list[float]
 
 
-def decode_lines(context: Context, lines: list[Line], lexicon: Lexicon) -> list[list[Candidate]]:
+def decode_lines(lines: list[Line], lexicon: Lexicon) -> list[list[Candidate]]:
     lines = [line for line in lines if line.clearest.merit > _HOPELESS]
-    return context.workers.in_chunks("Decoding lines", partial(_decoded, lexicon), lines, _CHUNK)
-
-
-def _decoded(lexicon: Lexicon, lines: list[Line]) -> list[list[Candidate]]:
-    proposed = [LineSpellings(line, lexicon.language) for line in lines]
-    score(proposed)
-    for spellings in proposed:
-        spellings.add_listed(lexicon)
-    score(proposed)
+    proposed = scored_spellings(lines, lexicon)
     for spellings in proposed:
         weigh_second_opinion(spellings)
-        spellings.proposals = _worth_weighing(spellings)
     keys = {p: fold(in_printed_order(p.key, s.line.writing)) for s in proposed for p in s.proposals}
     names = lexicon.names(set(keys.values()))
 
@@ -69,11 +56,6 @@ def _decoded(lexicon: Lexicon, lines: list[Line]) -> list[list[Candidate]]:
     return [list(_candidates(s, {p: odds(s, p) for p in s.proposals})) for s in proposed]
 
 
-def _worth_weighing(spellings: LineSpellings) -> list[Proposal]:
-    least = _LEAST_SEEN * max((proposal.seen for proposal in spellings.proposals), default=0)
-    return [p for p in spellings.proposals if p.seen > least or p.is_read]
-
-
 def _listed_odds(key: str, entry: Entry | None) -> float:
     if entry is None or caseless(entry.text) == key:
         return entry.odds if entry else 0
@@ -82,27 +64,27 @@ def _listed_odds(key: str, entry: Entry | None) -> float:
 
 
 def _candidates(spellings: LineSpellings, odds: dict[Proposal, Odds]) -> Iterator[Candidate]:
-    own = {p: p.seen * math.exp(_prior_odds(odds[p])) for p in odds}
-    rivals = {proposal: spellings.rivals(proposal) for proposal in odds}
-    gains = {proposal: _gain_from_the_rest(proposal, rivals, own) for proposal in odds}
-    weights = {proposal: own[proposal] * gains[proposal] for proposal in odds}
+    alone = {p: p.seen * math.exp(_prior_odds(odds[p])) for p in odds}
+    overlapping = {proposal: spellings.rivals(proposal) for proposal in odds}
+    gains = {proposal: _gain_from_the_rest(proposal, overlapping, alone) for proposal in odds}
+    weights = {proposal: alone[proposal] * gains[proposal] for proposal in odds}
     chances = {p: _chance(p, spellings.at_middle_of(p), weights, odds, gains) for p in odds}
     drafts, followers = dict[Proposal, Draft](), dict[Proposal, int]()
     for proposal in sorted(chances, key=lambda proposal: -chances[proposal]):
-        leader = next((p for p in followers if p in rivals[proposal]), proposal)
+        if chances[proposal] < _LEAST_CHANCE:
+            break
+        rivals = overlapping[proposal]
+        leader = next((p for p in followers if p in rivals), proposal)
         followers[leader] = followers.get(leader, -1) + 1
-        if followers[leader] > _MOST_RIVALS or chances[proposal] < _LEAST_CHANCE:
+        if followers[leader] > _MOST_RIVALS:
             continue
-        is_favoured = any(other.seen > proposal.seen for other in rivals[proposal])
-        reason = (
-            "gazetteer" if odds[proposal].word or odds[proposal].name else "language",
-        ) * is_favoured
-        draft = drafts[proposal] = _draft(spellings, proposal, chances[proposal], reason)
-        others = {other: chances[other] for other in rivals[proposal] if other is not proposal}
+        own = odds[proposal]
+        reason = "gazetteer" if own.word or own.name else "language"
+        stages = (reason,) * any(other.seen > proposal.seen for other in rivals)
+        draft = drafts[proposal] = _draft(spellings, proposal, chances[proposal], stages)
+        others = {other: chances[other] for other in rivals if other is not proposal}
         span = proposal.start - spellings.slack / 2, proposal.end + spellings.slack / 2
-        yield Candidate(
-            draft, drafts[leader], span, evidence_for(spellings, proposal, odds[proposal], others)
-        )
+        yield Candidate(draft, drafts[leader], span, evidence_for(spellings, proposal, own, others))
 
 
 def _prior_odds(odds: Odds) -> float:
@@ -150,7 +132,7 @@ def _draft(
 ) -> Draft:
     line, first = spellings.line, spellings.line.views[0]
     draft = draft_from(proposal.view, proposal.spelling, line)
-    if not proposal.is_read:
+    if proposal.near:
         draft = respelt(draft, proposal.key)
     raw = [
         in_printed_order(word.text, line.writing)

@@ -59,7 +59,7 @@ def _of_lists(word: Proposal, odds: Odds) -> list[float]:
         odds.word,
         odds.name,
         max(odds.word, odds.name) > 0,
-        not word.is_read,
+        word.near is not None,
     ]
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,22 +10,23 @@ from mapglyph.gazetteer.keys import fold
 from mapglyph.languages.alphabets import caseless
 from mapglyph.languages.prior import Prior, prior_for
 from mapglyph.pipeline.decoding.lexicon import Lexicon
-from mapglyph.pipeline.drafts.respelling import in_printed_order
+from mapglyph.pipeline.drafts import in_printed_order
 from mapglyph.pipeline.lines import FIRST, FURTHER, PP_OCR, Line, View
 from mapglyph.recognition.beam import likely_words
-from mapglyph.recognition.ctc import word_chances
+from mapglyph.recognition.ctc import Query, WordScorer
 from mapglyph.recognition.frames import Spelling
 from mapglyph.recognition.han_context import HanPrior
 from mapglyph.recognition.spelling import spelling_key
 
 _SEARCHED = 2  # views of a line, the clearest; the others offer only their best path
+_LEAST_SEEN = 1e-4  # of the best at its place: no listed word makes up for less
 _LEAST_SHARE = 0.004  # of a search, for a spelling to be scored
 _BEST_PATH_SHARE = 0.01  # so that a search's case and marks go before those of a best path
 _PLAIN = 0.97  # the chance at which a spelling is beyond the lexicon's reach
 _LOOKED_UP, _RIVAL = 2, 0.25  # spellings at one place whose neighbours are looked up; their share
 _LEAST_LOOKED_UP = 0.002  # the chance below which a spelling is too far from any word
 _GUESSED_NAME = 2  # Chinese characters: with one of so few wrong, a listed name would be a guess
-_FIRST_WEIGHT = 0.5  # against a view by the large reader
+_VIEW_WEIGHTS = {FIRST: 0.5, FURTHER: 1}  # the large reader is the better
 
 
 @dataclass(eq=False, slots=True)
@@ -37,7 +38,7 @@ class Proposal:
     spelling: Spelling  # as that view shows it
     start: float
     end: float
-    is_read: bool = True  # or else only the lexicon proposed it
+    near: "Proposal | None" = None  # the reading that led to it, if only the lexicon proposed it
     chances: dict[View, float] = field(default_factory=dict)
     seen: float = 0.0  # the chance that its views give it together
 
@@ -61,14 +62,14 @@ class LineSpellings:
         for view, word in self._words():
             if key := spelling_key(word.text):
                 start, end = (self.along(view, word.places[at]) for at in (0, -1))
-                proposal = self._added(Proposal(key, view, word, start, end))
+                proposal = self.added(Proposal(key, view, word, start, end))
                 shares = forms[proposal]  # of its forms in case and punctuation
                 shares[word.text] += word.chance
                 if shares[word.text] > shares[proposal.spelling.text]:
                     proposal.view, proposal.spelling = view, word
 
     def along(self, view: View, frame: int) -> float:
-        return float(view.frames.along[frame]) + self._starts[view]
+        return view.frames.along.item(frame) + self._starts[view]
 
     def _words(self) -> Iterator[tuple[View, Spelling]]:
         own = self.line.views[0].kind
@@ -80,7 +81,7 @@ class LineSpellings:
                 yield from ((view, word) for word in found if word.chance > _LEAST_SHARE)
             yield from ((view, word._replace(chance=_BEST_PATH_SHARE)) for word in view.words)
 
-    def _added(self, new: Proposal) -> Proposal:
+    def added(self, new: Proposal) -> Proposal:
         """The proposal, or an earlier one of the same word at the same place."""
         for known in self._by_key[new.key]:
             if known.overlaps(new, 2 * self.slack):
@@ -99,34 +100,37 @@ class LineSpellings:
         middle = min(max(middle, proposal.start), proposal.end)
         return [p for p in self.proposals if p.start - self.slack <= middle <= p.end + self.slack]
 
-    def add_listed(self, lexicon: Lexicon) -> None:
+    def listed(self, lexicon: Lexicon) -> Iterator[Proposal]:
         """Listed words that are near the likeliest spellings at each doubtful place."""
         writing, asked = self.line.writing, list[Proposal]()
-        for proposal in sorted(self.proposals, key=lambda proposal: -proposal.seen):
-            better = [other for other in asked if other.overlaps(proposal, self.slack)]
-            least = _RIVAL * better[0].seen if better else _LEAST_LOOKED_UP
-            if len(better) >= _LOOKED_UP or proposal.seen < least:
+        for read in sorted(self.proposals, key=lambda proposal: -proposal.seen):
+            if read.seen < _LEAST_LOOKED_UP:
+                break
+            better = [other for other in asked if other.overlaps(read, self.slack)]
+            if better and (len(better) >= _LOOKED_UP or read.seen < _RIVAL * better[0].seen):
                 continue
-            asked.append(proposal)
-            key = proposal.key
-            if proposal.seen > _PLAIN or not any(map(str.isalpha, key)):
+            asked.append(read)
+            if read.seen > _PLAIN or not any(map(str.isalpha, read.key)):
                 continue
-            if len(key) > max(_GUESSED_NAME * writing.logographic, 1):
-                for entry in lexicon.near(fold(in_printed_order(key, writing))):
-                    listed = caseless(in_printed_order(entry.text, writing))
-                    self._added(replace(proposal, key=listed, is_read=False, chances={}))
+            if len(read.key) > max(_GUESSED_NAME * writing.logographic, 1):
+                for entry in lexicon.near(fold(in_printed_order(read.key, writing))):
+                    key = caseless(in_printed_order(entry.text, writing))
+                    yield Proposal(key, read.view, read.spelling, read.start, read.end, read)
 
-    def queries(self) -> Iterator[tuple[Proposal, View, tuple[float, float]]]:
-        """Where to look for each new proposal, in each view that shows its place."""
-        for proposal in (proposal for proposal in self.proposals if not proposal.chances):
-            for view, start in self._starts.items():
-                middle = (proposal.start + proposal.end) / 2 - start
-                if (
-                    view.kind == FURTHER
-                    or view is self.line.views[0]
-                    or 0 < middle < view.track.length
-                ):
-                    yield proposal, view, (proposal.start - start, proposal.end - start)
+    def query(self, proposal: Proposal, view: View) -> Query:
+        start = self._starts[view]
+        return view.query(proposal.key, proposal.start - start, proposal.end - start)
+
+    def views_of(self, proposal: Proposal) -> Sequence[View]:
+        """Those that show its place."""
+        middle = (proposal.start + proposal.end) / 2
+        return [
+            view
+            for view, start in self._starts.items()
+            if view.kind in (FIRST, FURTHER)
+            or view is self.line.views[0]
+            or 0 < middle - start < view.track.length
+        ]
 
 
 def _prior_of(line: Line, language: str | None) -> Prior:
@@ -136,21 +140,36 @@ def _prior_of(line: Line, language: str | None) -> Prior:
     return prior_for(text, language if line.writing.has_case else None)
 
 
-def score(lines: Sequence[LineSpellings]) -> None:
+def scored_spellings(lines: Sequence[Line], lexicon: Lexicon) -> list[LineSpellings]:
+    """What the views and the lexicon propose, with the chances that the views give it."""
+    scorer = WordScorer(view.frames for line in lines for view in line.views)
+    proposed = [LineSpellings(line, lexicon.language) for line in lines]
+    _score(proposed, scorer)
+    # Most listed words are far off, and one view is enough to show that.
+    listed = [(line, word) for line in proposed for word in line.listed(lexicon)]
+    chances = scorer.chances([line.query(word, word.view) for line, word in listed])
+    for (line, word), chance in zip(listed, chances.tolist(), strict=True):
+        if word.near and chance > _LEAST_SEEN * word.near.seen:
+            line.added(word)
+    _score(proposed, scorer)
+    return proposed
+
+
+def _score(lines: Sequence[LineSpellings], scorer: WordScorer) -> None:
     """Give the new proposals of all the lines their chances, in one pass."""
-    asked = [query for line in lines for query in line.queries()]
-    chances = word_chances([view.query(proposal.key, *span) for proposal, view, span in asked])
-    for (proposal, view, _), chance in zip(asked, chances.tolist(), strict=True):
+    new = [(line, word) for line in lines for word in line.proposals if not word.chances]
+    asked = [(line, word, view) for line, word in new for view in line.views_of(word)]
+    chances = scorer.chances([line.query(word, view) for line, word, view in asked])
+    for (_, proposal, view), chance in zip(asked, chances.tolist(), strict=True):
         proposal.chances[view] = chance
-    for proposal in {proposal for proposal, _, _ in asked}:
+    for _, proposal in new:
         proposal.seen = _agreed(proposal.chances)
 
 
 def _agreed(chances: dict[View, float]) -> float:
     """Of the views by the line's own readers. The root lets none of them decide alone."""
-    own = [(v.kind, chance) for v, chance in chances.items() if v.kind in (FIRST, FURTHER)]
-    if not own:
-        return next(iter(chances.values()))
-    weights = [_FIRST_WEIGHT if kind == FIRST else 1 for kind, _ in own]
-    roots = sum(weight * chance**0.5 for weight, (_, chance) in zip(weights, own, strict=True))
-    return float(np.square(roots / sum(weights)))
+    roots = weights = 0.0
+    for view, chance in chances.items():
+        weight = _VIEW_WEIGHTS.get(view.kind, 0)
+        roots, weights = roots + weight * chance**0.5, weights + weight
+    return (roots / weights) ** 2 if weights else next(iter(chances.values()))

@@ -57,7 +57,7 @@ class Draft:
 
     @cached_property
     def text(self) -> str:
-        return "".join(self.letters[index].text for index in self._order())
+        return in_printed_order(self.printed, self.writing)
 
     @cached_property
     def size(self) -> int:
@@ -113,17 +113,11 @@ class Draft:
         down = downward(onward) * (_BOX_HEIGHT * height / 2)
         boxes = centres[:, None] + CORNERS @ np.stack([across, down], axis=1)
         characters = [
-            Character(letter.text, as_outline(corners), round(min(letter.confidence, 1), 3))
-            for letter, corners in zip(self.letters, boxes, strict=True)
+            Character(letter.text, tuple(map(tuple, corners)), round(min(letter.confidence, 1), 3))
+            for letter, corners in zip(self.letters, boxes.round(1).tolist(), strict=True)
         ]
-        return tuple(characters[index] for index in self._order())
-
-    def _order(self) -> list[int]:
-        return (
-            mirror_order(self.printed)
-            if self.writing.right_to_left
-            else list(range(len(self.letters)))
-        )
+        order = mirror_order(self.printed) if self.writing.right_to_left else range(len(boxes))
+        return tuple(characters[index] for index in order)
 
 
 def draft_on(
@@ -138,10 +132,13 @@ def draft_on(
     reach = writing.end_reach * track.height
     start, end = letters[0].along - reach, letters[-1].along + reach
     placed = tuple(Letter(x.text, x.along - start, x.confidence) for x in letters)
-    draft = Draft(
-        track.part(start, end, below), placed, "", confidence, reader, (track.stage,), writing
-    )
-    return replace(draft, raw_text=draft.text)
+    raw = in_printed_order("".join(letter.text for letter in letters), writing)
+    stages = (track.stage,)
+    return Draft(track.part(start, end, below), placed, raw, confidence, reader, stages, writing)
+
+
+def in_printed_order(text: str, writing: Writing) -> str:
+    return "".join(text[i] for i in mirror_order(text)) if writing.right_to_left else text
 
 
 def draft_from(view: View, word: Spelling, line: Line) -> Draft:

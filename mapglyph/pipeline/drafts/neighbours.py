@@ -1,9 +1,6 @@
 """How two words lie to each other."""
 
-import cmath
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -14,44 +11,36 @@ from mapglyph.pipeline.drafts import Draft
 _TELLING_LENGTH = 3  # text heights: a track so long shows its direction fully
 
 
-@dataclass(frozen=True)
-class Succession:
-    """From the end of one track to the start of another, in text heights and degrees."""
+class TrackTable:
+    """Tracks as arrays. Points and directions are x + iy, and lengths are in text heights."""
 
-    gap: float
-    offset: float  # to the side
-    turn: float
-    size_ratio: float
+    def __init__(self, tracks: Sequence[Track]) -> None:
+        ends = np.array([track.ends for track in tracks], complex).reshape(-1, 4)
+        self.start, self.entering, self.end, self.leaving = ends.T
+        self.middle = (self.start + self.end) / 2
+        self.height = np.array([track.height for track in tracks])
+        self.length = np.array([track.length for track in tracks]) / self.height
 
-    @classmethod
-    def of(cls, a: Track, b: Track) -> "Succession":
-        (_, _, end, leaving), (start, entering, _, _) = a.ends, b.ends
-        # A short track shows its direction poorly, so it has less say.
-        along = (
-            leaving * min(a.length / a.height, _TELLING_LENGTH) ** 2
-            + entering * min(b.length / b.height, _TELLING_LENGTH) ** 2
-        )
-        step = (start - end) * along.conjugate() / (abs(along) or 1) / ((a.height + b.height) / 2)
-        turn = abs(math.degrees(cmath.phase(entering * leaving.conjugate())))
-        return cls(
-            step.real, abs(step.imag), turn, max(a.height, b.height) / min(a.height, b.height)
-        )
+    def succession(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, ...]:
+        """From the end of each `a` to the start of its `b`: the gap, the offset to the side, the
+        turn in degrees, and the ratio of the larger height to the smaller."""
+        # A short track shows its direction poorly, so it has less weight.
+        weight = np.minimum(self.length, _TELLING_LENGTH) ** 2
+        heading = np.exp(1j * np.angle(self.leaving[a] * weight[a] + self.entering[b] * weight[b]))
+        step = (self.start[b] - self.end[a]) / heading / ((self.height[a] + self.height[b]) / 2)
+        turn = np.abs(np.angle(self.entering[b] * self.leaving[a].conj(), deg=True))
+        return step.real, np.abs(step.imag), turn, self.size_ratio(a, b)
+
+    def size_ratio(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return np.asarray(np.exp(np.abs(np.log(self.height[a] / self.height[b]))))
 
 
-def pairs_within(
-    drafts: Sequence[Draft], reach: float | Sequence[float], mutual: bool = False
-) -> Iterator[tuple[int, int]]:
-    """Ordered pairs of different drafts at most `reach` heights of the first apart.
-
-    Each may have its own reach. With `mutual`, that of the second will do as well.
-    """
-    if not drafts:
-        return
-    shapes = [draft.shape for draft in drafts]
-    distances = np.multiply(reach, [draft.track.height for draft in drafts])
-    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distances)
-    pairs = np.unique(np.hstack([pairs, pairs[::-1]]) if mutual else pairs, axis=1)
-    yield from ((a, b) for a, b in pairs.T.tolist() if a != b)
+def pairs_within(drafts: Sequence[Draft], reach: float) -> np.ndarray:
+    """The indices (pairs, 2) of different drafts at most `reach` heights of the first apart."""
+    shapes = np.array([draft.shape for draft in drafts], object)
+    distances = reach * np.array([draft.track.height for draft in drafts])
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distances).reshape(2, -1)
+    return np.unique(pairs.T[pairs[0] != pairs[1]], axis=0)
 
 
 def chains(links: Sequence[tuple[float, int, int]], count: int) -> list[list[int]]:

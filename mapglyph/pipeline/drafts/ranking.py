@@ -39,7 +39,7 @@ def _priority(draft: Draft) -> float:
 def without_duplicates(drafts: Sequence[Draft], settled: int = 0) -> list[Draft]:
     """The best reading of each piece of ink. The first `settled` drafts go before all others."""
     rivals = defaultdict(list)
-    for a, b in pairs_within(drafts, 0):
+    for a, b in pairs_within(drafts, 0).tolist():
         if a < b and _same_ink(drafts[a], drafts[b]):
             rivals[a].append(b)
             rivals[b].append(a)

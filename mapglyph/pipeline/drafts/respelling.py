@@ -9,17 +9,11 @@ from mapglyph.languages.alphabets import SUBSCRIPTS, caseless
 from mapglyph.pipeline.drafts import Draft, Letter, draft_on
 from mapglyph.pipeline.lines import GLYPHS, View
 from mapglyph.recognition.frames import Spelling, certain_frames
-from mapglyph.scripts import mirror_order
-from mapglyph.writings import Writing
 
 _LEAST_PITCH = 0.5  # text heights: the room for a new letter beside a lone one
 _NEVER_FIRST = '.,·:°"/+%'  # in a word; a number may start with some of them
 _HALF_FIGURE = 0.25  # text heights
 _GUESSED = 0.5  # the confidence of a letter that was supplied and not seen
-
-
-def in_printed_order(text: str, writing: Writing) -> str:
-    return "".join(text[i] for i in mirror_order(text)) if writing.right_to_left else text
 
 
 def respelt(draft: Draft, printed: str) -> Draft:

@@ -9,10 +9,10 @@ import numpy as np
 from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import downward
-from mapglyph.languages.alphabets import as_latin
+from mapglyph.languages.alphabets import SAME_IN_BOTH_CASES, as_latin
 from mapglyph.pipeline.networks import Networks
 from mapglyph.raster.sheet import Sheet
-from mapglyph.recognition.cuts import judge_spans
+from mapglyph.recognition.cuts import CutSettings, judge_spans
 from mapglyph.recognition.inputs import STRIP_HEIGHT, STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
 from mapglyph.recognition.vlines import VLines
@@ -22,12 +22,12 @@ _MEAN_LINE = 0.3  # text heights from the top of capitals to that of short lette
 _LINES = VLines(
     _TOP, _TOP + _MEAN_LINE * STRIP_TEXT_HEIGHT, STRIP_HEIGHT - _TOP, STRIP_HEIGHT - _TOP + 1
 )
-_HOPELESS = 0.03  # the confidence below which looking beside the line is wasted
-_CAPITAL_TWINS = {"I": "l1", "O": "o0"} | {capital: capital.lower() for capital in "CSUVWXZ"}
-_SMALL_TWINS = {"l": "I1", "o": "O0"} | {small: small.upper() for small in "cpsuvwxz"}
+_HOPELESS = 0.15  # the confidence below which a further look is wasted
+_UNCUT = CutSettings(sure=0)  # V-line cuts are slow, and a word reader sees past line work
+_CAPITAL_TWINS = {small.upper(): small for small in SAME_IN_BOTH_CASES} | {"I": "l1", "O": "o0"}
+_SMALL_TWINS = {small: small.upper() for small in SAME_IN_BOTH_CASES} | {"l": "I1", "o": "O0"}
 _LINE_LIKE = 0.65  # of its confidence that counts for a letter which a line may mimic
 _SEARCH_COLUMNS = 5  # between tries: the networks bear half of that off centre
-_KEPT = 2  # of the tries, for the glyph CNN to see
 _SURE = 0.9  # the confidence at which a letter needs no other look
 _ASIDE = 0.7  # search steps to either side of the line
 _CELL = 32  # strip columns: room for a W and no neighbour
@@ -70,7 +70,7 @@ class LetterFinder:
         shifts = np.arange(2 * count + 1)
         cells = [strip[:, x : x + _CELL] for x in shifts * _SEARCH_COLUMNS]
         points = expected + (shifts[:, None] - count) * step * along
-        best = max(self._spots(points, cells, _KEPT), key=lambda spot: spot.evidence)
+        best = max(self._spots(points, cells, 1), key=lambda spot: spot.evidence)
         if not _HOPELESS < best.confidence < _SURE:
             return best
         beside = best.point + np.array([[-_ASIDE], [_ASIDE]]) * step * downward(along)
@@ -121,10 +121,9 @@ class LetterFinder:
         (alone,) = judge_spans(own, _LINES, [(0, 2 * middle)], cnn)
         if alone.confidence > _SURE:
             return alone.chances
-        return np.maximum(
-            alone.chances,
-            judge_spans(ink, _LINES, [(middle - _HALF_CELL, middle + _HALF_CELL)], cnn)[0].chances,
-        )
+        span = middle - _HALF_CELL, middle + _HALF_CELL
+        (cell,) = judge_spans(ink, _LINES, [span], cnn, _UNCUT if self.use_reader else None)
+        return np.maximum(alone.chances, cell.chances)
 
 
 @functools.cache

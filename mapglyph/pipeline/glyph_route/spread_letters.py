@@ -12,7 +12,7 @@ import shapely
 from mapglyph.extraction.spread_strings import spread_strings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, distances_along
-from mapglyph.languages.alphabets import caseless
+from mapglyph.languages.alphabets import SAME_IN_BOTH_CASES, as_latin, caseless
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.ranking import merit, total_merit
@@ -23,7 +23,6 @@ from mapglyph.pipeline.glyph_route.letter_finder import LetterFinder
 # Text heights from letter to letter, from which the detector loses letters: capitals, and others.
 _SPACED_CAPITALS, _SPACED = 1.55, 2.1
 _SAME_WHEN_TURNED = "OoINZHSX0l1"
-_SAME_WHEN_SMALL = "COSUVWXZСОХ"
 _SMALLEST = 9  # pixels of text height: smaller names are not spread
 _LETTER_ZONE = 0.75  # text heights round a letter's centre that belong to it
 _LEAST_SEED = 0.3  # the confidence that a letter needs to start a chain
@@ -98,7 +97,8 @@ def _between_names(chain: list[_Seed]) -> list[list[_Seed]]:
 def _start_of(chain: list[_Seed], names: list[Draft]) -> _Start:
     own, first = {seed.draft for seed in chain}, chain[0].draft
     # An initial is a capital in either case, and a C or an S does not show its case.
-    tall = sum(seed.text.isupper() and seed.text not in _SAME_WHEN_SMALL for seed in chain[1:])
+    telling = (s.text for s in chain[1:] if as_latin(s.text).lower() not in SAME_IN_BOTH_CASES)
+    tall = sum(map(str.isupper, telling))
     capitals = sum(seed.text in ONLY_SMALL for seed in chain) <= tall
     heights = [seed.draft.track.height for seed in chain]
     # A small letter that stands alone is taken for smaller lettering than it is.

@@ -13,7 +13,7 @@ from mapglyph.results import LEAST_CONFIDENCE, Suggestion
 
 _UNREAD = 0.02  # the chance below which a reading is no help even to a reviewer
 _LEAST_SUGGESTED = 0.002
-_DECODERS_SAY = 0.1  # the judge sees rivals one at a time, so the decoder settles near ties
+_DECODER_WEIGHT = 0.1  # the judge sees rivals one at a time, so the decoder settles near ties
 
 
 def judge_words(
@@ -41,12 +41,12 @@ def judge_words(
 
 def on_sheet(context: Context, lines: Sequence[Sequence[Candidate]]) -> list[list[Candidate]]:
     holds = context.sheet.whole.holds
-    return [[c for c in line if holds(c.leader.track.path.mean(axis=0))] for line in lines]
+    return [[c for c in line if holds(c.leader.track.middle)] for line in lines]
 
 
 def _chosen(chances: dict[Candidate, float]) -> Iterator[Draft]:
     """The likeliest words of one line that leave each other room, each with its runners-up."""
-    waiting = sorted(chances, key=lambda c: -chances[c] * c.draft.confidence**_DECODERS_SAY)
+    waiting = sorted(chances, key=lambda c: -chances[c] * c.draft.confidence**_DECODER_WEIGHT)
     while waiting:
         start, end = waiting[0].span
         best, *rivals = (c for c in waiting if c.span[0] <= end and start <= c.span[1])

@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
-import shapely
 
-from mapglyph.geometry import angle_between, points_along
+from mapglyph.geometry import angle_between, points_within
 from mapglyph.languages.alphabets import alphabet_of, as_latin, caseless
 from mapglyph.languages.prior import prior_for
 from mapglyph.pipeline.context import Context
@@ -15,7 +15,7 @@ from mapglyph.pipeline.decoding import Candidate
 from mapglyph.pipeline.decoding.evidence import logit
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.drafts.level import reading_angle
-from mapglyph.pipeline.drafts.neighbours import Succession, pairs_within
+from mapglyph.pipeline.drafts.neighbours import TrackTable, pairs_within
 from mapglyph.pipeline.drafts.ranking import is_mirage_over, merit
 from mapglyph.pipeline.judge.number_range import number_odds
 from mapglyph.recognition.spelling import has_accent
@@ -42,11 +42,11 @@ def features_of(context: Context, candidates: Sequence[Candidate]) -> np.ndarray
     leaders = {c.leader: None for c in candidates}
     rows = {leader: row for row, leader in enumerate(leaders)}
     words, own = list(leaders), [rows[candidate.leader] for candidate in candidates]
-    level = reading_angle(words)
+    level, table = reading_angle(words), TrackTable([word.track for word in words])
     return np.hstack(
         [
             [[*_reading(d), *_wording(context, d), *_setting(context, d, level)] for d in drafts],
-            np.hstack([_beside(words), _around(words)])[own],
+            np.hstack([_beside(words, table), _around(words, table)])[own],
             [candidate.evidence for candidate in candidates],
             _on_the_sheet(context, drafts, words),
         ],
@@ -128,9 +128,10 @@ def _wording(context: Context, draft: Draft) -> list[float]:
 
 
 def _setting(context: Context, draft: Draft, level: float) -> list[float]:
-    track, steps = draft.track, np.diff([letter.along for letter in draft.letters])
-    room = max(draft.pitch - 0.4, 0.5) * track.height  # where a further letter would stand
-    beyond = points_along(track.path, np.array([-room, track.length + room]))[0]
+    track, steps = draft.track, (b.along - a.along for a, b in pairwise(draft.letters))
+    sheet, room = context.sheet, max(draft.pitch - 0.4, 0.5) * track.height
+    start, entering, end, leaving = track.ends
+    beyond = start - room * entering, end + room * leaving  # where a further letter would stand
     # A contour's number faces uphill, so which way up it stands says nothing against it.
     turn = angle_between(
         track.angle + draft.facing, level, 180 if _BOTH_WAYS.issuperset(draft.text) else 360
@@ -138,44 +139,42 @@ def _setting(context: Context, draft: Draft, level: float) -> list[float]:
     return [
         math.log(min(max(track.height, 5), 60)),
         min(draft.pitch, 3),
-        min(steps.max(initial=0) / track.height / max(draft.pitch, 0.3), 4),
+        min(max(steps, default=0) / track.height / max(draft.pitch, 0.3), 4),
         math.cos(math.radians(turn)),
         turn < _LIKE_ANGLE,
-        not all(map(context.sheet.whole.holds, beyond)),
+        not all(0 <= at.real < sheet.width and 0 <= at.imag < sheet.height for at in beyond),
         context.writing is not draft.writing,
     ]
 
 
-def _beside(drafts: Sequence[Draft]) -> np.ndarray:
+def _beside(drafts: Sequence[Draft], table: TrackTable) -> np.ndarray:
     """How much a better reading covers it, and how good and near the words in line with it are."""
-    rows, merits = np.zeros((len(drafts), 4)), [merit(draft) for draft in drafts]
-    for a, b in pairs_within(drafts, _BESIDE):
-        first, second = drafts[a], drafts[b]
-        is_better = merits[b] > _TIE * merits[a] and not is_mirage_over(second, first)
-        if is_better and first.shape.intersects(second.shape):
+    rows, merits = np.zeros((len(drafts), 4)), np.array([merit(draft) for draft in drafts])
+    for own, other in pairs_within(drafts, 0).tolist():
+        first, second = drafts[own], drafts[other]
+        if merits[other] > _TIE * merits[own] and not is_mirage_over(second, first):
             covered = (first.ink_shape & second.ink_shape).area / first.ink_shape.area
-            rows[a, 0] = max(rows[a, 0], covered)
-        step = Succession.of(first.track, second.track)
-        if step.gap > -_IN_LINE and step.offset < _IN_LINE and step.turn < 2 * _LIKE_ANGLE:
-            like = step.size_ratio < _LIKE_HEIGHT
-            for own, other in ((a, b), (b, a)):
-                closeness = 1 / (1 + max(step.gap, 0))
-                seen = like * math.log1p(merits[other]), like * closeness, closeness
-                rows[own, 1:] = np.maximum(rows[own, 1:], seen)
+            rows[own, 0] = max(rows[own, 0], covered)
+    a, b = pairs_within(drafts, _BESIDE).T
+    gap, offset, turn, ratio = table.succession(a, b)
+    closeness = 1 / (1 + np.maximum(gap, 0))
+    in_line = (gap > -_IN_LINE) & (offset < _IN_LINE) & (turn < 2 * _LIKE_ANGLE)
+    like = in_line & (ratio < _LIKE_HEIGHT)
+    for own, other in ((a, b), (b, a)):
+        seen = like * np.log1p(merits[other]), like * closeness, in_line * closeness
+        np.maximum.at(rows[:, 1:], own, np.column_stack(seen))
     return rows
 
 
-def _around(drafts: Sequence[Draft]) -> np.ndarray:
+def _around(drafts: Sequence[Draft], table: TrackTable) -> np.ndarray:
     """The shares of the readings round it that are clear, and that are clear and like it."""
-    heights = np.array([draft.track.height for draft in drafts])
-    middles = shapely.points([draft.track.path.mean(axis=0) for draft in drafts])
-    a, b = shapely.STRtree(middles).query(middles, "dwithin", _AROUND * heights)
+    a, b = points_within(table.middle, table.middle, _AROUND * table.height)
     a, b = a[a != b], b[a != b]
     clear = np.array([draft.confidence > _CLEAR for draft in drafts])[b]
     sizes = np.array([draft.size for draft in drafts])
     figures = np.array([caseless(draft.text).isdigit() for draft in drafts])
     angles = np.radians([draft.track.angle for draft in drafts])
-    like = clear & (np.abs(np.log(heights[a] / heights[b])) < math.log(_LIKE_HEIGHT))
+    like = clear & (table.size_ratio(a, b) < _LIKE_HEIGHT)
     parallel = np.cos(angles[a] - angles[b]) > math.cos(math.radians(_LIKE_ANGLE))
     long = sizes[b] > 2
     kinds = clear & long, ~clear & ~long, like & long, like & (figures[a] == figures[b]) & parallel

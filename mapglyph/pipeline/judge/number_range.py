@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
+from mapglyph.geometry import points_within
 from mapglyph.pipeline.drafts import Draft
+from mapglyph.pipeline.drafts.neighbours import TrackTable
 from mapglyph.recognition.spelling import spelling_key
 
 _NUMBER = re.compile(r"[0-9]{1,6}(\.[0-9]+)?")
@@ -22,15 +23,13 @@ _DOUBT, _STRANGERS = 1.5, 0.12  # the weight of that density, and its least shar
 
 def number_odds(drafts: Sequence[Draft], leaders: Sequence[Draft]) -> np.ndarray:
     """In nats, for each draft that is a number, given the clear numbers among the other leaders."""
-    asked, places, heights, angles, values = _numbers(drafts, 0)
-    _, known_places, known_heights, known_angles, known_values = _numbers(leaders, _BELIEVED)
-    a, b = (
-        shapely.STRtree(known_places).query(places, "dwithin", 3 * _REACH * heights).reshape(2, -1)
-    )
-    away = shapely.distance(places[a], known_places[b]) / heights[a]
-    unlike = np.log(known_heights[b] / heights[a]) / _UNLIKE_HEIGHT
+    asked, own, values = _numbers(drafts, 0)
+    _, known, known_values = _numbers(leaders, _BELIEVED)
+    a, b = points_within(own.middle, known.middle, 3 * _REACH * own.height)
+    away = np.abs(own.middle[a] - known.middle[b]) / own.height[a]
+    unlike = np.log(known.height[b] / own.height[a]) / _UNLIKE_HEIGHT
     weights = np.exp(-away / _REACH - unlike**2) * (away > 1)  # it is no witness for itself
-    weights *= np.where(np.cos(np.radians(angles[a] - known_angles[b])) > 0, 1, _FACING_AWAY)
+    weights *= np.where((own.leaving[a] * known.leaving[b].conj()).real > 0, 1, _FACING_AWAY)
     likeness = np.exp(-np.abs(values[a] - known_values[b]) / _SCATTER) / (2 * _SCATTER)
     density, total = (np.bincount(a, x, len(asked)) for x in (likeness * weights, weights))
     gain = (density / _ANY_NUMBER + _DOUBT) / (total + _DOUBT)
@@ -39,18 +38,9 @@ def number_odds(drafts: Sequence[Draft], leaders: Sequence[Draft]) -> np.ndarray
     return odds
 
 
-def _numbers(drafts: Sequence[Draft], least: float) -> tuple[np.ndarray, ...]:
-    """The index, place, height, angle and logarithm of each number of some confidence."""
-    rows = [
-        (
-            at,
-            *draft.track.path.mean(axis=0),
-            draft.track.height,
-            draft.track.angle,
-            math.log1p(float(key)),
-        )
-        for at, draft in enumerate(drafts)
-        if draft.confidence >= least and _NUMBER.fullmatch(key := spelling_key(draft.text))
-    ]
-    index, x, y, heights, angles, values = np.array(rows).reshape(-1, 6).T
-    return index.astype(int), shapely.points(x, y), heights, angles, values
+def _numbers(drafts: Sequence[Draft], least: float) -> tuple[list[int], TrackTable, np.ndarray]:
+    """The index, track and logarithm of each number of some confidence."""
+    keys = {at: spelling_key(d.text) for at, d in enumerate(drafts) if d.confidence >= least}
+    numbers = {at: math.log1p(float(key)) for at, key in keys.items() if _NUMBER.fullmatch(key)}
+    tracks = TrackTable([drafts[at].track for at in numbers])
+    return list(numbers), tracks, np.array(list(numbers.values()))

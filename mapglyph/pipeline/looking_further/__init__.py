@@ -1,8 +1,6 @@
 """Further looks at the lines that leave doubt, by the large reader and in other sizes."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_between
@@ -14,43 +12,55 @@ from mapglyph.pipeline.lines import FIRST, FURTHER, Line, View, read_views
 from mapglyph.pipeline.looking_further.second_opinion import with_second_opinion
 from mapglyph.pipeline.looking_further.touched import with_glyph_cuts
 from mapglyph.pipeline.options import Options
-from mapglyph.recognition.strips import refitted, straighten
+from mapglyph.recognition.strips import END_MARGIN, straighten
 from mapglyph.recognition.word_reader import WordReader
 
 OtherTracks = dict[int, list[Track]]  # for the id of a line, where other sizes show it
 
-_SURELY_TEXT = 0.6  # the detector's strength at which a line that read as blank is read again
+# The fainter the detector's band, the more characters the first look must read surely: none at
+# this strength, and this many at a strength of 0.
+_SURELY_TEXT, _LEAST_MERIT = 0.58, 1.1
 _TALLER = 1.12  # times the height, which the detector gives only roughly
 _WIDE_MARGIN, _CLOSE_MARGIN = 1.0, 0.6  # text heights past each end
-_CONFIRMED = 0.85  # the confidence at which a view that agrees with the one before is enough
-_HOPELESS = 0.2  # characters read surely: further looks seldom make a word of less
+_CONFIRMED = 0.7  # the confidence at which a large reader that agrees with the small one is enough
+_HOPELESS = 0.3  # characters read surely: further looks seldom make a word of less
 _OPEN_CHANCES = 0.02, 0.85  # of a mark that changes a word's meaning
 _TELLING_MARKS = tuple(map(ord, "-°"))  # they make a word part of a name, or a number an angle
 
 
 def lines_in_question(seen: FirstLook) -> list[Line]:
-    """All but those whose rough words gave way to a better reading of the same ink."""
+    """Those that may hold text, unless their words gave way to a better reading of the same ink.
+
+    The longest come first: strips of one width share a batch, and the last chunks are quickest.
+    """
     standing = {d.track.line for d in seen.words if d.view is None}
     worded = {line.track.line for line in seen.lines if line.views[0].words}
     worded |= {draft.track.line for draft in seen.words}
-    return [
-        line
+    promising = {
+        line.track.line
         for line in seen.lines
-        if line.track.line in standing
-        or (line.track.line not in worded and line.track.strength > _SURELY_TEXT)
-    ] + list({draft.view: line_of(draft) for draft in seen.words if draft.view}.values())
+        if line.views[0].merit > _LEAST_MERIT * (1 - line.track.strength / _SURELY_TEXT)
+    }
+    wanted = promising - (worded - standing)
+    lines = [line for line in seen.lines if line.track.line in wanted]
+    lines += {draft.view: line_of(draft) for draft in seen.words if draft.view}.values()
+    return sorted(lines, key=lambda line: -line.track.length / line.track.height)
 
 
 def look_further(
-    context: Context, lines: list[Line], options: Options, other_tracks: OtherTracks | None = None
+    context: Context, lines: list[Line], options: Options, other_tracks: OtherTracks
 ) -> list[Line]:
     doubtful = [line for line in lines if _is_doubtful(line, context, options.second_opinion)]
-    doubtful.sort(key=lambda line: -line.track.length / line.track.height)
-    work = partial(_looked_at, context, options, other_tracks or {})
-    again = context.workers.in_chunks("Looking again", work, doubtful)
-    seen = dict(zip(doubtful, again, strict=True))
+    seen = dict(zip(doubtful, doubtful, strict=True))
+    for writing in {line.writing for line in doubtful if line.views[0].kind == FIRST}:
+        own = [x for x in doubtful if x.writing is writing and x.views[0].kind == FIRST]
+        seen |= _read_again(context, own, other_tracks)
+    if context.effort.glyph_route and options.route == "both":
+        seen = {first: with_glyph_cuts(context, line) for first, line in seen.items()}
+    if options.second_opinion:
+        seen = {first: with_second_opinion(context, line) for first, line in seen.items()}
     lines = [seen.get(line, line) for line in lines]
-    context.explainer.cuts("cuts", lines)
+    context.explainer.note_cuts(lines)
     return lines
 
 
@@ -68,37 +78,24 @@ def _doubts_a_mark(view: View) -> bool:
     return any(code in _TELLING_MARKS for code in frames.codes[is_open].tolist())
 
 
-def _looked_at(
-    context: Context, options: Options, other_tracks: OtherTracks, lines: list[Line]
-) -> list[Line]:
-    cuts: list[tuple[Callable[[Line], Track], float]] = [
-        (_refitted, 0.75),
-        (lambda line: _resized(line, _TALLER), _WIDE_MARGIN),
-        (lambda line: _resized(line, line.writing.resizing), _CLOSE_MARGIN),
-    ]
-    lines = list(lines)
-    for writing in {line.writing for line in lines if line.views[0].kind == FIRST}:
-        reader = context.networks.large_for(writing) or context.networks.reader_for(writing)
-        open_ = [
-            at for at, x in enumerate(lines) if x.writing is writing and x.views[0].kind == FIRST
-        ]
-        for number, (cut, margin) in enumerate(cuts[: context.effort.further_looks]):
-            strips = [straighten(context.sheet, cut(lines[at]), margin) for at in open_]
-            # Views in different alphabets could not be compared.
-            alphabets = [_alphabet(lines[at].views[1]) if number else None for at in open_]
-            stages = ("resizing",) * bool(number)
-            views = read_views(reader, strips, FURTHER, alphabets, stages=stages)
-            for at, view in zip(open_, views, strict=True):
-                lines[at] = lines[at].seen(view)
-            open_ = [at for at in open_ if _is_still_open(lines[at], context)]
-        for at, line in enumerate(lines):
-            if line.writing is writing and len(line.views) > 1:
-                lines[at] = line.seen(*_at_other_sizes(context, line, other_tracks, reader))
-    if context.effort.glyph_route and options.route == "both":
-        lines = with_glyph_cuts(context, lines)
-    return (
-        [with_second_opinion(context, line) for line in lines] if options.second_opinion else lines
-    )
+def _read_again(context: Context, lines: list[Line], other_tracks: OtherTracks) -> dict[Line, Line]:
+    """Each line of one writing with more views: refitted, then taller, then smaller."""
+    writing, seen = lines[0].writing, {line: line for line in lines}
+    reader = context.networks.large_for(writing) or context.networks.reader_for(writing)
+    cuts = (1, END_MARGIN), (_TALLER, _WIDE_MARGIN), (writing.resizing, _CLOSE_MARGIN)
+    for number, (zoom, margin) in enumerate(cuts[: context.effort.further_looks]):
+        fitted = [seen[line].views[min(number, 1)] for line in lines]
+        tracks = (replace(view.refitted, height=view.refitted.height * zoom) for view in fitted)
+        strips = [straighten(context.sheet, track, margin) for track in tracks]
+        # Views in different alphabets could not be compared.
+        alphabets = [_alphabet(view) if number else None for view in fitted]
+        views = read_views(reader, strips, FURTHER, alphabets, stages=("resizing",) * bool(number))
+        seen |= {line: seen[line].seen(view) for line, view in zip(lines, views, strict=True)}
+        lines = [line for line in lines if _is_still_open(seen[line])]
+    return {
+        first: line.seen(*_at_other_sizes(context, line, other_tracks, reader))
+        for first, line in seen.items()
+    }
 
 
 def _at_other_sizes(
@@ -114,23 +111,12 @@ def _at_other_sizes(
     )
 
 
-def _refitted(line: Line) -> Track:
-    view = line.views[-1]
-    return refitted(view.track, view.frames, view.words)
-
-
-def _resized(line: Line, factor: float) -> Track:
-    view = line.views[1]
-    track = refitted(view.track, view.frames, view.words)
-    return replace(track, height=track.height * factor)
-
-
 def _alphabet(view: View) -> str | None:
     return alphabet_of("".join(word.text for word in view.words))
 
 
-def _is_still_open(line: Line, context: Context) -> bool:
+def _is_still_open(line: Line) -> bool:
     before, last = line.views[-2:]
     agree = [word.text for word in before.words] == [word.text for word in last.words]
-    is_confirmed = agree and last.confidence > min(_CONFIRMED, context.effort.settled)
+    is_confirmed = agree and (before.kind == FURTHER or last.confidence > _CONFIRMED)
     return not is_confirmed and max(before.merit, last.merit) > _HOPELESS

@@ -17,38 +17,28 @@ from mapglyph.recognition.cuts import CutSettings
 from mapglyph.recognition.inputs import STRIP_TEXT_HEIGHT
 from mapglyph.recognition.strips import straighten
 
-_DOUBTFUL = 0.2, 0.8  # the readers' confidences between which another network can tip the scale
+_DOUBTFUL = 0.3, 0.7  # the readers' confidences between which another network can tip the scale
 _LIKELY_TEXT = 0.5  # the detector's strength: most fainter lines are symbols, and cutting is slow
-_MOST_CHARACTERS = 4  # the context of a longer word tells the readers more than its cuts do
+_MOST_CHARACTERS = 3  # the context of a longer word tells the readers more than its cuts do
 _COARSE = CutSettings(nearest_cuts=0.2, sure=0.5, growth_gap=0.3, growth_step=0.25)  # for speed
 _MARGIN = 0.6  # text heights past each end, where a symbol would touch
 _SOLID = 110  # of 255
 _TALLEST_LETTER = 1.45  # text heights from an ascender's top to a descender's foot
 
 
-def with_glyph_cuts(context: Context, lines: list[Line]) -> list[Line]:
-    if not context.networks.knows_glyphs:
-        return lines
-    cnn, known = context.networks.glyphs, set(context.networks.glyphs.speller.characters)
-
-    def seen(line: Line) -> Line:
-        if not line.writing.separate_letters or line.views[0].kind != FIRST:
-            return line
-        if line.track.strength < _LIKELY_TEXT:
-            return line
-        view = line.clearest
-        words = (
-            draft_from(view, word, line)
-            for word in view.words
-            if _DOUBTFUL[0] < word.chance < _DOUBTFUL[1]
-            and len(word.text) <= _MOST_CHARACTERS
-            and known.issuperset(word.text)
-        )
-        touched = (word for word in words if _is_touched(context.sheet, word))
-        cuts = (cut_view(context.sheet, word.track, cnn, 1, _COARSE) for word in touched)
-        return line.seen(*filter(None, cuts))
-
-    return list(map(seen, lines))
+def with_glyph_cuts(context: Context, line: Line) -> Line:
+    if not line.writing.separate_letters or line.views[0].kind != FIRST:
+        return line
+    words = [
+        draft_from(line.clearest, word, line)
+        for word in line.clearest.words
+        if _DOUBTFUL[0] < word.chance < _DOUBTFUL[1] and len(word.text) <= _MOST_CHARACTERS
+        if line.track.strength > _LIKELY_TEXT and context.networks.knows_glyphs
+        if set(word.text).issubset(context.networks.glyphs.speller.characters)
+    ]
+    touched = (word.track for word in words if _is_touched(context.sheet, word))
+    cuts = (cut_view(context.sheet, t, context.networks.glyphs, 1, _COARSE) for t in touched)
+    return line.seen(*filter(None, cuts)) if words else line
 
 
 def _is_touched(sheet: Sheet, word: Draft) -> bool:
