@@ -17,7 +17,7 @@ def strip_ink(strip: np.ndarray, lettered: np.ndarray | None = None) -> np.ndarr
     is_light = cv2.threshold(middle, 0, 255, cv2.THRESH_OTSU)[1]
     if not 0 < cv2.countNonZero(is_light) < middle.size:
         return np.zeros_like(grey)
-    dark, spread = cv2.meanStdDev(middle, mask=~is_light)
+    dark, spread = cv2.meanStdDev(middle, mask=cv2.bitwise_not(is_light))
     paper, ink = cv2.mean(middle, is_light)[0], dark.item() - spread.item()
     darkness = np.clip((paper - np.arange(256)) / max(paper - ink, 20), 0, 1)
     return cv2.LUT(grey, (darkness * 255 * (darkness > 0.3)).astype(np.uint8))

@@ -1,12 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from decoding import line
 from hypothesis import given
 from hypothesis import strategies as st
 from sheets import ITALIC, SANS, Paper, read, texts, village
 
 import mapglyph
 from mapglyph import Place
-from mapglyph.pipeline.assembly.link_features import _earlier_alike
+from mapglyph.pipeline.assembly.link_features import WordTable, _earlier_alike
+from mapglyph.pipeline.assembly.phrases import linked_by
+from mapglyph.pipeline.context import Context
+from mapglyph.pipeline.drafts import drafts_of
+from mapglyph.pipeline.networks import Networks
+from mapglyph.pipeline.workers import Workers
+from mapglyph.raster.sheet import Sheet
 
 
 @pytest.mark.xfail(
@@ -20,13 +29,24 @@ def test_a_term_far_along_a_river_goes_to_the_name_in_its_own_lettering():
     assert texts(read(paper)) == ["Tarnley", "Wexcombe River"]
 
 
-def test_a_term_with_no_name_takes_the_lone_capital_after_it():
-    paper = Paper(520, 420)
-    for row, (term, letter, gap) in enumerate([("AVENUE", "U", 50), ("ROUTE", "K", 90)]):
-        right = paper.text(term, (150, 70 + 140 * row), font=SANS)[2]
-        paper.text(letter, (right + gap + 8, 70 + 140 * row), font=SANS)
-    paper.text("B", (paper.text("Ashford", (150, 350), font=SANS)[2] + 98, 350), font=SANS)
-    assert texts(read(paper)) == ["AVENUE U", "Ashford", "B", "ROUTE K"]
+@pytest.mark.parametrize(
+    ("term", "letter", "place", "is_linked"),
+    [
+        ("AVENUE", "U", (220, 50), True),
+        ("Route", "K", (150, 52), True),
+        ("Ashford", "U", (220, 50), False),
+        ("AVENUE", "7", (220, 50), False),
+        ("AVENUE", "U", (220, 80), False),
+        ("AVENUE", "U", (300, 50), False),
+    ],
+)
+def test_a_term_with_no_name_takes_the_lone_capital_after_it(term, letter, place, is_linked):
+    words = [drafts_of(line(*text))[0] for text in (term, letter)]
+    path = words[1].track.path - words[1].track.path[0] + place
+    words[1] = replace(words[1], track=replace(words[1].track, path=path))
+    table = WordTable(Context(Sheet.of(Paper().pixels), Networks(), Workers(1)), words)
+    labels = linked_by(table, lambda pairs, _: [0] * len(pairs.first))
+    assert labels == ([[[0, 1]]] if is_linked else [[[0]], [[1]]])
 
 
 def test_soundings_side_by_side_are_separate_labels():

@@ -22,7 +22,8 @@ OtherTracks = dict[int, list[Track]]  # for the id of a line, where other sizes 
 _SURELY_TEXT, _LEAST_MERIT = 0.58, 1.1
 _TALLER = 1.12  # times the height, which the detector gives only roughly
 _WIDE_MARGIN, _CLOSE_MARGIN = 1.0, 0.6  # text heights past each end
-_CONFIRMED = 0.7  # the confidence at which a large reader that agrees with the small one is enough
+# Two views that agree are enough from this confidence, by the kind of the first of them.
+_CONFIRMED = {FIRST: 0.7, FURTHER: 0.5}
 _HOPELESS = 0.3  # characters read surely: further looks seldom make a word of less
 _OPEN_CHANCES = 0.02, 0.85  # of a mark that changes a word's meaning
 _TELLING_MARKS = tuple(map(ord, "-°"))  # they make a word part of a name, or a number an angle
@@ -118,5 +119,5 @@ def _alphabet(view: View) -> str | None:
 def _is_still_open(line: Line) -> bool:
     before, last = line.views[-2:]
     agree = [word.text for word in before.words] == [word.text for word in last.words]
-    is_confirmed = agree and (before.kind == FURTHER or last.confidence > _CONFIRMED)
+    is_confirmed = agree and min(before.confidence, last.confidence) > _CONFIRMED[before.kind]
     return not is_confirmed and max(before.merit, last.merit) > _HOPELESS
