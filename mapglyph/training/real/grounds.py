@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from mapglyph.extraction.ink import luminance as grey_of
+from mapglyph.extraction.ink import luminance
 from mapglyph.training.real.compiled import CompiledPage
-from mapglyph.training.synth.canvas import Canvas, Colour, Palette, luminance, mix
+from mapglyph.training.synth.canvas import Canvas, Colour, Palette, grey_level, mix
 from mapglyph.training.synth.dice import Dice
 
 _PATCHINGS = 10  # shifted copies that are tried, before what is left is filled with paper
@@ -34,7 +34,7 @@ def real_ground(dice: Dice, window: CompiledPage, side: int, text_height: float)
 
 def _with_cut_marks(holes: np.ndarray, pixels: np.ndarray, text_height: float) -> np.ndarray:
     """Holes that take in the small marks which they touch, as half of a town's ring is a C."""
-    ink = cv2.threshold(grey_of(pixels), 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
+    ink = cv2.threshold(luminance(pixels), 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
     count, marks, stats, _ = cv2.connectedComponentsWithStats(ink)
     small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= text_height
     cut = small & (np.bincount(marks[holes], minlength=count) > 0)
@@ -60,7 +60,7 @@ def _palette(pixels: np.ndarray) -> Palette:
         tuple(ranked[int(low * len(ranked)) : int(high * len(ranked)) + 1].mean(axis=0).tolist())
         for low, high in ((0, 0.01), (0.6, 0.9))
     )
-    while luminance(paper) - luminance(ink) < _LEAST_CONTRAST:
+    while grey_level(paper) - grey_level(ink) < _LEAST_CONTRAST:
         ink, paper = mix(ink, (0, 0, 0), 0.2), mix(paper, (255, 255, 255), 0.02)
     tints = tuple(mix(paper, ink, share) for share in (0.05, 0.12, 0.2))
     return Palette(paper, ink, ink, ink, ink, ink, tints)

@@ -22,7 +22,7 @@ def mix(a: Colour, b: Colour, share: float) -> Colour:
     )
 
 
-def luminance(colour: Colour) -> float:
+def grey_level(colour: Colour) -> float:
     return 0.299 * colour[0] + 0.587 * colour[1] + 0.114 * colour[2]
 
 
@@ -44,7 +44,7 @@ class Palette:
 
     def darkness(self, grey: float) -> float:
         """From 0 for the paper to 1 for the ink."""
-        return (luminance(self.paper) - grey) / (luminance(self.paper) - luminance(self.ink))
+        return (grey_level(self.paper) - grey) / (grey_level(self.paper) - grey_level(self.ink))
 
     def text_colour(self, dice: Dice, coloured: float = 0.25) -> Colour:
         if self.overprint:
@@ -54,7 +54,7 @@ class Palette:
         colour = dice.choice((self.relief, self.water, self.roads))
         if self.water != self.ink and dice.chance(0.5):
             colour = (dice.uniform(0, 150), dice.uniform(0, 150), dice.uniform(0, 150))
-        while luminance(self.paper) - luminance(colour) < 70:
+        while grey_level(self.paper) - grey_level(colour) < 70:
             colour = mix(colour, (0, 0, 0), 0.15)
         return colour
 

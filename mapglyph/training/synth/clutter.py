@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mapglyph.geometry import downward
-from mapglyph.training.synth.canvas import Canvas, Colour, luminance, mix
+from mapglyph.training.synth.canvas import Canvas, Colour, grey_level, mix
 from mapglyph.training.synth.dice import Dice
 from mapglyph.training.synth.lettering import Course, TextLine, line_length
 from mapglyph.training.synth.linework import PATH_STEP, draw_line, draw_ridge, wander
@@ -22,7 +22,7 @@ def tone_under(canvas: Canvas, line: TextLine) -> float:
     across = line.style.height / 2 * np.sin(9 * np.arange(len(along)))  # scattered, not in step
     points = np.array([line.course.at(*place)[:2] for place in zip(along, across, strict=True)])
     x, y = np.clip(points.astype(int), 0, (canvas.width - 1, canvas.height - 1)).T
-    return luminance(canvas.pixels[y, x].mean(axis=0))
+    return grey_level(canvas.pixels[y, x].mean(axis=0))
 
 
 def legible_on(
@@ -32,7 +32,7 @@ def legible_on(
     if line.style.font.writing != "alphabetic":
         return line, colour
     ground = tone_under(canvas, line)
-    if ground - luminance(colour) < 55:
+    if ground - grey_level(colour) < 55:
         colour = canvas.palette.overprint or canvas.palette.ink
     darkness = min(canvas.palette.darkness(ground), 0.42)
     return replace(

@@ -13,7 +13,7 @@ from mapglyph.training.synth.canvas import (
     Canvas,
     Colour,
     Palette,
-    luminance,
+    grey_level,
     overlap,
     random_palette,
 )
@@ -98,7 +98,7 @@ class Scene:
         onward = -1 if lines[0].style.font.writing == "joined" else 1
         self.labels.append(Label(tuple(word for row in rows for word in row[::onward])))
         self.printed.append([word for row in rows for word in row])
-        self.palest = max(self.palest, colour, key=luminance)
+        self.palest = max(self.palest, colour, key=grey_level)
 
     def scan(
         self, dice: Dice, kind: str = "", window: tuple[slice, slice] | None = None

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from mapglyph.extraction.ink import paper_of
-from mapglyph.training.synth.canvas import Colour, luminance, mix, smooth_noise
+from mapglyph.training.synth.canvas import Colour, grey_level, mix, smooth_noise
 from mapglyph.training.synth.dice import Dice
 
 SCANS = ("colour", "grey", "faded", "bilevel")
@@ -27,7 +27,7 @@ def wear(
     `ink` is the palest lettering and `detail` the smallest text height: both must stay legible.
     """
     scan = scan or dice.choices(SCANS, (6.5, 1.6, 1.2, 1.0 * (detail >= 10)))[0]
-    contrast = luminance(paper) - luminance(ink)
+    contrast = grey_level(paper) - grey_level(ink)
     fine = min(detail, 30) / 16
     picture: np.ndarray = pixels.astype(np.float32)
     if dice.chance(0.3):
@@ -53,14 +53,14 @@ def wear(
     if dice.chance(0.8):
         picture = cv2.GaussianBlur(picture, (0, 0), 0.3 + dice.triangular(0, 0.7, 0.1) * fine)
     if scan == "bilevel":
-        return _thresholded(dice, picture, luminance(ink), contrast)
+        return _thresholded(dice, picture, grey_level(ink), contrast)
     if dice.chance(0.15):  # the scanner's sharpening
         picture = cv2.addWeighted(picture, 1.8, cv2.GaussianBlur(picture, (0, 0), 1.3), -0.8, 0)
     if dice.chance(0.8):
         grain = _noise(dice, pixels.shape, dice.chance(0.5)) * (contrast * dice.scale(0.008, 0.075))
         picture += cv2.cvtColor(grain, cv2.COLOR_GRAY2RGB)
     gain = dice.uniform(0.45, 0.8) if scan == "faded" else dice.uniform(0.85, 1.15)
-    lift = (1 - gain) * luminance(paper) + dice.uniform(-20, 10)
+    lift = (1 - gain) * grey_level(paper) + dice.uniform(-20, 10)
     result = cv2.convertScaleAbs(np.maximum(picture * gain + lift, 0))
     if scan == "grey":
         result = cv2.cvtColor(cv2.cvtColor(result, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
