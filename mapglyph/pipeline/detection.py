@@ -163,7 +163,7 @@ def _detect(
 
 def _resized(pixels: np.ndarray, window: Window) -> np.ndarray:
     size = window.right - window.left, window.bottom - window.top
-    way = cv2.INTER_AREA if size[1] < len(pixels) else cv2.INTER_LANCZOS4
+    way = cv2.INTER_AREA if size[1] < len(pixels) else cv2.INTER_CUBIC
     return cv2.resize(pixels, size, interpolation=way)
 
 

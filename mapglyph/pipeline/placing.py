@@ -39,13 +39,20 @@ def guessed_surroundings(context: Context, words: list[Draft], where: Surroundin
 
 
 def place_labels(
-    context: Context, labels: list[Label], margins: Margins, where: Surroundings, options: Options
+    context: Context,
+    labels: list[Label],
+    margins: Margins,
+    where: Surroundings,
+    guess: Surroundings,
+    options: Options,
 ) -> Placed:
     """The sheet's position chooses among namesakes. Only `--locate` lets it place the labels."""
     gazetteer = context.gazetteer
     if gazetteer is None or where.georeference:
         notes = ["already georeferenced, so --locate was not needed"] * options.locate
         return Placed(_linked(context, labels, where), where.georeference, notes)
+    if guess.georeference and not options.locate and not margins.fit:  # a second fit is no better
+        return Placed(_linked(context, labels, guess), None, [])
     site = find_site(context.sheet, labels, margins, gazetteer, where, options.crs, options.locate)
     labels = _linked(context, labels, site.where)
     return (

@@ -88,6 +88,7 @@ class Decoded:
     tracks: list[Track]
     notes: list[str]  # for the user
     symbols: np.ndarray  # as in `Findings`
+    guess: Surroundings  # where the first look's names put the sheet
 
 
 def decode_sheet(context: Context, options: Options, where: Surroundings) -> Decoded:
@@ -105,12 +106,12 @@ def decode_sheet(context: Context, options: Options, where: Surroundings) -> Dec
             seen = add_glyphs(context, seen, replace(found, tracks=tracks))
     seen = replace(seen, words=in_sheet_layout(context, seen.words))
     context = with_language(context, seen.words)
-    region = guessed_surroundings(context, seen.words, where).whole_sheet()
-    lexicon = Lexicon.within(region, context.gazetteer, context.language)
+    guess = guessed_surroundings(context, seen.words, where)
+    lexicon = Lexicon.within(guess.whole_sheet(), context.gazetteer, context.language)
     work = partial(_look_and_decode, context, options, other_tracks, lexicon)
     candidates = context.workers.in_chunks("Decoding lines", work, lines_in_question(seen))
     context.explainer.cuts("cuts")
-    return Decoded(context, candidates, tracks, notes, symbols)
+    return Decoded(context, candidates, tracks, notes, symbols, guess)
 
 
 def _look_and_decode(
@@ -124,7 +125,7 @@ def _run_stages(context: Context, options: Options, where: Surroundings) -> tupl
     decoded, least = decode_sheet(context, options, where), options.min_confidence
     context, tracks, notes = decoded.context, decoded.tracks, decoded.notes
     words = judge_words(context, decoded.candidates, least, options.allowed_characters)
-    symbols = decoded.symbols
+    symbols, guess = decoded.symbols, decoded.guess
     del decoded  # on a large sheet, the candidates take more memory than all that follows
     credible = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
     if not notes and not options.allowed_characters:
@@ -135,7 +136,7 @@ def _run_stages(context: Context, options: Options, where: Surroundings) -> tupl
     labels += [Label((word.word(),)) for word in words if word.confidence < LEAST_CONFIDENCE]
     margins = reading_margins()
     labels = with_features(context, labels, symbols, margins)
-    placed = place_labels(context, labels, margins, where, options)
+    placed = place_labels(context, labels, margins, where, guess, options)
     labels = [label for label in placed.labels if label.confidence >= least]
     if not least:
         labels += unread_runs(tracks, labels)

@@ -57,9 +57,8 @@ def closed_up(sheet: Sheet, track: Track, places: np.ndarray) -> ClosedUpView:
     halfway = np.concatenate([[-np.inf], (places[1:] + places[:-1]) / 2, [np.inf]])
     starts, ends = np.maximum(places - reach, halfway[:-1]), np.minimum(places + reach, halfway[1:])
     cells = [np.arange(a, max(b, a + step), step) for a, b in zip(starts, ends, strict=True)]
-    offsets = (np.arange(STRIP_HEIGHT) - (STRIP_HEIGHT - 1) / 2) * step
     lines = (map(as_complex, points_along(track.path, cell)) for cell in cells)
-    pixels = np.hstack([_sample(sheet, at, along * 1j, offsets, step) for at, along in lines])
+    pixels = np.hstack([_sample(sheet, at, along * 1j, step) for at, along in lines])
     return ClosedUpView(track, 255 - pixels if track.light else pixels, 0, step, np.hstack(cells))
 
 
@@ -67,10 +66,9 @@ def side_by_side(sheet: Sheet, track: Track, places: np.ndarray) -> ClosedUpView
     """Upright letters that are stacked down a track, set in a row."""
     step = track.height / STRIP_TEXT_HEIGHT
     across = np.arange(-_HALF_CELL * track.height, _HALF_CELL * track.height, step)
-    offsets = (np.arange(STRIP_HEIGHT) - (STRIP_HEIGHT - 1) / 2) * step
     centres, downs = map(as_complex, points_along(track.path, places))
     cells = (
-        _sample(sheet, centre - 1j * down * across, np.full(len(across), down), offsets, step)
+        _sample(sheet, centre - 1j * down * across, np.full(len(across), down), step)
         for centre, down in zip(centres, downs, strict=True)
     )
     pixels, distances = np.hstack([*cells]), np.repeat(places, len(across))
@@ -86,10 +84,9 @@ def straighten(
     columns = max(round((track.length + 2 * reach) / step), 8)
     points, along = points_along(track.path, (np.arange(columns) + 0.5) * step - reach)
     rows = round(STRIP_HEIGHT * zoom)
-    offsets = (np.arange(rows) - (rows - 1) / 2) * step
     middle, down = as_complex(points), as_complex(along) * 1j
     pieces = [
-        _sample(sheet, middle[x : x + _PIECE_COLUMNS], down[x : x + _PIECE_COLUMNS], offsets, step)
+        _sample(sheet, middle[x : x + _PIECE_COLUMNS], down[x : x + _PIECE_COLUMNS], step, rows)
         for x in range(0, columns, _PIECE_COLUMNS)
     ]
     pixels = np.concatenate(pieces, axis=1)
@@ -124,9 +121,10 @@ def refitted(track: Track, frames: Frames, words: Sequence[Spelling]) -> Track:
 
 
 def _sample(
-    sheet: Sheet, middle: np.ndarray, down: np.ndarray, offsets: np.ndarray, step: float
+    sheet: Sheet, middle: np.ndarray, down: np.ndarray, step: float, rows: int = STRIP_HEIGHT
 ) -> np.ndarray:
-    """Rows at `offsets` from a middle line. Points and directions are x + iy."""
+    """Rows `step` pixels apart about a middle line. Points and directions are x + iy."""
+    offsets = (np.arange(rows) - (rows - 1) / 2) * step
     rims = (middle + offsets[[0, -1], None] * down).astype(np.complex64)
     left, top, width, height = cv2.boundingRect(rims.view(np.float32).reshape(-1, 2))
     window = Window(left, top, left + width, top + height).grown(2 + int(step))

@@ -10,7 +10,6 @@ import cv2
 import numpy as np
 
 _SOLID = 110
-_OVERSHOOT = 0.15  # text heights past a V-line, which no round letter reaches
 
 
 @dataclass(frozen=True)
@@ -80,34 +79,6 @@ def v_curve(ink: np.ndarray, height: float, settings: VLineSettings | None = Non
             row = _most_common(feet, weights * near, settings.tolerance * height, overall)
             known[float(columns[near].mean())] = row
     return np.interp(np.arange(ink.shape[1]), list(known) or [0], list(known.values()) or [overall])
-
-
-def letter_columns(ink: np.ndarray, lines: VLines) -> tuple[int, int]:
-    """The columns that are left when shields, symbols and lines are cut off a word's ends.
-
-    A rectangle grows from the letters that keep to the V-lines, and stops at ink that crosses both.
-    """
-    stats = cv2.connectedComponentsWithStats((ink > _SOLID).view(np.uint8))[2][1:]
-    left, top, width, tall, _ = stats.T
-    slack = _OVERSHOOT * lines.height
-    above, below = top < lines.ascender - slack, top + tall > lines.baseline + slack
-    letters = ~above & ~below & (tall > lines.height / 2)
-    if not letters.any():
-        return 0, ink.shape[1]
-    start, end = left[letters].min(), (left + width)[letters].max()
-    band, crossing = ink[lines.rows((lines.ascender, lines.baseline))] > _SOLID, above & below
-    inked = np.flatnonzero(band.any(axis=0))
-    before, after = inked[inked < start], inked[inked >= end]
-
-    def crossed_at(columns: np.ndarray) -> bool:
-        return bool(
-            (crossing & (left <= columns[:, None]) & (columns[:, None] < left + width)).any()
-        )
-
-    return (
-        int(before[-1]) + 1 if crossed_at(before[-1:]) else 0,
-        int(after[0]) if crossed_at(after[:1]) else ink.shape[1],
-    )
 
 
 def follow_curve(image: np.ndarray, baseline: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import mapglyph
 from mapglyph.extraction.strip_ink import strip_ink
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.cuts import grow_rectangle, judge_spans
-from mapglyph.recognition.vlines import find_vlines, letter_columns, v_curve
+from mapglyph.recognition.vlines import find_vlines, v_curve
 
 ROUTES = pytest.mark.parametrize("route", ["both", "glyphs"])
 
@@ -23,17 +23,6 @@ def mexico(gazetteer):
 def letter_x(word, index, left, font, height):
     face = sized(font, height)
     return left + face.getlength(word[:index]) + face.getlength(word[index]) / 2
-
-
-def test_a_shield_is_cut_off_the_ends_of_its_number():
-    paper = Paper(120, 56)
-    left, _, right, _ = paper.text("70", (60, 28), 24, font=SANS)
-    plain = strip_ink(paper.pixels)
-    assert letter_columns(plain, find_vlines(plain, 24)) == (0, 120)
-    paper.draw.ellipse((28, -4, 92, 60), outline="black", width=3)
-    ink = strip_ink(paper.pixels)
-    start, end = letter_columns(ink, find_vlines(ink, 24))
-    assert 31 <= start <= left + 2 and right - 2 <= end <= 89
 
 
 def test_the_four_lines_of_a_word():

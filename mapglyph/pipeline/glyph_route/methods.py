@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol
 
 import numpy as np
 
@@ -31,22 +30,12 @@ _EXPLAINED = 0.05  # the confidence at which a word keeps the glyph route off it
 _USUAL_HEIGHT = 20  # pixels, for sizing house blocks on a sheet where nothing else was read
 
 
-class GlyphMethod(Protocol):
-    def read_beside(self, words: list[Draft], found: Findings) -> FirstLook:
-        """What the detector's ink holds besides the words."""
-
-    def read_alone(self) -> list[Draft]:
-        """All that the scan's own ink holds."""
-
-    def gather_spread(self, drafts: list[Draft], use_reader: bool) -> list[Draft]:
-        """The drafts, with widely spaced characters replaced by the names that they form."""
-
-
 @dataclass(frozen=True)
 class Letters:
     context: Context
 
     def read_beside(self, words: list[Draft], found: Findings) -> FirstLook:
+        """What the detector's ink holds besides the words."""
         networks, workers = self.context.networks, self.context.workers
         stacked = read_stacked(self.context, found.tracks, words)
         if not networks.knows_glyphs:
@@ -60,6 +49,7 @@ class Letters:
         return FirstLook(lines, seen.words + lone + stacked)
 
     def read_alone(self) -> list[Draft]:
+        """All that the scan's own ink holds."""
         sheet, cnn, workers = self.context.sheet, self.context.networks.glyphs, self.context.workers
         glyphs = threshold_glyphs(sheet, cnn, workers)
         self.context.explainer.glyphs("candidates", glyphs)
@@ -93,4 +83,5 @@ class Squares:
         return read_blocks(self._reader, height, ink, self._context.workers)
 
 
+GlyphMethod = Letters | Squares
 METHODS: dict[str, Callable[[Context], GlyphMethod]] = {"letters": Letters, "squares": Squares}

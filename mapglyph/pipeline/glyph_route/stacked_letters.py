@@ -1,6 +1,7 @@
 """Names whose capitals stand upright, one below the other, as along a narrow street."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -35,6 +36,10 @@ def read_stacked(context: Context, tracks: list[Track], words: list[Draft]) -> l
         and track.length > _SHORTEST * _TALL[0] * track.height
         and track.line not in settled
     ]
+    return context.workers.in_chunks("Reading columns", partial(_read_columns, context), columns)
+
+
+def _read_columns(context: Context, columns: list[Track]) -> list[Draft]:
     return [word for column in columns for word in _read_column(context, column)]
 
 
