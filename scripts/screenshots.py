@@ -64,12 +64,13 @@ def take_all(page: Page) -> None:
 def place_by_hand(page: Page) -> None:
     page.get_by_text("Start again").click()
     expect(page.locator("#names")).to_be_visible(timeout=PATIENCE)
-    for count, town in enumerate(("CARLOW", "KILKENNY", "ENNISCORTHY"), 1):
-        page.locator("#names" if count < 3 else "#proposals").get_by_text(town).first.click()
-        if count < 3:  # the third is proposed, and needs no choice
-            page.locator("#positions button").first.click()
+    for count, town in enumerate(("Rathdowney", "Tinahely"), 1):
+        page.locator("#names").get_by_text(town).first.click()
+        page.locator("#positions button").first.click()
         expect(page.locator("#points li")).to_have_count(count, timeout=PATIENCE)
-    expect(page.locator("#proposals li").first).to_be_visible(timeout=PATIENCE)
+    page.get_by_text("Add all").click()
+    expect(page.locator("#verdict")).to_contain_text("Expect an error", timeout=PATIENCE)
+    page.locator("#lists").evaluate("(list) => list.scrollTo(0, 0)")
 
 
 if __name__ == "__main__":
