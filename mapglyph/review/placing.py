@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from mapglyph.earth import hand_fitting
-from mapglyph.earth.accuracy import left_out_error
+from mapglyph.earth.accuracy import expected_error, left_out_error
 from mapglyph.earth.control_files import find_georeference
+from mapglyph.earth.coverage import within_neatline
 from mapglyph.earth.margins import read_margins
 from mapglyph.earth.name_matches import Matches, matches_of
 from mapglyph.earth.place_links import Surroundings
@@ -57,6 +58,7 @@ class Placing:
     def state(self) -> dict[str, Any]:
         about, stored = self.journal.about(), self._stored()
         found, placing = about.georeference, current_placing({PLACING: stored})
+        masked = within_neatline(about)
         points = placing["points"] if placing else _points_of(found)
         misses = found.residuals().tolist() if found else [math.nan] * len(points)
         return {
@@ -68,6 +70,7 @@ class Placing:
                 for point, miss in zip(points, misses, strict=True)
             ],
             "error": found and left_out_error(found),
+            "corner_error": masked and expected_error(masked, self.size),
             "doubts": _doubts(found) if found else [],
             "caveats": _caveats(about.notes) if found else [],
             "outdated_points": stored["points"] if stored and not placing else [],

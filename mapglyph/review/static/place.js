@@ -117,13 +117,13 @@ function showVerdict(heading, text, remarks = [], kind = "") {
   list.replaceChildren(...remarks.map((remark) => element("li", {}, sentence(remark))));
 }
 
-function verdictOf({ source, system, points, error, doubts, caveats, lacks_system: lacking }) {
+function verdictOf({ source, system, points, error, corner_error: atCorner, doubts, caveats, lacks_system: lacking }) {
   if (!source && lacking && !points.length) return ["One thing is missing", `The ${lacking} gives coordinates, but does not say in which system.`];
   if (!source && points.length > 1) return ["Not placed yet", "The points are in one spot. Add one that is far from them."];
   if (!source && points.length) return ["One more point will place it", "Choose one that is far from the first."];
   if (!source) return [reasons.length ? "It could not be placed by itself" : "Not placed yet", "Set two or three points that are far apart.", reasons];
   const how = source === BY_HAND ? "by hand" : `by its ${source}`;
-  const quality = error ? `Expect an error of about ${distance(error)}.`
+  const quality = error ? `Expect an error of about ${distance(error)}, and ${distance(atCorner)} at the worst corner.`
     : source === BY_HAND && error === null ? "Nothing checks it yet. Compare the blue places with the printed ones, and add more points." : `In ${system}.`;
   return [doubts.length ? `Placed ${how}, but check it` : `Placed ${how}`, quality, [...doubts, ...caveats, ...reasons], doubts.length ? "doubtful" : source === BY_HAND && error === null ? "" : "placed"];
 }
