@@ -19,7 +19,8 @@ def write_corpus(folder):
             left, _, right, _ = paper.text(word, (x, y), font=font)
             paper.draw.ellipse((left - 22, y - 5, left - 12, y + 5), outline="black", width=2)
             path = [[left, y], [right, y]]
-            lines.append({"path": path, "height": 20, "text": word, "anchor": [left - 17, y]})
+            place = {"feature": "settlement", "anchor": [left - 17, y]}
+            lines.append({"path": path, "height": 20, "text": word, **place})
         paper.save(folder / "scans" / file)
         window = {"file": file, "box": [20, 20, 540, 500], "lines": lines}
         blank = {"file": file, "path": [[10, 505], [90, 505]], "height": 16, "text": ""}

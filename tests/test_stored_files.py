@@ -138,6 +138,13 @@ def test_a_corpus(first):
     assert more.spread and more.continues
 
 
+def test_feature_and_anchor_models():
+    paper = village()
+    paper.draw.circle((52, 60), 6, "white", "black", 2)
+    ashford, *_ = read(paper, models=Path(__file__).with_name("stored") / "version-2/features")
+    assert ashford.feature == "settlement" and ashford.anchor == pytest.approx((52, 60), abs=3)
+
+
 def test_a_judge_and_a_linker_with_fewer_features():
     paper = village()
     paper.text("Cedar Springs", (130, 290))

@@ -16,6 +16,7 @@ class Kind(StrEnum):
     words = "words"
     detector = "detector"
     judge = "judge"
+    features = "features"
 
 
 def train(

@@ -10,6 +10,7 @@ from mapglyph.storage.files import read_bytes, write_text
 
 SHIPPED = Path(__file__).parent
 CARD_VERSION = 2  # since 2, a reader may know several scripts and give its framing
+FOR_ALL_SCRIPTS = "detector", "judge", "linker", "features", "anchors"
 LARGE = "-large"  # ends the name of the second reader, which doubtful words go to
 
 
@@ -53,7 +54,7 @@ def quick_copy(weights: Path) -> Path:
 
 
 def model_name(kind: str, script: str) -> str:
-    return kind if kind in ("detector", "judge", "linker") else f"{kind}-{script}"
+    return kind if kind in FOR_ALL_SCRIPTS else f"{kind}-{script}"
 
 
 def find_weights(name: str, folder: Path | None = None) -> Path:

@@ -1,12 +1,12 @@
 """Reading the label along a line that a person has drawn."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mapglyph.earth.place_links import Surroundings
 from mapglyph.extraction.tracks import Track
+from mapglyph.gazetteer.finder import NameFinder
 from mapglyph.geometry import distances_along, points_along, smooth_path
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.decoding import decode_lines
@@ -19,9 +19,6 @@ from mapglyph.pipeline.networks import Networks
 from mapglyph.pipeline.options import Options
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
-
-if TYPE_CHECKING:
-    from mapglyph.gazetteer.store import Gazetteer
 
 _HEIGHTS = np.geomspace(8, 150, 11)  # pixels: the text heights tried first
 _MOST_HEIGHTS_LONG = 45  # text heights: no label is longer, so smaller heights are not tried
@@ -37,7 +34,7 @@ def read_along(
     sheet: Sheet,
     path: np.ndarray,
     networks: Networks,
-    gazetteer: "Gazetteer | None",
+    gazetteer: NameFinder | None,
     where: Surroundings,
 ) -> list[Draft]:
     """The text's height, and how far the line runs off its middle, are found by trying."""

@@ -19,7 +19,7 @@ Kind = TypeVar("Kind", bound=Network)
 _SEVERAL_ALPHABETS = f"words-{DEFAULT_SCRIPT}"  # a reader is named for the first of its scripts
 # In nats, for a word in another alphabet than the sheet's: in Latin, and in any other.
 _LATIN_ODDS, _STRANGER_ODDS = -8.0, -14.0
-_KEPT_OPEN = 12  # networks: a batch opens each once, however many sheets it reads
+_KEPT_OPEN = 14  # networks: a batch opens each once, however many sheets it reads
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,14 @@ class Networks:
     @functools.cached_property
     def linker(self) -> Judge:
         return self._open(Judge, "linker")
+
+    @functools.cached_property
+    def features(self) -> Network:
+        return self._open(Network, "features")
+
+    @functools.cached_property
+    def anchors(self) -> Judge:
+        return self._open(Judge, "anchors")
 
     @functools.cached_property
     def reader(self) -> WordReader:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from mapglyph.errors import MapglyphError
+from mapglyph.gazetteer.kinds import suits
 from mapglyph.gazetteer.places import clean_name
 from mapglyph.geometry import as_outline
 from mapglyph.results import ESTIMATED, FEATURES, Label, Point, Reading, Suggestion
@@ -66,7 +67,8 @@ def split(label: Label, at: int) -> list[Label]:
 def classified(label: Label, feature: str) -> Label:
     if feature and feature not in FEATURES:
         raise MapglyphError(f"choose a feature from {', '.join(FEATURES)}")
-    return replace(label, feature=feature)
+    stays = label.place and suits(label.place.kind, feature)
+    return replace(label, feature=feature, place=label.place if stays else None)
 
 
 def reshaped(label: Label, at: int, outline: list[Point]) -> Label:

@@ -58,11 +58,12 @@ class SheetReview:
         gazetteer = options.gazetteer if isinstance(options.gazetteer, Path) else None
         self.gazetteer, self.pyramid = Gazetteer(gazetteer), Pyramid(sheet)
         about = journal.about()
-        # Names that were taken from this sheet would only confirm its old position.
+        # Names that were taken from this sheet would only confirm its readings and its position.
         others = without_sheet(
             self.gazetteer.path, sheet_name(about.image, about.page), about.fingerprint
         )
-        self.placing = Placing(scan, journal, NameFinder(others), options)
+        self._finder = NameFinder(others)
+        self.placing = Placing(scan, journal, self._finder, options)
         self._legible, self._lock = dark_on_light(sheet), threading.Lock()
         # Tells a page that was left open from one of this picture: the ids of labels cannot.
         labels = [(label.text, label.words[0].outline) for label in journal.machine_reading()]
@@ -101,7 +102,7 @@ class SheetReview:
         area = self._surroundings.at(np.array(label.centre))
         return [
             {"text": c.text, "place": c.place and asdict(c.place), "source": c.source}
-            for c in choices_for(label, others, self.gazetteer, area)
+            for c in choices_for(label, others, self._finder, area)
         ]
 
     def read_line(self, points: list[Point]) -> Label:
@@ -112,7 +113,7 @@ class SheetReview:
             raise MapglyphError("draw a line along the label, on the sheet")
         with self._lock:
             drafts = read_along(
-                self._legible, path, self._networks, self.gazetteer, self._surroundings
+                self._legible, path, self._networks, self._finder, self._surroundings
             )
         if drafts:
             return Label(tuple(draft.word() for draft in drafts))

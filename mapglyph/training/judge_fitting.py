@@ -30,12 +30,15 @@ def gather(
     checkpoint: Path,
     identity: str,
     report: Callable[[Progress], None],
+    names: tuple[str, ...] = JUDGES,
 ) -> tuple[dict[str, np.ndarray], Progress]:
     """A step is one map. The cases so far are the checkpoint."""
     parts, progress = _resume(checkpoint, identity)
-    while progress.share(budget) < 1 or len(parts) < len(JUDGES):
-        if progress.step >= _PATIENCE and len(parts) < len(JUDGES):
-            raise MapglyphError(f"--from-models: they read no phrase on {progress.step} maps")
+    while progress.share(budget) < 1 or len(parts) < len(names):
+        if progress.step >= _PATIENCE and (lacking := set(names) - set(parts)):
+            raise MapglyphError(
+                f"--from-models: on {progress.step} maps they gave no case for the {min(lacking)}"
+            )
         start = time.monotonic()
         for name, cases in cases_of(progress.step).items():
             if len(cases):
@@ -65,7 +68,7 @@ def _resume(path: Path, identity: str) -> tuple[dict[str, np.ndarray], Progress]
                 raise MapglyphError(
                     f"{path}: belongs to a run with other settings; delete it or use another --out"
                 )
-            parts = {name: saved[name] for name in JUDGES if name in saved}
+            parts = {name: saved[name] for name in saved if name != "header"}
             return parts, Progress(**header["progress"])
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise MapglyphError(f"{path}: damaged checkpoint; delete it to start again") from error
@@ -76,29 +79,35 @@ def fit_judge(cases: np.ndarray) -> tuple[JudgeNet, dict[str, float]]:
     table = torch.from_numpy(cases).float()
     known = len(table) - len(table) // _HELD_ASIDE
     right = table[known:, -1] > 0
-    chances = _fitted(table[:known])(table[known:, :-1]).detach().sigmoid()[:, 0]
+    chances = fitted(table[:known])(table[known:, :-1]).detach().sigmoid()[:, 0]
     sure = chances >= _SURE
     scores = {
         "brier_score": (chances - right.float()).square().sum() / max(len(right), 1),
         "right_when_sure": (sure & right).sum() / sure.sum().clamp(min=1),
         "sure_when_right": (sure & right).sum() / right.sum().clamp(min=1),
     }
-    return _fitted(table), {name: float(score) for name, score in scores.items()}
+    return fitted(table), {name: float(score) for name, score in scores.items()}
 
 
-def _fitted(table: torch.Tensor) -> JudgeNet:
+def fitted(
+    table: torch.Tensor, outputs: int = 1, weights: torch.Tensor | None = None, steps: int = _STEPS
+) -> JudgeNet:
+    """The last column is the truth: 0 or 1, or with several `outputs` the number of a class."""
     features, right = table[:, :-1], table[:, -1]
-    network = JudgeNet(features.shape[1])
+    network = JudgeNet(features.shape[1], outputs=outputs)
     network.centre.copy_(features.mean(dim=0))
     network.spread.copy_(features.std(dim=0, correction=0) + 0.1)
     optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=_DECAY)
-    steps = min(_STEPS, len(table))
-    for step in range(steps):
+    steps = min(steps, len(table))
+    weights = torch.ones(len(table)) if weights is None else weights
+    for step, chosen in enumerate(weights.multinomial(steps * _BATCH, True).view(steps, -1)):
         optimiser.param_groups[0]["lr"] = _RATE * (1 - step / steps)
-        chosen = torch.randint(len(table), (_BATCH,))
         noise = torch.randn(_BATCH, features.shape[1]) * network.spread * _FEATURE_NOISE
-        logits = network(features[chosen] + noise)[:, 0]
+        logits = network(features[chosen] + noise)
         optimiser.zero_grad()
-        functional.binary_cross_entropy_with_logits(logits, right[chosen]).backward()
+        if outputs > 1:
+            functional.cross_entropy(logits, right[chosen].long()).backward()
+        else:
+            functional.binary_cross_entropy_with_logits(logits[:, 0], right[chosen]).backward()
         optimiser.step()
     return network.eval()

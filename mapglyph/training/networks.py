@@ -10,7 +10,7 @@ from torch.nn import functional
 from torchvision.ops.misc import ConvNormActivation
 
 from mapglyph.languages.alphabets import LATIN_TWINS
-from mapglyph.models import Card
+from mapglyph.models import FOR_ALL_SCRIPTS, Card
 from mapglyph.recognition.detector_maps import GREY_SPREAD, MIDDLE_GREY, SYMBOL
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, FIRST_READER_CLASS, FRAMING_VALUES
 from mapglyph.training.convolution import Convolution
@@ -211,17 +211,22 @@ class Detector(nn.Module):
 
 
 class JudgeNet(nn.Module):
-    """Features (n, features) of readings or links to the logits (n, 1) of their being right."""
+    """Features (n, features) of readings or links to the logits (n, 1) of their being right.
+
+    With several `outputs`, to the logits of as many classes.
+    """
 
     centre: Tensor
     spread: Tensor
 
-    def __init__(self, features: int, width: int = 48) -> None:
+    def __init__(self, features: int, width: int = 48, outputs: int = 1) -> None:
         super().__init__()
         self.register_buffer("centre", torch.zeros(features))
         self.register_buffer("spread", torch.ones(features))
-        self.plain = nn.Linear(features, 1)
-        self.hidden = nn.Sequential(nn.Linear(features, width), nn.SiLU(), nn.Linear(width, 1))
+        self.plain = nn.Linear(features, outputs)
+        self.hidden = nn.Sequential(
+            nn.Linear(features, width), nn.SiLU(), nn.Linear(width, outputs)
+        )
 
     def forward(self, features: Tensor) -> Tensor:
         standard = (features - self.centre) / self.spread
@@ -230,6 +235,6 @@ class JudgeNet(nn.Module):
 
 def network_of(card: Card) -> nn.Module:
     """An untrained network of the kind and shape that a card describes."""
-    if card.kind in ("detector", "judge", "linker"):
+    if card.kind in FOR_ALL_SCRIPTS:
         return (Detector if card.kind == "detector" else JudgeNet)(**card.shape)
     return (WordReader if card.kind == "words" else GlyphNet)(card.alphabet, **card.shape)

@@ -9,12 +9,21 @@ import torch
 from torch import nn
 
 from mapglyph.errors import MapglyphError
-from mapglyph.models import LARGE, SHIPPED, Card, find_weights, model_name, quick_copy
+from mapglyph.models import (
+    FOR_ALL_SCRIPTS,
+    LARGE,
+    SHIPPED,
+    Card,
+    find_weights,
+    model_name,
+    quick_copy,
+)
 from mapglyph.pipeline.networks import Networks
 from mapglyph.recognition.detector import Detector
 from mapglyph.scripts import DEFAULT_SCRIPT, WRITING_OF
 from mapglyph.training.averaging import Scores, best_stepped_back, stepped_back
 from mapglyph.training.export import export, load_weights
+from mapglyph.training.feature_training import train_features
 from mapglyph.training.growing import inherit
 from mapglyph.training.judge_training import train_judge
 from mapglyph.training.networks import network_of
@@ -50,6 +59,8 @@ def train(recipe: Recipe, report: Report = lambda *_: None) -> Card:
     torch.manual_seed(recipe.seed)
     if recipe.kind == "judge":
         return train_judge(recipe, report)
+    if recipe.kind == "features":
+        return train_features(recipe, report)
     done, cards = 0.0, []
     for part, share in _parts(recipe):
         steps = part.steps and max(round(part.steps * share), 1)
@@ -168,10 +179,11 @@ def _check(recipe: Recipe) -> None:
     scripts = recipe.material.scripts
     alphabets = all(WRITING_OF.get(script, "alphabetic") == "alphabetic" for script in scripts)
     if len(scripts) > 1 and not (
-        recipe.kind in ("detector", "judge") or recipe.kind == "words" and alphabets
+        recipe.kind in FOR_ALL_SCRIPTS or recipe.kind == "words" and alphabets
     ):
         raise MapglyphError(
-            "--script: the detector and the judge take several scripts, and words several alphabets"
+            "--script: the detector and the judge take several scripts, and words and features "
+            "several alphabets"
         )
     if recipe.large and recipe.kind != "words":
         raise MapglyphError("--large: only the word reader has a large form")

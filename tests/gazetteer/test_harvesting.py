@@ -21,8 +21,10 @@ from mapglyph.collection.index import CollectionIndex, Done
 from mapglyph.gazetteer.hiding import without_sheet
 from mapglyph.geometry import as_outline, box
 from mapglyph.georeference import ControlPoint
+from mapglyph.pipeline.options import Options
 from mapglyph.review import edits
 from mapglyph.review.journal import open_journal
+from mapglyph.review.sheet_review import open_review
 
 PIXEL = 1e-4  # degrees, about 11 m
 
@@ -240,6 +242,16 @@ def test_a_sheet_does_not_see_what_only_it_attests(gazetteer):
         assert seen_by(gazetteer, *marks) == [("Bamuli", "Bamuli"), ("Semra", "Semra")]
     for marks in (["c.tif", "p2"], ["a.tif#page=2"], []):
         assert len(seen_by(gazetteer, *marks)) == 6
+
+
+def test_review_suggests_the_names_of_other_sheets_and_not_a_sheets_own(gazetteer, tmp_path):
+    own = sheet("north.png", "Ashfcrd")
+    gazetteer.import_files(own, sheet("south.png", label("Ashfords", 400, 400)))
+    Image.new("RGB", (own.width, own.height)).save(tmp_path / own.image)
+    files = tmp_path / own.image, saved(own, tmp_path / "north.geojson")
+    review = open_review(*files, Options(gazetteer=gazetteer.path), pytest.fail)
+    choices = review.choices(next(iter(review.journal.labels())))
+    assert [choice["text"] for choice in choices if choice["place"]] == ["Ashfords"]
 
 
 def test_reading_a_scan_again_is_not_swayed_by_its_own_names(cli, scan, tmp_path):

@@ -188,6 +188,11 @@ def test_anchors_and_features_are_edits_like_any_other(reopen):
     for wrong in (lambda: review.anchor(2, (-9, 0)), lambda: edits.classified(town, "pond")):
         with pytest.raises(MapglyphError):
             wrong()
+    linked = replace(town, place=mapglyph.Suggestion("Arden", 1, "town"))
+    assert (
+        edits.classified(linked, "settlement").place
+        and not edits.classified(linked, "region").place
+    )
     phrase = edits.retyped(town, "Arden Water")
     assert [part.anchor for part in edits.split(phrase, 1)] == [(33, 44), None]
     assert summaries({1: edits.retyped(town, "52°30′")})[0]["kind"] == "coordinate"

@@ -162,7 +162,7 @@ def test_no_model_learnt_from_the_held_aside_series_in_alphabets():
 @pytest.mark.parametrize(
     "models",
     [
-        *("glyphs-*", "judge", "linker"),
+        *("glyphs-*", "judge", "linker", "features", "anchors"),
         *(pytest.param(models, marks=TO_RETRAIN) for models in ("detector", "words-*")),
     ],
 )

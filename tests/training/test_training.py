@@ -170,16 +170,14 @@ def test_shipped_weights_load_back_into_torch(weights):
         "detector": (1, 64, 64, 3),
         "words": (1, 32, 64, 3),
         "glyphs": (2, 32, 32, card.shape.get("channels")),
-        "judge": (2, card.shape.get("features")),
-        "linker": (2, card.shape.get("features")),
-    }[card.kind]
+    }.get(card.kind, (2, card.shape.get("features")))
     network = network_of(card).eval()
     pixels = torch.rand(shape, generator=torch.Generator().manual_seed(0))
     load_weights(network, weights)
     (exported,) = open_session(weights).run(None, {"pixels": pixels.numpy()})
     assert np.allclose(network(pixels).detach(), exported, atol=0.02)
     assert card.stages[-1]["command"].startswith(
-        f"mapglyph train {card.kind.replace('linker', 'judge')}"
+        f"mapglyph train {card.kind.replace('linker', 'judge').replace('anchors', 'features')}"
     )
     assert set(card.fonts).isdisjoint(card.validation_fonts)
 

@@ -58,9 +58,9 @@ class Truth:
 def truth_of(page: Page) -> Truth:
     assert page.window, "only a window is transcribed completely"
     frame = shapely.box(*np.subtract(page.window, np.tile(page.window.origin, 2)))
-    labels, unscored = list[list[Word]](), [shapely.box(*box) for box in page.skipped]
+    labels, unscored = list[tuple[Line, list[Word]]](), [shapely.box(*box) for box in page.skipped]
     for line in page.lines:
-        labels += [] if line.continues and labels else [[]]
+        labels += [] if line.continues and labels else [(line, [])]
         for text, track in _words_of(line):
             height, middle = track.height, shapely.linestrings(track.path)
             outline = ribbon(track.path, 0, track.length, ABOVE * height, BELOW * height)
@@ -73,8 +73,13 @@ def truth_of(page: Page) -> Truth:
             ):
                 unscored.append(as_shape(outline))
             elif any(map(str.isalnum, text)):
-                labels[-1].append(Word(text, as_outline(outline), text))
-    return Truth([Label(tuple(words)) for words in labels if words], shapely.union_all(unscored))
+                labels[-1][1].append(Word(text, as_outline(outline), text))
+    return Truth([_label(*label) for label in labels if label[1]], shapely.union_all(unscored))
+
+
+def _label(first: Line, words: list[Word]) -> Label:
+    anchor = None if first.anchor is None else as_outline(first.anchor[None])[0]
+    return Label(tuple(words), feature=first.feature, anchor=anchor)
 
 
 def _words_of(line: Line) -> list[tuple[str, Track]]:

@@ -103,6 +103,18 @@ def plan_classed_label(
     if not style.font.covers(needed_for(text)) or not texts.allows(text):
         return []
     level = dice.chance(0.15 if follows else 0.8)
+    return laid_out(dice, text, style, middle, level, follows)
+
+
+def laid_out(
+    dice: Dice,
+    text: str,
+    style: Style,
+    middle: tuple[float, float],
+    level: bool,
+    follows: bool = False,
+) -> list[TextLine]:
+    """In one row or several, or word by word if it `follows` a river or a road."""
     angle = dice.gauss(0, 0.012) if level else dice.uniform(-1.6, 1.6)
     if follows:
         return _along_feature(dice, text, style, middle, angle)

@@ -55,7 +55,7 @@ from mapglyph.training.synth.terrain import draw_terrain
 from mapglyph.training.synth.typesetting import typeset
 from mapglyph.training.synth.wear import wear
 
-_GRID = 4  # pixels to a cell of the grid that keeps labels apart
+GRID = 4  # pixels to a cell of the grid that keeps labels apart
 _IN_A_CLASS, _MOST_CROWDED = 0.88, 0.7  # of the labels, on a sheet that has classes of lettering
 _TALLEST_LIST = 22  # pixels of text height
 _SPREAD_OFF_KEPT = 0.15  # small maps cut off far more spread names than whole sheets do
@@ -147,7 +147,7 @@ def draw_map(
     if not ground:  # halos are what lets street maps set names over close-built blocks
         width = max(0.8, usual * dice.uniform(0.05, 0.1))
         draw_terrain(dice, scene.canvas, width, 0.55 if haloed else 0.06)
-    taken = np.zeros((size[1] // _GRID + 1, size[0] // _GRID + 1), np.uint8)
+    taken = np.zeros((size[1] // GRID + 1, size[0] // GRID + 1), np.uint8)
     plans: list[tuple[list[TextLine], Colour]] = []
     # Charts and cadastres are mostly soundings and parcel numbers.
     number_share = dice.uniform(0.3, 0.8) if dice.chance(0.3) else 0.05
@@ -160,7 +160,7 @@ def draw_map(
         if share and not plans and dice.chance(share):
             lines, outline = draw_list(dice, scene.canvas, writers[0], usual)
             if lines:
-                cv2.fillPoly(taken, [np.rint(outline / _GRID).astype(np.int32)], (1,))
+                cv2.fillPoly(taken, [np.rint(outline / GRID).astype(np.int32)], (1,))
                 colour = palette.text_colour(dice, 0.1)
                 plans += [([line], colour) for line in lines]
     crowded = dice.triangular(0, _MOST_CROWDED, 0.2)
@@ -180,7 +180,7 @@ def draw_map(
         if lines and _is_spread_off(lines[0], size) and not dice.chance(_SPREAD_OFF_KEPT):
             continue
         may_cross = not layout.inside and dice.chance(0.04)
-        if lines and _claim(taken, lines, size, layout.inside, may_cross):
+        if lines and claim(taken, lines, size, layout.inside, may_cross):
             if layout.contour_figures and len(lines) == 1 and is_contour_figure(dice, lines[0]):
                 colour = add_contours(dice, scene.canvas, lines[0])
             else:
@@ -224,7 +224,7 @@ def _is_spread_off(line: TextLine, size: tuple[int, int]) -> bool:
     return not ((path > 0) & (path < size)).all()
 
 
-def _claim(
+def claim(
     taken: np.ndarray, lines: list[TextLine], size: tuple[int, int], inside: bool, may_cross: bool
 ) -> bool:
     """Reserve the room for a label, if it is free."""
@@ -238,8 +238,8 @@ def _claim(
             path = line.path(start - 0.3 * height, end + 0.3 * height)
             if inside and not ((path > height) & (path < np.array(size) - height)).all():
                 return False
-            thickness = max(1, round(height * (1.8 if inside else 1.15) / _GRID))
-            cv2.polylines(wanted, [np.rint(path / _GRID).astype(np.int32)], False, 1, thickness)
+            thickness = max(1, round(height * (1.8 if inside else 1.15) / GRID))
+            cv2.polylines(wanted, [np.rint(path / GRID).astype(np.int32)], False, 1, thickness)
     if not may_cross and (wanted & taken).any():
         return False
     taken |= wanted
