@@ -21,7 +21,10 @@ from mapglyph.writings import ALPHABETIC, Writing
 
 _POSSIBLE, _LIKELY = 0.04, 0.9  # chances that a line is in some way of writing
 _PLAIN, _TELLING = 0.9, 3  # the confidence and the size of a word that is surely alphabetic
-_WELL_READ = 2.5  # characters right, after which a line is not tried as an alphabet
+_WELL_READ, _SOUND = (
+    2.5,
+    0.5,
+)  # characters right and a confidence, after which a line is not tried as an alphabet
 # A word of this confidence and this many letters does not also read well upside down.
 _UPRIGHT, _UPRIGHT_LETTERS = 0.8, 4
 # Nor can a clear text that stands about level be outweighed by a reading that is upside down.
@@ -55,7 +58,11 @@ def _in_each_writing(context: Context, tracks: list[Track]) -> FirstLook:
     if writing is ALPHABETIC:
         return look_as(context, tracks, ALPHABETIC)
     own = look_as(context, [t for t in tracks if t.writing[writing.channel] > _POSSIBLE], writing)
-    settled = {d.track.line for d in own.words if merit(d) > _WELL_READ and not d.text.isascii()}
+    settled = {
+        d.track.line
+        for d in own.words
+        if merit(d) > _WELL_READ and d.confidence > _SOUND and not d.text.isascii()
+    }
     rest = [
         track
         for track in tracks

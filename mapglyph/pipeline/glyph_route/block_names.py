@@ -82,7 +82,8 @@ def _read_block(
 
     def legibility(string: BlockString) -> float:
         sample = np.vstack([centres(string, line) for line in range(len(string.lines))])[:_SAMPLE]
-        sure = reader.classify(sample, string.size, string.facing)[:, FIRST_GLYPH_CLASS:].max(1)
+        rows = reader.classify(sample, string.size, string.facing, light=False)
+        sure = rows[:, FIRST_GLYPH_CLASS:].max(axis=1)
         return float(sure.mean() + _UPRIGHT_WEIGHT * np.cos(np.radians(string.facing)))
 
     string = block_string(block, legibility, settings)

@@ -38,11 +38,8 @@ def in_sheet_layout(context: Context, drafts: list[Draft]) -> list[Draft]:
     rows = {draft for draft in drafts if _is_row(draft)}
     # Rows ran leftward in the days when most names stood in columns.
     columns = sum(draft.facing == STACKED and draft.size > 1 for draft in drafts)
-    if _leftward_odds(context, rows) <= _LEFTWARD * (
-        1 - _IN_COLUMNS * columns / (columns + len(rows) + 1)
-    ):
-        return drafts
-    return seen_anew(drafts, rows, _leftward)
+    least = _LEFTWARD * (1 - _IN_COLUMNS * columns / (columns + len(rows) + 1))
+    return seen_anew(drafts, rows, _leftward) if _leftward_odds(context, rows) > least else drafts
 
 
 def _in_one_form(context: Context, drafts: list[Draft]) -> list[Draft]:

@@ -1,23 +1,24 @@
 """Looking at Chinese and Japanese: the glyph CNN sweeps a line, and gives the decoder a view."""
 
-import string
 from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 
 from mapglyph.extraction.tracks import Track
-from mapglyph.geometry import angle_between, downward, points_along
+from mapglyph.geometry import angle_between, direction, downward
 from mapglyph.pipeline.context import Context
 from mapglyph.pipeline.drafts import Draft
 from mapglyph.pipeline.networks import Networks
-from mapglyph.pipeline.squares.places import STACKED, Orientation, best_places, orientations
+from mapglyph.pipeline.squares.places import Orientation, best_places, orientations
 from mapglyph.pipeline.squares.views import Squares, rough_words, square_frames
 from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet, Window
 from mapglyph.recognition.glyph_cnn import GlyphCnn
 from mapglyph.recognition.han_context import script_odds
 from mapglyph.recognition.inputs import FIRST_GLYPH_CLASS, NOT_A_CHARACTER, square_patch
+
+Each = np.ndarray | float  # one value for all squares, or one for each
 
 _CHUNK = 24  # tracks
 _STEP, _PROBED, _INSET = 0.2, 2.8, 0.15  # text heights: between looks, of a trial, from the ends
@@ -31,8 +32,8 @@ _LIKELY = 0.4  # the gain under which a square explains nothing, or is not added
 _FRAMINGS = np.array([(-0.1, 0, 1), (0.1, 0, 1), (0, -0.1, 1.1), (0, 0.1, 1.1), (0, 0, 0.88)])
 _BEYOND = np.array([-0.3, -0.15, 0, 0.15, 0.3])  # text heights round the next character's place
 _LEAST_PITCH, _MOST_GROWN = 1.1, 4  # text heights, and characters that the detector may miss
+_TWO_CHARACTERS = 1.9  # text heights of a track, from which its trial should show two
 _ACROSS = 45  # degrees between the lines of two names that meet
-_NARROW = string.ascii_uppercase + string.digits + "()"
 _PATCH_TEXT = 26  # pixels: a larger character is averaged down first, or thin strokes are lost
 
 
@@ -63,24 +64,21 @@ class SquareReader:
 
     def words(self, squares: Squares) -> list[Draft]:
         has_kana = self.networks.entry.uses("ー")
-        frames = square_frames(self.sheet, self._settled(squares), self.cnn.speller, has_kana)
+        frames = square_frames(self.sheet, self._settled(squares), has_kana)
         return rough_words(squares.way, frames)
 
     def look(self, way: Orientation, along: np.ndarray) -> Squares:
         centres, angles = way.at(along)
-        return Squares(
-            way, along, self.classify(centres, way.track.height, angles, way.track.light)
-        )
+        rows = self.classify(centres, way.track.height, angles, way.track.light)
+        return Squares(way, along, rows, self.cnn.speller)
 
     def grown(self, squares: Squares) -> Squares:
         """With what stands a pitch past each end, for as long as it is clearly a character."""
         step = max(squares.pitch, _LEAST_PITCH * squares.way.track.height)
         for end, sense in ((0, -1), (-1, 1)) if squares.confidence.max() > _CLEAR else ():
             for _ in range(_MOST_GROWN):
-                before, squares = (
-                    squares,
-                    self.with_one_near(squares, squares.along[end] + sense * step),
-                )
+                before = squares
+                squares = self.with_one_near(before, before.along[end] + sense * step)
                 if squares is before or squares.confidence[end] < _CLEAR:
                     break
         return squares
@@ -100,7 +98,7 @@ class SquareReader:
         merits, inset = {}, max((track.length / track.height - _PROBED) / 2, _INSET)
         for way in orientations(track):
             trial = self._swept(way, inset)
-            count = min(max(int(track.length / track.height / _LEAST_PITCH + 0.3), 1), 2)
+            count = 1 if track.length < _TWO_CHARACTERS * track.height else 2
             mean = np.sort(trial.gains)[-count:].sum() / count
             merits[way] = mean + _UPRIGHT * way.upright
             if mean > _CLEAR or trial.rows[:, NOT_A_CHARACTER].min() > _NOT_TEXT:
@@ -115,7 +113,7 @@ class SquareReader:
 
         def covered(squares: Squares) -> float:
             width = min(squares.pitch or np.inf, _TALLER * height)
-            return float(np.maximum(squares.gains - _LIKELY, 0).sum() * width)
+            return float(np.maximum(squares.worth - _LIKELY, 0).sum() * width)
 
         factors = (_TALLER, 1 / _TALLER) if 0 < own.pitch < height else (_TALLER,)
         return max(own, *(self._swept(way.resized(factor)) for factor in factors), key=covered)
@@ -126,34 +124,23 @@ class SquareReader:
         span = max(way.track.length / height - 2 * inset, 0)
         places = inset + np.linspace(0, span, int(span / _STEP) + 2)
         looks = self.look(way, places * height).centred()
-        narrow = np.array([self.cnn.speller.characters[at] in _NARROW for at in looks.classes])
-        narrow &= (looks.confidence > _CLEAR) & (way.facing != STACKED)
-        gains = looks.gains + _AT_A_CENTRE * looks.vouched - _LEAST_GAIN
-        return looks.only(best_places(looks.along / height, gains, narrow))
+        gains = looks.worth + _AT_A_CENTRE * looks.vouched - _LEAST_GAIN
+        return looks.only(best_places(looks.along / height, gains, looks.is_narrow))
 
     def _settled(self, squares: Squares) -> Squares:
         """With each doubtful square's chances averaged over other framings."""
         way, rows = squares.way, squares.rows.copy()
         shifts, drops, sizes = _FRAMINGS.T * way.track.height
-        for at in np.flatnonzero(
-            (squares.confidence < _SETTLED) & (squares.gains > _LEAST_GAIN / 2)
-        ).tolist():
+        is_doubtful = (squares.confidence < _SETTLED) & (squares.gains > _LEAST_GAIN / 2)
+        for at in np.flatnonzero(is_doubtful).tolist():
             centres, angles = way.at(squares.along[at] + shifts)
-            centres += (
-                downward(points_along(way.track.path, squares.along[[at]])[1]) * drops[:, None]
-            )
+            centres += downward(direction(way.track.angle)) * drops[:, None]
             seen = np.vstack([rows[at], self.classify(centres, sizes, angles, way.track.light)])
             weights = seen[:, FIRST_GLYPH_CLASS:].max(axis=1) ** 2 + 1e-9
             rows[at] = weights @ seen / weights.sum()
-        return Squares(way, squares.along, rows)
+        return replace(squares, rows=rows)
 
-    def classify(
-        self,
-        centres: np.ndarray,
-        size: np.ndarray | float,
-        angle: np.ndarray | float,
-        light: bool = False,
-    ) -> np.ndarray:
+    def classify(self, centres: np.ndarray, size: Each, angle: Each, light: bool) -> np.ndarray:
         """The script favours some characters, and leaves the chance of there being one."""
         largest = float(np.max(size))
         window, shrink = Window.around(centres, largest + 3), min(_PATCH_TEXT / largest, 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mapglyph.pipeline.drafts import Draft, drafts_of
 from mapglyph.pipeline.lines import GLYPHS, Line, View, with_words
-from mapglyph.pipeline.squares.places import Orientation
+from mapglyph.pipeline.squares.places import STACKED, Orientation
 from mapglyph.pipeline.squares.walls import has_wall
 from mapglyph.raster.sheet import Sheet
 from mapglyph.recognition.frames import SPACE, Frames, frames_of
@@ -17,6 +17,7 @@ from mapglyph.recognition.spelling import Speller
 from mapglyph.writings import SQUARE
 
 _UNNAMED_GAIN = 0.35  # of the chance of some character, though the CNN cannot say which
+_NARROW_WORTH = 0.6
 _PLATEAU = 3  # looks to each side, over which a character may read equally well
 _CENTRE_ERROR = 0.35  # text heights, in the detector's centres
 _HALVES = 0.7  # text heights: closer centres are those of one character's halves
@@ -25,9 +26,9 @@ _PITCH_PERCENTILE = 40  # below the median, as missed characters and gaps length
 _CLOSE_SET = 1.1  # text heights from centre to centre
 # Times the pitch: a gap as likely as not to part two names, how gradually, and room for a wall.
 _PARTING, _GRADUALLY, _WIDENED = 1.7, 0.1, 1.15
-AT_A_WALL = 0.98  # the chance of a space
+AT_A_WALL, _PAST_AN_END = 0.98, 0.4  # chances of a space; a line may grow into the next name
 # Symbols and line work pass for characters. Of the chances of their usual shapes, and of what the
-# CNN cannot name, this share goes to no character where nothing vouches for a square.
+# CNN is unsure of, this share goes to no character where nothing vouches for a square.
 _DOUBT, _TRUST = 0.85, 0.8  # and this share of its own doubt is lifted where something does
 # Shapes that differ in size or not at all. In a column, the long vowel mark is an upright bar.
 _TWINS = """ー一-I1 カ力 タ夕 ニ二 エ工ェ ロ口 ト卜 ハ八 ヘへ リり
@@ -42,6 +43,7 @@ class Squares:
     way: Orientation
     along: np.ndarray
     rows: np.ndarray
+    speller: Speller
 
     @cached_property
     def classes(self) -> np.ndarray:
@@ -59,6 +61,17 @@ class Squares:
     def gains(self) -> np.ndarray:
         return np.asarray(self.confidence + _UNNAMED_GAIN * (self.presence - self.confidence))
 
+    @cached_property
+    def is_narrow(self) -> np.ndarray:
+        """In a row, Latin letters, figures and brackets take half the room."""
+        is_ascii = self.speller.codes[self.classes] < ord("~")
+        return np.asarray(is_ascii & (self.confidence > _LIKELY) & (self.way.facing != STACKED))
+
+    @property
+    def worth(self) -> np.ndarray:
+        """By the room that each explains, as half of many a character looks like a narrow one."""
+        return np.asarray(self.gains * np.where(self.is_narrow, _NARROW_WORTH, 1))
+
     @property
     def vouched(self) -> np.ndarray:
         """From 1 at a character's centre, as the detector saw it, to 0 far from any."""
@@ -70,30 +83,32 @@ class Squares:
 
     @property
     def pitch(self) -> float:
-        """0 if there is but one character."""
-        steps = np.diff(self.along[self.gains > _LIKELY])
+        """Of the full-width characters; 0 if no two follow each other."""
+        held = self.only(self.gains > _LIKELY)
+        steps = np.diff(held.along)[~(held.is_narrow[1:] | held.is_narrow[:-1])]
         return float(np.percentile(steps, _PITCH_PERCENTILE)) if len(steps) else 0
 
     def only(self, indices: list[int] | np.ndarray) -> "Squares":
-        return Squares(self.way, self.along[indices], self.rows[indices])
+        return replace(self, along=self.along[indices], rows=self.rows[indices])
 
     def merged(self, other: "Squares") -> "Squares":
         along = np.concatenate([self.along, other.along])
-        return Squares(self.way, along, np.vstack([self.rows, other.rows])).only(along.argsort())
+        return replace(self, along=along, rows=np.vstack([self.rows, other.rows])).only(
+            along.argsort()
+        )
 
     def centred(self) -> "Squares":
         """For a row of close looks: each moved amid those that see the same character."""
         order = np.arange(len(self.along))
-        weights = (np.abs(order - order[:, None]) <= _PLATEAU) * self.rows[
-            :, self.classes
-        ].T ** 2 + 1e-20
+        is_near = np.abs(order - order[:, None]) <= _PLATEAU
+        weights = is_near * np.square(self.rows[:, self.classes].T) + 1e-20
         along = weights @ self.along / weights.sum(axis=1)
         return replace(self, along=along).only(along.argsort())
 
 
-def square_frames(sheet: Sheet, squares: Squares, speller: Speller, has_kana: bool) -> Frames:
+def square_frames(sheet: Sheet, squares: Squares, has_kana: bool) -> Frames:
     """A frame for each square and one between, with the chances of no character and of a space."""
-    along, track = squares.along, squares.way.track
+    along, track, speller = squares.along, squares.way.track, squares.speller
     pitch = max(squares.pitch, _CLOSE_SET * track.height)
 
     def parting(start: float, end: float) -> float:
@@ -106,8 +121,8 @@ def square_frames(sheet: Sheet, squares: Squares, speller: Speller, has_kana: bo
     holes[1:-1] = [parting(start, end) for start, end in zip(along, along[2:], strict=False)]
     vouched = np.maximum(squares.vouched, holes)[:, None]
     is_doubted = np.isin(speller.codes, list(map(ord, _LINE_WORK))) | (speller.codes < ord("~"))
-    is_doubted = is_doubted | (np.arange(len(is_doubted)) != squares.classes[:, None])
-    rows = squares.rows * (1 - _DOUBT * (1 - vouched) * is_doubted)
+    doubt = np.maximum(is_doubted, 1 - np.square(squares.rows))
+    rows = squares.rows * (1 - _DOUBT * (1 - vouched) * doubt)
     rows[:, :FIRST_GLYPH_CLASS] = 0
     nothing = (1 - rows.sum(axis=1)).clip(1e-7) * (1 - _TRUST * vouched[:, 0])
     # The class of other lettering becomes that of a space.
@@ -119,7 +134,8 @@ def square_frames(sheet: Sheet, squares: Squares, speller: Speller, has_kana: bo
     codes[OTHER_LETTERING] = SPACE
     opens, closes = (rows[:, codes == ord(bracket)].sum(axis=1) for bracket in "()")
     gaps = [parting(start, end) for start, end in zip(along, along[1:], strict=False)]
-    spaces = np.maximum(gaps, np.maximum(opens[1:], closes[:-1]))
+    is_past = (along[:-1] < 0) | (along[1:] > track.length)
+    spaces = np.max([gaps, opens[1:], closes[:-1], _PAST_AN_END * is_past], axis=0)
     (frames,) = frames_of(rows[None], codes, along, False)
     return frames.with_spaces(((along[1:] + along[:-1]) / 2).tolist(), spaces.tolist())
 
