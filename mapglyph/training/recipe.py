@@ -100,7 +100,9 @@ def _train_network(recipe: Recipe, report: Report) -> Card:
         with torch.no_grad():
             scores["held_aside_accuracy_before"] = task.labelled_accuracy(network.eval())
     budget, weights = recipe.budget(task.is_tuning), recipe.out / f"{name}.onnx"
-    before = copy.deepcopy(network) if recipe.start and not plain else None
+    # Stepping back would unlearn new characters, which the fonts that choose may well lack.
+    is_grown = not recipe.labelled and earlier.alphabet != task.alphabet
+    before = copy.deepcopy(network) if recipe.start and not (plain or is_grown) else None
     progress = fit(
         task,
         network,
