@@ -8,6 +8,7 @@ from mapglyph.georeference import LEAST_POINTS, Georeference
 from mapglyph.transformations import POINTS_FOR_ORDER, Polynomial, fitted
 
 _MOST_LEFT_OUT = 24  # points, one at a time
+_ILL_CONDITIONED = 300  # as of points in two rows, or at the corners alone, which show no bend
 _POINTS_TO_SHOW_A_BEND = {1: 8, 2: 40}  # that a fit of this order lacks
 
 
@@ -38,8 +39,10 @@ def expected_error(one: Georeference, size: tuple[int, int]) -> float | None:
         return error
     corners = np.array(one.mask or np.multiply([(0, 0), (1, 0), (1, 1), (0, 1)], size), float)
     flat = Polynomial(one.pixels, one.places, one.order)
-    can_bend = len(one.pixels) >= _POINTS_TO_SHOW_A_BEND.get(one.order, np.inf)
-    curved = Polynomial(one.pixels, one.places, one.order + can_bend)
+    curved = Polynomial(one.pixels, one.places, one.order + 1)
+    enough = len(one.pixels) >= _POINTS_TO_SHOW_A_BEND.get(one.order, np.inf)
+    if not enough or np.linalg.cond(curved.terms(one.pixels)) > _ILL_CONDITIONED:
+        curved = flat
     bends = [one.metres_apart(*pair) for pair in zip(flat(corners), curved(corners), strict=True)]
     leverage = ((flat.terms(corners) @ np.linalg.pinv(flat.terms(one.pixels))) ** 2).sum(axis=1)
     # A point on a meridian or parallel shows only half of its miss, and fixes only half as much.

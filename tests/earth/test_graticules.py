@@ -7,6 +7,7 @@ import pytest
 from collared import error, site, with_towns
 from sheets import SANS
 
+from mapglyph import Place
 from mapglyph.training.synth.collars import Collar, CollaredSheet
 from mapglyph.training.synth.dice import Dice
 
@@ -75,6 +76,16 @@ def test_a_few_names_give_the_degrees_that_minutes_lack(gazetteer, sign):
     sheet = with_towns(Collar(*edges, 5 / 60, degrees=False, map_size=700), gazetteer)
     found, note = site(sheet, gazetteer)
     assert error(found, sheet) < 0.003, note
+
+
+def test_one_name_gives_the_degrees_of_one_axis_but_not_of_both(gazetteer):
+    sheet = CollaredSheet(replace(MINUTES, degrees=True), SANS)
+    sheet.write("Arden", np.array([350, 400]))
+    lon, lat = sheet.to_lonlat(np.array([(350, 400)]))[0]
+    gazetteer.add(Place("Arden", lat, lon))
+    found, note = site(sheet, gazetteer, lambda text: text.removeprefix("31°"))
+    assert error(found, sheet) < 0.003, note
+    assert site(sheet, gazetteer, lambda text: text.rpartition("°")[2])[0] is None
 
 
 def test_names_at_other_minutes_give_no_degrees(gazetteer):

@@ -84,3 +84,14 @@ def test_numbers_that_suit_no_grid_round_the_towns_place_nothing(gazetteer):
 )
 def test_wording_names_a_system_in_full_in_part_or_not_at_all(text, system, share):
     assert Wording([text]).names(system) == share
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_numbers_round_a_frame_place_nothing(gazetteer, seed):
+    sheet, random = with_towns(SWISS, gazetteer), np.random.default_rng(seed)
+
+    def retype(text):
+        noise = f"{random.integers(10 ** random.integers(1, 8))}{random.choice(['', '°', chr(39)])}"
+        return text if text.isalpha() else noise
+
+    assert site(sheet, gazetteer, retype, crs=SWISS.system)[0] is None

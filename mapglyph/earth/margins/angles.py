@@ -99,7 +99,8 @@ def _angle(parts: list[tuple[str, str]], first: int) -> Angle | None:
         too_large = float(figures) >= (60 if unit else 360)
         unmarked_fraction = "." in figures and not mark
         lacks_a_figure = len(figures) == 1 and unit > 0 and not mark
-        if too_large or unmarked_fraction or lacks_a_figure or (unit > 0 and mark == "°"):
+        out_of_turn = unit > 0 and mark == "°" and len(fields) > 1  # alone, it may be a misread '
+        if too_large or unmarked_fraction or lacks_a_figure or out_of_turn:
             return None
         size, marks = size + float(figures) / 60**unit, marks + (mark == _UNITS[unit])
     if first == 2 and not marks:

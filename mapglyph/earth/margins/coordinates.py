@@ -21,7 +21,7 @@ _BESIDE = 1.5  # how far from its line a coordinate may start
 _TOUCH = 0.15  # how far an outline may reach over a line that its lettering does not
 _GAP = -0.5, 1.8  # between degrees and the minutes after them
 _DROP = 0.6, 3.0  # from the middle of degrees to that of the minutes below them
-_SIZE_RATIO = 2.0  # minutes are often smaller than their degrees
+_SIZE_RATIO = 2.6  # minutes are often smaller than their degrees
 _MOST_NUMBERS = 600  # bounds the search; a margin has about a hundred
 _ROUND_MINUTES = 2.5 / 60  # sheets of a series end on multiples of this
 _RUN_TOGETHER = re.compile(r"\d{2,3}['′’]?\d{1,3}[°'′’]?")
@@ -144,7 +144,7 @@ def coordinates_within(shape: shapely.Geometry, words: Sequence[Word]) -> list[C
 def numbers_near(
     neatline: Neatline, words: Sequence[Word], reach: float = _OUTSIDE, bare_inside: bool = False
 ) -> list[Number]:
-    """Within `reach` heights outside it. Inside, those without marks only if asked for."""
+    """Within `reach` heights outside it. Inside, plain numbers only if asked for."""
     numbers = [Number((w,), (w,)) for w in words if any(map(str.isdecimal, w.text))]
     numbers = [number for number in numbers if number.height > 0]
     if not numbers:
@@ -156,7 +156,7 @@ def numbers_near(
     inside = shapely.contains(neatline.shape, outlines) & (distances > _INSIDE / 8)
     near = np.flatnonzero(distances < np.where(inside, _INSIDE, reach))
     wanted = ~inside | bare_inside
-    return [numbers[i] for i in near if wanted[i] or any(x.marks for x in numbers[i].angles)]
+    return [numbers[i] for i in near if wanted[i] or _may_be_coordinate(numbers[i], neatline)]
 
 
 def pairs_among(numbers: list[Number]) -> Iterator[Number]:
@@ -199,6 +199,11 @@ def _ways(figure: Figure, angles: list[Angle], axes: tuple[int, ...]) -> list[Co
 
 def _is_at_corner(number: Number, neatline: Neatline) -> bool:
     return bool(np.hypot(*(neatline.corners - number.middle).T).min() < _AT_CORNER * number.height)
+
+
+def _may_be_coordinate(number: Number, neatline: Neatline) -> bool:
+    """Though it is inside the line, which may be the border's and not the neatline."""
+    return any(angle.marks for angle in number.angles) or _is_at_corner(number, neatline)
 
 
 def _is_round(angle: Angle) -> bool:

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mapglyph.earth.margins.angles import Angle
 from mapglyph.earth.margins.coordinates import Coordinate
 from mapglyph.earth.margins.graticule import Graticule, Ties
 
 BARE = 0.5  # a weight under which a number shows nothing of being a coordinate
 _MOST_FROM_BARE = 1.5  # on one axis, as a kilometre grid has dozens that rise evenly
 _TELLING = 4.0  # nats: minutes alone count in full if they would match by chance this seldom
+_WIDEST_WITH_MINUTES = 2.0  # degrees: on a smaller scale, lines are numbered in whole ones
 _CROWDED = 0.2  # times its weight, for a value too fine to be lettered at this scale
 
 
@@ -17,24 +19,13 @@ class Evidence:
     """Coordinates as arrays. Methods also take a row of values for each of several graticules."""
 
     def __init__(self, coordinates: Sequence[Coordinate]) -> None:
-        rows = [
-            (
-                c.axis,
-                c.value,
-                c.sign,
-                c.figure.slack,
-                a.period,
-                a.weight,
-                a.step,
-                a.marks == a.units,
-            )
-            for c in coordinates
-            for a in [c.angle]
-        ]
-        axes, self.values, self._signs, self.slacks, self.periods, self.weights, *rest = np.reshape(
-            rows, (-1, 8)
+        angles = [c.angle for c in coordinates]
+        rows = [(c.axis, c.value, c.sign, c.figure.slack) for c in coordinates]
+        axes, self.values, self._signs, self.slacks = np.reshape(rows, (-1, 4)).T
+        self.axes = axes.astype(int)
+        self.periods, self.weights, self.steps, self._room = np.reshape(
+            [(x.period, x.weight, x.step, _room_for(x)) for x in angles], (-1, 4)
         ).T
-        self.axes, self.steps, self._marked = axes.astype(int), rest[0], rest[1] > 0
         self.feet = np.reshape([c.figure.foot for c in coordinates], (-1, 2))
 
     def ties(self, graticule: Graticule) -> Ties:
@@ -58,7 +49,7 @@ class Evidence:
         # Minutes count away from the equator and the prime meridian.
         hemisphere = self._signs[own] * ((expected[held] + 180) % 360 - 180) > -reach
         telling = np.clip(np.log(self.periods[own] / width) / _TELLING, 0, 1)
-        roomy = np.where(self._marked[own] | (self.steps[own] > width), 1, _CROWDED)
+        roomy = np.where(np.maximum(self.steps[own], self._room[own]) > width, 1, _CROWDED)
         support = np.zeros(expected.shape)
         support[held] = (
             self.weights[own] * telling * roomy * (hemisphere | (self.periods[own] == 360))
@@ -69,6 +60,13 @@ class Evidence:
         bare = self.weights < BARE
         capped = (np.minimum(support @ (bare & (self.axes == a)), _MOST_FROM_BARE) for a in (0, 1))
         return np.asarray(support @ ~bare + sum(capped))
+
+
+def _room_for(angle: Angle) -> float:
+    """How many degrees wide its number may be on the sheet, if all its marks vouch for it."""
+    if angle.marks < angle.units:
+        return 0
+    return _WIDEST_WITH_MINUTES if angle.units > 1 else np.inf
 
 
 def one_way_each(ways: Sequence[Coordinate], support: np.ndarray) -> list[Coordinate]:

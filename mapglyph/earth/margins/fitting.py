@@ -19,13 +19,14 @@ from mapglyph.results import Word
 _STARTS_FITTED = 6
 _BETTER_START = 0.6  # times the misfit on the likeliest lines, which other lines must beat
 _AS_BAD = 0.8  # times the worst miss: these are left out with it
-_MOST_STRETCH = 0.04
+MOST_STRETCH = 0.04
 _LEAST_ON_AN_AXIS = 3
 _LEAST_WEIGHT = 7.0  # as of four corners without marks, and ticks between them
 _LEAST_SPREAD = 0.25  # of a side, between the coordinates along it
 _LEAST_EXPLAINED = 0.7
 _LOOSE_FIT = 0.005  # of the diagonal, by which a quarter of the coordinates may miss
-_CLEAR_LEAD = 1.9  # the weight of about one whole coordinate, or two without marks
+_WHOLE_COORDINATE = 1.5  # a weight that takes degrees and minutes, both with their marks
+_CLEAR_LEAD = 1.9  # more than one of those, or two without marks
 _OUTVOTE = 3  # statements of the degrees, against a single one that may be misread
 _SAME_PLACE = 0.02  # of the diagonal
 _SQUARE = 0.04  # how nearly a degree is as wide as high, where a grid's numbers would fit too
@@ -88,11 +89,11 @@ class _Fitter:
         if not rough or not (fit := self._grown(rough, start.seeds)):
             return None
         better = fit.graticule.in_best_projection(fit.ties)
-        is_stretched = fit.graticule.stretch > better.stretch + _MOST_STRETCH / 8
+        is_stretched = fit.graticule.stretch > better.stretch + MOST_STRETCH / 8
         if better.misfit(fit.ties) < _BETTER_START * fit.graticule.misfit(fit.ties) or is_stretched:
             again = self._grown(better, list(fit.coordinates))
             fit = again if again and again.weight > fit.weight - BARE else fit
-        return fit if fit.graticule.stretch <= _MOST_STRETCH else None
+        return fit if fit.graticule.stretch <= MOST_STRETCH else None
 
     def _lines(self, graticule: Graticule, members: list[Coordinate]) -> list[list[np.ndarray]]:
         if fresh := [c for c in members if c.figure not in self._ticks]:
@@ -172,7 +173,8 @@ def _contests(rival: MarginFit, fit: MarginFit, neatline: Neatline) -> bool:
     own, other = (x.graticule.to_lonlat(neatline.corners) for x in (fit, rival))
     if metres_between(own, other).mean() < _SAME_PLACE * metres_between(own[0], own[2]):
         return False
-    ignores_some = rival.words < fit.words and len(fit.words - rival.words) > 1
+    ignored = len(fit.words - rival.words) > 1 or fit.weight - rival.weight > _WHOLE_COORDINATE
+    ignores_some = rival.words < fit.words and ignored
     outvoted = (rival.statements_of_degrees <= 1) & (fit.statements_of_degrees >= _OUTVOTE)
     is_weak = ignores_some or outvoted.any() or not all(rival.statements_of_degrees)
     return rival.weight > fit.weight - _CLEAR_LEAD and not is_weak

@@ -142,7 +142,7 @@ class Graticule:
 
     def bent(self, order: int) -> "Graticule":
         """The same, but free to follow a polynomial of a higher order when it is next fitted."""
-        more = POINTS_FOR_ORDER[order] - len(self.matrix)
+        more = max(POINTS_FOR_ORDER[order] - len(self.matrix), 0)
         return replace(self, matrix=np.pad(self.matrix, ((0, more), (0, 0))))
 
     def to_lonlat(self, pixels: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from mapglyph.earth.margins.neatline import Neatline
 from mapglyph.earth.margins.tracing import Tracer
 from mapglyph.results import Word
 
-_NUMBER = re.compile(r"[ENXY]?(\d{2,8})[A-Za-z]{0,6}", re.IGNORECASE)  # with mE, or Yards
+_NUMBER = re.compile(r"[ENXY]?(\d{2,8})[^\W\d]{0,6}", re.IGNORECASE)  # with mE, or Yards
 _PUNCTUATION = re.compile(r"[\s.,'\"°′″]")
 _PERIOD = 100
 _SPACINGS = 2.0, 0.6  # between numbers: in their heights at least, and of a side at most
@@ -86,7 +86,7 @@ def fit_grid(neatline: Neatline, words: Sequence[Word], tracer: Tracer) -> GridF
         return None
     ties = _ties(values, fit.graticule)
     misses, nearest = fit.graticule.misses(ties) * rough.size, dict[Figure, tuple[_Value, float]]()
-    for index in np.argsort(misses, kind="stable").tolist():
+    for index in np.lexsort(([x.period for x in values], misses)).tolist():  # fewest zeros first
         if misses[index] < (value := values[index]).figure.slack:
             nearest.setdefault(value.figure, (value, ties.values[index]))
     east, north = ([x for its, x in nearest.items() if its.side % 2 == axis] for axis in (0, 1))

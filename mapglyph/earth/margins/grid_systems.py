@@ -98,14 +98,15 @@ def place_by_grid(
         with suppress(pyproj.exceptions.ProjError, pyproj.exceptions.CRSError):
             positions += [x for x in _positions(grid, system, matches) if area.holds(*x.middle)]
     if max((x.points for x in positions), default=0) < _ENOUGH:
-        lacking = "their leading figures" if crs else "their coordinate system (see --crs)"
+        is_given = crs and parse_crs(crs).is_projected
+        lacking = "their leading figures" if is_given else "their coordinate system (see --crs)"
         return None, f"the margin has grid numbers, but nothing settles {lacking}"
     datums = {x: x.system.datum_named(wording) for x in positions if x.points > _ENOUGH - 2}
     best = max((x for x in datums if x.points >= _ENOUGH), key=lambda x: x.points + datums[x])
     here = [x for x in datums if metres_between(x.middle, best.middle) < _SAME_PLACE_METRES]
     here = [x for x in here if np.isclose(x.unit * x.system.metres, best.unit * best.system.metres)]
-    rivals = (x.points + min(datums[x], 1) for x in datums if x not in here)
-    if max(rivals, default=0) > best.points + min(datums[best], 1) - _CLEAR_LEAD:
+    leads = ((best.points - x.points, datums[best] - datums[x]) for x in datums if x not in here)
+    if any(points + np.clip(datum, 0, 1) < _CLEAR_LEAD for points, datum in leads):
         return None, "the grid numbers in the margin suit two places (see --crs)"
     named = max(datums[x] for x in here)
     return _on_its_datum(grid, [x for x in here if datums[x] >= named - _DATUM_LEAD])

@@ -1,5 +1,6 @@
 """A graticule's figures, wherever they stand, once place names say roughly what they mean."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from mapglyph.earth.margins.coordinates import IN_THE_MAP, Coordinate
 from mapglyph.earth.margins.evidence import BARE, Evidence, one_way_each
-from mapglyph.earth.margins.fitting import MarginFit
+from mapglyph.earth.margins.fitting import MOST_STRETCH, MarginFit
 from mapglyph.earth.margins.graticule import Graticule, Projection, Ties
 from mapglyph.earth.margins.line_fit import fit_to_lines
 from mapglyph.earth.margins.neatline import Neatline
@@ -19,6 +20,7 @@ from mapglyph.georeference import Georeference
 NAMES_LEEWAY, FIGURES_LEEWAY = 0.035, 0.02
 _NAMES_NOISE = 0.003
 _ORIGINS_TRIED = _STARTS_TRIED = 2
+_PLACES_TRIED = 3
 _LEAST_WEIGHT = 1.15  # as of four figures without marks, each on a line that was found
 _LEAST_FIGURES = 4
 _ENOUGH_DEGREES = 3  # on each axis, so that a misread one is outvoted
@@ -53,21 +55,39 @@ def guides_from_figures(coordinates: list[Coordinate], frame: Neatline) -> list[
 
 
 def with_degrees(coordinates: list[Coordinate], near: np.ndarray) -> list[Coordinate]:
-    """The minutes that stand alone, as they would be within half a degree of `near`."""
+    """Those that suit a sheet at `near`. Minutes that stand alone take the nearest degrees."""
     minutes = [c for c in coordinates if c.angle.first == 1]
     degrees = [round(c.sign * near[c.axis] - c.angle.size) for c in minutes]
-    return [
+    agreeing = [c for c in coordinates if not c.angle.first and abs(c.value - near[c.axis]) < 1]
+    return agreeing + [
         replace(c, angle=replace(c.angle, size=whole + c.angle.size, first=0))
         for c, whole in zip(minutes, degrees, strict=True)
         if whole >= 0
     ]
 
 
-def stands_alone(fit: MarginFit) -> bool:
-    """Whether figures in the map, and their lines, need no place name to confirm them."""
+def places_at_degrees(coordinates: list[Coordinate], lonlat: np.ndarray) -> list[np.ndarray]:
+    """Those that suit what the margin says twice of one axis, and so may give the other."""
+    stated = Counter(
+        (c.axis, int(c.value))
+        for c in coordinates
+        if c.figure.side % 2 == c.axis and not c.angle.first and c.angle.weight > BARE
+    )
+    twice = {degrees for degrees, count in stated.items() if count > 1}
+    suited = [at for at in lonlat if twice & {(0, int(at[0])), (1, int(at[1]))}]
+    return suited[:_PLACES_TRIED]
+
+
+def names_needed(fit: MarginFit) -> int:
+    """To confirm a guided fit. One name may lie at the right minutes by chance, but hardly at the
+    right degrees too. Clear figures in the map, on lines that were traced, need none."""
     in_the_map = all(figure.side == IN_THE_MAP for figure in fit.figures)
     is_traced = len(fit.ties) > len(fit.figures)
-    return in_the_map and is_traced and bool(fit.statements_of_degrees.min() >= _ENOUGH_DEGREES)
+    if in_the_map and is_traced and fit.statements_of_degrees.min() >= _ENOUGH_DEGREES:
+        return 0
+    has_degrees = {c.axis for c in fit.coordinates if not c.angle.first} == {0, 1}
+    has_degrees |= bool(fit.statements_of_degrees.max() > 1)
+    return 1 if has_degrees and fit.graticule.stretch < MOST_STRETCH else 2
 
 
 def guided_fit(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -25,7 +26,6 @@ from mapglyph.results import LEAST_CONFIDENCE, Label, Word
 
 Placing = tuple[Georeference | None, str]  # with the evidence for it, or None and the reason
 _MOST_KEPT = 0.75  # of a fit's figures, by one that is to improve on it
-_NAMES_TO_CONFIRM = 2  # one may lie at the right spot by chance
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Placings:
         yield placing
         clusters = clusters_of(self._all_matches)
         for fit in filter(None, self._guided_fits(by_names, clusters)):
-            yield self._on_earth(fit, 0 if guided.stands_alone(fit) else _NAMES_TO_CONFIRM)
+            yield self._on_earth(fit, guided.names_needed(fit))
         if grid := fit_grid(self._frame, self._words, self._tracer):
             from mapglyph.earth.margins.grid_systems import place_by_grid  # it loads all of PROJ
 
@@ -73,8 +73,11 @@ class Placings:
             guided.guides_from_names(by_names, all_ways, meridians, size) if by_names else ()
         ):
             yield self._guided(guide, guided.NAMES_LEEWAY)
-        filled = (guided.with_degrees(all_ways, near - (meridians[0], 0)) for near in clusters)
-        for ways in (all_ways, *filled):
+        origin, matches = np.array([meridians[0], 0]), self.matches
+        rarest = matches.lonlat[np.argsort(matches.namesakes, kind="stable")] - origin
+        spots = [near - origin for near in clusters] + guided.places_at_degrees(all_ways, rarest)
+        filled = (guided.with_degrees(all_ways, near) for near in spots)
+        for ways in chain([all_ways], filled):
             for guide in guided.guides_from_figures(ways, self._frame):
                 yield self._guided(guide, guided.FIGURES_LEEWAY)
 
