@@ -68,11 +68,9 @@ class Placings:
         self, by_names: Georeference | None, clusters: list[np.ndarray]
     ) -> Iterator[MarginFit | None]:
         meridians, all_ways = likely_meridians(self._margin_words, self.crs), self._coordinates
-        size = self._frame.diagonal
-        for guide in (
-            guided.guides_from_names(by_names, all_ways, meridians, size) if by_names else ()
-        ):
-            yield self._guided(guide, guided.NAMES_LEEWAY)
+        if by_names:
+            guides = guided.guides_from_names(by_names, all_ways, meridians, self._frame.diagonal)
+            yield from (self._guided(guide, guided.NAMES_LEEWAY) for guide in guides)
         origin, matches = np.array([meridians[0], 0]), self.matches
         rarest = matches.lonlat[np.argsort(matches.namesakes, kind="stable")] - origin
         spots = [near - origin for near in clusters] + guided.places_at_degrees(all_ways, rarest)
@@ -107,11 +105,9 @@ class Placings:
 
     @cached_property
     def _coordinates(self) -> list[Coordinate]:
-        inside = coordinates_within(self._frame.shape, self._words)
-        neatline = self.margins.neatline
-        return (
-            coordinates_round(neatline, self._words, any_axis=True) if neatline else []
-        ) + inside
+        neatline, words = self.margins.neatline, self._words
+        round_it = coordinates_round(neatline, words, any_axis=True) if neatline else []
+        return round_it + coordinates_within(self._frame.shape, words)
 
     @cached_property
     def _tracer(self) -> Tracer:
