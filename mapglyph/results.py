@@ -97,6 +97,8 @@ class Label:
     on_graticule: bool = False
     feature: str = ""
     anchor: Point | None = None
+    # One that is nearly as likely, which a gazetteer may yet bear out. Files do not keep it.
+    second_feature: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         if not self.words:

@@ -77,6 +77,10 @@ def with_places(label: Label, gazetteer: NameFinder, surroundings: Surroundings)
     ]
     # A look-alike name is no link for a label that was plainly read as something else.
     near = _linkable(found, surroundings, label)
+    if exact and not near and label.second_feature and surroundings.georeference:
+        second = replace(label, feature=label.second_feature, second_feature="")
+        if place := clear_choice(_linkable(found, surroundings, second)):
+            return replace(second, suggestions=tuple(found), place=place)
     place = clear_choice(near) if exact or label.confidence < SURE else None
     return replace(label, suggestions=tuple(found), place=place)
 

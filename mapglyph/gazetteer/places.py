@@ -13,7 +13,9 @@ from mapglyph.errors import MapglyphError
 from mapglyph.gazetteer.countries import country_codes
 
 LONGEST_NAME = 400
-CONFIDENT = 0.7  # from which a label that nobody has reviewed is taken into a gazetteer
+# From this confidence an unreviewed label is taken into a gazetteer. Names are compared
+# without accents and stops, so they are right more often than their confidence says.
+CONFIDENT = 0.5
 # The roles of names. A PART is one side of a name with a slash: it is searched, but not listed.
 MAIN, ALTERNATE, HISTORICAL, PART = range(4)
 FLAGS = ("anchored", "reviewed", "repaired", "harvested")  # the last fields of an attestation

@@ -12,8 +12,9 @@ from mapglyph.semantics.anchors import Pairs, matched
 from mapglyph.semantics.neighbours import neighbours_of
 from mapglyph.semantics.table import LabelTable
 
-LEAST_FEATURE = 0.4  # the chance from which a feature is given
-LEAST_ANCHOR = 0.5  # no lower, or two labels could share a symbol
+_LEAST_FEATURE = 0.4  # the chance from which a feature is given
+_NEARLY = 0.15  # of its chance: a place of that name at the label makes up for so much
+_LEAST_ANCHOR = 0.5  # no lower, or two labels could share a symbol
 # The detector is less sure of the symbols of a new series than of those that it learnt from.
 _NEW_SERIES = 3  # times the odds
 _WITHOUT_SYMBOL = "region", "route", "depth"
@@ -39,14 +40,17 @@ def interpreted(
 ) -> list[Label]:
     """The labels with their features and anchors, where the models are sure enough of them."""
     chances = softmax(features.run(evidence.features()[:, : features.card.shape["features"]]))
-    named = np.where(chances.max(axis=1) < LEAST_FEATURE, "", np.take(FEATURES, chances.argmax(1)))
+    ranks = np.argsort(-chances, axis=1)[:, :2]
+    best, next_best = np.take_along_axis(chances, ranks, axis=1).T
+    is_given = np.column_stack([best >= _LEAST_FEATURE, next_best >= _NEARLY * best])
+    named, seconds = np.where(is_given, np.take(FEATURES, ranks), "").T.tolist()
     pairs = evidence.pairs
     own = np.array(anchors.chances(pairs.features())).clip(max=0.999)
     odds = _NEW_SERIES * own / (1 - own) * ~np.isin(named, _WITHOUT_SYMBOL)[pairs.labels]
-    sure = matched(pairs, odds) > LEAST_ANCHOR
+    sure = matched(pairs, odds) > _LEAST_ANCHOR
     points = map(tuple, pairs.points[sure].round(1).tolist())
     symbols = dict(zip(pairs.labels[sure].tolist(), points, strict=True))
     return [
-        replace(label, feature=feature, anchor=symbols.get(index))
-        for index, (label, feature) in enumerate(zip(labels, named.tolist(), strict=True))
+        replace(label, feature=named[at], second_feature=seconds[at], anchor=symbols.get(at))
+        for at, label in enumerate(labels)
     ]

@@ -25,6 +25,7 @@ _SYNTHETIC, _HELD_ASIDE = 0, -1
 _SYNTHETIC_SHARE = 0.4  # of the cases that are drawn in fitting
 _SYNTHETIC_EVERY, _BLIND_EVERY = 3, 8  # maps
 _SIDE, _IN_COLOUR, _FIRST_SCRIPT_SHARE = 512, 0.6, 0.7
+_MEMBERS = 3  # networks that are averaged, as each errs in its own way on a new series
 _BALANCE = 0.3  # from 0 to 1: how far rare features are made as common as settlements
 _STEPS = 2000  # more fit the series that are learnt from better, and others no better
 
@@ -66,7 +67,11 @@ def train_features(recipe: Recipe, report: Report) -> Card:
         difference = export(network, torch.randn(4, inputs), (0,), weights)
         own = replace(progress, samples=len(cases[name]))
         stages = [stage_of(recipe, own, difference, sorted(learnt))]
-        shape = {"features": inputs, "outputs": outputs}
+        shape = {
+            "features": inputs,
+            "width": len(network.state_dict()["hidden.0.bias"]),
+            "outputs": outputs,
+        }
         cards.append(Card(name, scripts, "", shape, stages, scores, font_names(writers)))
         cards[-1].save(weights)
     return replace(cards[0], scores=cards[0].scores | cards[1].scores)
@@ -105,7 +110,7 @@ def fit(cases: np.ndarray, outputs: int) -> tuple[JudgeNet, dict[str, float]]:
     if outputs > 1:
         classes = table[learnt, -1].long()
         weights *= classes.bincount(weights)[classes] ** -_BALANCE
-    network = fitted(table[learnt], outputs, weights, _STEPS)
+    network = _averaged([fitted(table[learnt], outputs, weights, _STEPS) for _ in range(_MEMBERS)])
     if not len(held_aside):
         return network, {}
     with torch.no_grad():
@@ -114,6 +119,19 @@ def fit(cases: np.ndarray, outputs: int) -> tuple[JudgeNet, dict[str, float]]:
             return network, {"features_right": _share(logits.argmax(dim=1) == truth)}
         given, right = logits[:, 0] > 0, truth > 0
     return network, {"pairs_right": _share(right[given]), "pairs_found": _share(given[right])}
+
+
+def _averaged(members: list[JudgeNet]) -> JudgeNet:
+    """One wider network, whose logits are the mean of theirs."""
+    states = [member.state_dict() for member in members]
+    parts = {name: [state[name] for state in states] for name in states[0]}
+    state = {name: torch.stack(own).mean(dim=0) for name, own in parts.items()}
+    state |= {name: torch.cat(parts[name]) for name in ("hidden.0.weight", "hidden.0.bias")}
+    state["hidden.2.weight"] = torch.cat(parts["hidden.2.weight"], dim=1) / len(members)
+    outputs, width = state["hidden.2.weight"].shape
+    network = JudgeNet(len(state["centre"]), width, outputs)
+    network.load_state_dict(state)
+    return network.eval()
 
 
 def _share(verdicts: torch.Tensor) -> float:

@@ -1,12 +1,18 @@
 """What labels name, and their symbols, with the shipped models."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from placeable import SIZE, add_towns, point
+from placeable import TOWNS as TOWNS_PLACED
+from served import label as label_at
 from sheets import INK, ITALIC, Paper, read
 
-from mapglyph import Place
+from mapglyph import Area, Place
+from mapglyph.earth.hand_fitting import fit_by_hand
+from mapglyph.earth.place_links import Surroundings, with_places
 
 BLUE = 30, 90, 180
 TOWNS = {"Ashford": (130, 60), "Belmont": (420, 90), "Kendal": (180, 300), "Marlow": (470, 420)}
@@ -43,7 +49,6 @@ def test_each_kind_of_name_is_told(labels):
     assert (labels["Otter Creek"].feature, labels["LAOS"].feature) == ("water", "region")
 
 
-@pytest.mark.xfail(strict=True, reason="so many towns of the corpus are called Hill")
 def test_hills_are_relief_though_they_are_lettered_as_the_towns_are(labels):
     assert labels["Black Hills"].feature == "relief"
 
@@ -66,6 +71,18 @@ def test_a_country_is_not_linked_to_a_town_of_its_name(paper, gazetteer):
     labels = {label.text: label for label in read(paper, gazetteer=gazetteer.path, **placed)}
     assert labels["Kendal"].place.name == "Kendal"
     assert labels["LAOS"].suggestions[0].name == "Lào Cai" and labels["LAOS"].place is None
+
+
+@pytest.mark.parametrize(
+    ("second", "linked"), [("settlement", True), ("relief", False), ("", False)]
+)
+def test_a_town_at_the_label_settles_a_close_call(gazetteer, second, linked):
+    add_towns(gazetteer)
+    name, spot = next(iter(TOWNS_PLACED.items()))
+    doubtful = replace(label_at(name, 0.99, *spot), feature="water", second_feature=second)
+    placed = fit_by_hand([point(20, 20), point(580, 380)])
+    found = with_places(doubtful, gazetteer, Surroundings(Area(), placed, SIZE))
+    assert (bool(found.place), found.feature) == (linked, second if linked else "water")
 
 
 def test_a_detector_without_symbols_gives_features_and_no_anchors(paper, monkeypatch):

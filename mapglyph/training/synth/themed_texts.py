@@ -9,7 +9,7 @@ from mapglyph.training.synth.texts_alphabetic import AlphabeticTexts
 
 # The share of the names of each kind that have a generic term, on the usual sheet.
 _WITH_TERM = {"stream": 0.7, "water": 0.92, "relief": 0.85, "region": 0.4, "route": 0.95}
-_MISLEADING = 0.05  # of the towns: they are named for a hill, a river or a mill
+_MISLEADING = 0.02  # of the towns: they are named for a hill, a river or a mill
 _FIRST_ROW_SHARE = 0.4  # the first rows of terms.txt are English
 
 
