@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PIL import features
-from sheets import CJK, PERSIAN, Paper, read, texts, village
+from sheets import CJK, PERSIAN, SERIF, Paper, read, sized, texts, village
 
 from mapglyph import Place
 from mapglyph.export.overlay import printed_form
@@ -118,7 +118,14 @@ def test_rows_run_the_way_that_the_sheets_names_make_sense(sense):
 def read_among_persian_names(*numbers):
     paper = persian()
     for number, centre in zip(numbers, [(440, 50), (100, 320), (300, 215)], strict=False):
-        paper.text(number, centre, 22, font=PERSIAN)
+        fonts = [SERIF if sign.isascii() or sign == "°" else PERSIAN for sign in number]
+        if SERIF not in fonts:
+            paper.text(number, centre, 22, font=PERSIAN)
+            continue
+        widths = np.array([sized(f, 22).getlength(x) for f, x in zip(fonts, number, strict=True)])
+        places = centre[0] + widths.cumsum() - widths / 2 - widths.sum() / 2
+        for sign, x, font in zip(number, places, fonts, strict=True):  # its font has no marks
+            paper.text(sign, (x, centre[1]), 22, font=font)
     return set(texts(read(paper)))
 
 
@@ -128,6 +135,12 @@ def test_persian_numbers_that_stand_alone():
 
 def test_a_persian_number_that_ends_in_a_ring():
     assert "۱۷۶۰" in read_among_persian_names("۱۷۶۰")
+
+
+@pytest.mark.xfail(strict=True, reason="the shipped reader has not been trained on these marks")
+@pytest.mark.parametrize("numbers", [("۱۲٫۵", "۱:۲۵۰۰۰", "۳۵°"), ("۳۴.۷", "۱۲-۱۸", "-۲۸")])
+def test_persian_numbers_keep_their_marks(numbers):
+    assert read_among_persian_names(*numbers) >= set(numbers)
 
 
 def test_arabic_figures_are_read_as_the_persian_ones():
