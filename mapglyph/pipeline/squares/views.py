@@ -135,7 +135,7 @@ def square_frames(sheet: Sheet, squares: Squares, has_kana: bool) -> Frames:
     opens, closes = (rows[:, codes == ord(bracket)].sum(axis=1) for bracket in "()")
     gaps = [parting(start, end) for start, end in zip(along, along[1:], strict=False)]
     is_past = (along[:-1] < 0) | (along[1:] > track.length)
-    spaces = np.max([gaps, opens[1:], closes[:-1], _PAST_AN_END * is_past], axis=0)
+    spaces = np.vstack([gaps, opens[1:], closes[:-1], _PAST_AN_END * is_past]).max(axis=0)
     (frames,) = frames_of(rows[None], codes, along, False)
     return frames.with_spaces(((along[1:] + along[:-1]) / 2).tolist(), spaces.tolist())
 
