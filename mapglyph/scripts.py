@@ -39,7 +39,9 @@ WRITING_OF = {name: script.writing.name for name, script in SCRIPTS.items()}
 
 _SQUARE = re.compile("[\u3005\u3007\u3040-\u9fff]")
 _JOINED = re.compile("[\u0600-\u06ff]")
-_NUMBER = re.compile(r"(?:(?<!\S)-)?\d+(?:[-./:,٫٬°']\d+)*[°']?")
+_FIGURES = r"\d+(?:[-./:,٫٬°']\d+)*[°']?"
+# A dash keeps its side of a number that stands alone, as a minus sign must.
+_NUMBER = re.compile(rf"(?<!\S)-?{_FIGURES}-?(?!\S)|{_FIGURES}")
 _PERSIAN_FORMS = str.maketrans("يىك٠١٢٣٤٥٦٧٨٩", "ییک۰۱۲۳۴۵۶۷۸۹")
 
 
