@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from mapglyph.extraction.spread_strings import spread_strings
+from mapglyph.extraction.spread_strings import SpreadStrings, spread_strings
 from mapglyph.extraction.tracks import Track
 from mapglyph.geometry import angle_of, distances_along
 from mapglyph.languages.alphabets import SAME_IN_BOTH_CASES, as_latin, caseless
@@ -32,6 +32,7 @@ _LIKE_HEIGHT = 1.4  # times: a word of another size only crosses the name
 _SOUND_LETTERS, _SOUND = 4, 0.7  # the size and the confidence of a word that may well be whole
 _LONGER = 0.4  # the confidence that a reading needs to add letters to such a word
 _MOST_GROWN = 30  # text heights, about, that a chain grows
+_MIXED_CASE = SpreadStrings(height_ratio=1.5)  # a lone n is measured by its x-height
 _CHUNK = 1  # chain: each takes long, and some far longer than others
 
 
@@ -62,7 +63,8 @@ def gather_spread_letters(context: Context, drafts: list[Draft], use_reader: boo
     names = [draft for draft in drafts if _is_sound(draft)]
     nearby = shapely.STRtree([name.shape for name in names])
     starts = []
-    for chain in spread_strings(centres, heights, np.array([seed.angle for seed in seeds])):
+    angles = np.array([seed.angle for seed in seeds])
+    for chain in spread_strings(centres, heights, angles, _MIXED_CASE):
         for part in _between_names([seeds[index] for index in chain]):
             line = shapely.linestrings([seed.centre for seed in part])
             near = nearby.query(line, "dwithin", _MOST_GROWN * part[0].draft.track.height)
