@@ -68,7 +68,8 @@ _OPEN_LAYOUT = Layout(
 _OPEN_MAP_SHARE, _OPEN_SIDE = 0.3, 960
 _HOUSE_MAP_SHARES = {"alphabetic": 0.03, "square": 0.15}  # by way of writing
 _FIRST_SCRIPT_SHARE = 0.4
-_GLYPHS_ALONE_SHARE, _FAST_SHARE = 0.06, 0.2
+_GLYPHS_ALONE_SHARE = 0.06
+_EFFORT_SHARES = {"fast": 0.18, USUAL_EFFORT: 0.72, "best": 0.1}
 _LEAST_COVER = 0.4  # of the smaller of two outlines, for them to be of one word
 _LEAST_SIZE = 0.3  # of one of a word's letters: a smaller reading only lies between them
 _GAZETTEER_SHARE = 0.8  # of real windows
@@ -103,7 +104,8 @@ def real_cases(dice: Dice, page: Page, models: Path | None, is_repeated: bool) -
 def _cases(
     dice: Dice, pixels: np.ndarray, truth: Truth, networks: Networks, options: Options
 ) -> Cases:
-    sheet, effort = Sheet.of(pixels), EFFORTS["fast" if dice.chance(_FAST_SHARE) else USUAL_EFFORT]
+    sheet = Sheet.of(pixels)
+    effort = EFFORTS[dice.choices(list(_EFFORT_SHARES), list(_EFFORT_SHARES.values()))[0]]
     with ExitStack() as stack:
         if networks.entry.writing.has_case and dice.chance(_LOCAL_GAZETTEER_SHARE):
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "local.sqlite")

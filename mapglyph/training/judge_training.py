@@ -8,6 +8,7 @@ import torch
 from mapglyph.errors import MapglyphError
 from mapglyph.models import Card
 from mapglyph.pipeline.networks import Networks
+from mapglyph.recognition.runtime import Network
 from mapglyph.training.export import export
 from mapglyph.training.judge_cases import Cases, real_cases, synthetic_cases
 from mapglyph.training.judge_fitting import JUDGES, fit_judge, gather
@@ -65,11 +66,11 @@ def _unseen_windows(recipe: Recipe, source: Path) -> list[Page]:
     """Networks read the series that they learnt from too well for a judge to learn their errors."""
     corpus = load_transcriptions(source, recipe.scans)
     networks = Networks(recipe.material.scripts[0], recipe.start)
-    cards = (n.card for n in (networks.detector, networks.reader, networks.large_reader) if n)
-    seen = {s for card in cards for stage in card.stages for s in stage.get("learnt_from", ())}
-    # The glyph CNN reads too little of the Chinese and Japanese windows for them to teach a judge.
+    of_alphabets = _learnt_by(networks.detector, networks.reader, networks.large_reader)
+    # Chinese and Japanese series are too few to keep from the detector as well.
     square = {page.series for page in corpus.pages if page.is_square}
-    barred = corpus.held_aside.union(seen, square, recipe.hold_aside)
+    seen = (of_alphabets - square) | (_learnt_by(networks.square_glyphs) if square else set())
+    barred = corpus.held_aside.union(seen, recipe.hold_aside)
     windows = [page for page in corpus.pages if page.window and page.series not in barred]
     if not windows:
         raise MapglyphError(
@@ -77,3 +78,8 @@ def _unseen_windows(recipe: Recipe, source: Path) -> list[Page]:
             "learn from; train those with --hold-aside"
         )
     return Dice(recipe.seed).sample(windows, len(windows))
+
+
+def _learnt_by(*networks: Network | None) -> set[str]:
+    stages = (stage for network in networks if network for stage in network.card.stages)
+    return {series for stage in stages for series in stage.get("learnt_from", ())}

@@ -18,6 +18,7 @@ from mapglyph.pipeline.drafts.level import reading_angle
 from mapglyph.pipeline.drafts.neighbours import TrackTable, pairs_within
 from mapglyph.pipeline.drafts.ranking import is_mirage_over, merit
 from mapglyph.pipeline.judge.number_range import number_odds
+from mapglyph.pipeline.judge.repeats import repeats
 from mapglyph.recognition.spelling import has_accent
 from mapglyph.writings import JOINED, SQUARE
 
@@ -49,6 +50,7 @@ def features_of(context: Context, candidates: Sequence[Candidate]) -> np.ndarray
             np.hstack([_beside(words, table), _around(words, table)])[own],
             [candidate.evidence for candidate in candidates],
             _on_the_sheet(context, drafts, words),
+            repeats(candidates),
         ],
         dtype=np.float32,
     )
