@@ -118,8 +118,8 @@ def _other_ways(strip: StripView, view: View) -> list[StripView]:
     ):
         return []
     is_plain = view.confidence > _CLEAR_IF_LEVEL and abs(view.track.angle) < _ABOUT_LEVEL
-    # A contour's number faces uphill.
-    is_number = any(word.text.isdecimal() and len(word.text) > 1 for word in view.words)
+    # A contour's number faces uphill, and upside down its 1 may pass for an l.
+    is_number = any(sum(map(str.isdecimal, word.text)) > 1 for word in view.words)
     ways = [] if is_plain and not is_number else [strip.turned()]
     if np.count_nonzero(strip.pixels < _DARK_GROUND) > strip.pixels.size / 2:
         track = replace(strip.track, light=not strip.track.light)
