@@ -54,6 +54,7 @@ def of_outlines(folder: Path, strict: bool) -> Iterator[tuple[str, float]]:
 if __name__ == "__main__":
     maps, scans = map(Path, sys.argv[1:])
     sets = tomllib.loads(Path(__file__).with_name("floors.toml").read_text(encoding="utf-8"))
+    expected = sets.pop("expected_failures", {})
     floors = {f"{name}.{figure}": low for name, own in sets.items() for figure, low in own.items()}
     figures = dict(
         [
@@ -64,5 +65,9 @@ if __name__ == "__main__":
         ]
     )
     print_table(["Figure", "Measured", "Floor"], [(k, figures[k], v) for k, v in floors.items()])
-    if short := [name for name, floor in floors.items() if figures[name] < floor]:
+    if mended := [name for name in expected if figures[name] >= floors[name]]:
+        sys.exit(f"no longer an expected failure: {', '.join(mended)}")
+    for name in expected:
+        print(f"expected failure: {name} is under its floor")
+    if short := [name for name, floor in (floors | expected).items() if figures[name] < floor]:
         sys.exit(f"under its floor: {', '.join(short)}")

@@ -56,7 +56,9 @@ def spread_outputs(graph: onnx.GraphProto) -> dict[str, list[dict[str, Any]]]:
     first, *_, last = (node for node in graph.node if node.op_type == "Conv")
     for tensor in graph.initializer:
         if tensor.name in last.input[1:]:
-            values = numpy_helper.to_array(tensor)
+            values = numpy_helper.to_array(tensor).copy()
+            # What these logits share changes no chance, but it drifts out of a byte's range.
+            values[maps.WRITING] -= values[maps.WRITING].mean(axis=0)
             values = (np.concatenate([values, values[: _PADDED - len(values)]]).T * _GAINS).T
             tensor.CopyFrom(numpy_helper.from_array(values, tensor.name))
     graph.output[0].type.tensor_type.shape.dim[1].dim_value = _PADDED

@@ -18,9 +18,6 @@ from mapglyph.pipeline.workers import Workers
 from mapglyph.raster.sheet import Sheet
 
 
-@pytest.mark.xfail(
-    strict=True, reason="the linker has seen too few names whose words stand far apart"
-)
 def test_a_term_far_along_a_river_goes_to_the_name_in_its_own_lettering():
     paper, blue = Paper(640, 300), (30, 70, 200)
     paper.text("Wexcombe", (120, 230), 16, -14, ITALIC, blue)

@@ -28,12 +28,7 @@ def test_what_is_found_shrunk_lies_where_it_is_on_the_sheet(shrink):
     assert (found & paper.ink).sum() > 0.6 * (found | paper.ink).sum()
 
 
-TOO_TALL = pytest.mark.xfail(
-    strict=True, reason="the detector takes this word for a seventh taller"
-)
-
-
-@pytest.mark.parametrize("shrink", [pytest.param(1.5, marks=TOO_TALL), 2])
+@pytest.mark.parametrize("shrink", [1.5, 2])
 def test_what_is_found_shrunk_has_its_height_on_the_sheet(shrink):
     paper = Paper(1801, 333)
     paper.text("Kingsley", (920, 200), 28)
