@@ -40,7 +40,8 @@ class Frames:
             if code == SPACE and places:
                 words.append(Spelling("".join(chr(path[x]) for x in places), tuple(places)))
                 places = []
-            elif code not in (0, SPACE) and (not at or code != path[at - 1]):
+            # One letter may be small in a frame and a capital in the next.
+            elif code not in (0, SPACE) and not (at and _same_letter(code, path[at - 1])):
                 places.append(at)
         return words
 
@@ -59,6 +60,10 @@ class Frames:
         order = np.argsort(np.concatenate([self.along, spaces.along]), kind="stable")
         pairs = zip(vars(self).values(), vars(spaces).values(), strict=True)
         return Frames(*(np.concatenate(pair)[order] for pair in pairs))
+
+
+def _same_letter(code: int, other: int) -> bool:
+    return chr(code).lower() == chr(other).lower()
 
 
 def frames_of(

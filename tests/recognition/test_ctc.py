@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mapglyph.recognition.ctc import Query, align, word_chances
-from mapglyph.recognition.frames import frames_of
+from mapglyph.recognition.frames import certain_frames, frames_of
 from mapglyph.recognition.spelling import spelling_key
 
 CLASSES = "\0 ab"
@@ -53,3 +53,8 @@ def test_one_accent_may_have_been_read_for_another():
     seen = frames("n", "ā")
     macron, acute, plain = word_chances([Query(seen, key) for key in ("nā", "ná", "na")])
     assert macron > 5 * acute > 100 * plain
+
+
+def test_a_letter_that_changes_case_between_frames_is_one_letter():
+    (word,) = certain_frames(range(3), "nьЬ", [1] * 3, parted=False).best_path()
+    assert word.text == "nь"
