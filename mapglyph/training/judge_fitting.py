@@ -20,6 +20,7 @@ _SAVE_EVERY = 20  # maps
 _PATIENCE = 50  # maps without a case for the judge and one for the linker
 _HELD_ASIDE = 6  # the last of so many cases are scored on, and then fitted to as well
 _STEPS, _BATCH, _RATE, _DECAY = 5000, 256, 0.005, 0.3
+_LEAST_STEPS = 300  # after fewer, a network still answers by its random start
 _FEATURE_NOISE = 0.15  # standard deviations: keeps the judge from leaning on fine distinctions
 _SURE = 0.9
 
@@ -98,7 +99,7 @@ def fitted(
     network.centre.copy_(features.mean(dim=0))
     network.spread.copy_(features.std(dim=0, correction=0) + 0.1)
     optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=_DECAY)
-    steps = min(steps, len(table))
+    steps = min(steps, max(len(table), _LEAST_STEPS))
     weights = torch.ones(len(table)) if weights is None else weights
     for step, chosen in enumerate(weights.multinomial(steps * _BATCH, True).view(steps, -1)):
         optimiser.param_groups[0]["lr"] = _RATE * (1 - step / steps)
