@@ -6,7 +6,8 @@ import json
 import platform
 import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,6 +47,17 @@ class Progress:
         return self.step / budget.steps if budget.steps else self.seconds / 60 / budget.minutes
 
 
+@contextmanager
+def _flushing_denormals() -> Iterator[None]:
+    """The tails of a softmax are slow to multiply. The setting holds for the caller's code too."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_flushing_denormals()
 def fit(
     task: Task,
     network: nn.Module,
@@ -60,7 +72,6 @@ def fit(
     """
     device = _device()
     _keep_freed_memory()
-    torch.set_flush_denormal(True)  # the tails of a softmax are slow to multiply
     network.to(device, memory_format=torch.channels_last).train()  # type: ignore[call-overload]
     fast = _has_bfloat16(device)
     optimiser = Optimiser(network, fast)
